@@ -1,0 +1,1 @@
+"""What every layer shares: input checks, shipped files and the compiled modules."""

@@ -1,0 +1,187 @@
+"""Turns what callers pass into checked arrays of floats or of fractions."""
+
+import math
+import numbers
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.intp]
+Cells = NDArray[Any]
+
+# Past this, one cell would be an integer of many thousands of digits.
+LARGEST_EXPONENT = 4000
+
+
+def cells(data: Any, name: str, dimensions: int) -> Cells:
+    """The data as an array of that many dimensions, with the numbers as they were given."""
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.where(np.ma.getmaskarray(data), math.nan, data.data.astype(object))
+    if isinstance(data, np.ndarray):
+        array = np.asarray(data)
+    elif hasattr(data, "tocsr"):
+        raise InputError(f"{name} is a sparse matrix; pass {name}.toarray()")
+    elif hasattr(data, "__array__"):
+        array = np.asarray(data)
+    else:
+        array = _from_sequences(data, name)
+    if array.dtype.kind not in "biufOU":
+        raise InputError(f"{name} holds {array.dtype} values, which are not real numbers")
+    if array.ndim == 0:
+        raise InputError(f"{name} must be a sequence of numbers, not {type(data).__name__}")
+    if dimensions == 2 and array.ndim == 1:
+        array = array[:, None]
+    elif dimensions == 1 and array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if len(array) == 0:
+        raise InputError(f"{name} is empty")
+    if array.ndim != dimensions:
+        wanted = "one-dimensional" if dimensions == 1 else "one- or two-dimensional"
+        raise InputError(f"{name} must be {wanted}, but its shape is {array.shape}")
+    return array
+
+
+def _from_sequences(data: Any, name: str) -> Cells:
+    try:
+        array = np.array(data, dtype=object)
+    except ValueError:
+        raise InputError(f"{name} is ragged: its rows differ in shape") from None
+    if array.ndim == 1:
+        lengths = [len(row) if isinstance(row, list | tuple | np.ndarray) else None for row in array]
+        for row, length in enumerate(lengths):
+            if length != lengths[0]:
+                raise InputError(f"{name} is ragged: row {row} differs in length from row 0")
+    return array
+
+
+def _place(name: str, index: tuple[Any, ...]) -> str:
+    return f"{name} at row {index[0]}" + (f", column {index[1]}" if len(index) > 1 else "")
+
+
+def to_fraction(value: Any) -> Fraction:
+    """A number at face value: a float is its binary value, and text is what it says."""
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, numbers.Integral | np.bool_):
+        return Fraction(int(value))
+    try:
+        if isinstance(value, str) and "/" in value:
+            return Fraction(value)
+        number = Decimal(value) if isinstance(value, str) else value
+    except (ValueError, ZeroDivisionError, InvalidOperation):
+        raise InputError(f"{_shown(value)} is not a number") from None
+    if isinstance(number, Decimal) and number.is_finite() and abs(number.adjusted()) > LARGEST_EXPONENT:
+        raise InputError(f"{_shown(value)} has an exponent beyond the limit of {LARGEST_EXPONENT}")
+    try:
+        if hasattr(number, "_mpf_"):
+            return _mpf_fraction(number)
+        return Fraction(*number.as_integer_ratio())
+    except ValueError:
+        raise InputError("NaN is not allowed") from None
+    except OverflowError:
+        raise InputError("infinity is not allowed") from None
+    except AttributeError:
+        raise InputError(f"{_shown(value)} is not a number") from None
+
+
+def _mpf_fraction(number: Any) -> Fraction:
+    if not abs(number) < math.inf:
+        return Fraction(float(number))
+    negative, mantissa, exponent, _ = number._mpf_
+    return (-1 if negative else 1) * int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def _shown(value: Any) -> str:
+    text = repr(str(value) if isinstance(value, str) else value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def fractions(data: Any, name: str, dimensions: int) -> Cells:
+    """The data as an object array of Fractions."""
+    array = cells(data, name, dimensions)
+    if hasattr(data, "columns") and hasattr(data, "astype"):
+        array = cells(data.astype(object), name, dimensions)  # a mixed frame would round large integers to floats
+    converted: list[Fraction] = []
+    try:
+        for value in array.ravel().tolist():
+            converted.append(to_fraction(value))
+    except InputError as error:
+        raise InputError(f"{_place(name, np.unravel_index(len(converted), array.shape))}: {error}") from None
+    return np.array(converted, dtype=object).reshape(array.shape)
+
+
+def floats(data: Any, name: str, dimensions: int) -> Floats:
+    """The data as doubles, copied only if need be. NaN and infinity pass, and a missing value becomes NaN."""
+    array = cells(data, name, dimensions)
+    if array.dtype.kind in "biuf":
+        return array.astype(np.float64, copy=False)
+    if array.dtype.kind == "O" and set(map(type, array.flat)) <= {float, bool, np.float64, np.float32, np.int64}:
+        return array.astype(np.float64)
+    converted = np.empty(array.shape)
+    for index, value in np.ndenumerate(array):
+        try:
+            converted[index] = _to_float(value)
+        except OverflowError:
+            raise InputError(f"{_place(name, index)}: the number is too large for a float") from None
+        except (TypeError, ValueError):
+            raise InputError(f"{_place(name, index)}: {_shown(value)} is not a number") from None
+    return converted
+
+
+def _to_float(value: Any) -> float:
+    if value is None or type(value).__name__ == "NAType":
+        return math.nan
+    if isinstance(value, np.complexfloating):
+        raise TypeError
+    return float(to_fraction(value) if isinstance(value, str) and "/" in value else value)
+
+
+def require_finite(array: NDArray[Any], name: str, advice_on_nan: str = "") -> None:
+    finite = np.isfinite(array)
+    if not finite.all():
+        index = np.unravel_index(int(np.argmin(finite)), array.shape)
+        cause = f"NaN is not allowed{advice_on_nan}" if np.isnan(array[index]) else "infinity is not allowed"
+        raise InputError(f"{_place(name, index)}: {cause}")
+
+
+def finite_floats(data: Any, name: str, dimensions: int) -> Floats:
+    array = floats(data, name, dimensions)
+    require_finite(array, name)
+    return array
+
+
+def require_same_length(**arrays: Any) -> None:
+    (first_name, first), *others = arrays.items()
+    for name, array in others:
+        if len(array) != len(first):
+            raise InputError(f"lengths differ: {first_name} has {len(first)} rows and {name} has {len(array)}")
+
+
+def require_usable_weights(weights: Cells, name: str = "weights") -> None:
+    negative = weights < 0
+    if negative.any():
+        raise InputError(f"{name} at row {int(np.argmax(negative))}: a negative value is not allowed")
+    if not (weights > 0).any():
+        raise InputError(f"all {name} are zero, so there is nothing to fit")
+
+
+def require_coefficients(columns: int, intercept: bool) -> None:
+    if columns == 0 and not intercept:
+        raise InputError("X has no columns and there is no intercept, so there is nothing to fit")
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def require_choice(value: Any, name: str, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")

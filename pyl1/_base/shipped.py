@@ -1,0 +1,11 @@
+"""Where the files that ship with pyl1 are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel holds these folders inside the package; a checkout holds them beside it.
+_ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent
+
+GOLDEN = _ROOT / "golden"
+CLASSIC_FORTRAN = _ROOT / "fortran" / "classic"
+CLASSIC_TWIN = _PACKAGE / "classic" / "_twin"

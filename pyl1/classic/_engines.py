@@ -1,0 +1,118 @@
+"""Runs the Fortran or the twin on checked input. Both engines count rows from 1 and use 0 for none."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base import compiled
+from .._base.errors import InputError
+from .._base.inputs import Cells, require_choice
+from ._numbers import Arithmetic, Hardware
+from ._run import STATUSES, Run, Step
+from ._twin import bl1, bl1s, lwmed
+from ._twin.support import History, filled, no_row, not_finite, stopped, vector, zero
+
+MOST_TRACE_CELLS = 50_000_000
+_CELLS_OF_A_LONG_RUN = 2_000
+
+
+@dataclass(frozen=True)
+class Fortran:
+    module: Any
+
+    def median(self, values: Cells, weights: Cells) -> tuple[Any, Any, int]:
+        return self.module.call_lwmed(values, weights)
+
+    def regression(self, routine: str, x: Cells, y: Cells, start: list[int], room: int, whole: bool) -> tuple[Any, ...]:
+        def call(columns: int) -> Any:
+            arguments = (routine == "bl1s", x, y, start, columns, len(y) if whole else 0)
+            if x.size > _CELLS_OF_A_LONG_RUN:
+                return compiled.interruptibly(self.module.call_regression, *arguments)
+            return self.module.call_regression(*arguments)
+
+        # The record is allocated in advance, so a first run counts the iterations.
+        status, coef, basis, iterations, *records = call(0)
+        if iterations <= room:
+            records = call(iterations)[4:]
+        return status, coef, basis, iterations, zip(*(record.T for record in records), strict=True)
+
+
+@dataclass(frozen=True)
+class Twin:
+    lwmed: Callable[..., Any]
+    bl1s: Callable[..., Any]
+    bl1: Callable[..., Any]
+
+    def median(self, values: Cells, weights: Cells) -> tuple[Any, Any, int]:
+        magnitudes, order = vector(weights), filled(len(values), no_row)
+        with np.errstate(all="ignore"):
+            median = self.lwmed(len(values), vector(values), magnitudes, order)
+        return magnitudes[1:], order[1:], median
+
+    def regression(self, routine: str, x: Cells, y: Cells, start: list[int], room: int, whole: bool) -> tuple[Any, ...]:
+        n, m = len(y), x.shape[1] + 1
+        columns = vector(vector(column) for column in x.T)
+        coef, basis, history = filled(m, zero), filled(m, no_row), History(room, whole)
+        with np.errstate(all="ignore"):
+            if routine == "bl1s":
+                status, iterations = self.bl1s(n, columns[1], vector(y), start[0], coef, basis, history)
+            else:
+                status, iterations = self.bl1(n, m, columns, vector(y), vector(start), coef, basis, history)
+        return status, coef[1:], basis[1:], iterations, history.steps
+
+
+Engine = Fortran | Twin
+TWIN = Twin(lwmed.lwmed, bl1s.bl1s, bl1.bl1)
+
+
+def choose_engine(name: str, numbers: Arithmetic) -> Engine:
+    require_choice(name, "engine", ("fortran", "python"))
+    if name == "python":
+        return TWIN
+    if not isinstance(numbers, Hardware):
+        raise InputError("the Fortran engine has precision 'single' or 'double'; use engine='python' for any other")
+    module = compiled.extension(f"classic_{numbers.precision}")
+    if module is None:
+        compiled.warn_once_of_substitute("the Python twin")
+        return TWIN
+    return Fortran(module)
+
+
+def run_lwmed(engine: Engine, numbers: Arithmetic, values: Cells, weights: Cells, trace: bool) -> Run:
+    magnitudes, order, median = engine.median(values, weights)
+    steps = (make_step(numbers, 1, [median], values, magnitudes, order),) if trace else None
+    if median == no_row:
+        return Run("out_of_bounds", None, (), 1, steps)
+    return Run("stopped", numbers.publish([values[median - 1]]), (median - 1,), 1, steps)
+
+
+def run_regression(
+    engine: Engine, numbers: Arithmetic, routine: str, x: Cells, y: Cells, start: list[int], trace: bool | str
+) -> Run:
+    whole = trace != "rows"
+    room = MOST_TRACE_CELLS // (len(y) if whole else len(start) + 1) if trace else 0
+    status, coef, basis, iterations, records = engine.regression(routine, x, y, start, room, whole)
+    if trace and iterations > room:
+        raise InputError(
+            f"a trace of {iterations} iterations by {len(y)} rows is past the limit of {MOST_TRACE_CELLS:,} cells; "
+            "trace='rows' keeps only the pivots and medians"
+        )
+    steps = tuple(make_step(numbers, count, *parts) for count, parts in enumerate(records, 1)) if trace else None
+    published = numbers.publish(coef) if status in (stopped, not_finite) else None
+    return Run(STATUSES[status], published, tuple(int(row) - 1 for row in basis if row != no_row), iterations, steps)
+
+
+def make_step(
+    numbers: Arithmetic, iteration: int, basis: Sequence[int], values: Any, weights: Any, order: Sequence[int]
+) -> Step:
+    *pivots, median = (int(row) - 1 for row in basis)
+    return Step(
+        iteration,
+        tuple(pivots),
+        None if median < 0 else median,
+        numbers.publish(values),
+        numbers.publish(weights),
+        tuple((np.asarray(order) - 1).tolist()),
+    )

@@ -1,0 +1,78 @@
+"""Independent oracles, and access to files outside the checkout."""
+
+import itertools
+import os
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+ROOT = Path(__file__).resolve().parents[1]
+LISTING = "papers/002_e9d252cb02932c18.txt"
+
+
+def require(present, what):
+    """Skips without it, except in CI, where everything must be there."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not available")
+    return present
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    require(path.exists(), f"../shared/{name}")
+    return path
+
+
+def program(name):
+    return require(shutil.which(name), name)
+
+
+def solve(rows, targets):
+    """Gauss-Jordan elimination in Python's fractions; None if the system is singular."""
+    system = [[*map(Fraction, row), Fraction(target)] for row, target in zip(rows, targets, strict=True)]
+    for j in range(len(system)):
+        pivot = next((i for i in range(j, len(system)) if system[i][j]), None)
+        if pivot is None:
+            return None
+        system[j], system[pivot] = system[pivot], system[j]
+        top = [entry / system[j][j] for entry in system[j]]
+        system = [[a - row[j] * b for a, b in zip(row, top, strict=True)] for row in system]
+        system[j] = top
+    return tuple(row[-1] for row in system)
+
+
+def residuals(design, y, coef):
+    return [
+        Fraction(value) - sum(Fraction(x) * Fraction(b) for x, b in zip(row, coef, strict=True))
+        for row, value in zip(design, y, strict=True)
+    ]
+
+
+def l1_objective(design, y, coef, weights=None, tau=Fraction(1, 2)):
+    pairs = zip(residuals(design, y, coef), [1] * len(y) if weights is None else weights, strict=True)
+    return sum(2 * Fraction(w) * r * (Fraction(tau) - (r < 0)) for r, w in pairs)
+
+
+def brute_force_l1(design, y, weights=None, tau=Fraction(1, 2)):
+    """The minimum and every optimal vertex, by trying each basis; None if the rank is not full."""
+    rows = [i for i in range(len(y)) if weights is None or weights[i]]
+    bases = itertools.combinations(rows, len(design[0]))
+    vertices = {solve([design[i] for i in basis], [y[i] for i in basis]) for basis in bases} - {None}
+    values = {vertex: l1_objective(design, y, vertex, weights, tau) for vertex in vertices}
+    least = min(values.values(), default=None)
+    return least, {vertex for vertex, value in values.items() if value == least}
+
+
+def highs_l1(design, y, weights=None, tau=0.5):
+    design = np.asarray(design, dtype=float)
+    weights = np.ones(len(y)) if weights is None else np.asarray(weights, dtype=float)
+    bounds = np.column_stack([2 * (tau - 1) * weights, 2 * tau * weights])
+    return -linprog(-np.asarray(y, dtype=float), A_eq=design.T, b_eq=np.zeros(design.shape[1]), bounds=bounds).fun
+
+
+def with_ones(X):
+    return [[1, *row] for row in np.asarray(X).reshape(len(X), -1).tolist()]
