@@ -1,0 +1,62 @@
+"""The set of all optima of a program, seen from one optimal vertex."""
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ._rational import Vector, matrix, moved
+from ._simplex import Program, Vertex, minimise
+
+
+@dataclass(frozen=True)
+class Face:
+    """The points origin + sum(t[k] directions[k]) with walls[i] . t <= slack[i] for every i."""
+
+    origin: Vector
+    directions: list[Vector]
+    walls: list[Vector]
+    slack: Vector
+
+    def point(self, position: Vector) -> Vector:
+        point = self.origin
+        for step, direction in zip(position, self.directions, strict=True):
+            point = moved(point, step, direction)
+        return point
+
+    def is_point(self) -> bool:
+        """Whether no direction leads from the origin into the face."""
+        if not self.directions:
+            return True
+        touching = [wall for wall, slack in zip(self.walls, self.slack, strict=True) if not slack]
+        # The walls include t >= 0, so any way out can be scaled to sum(t) >= 1.
+        return not is_feasible([*touching, [fmpq(-1)] * len(self.directions)], [fmpq(0)] * len(touching) + [fmpq(-1)])
+
+
+def optimal_face(program: Program, vertex: Vertex) -> Face:
+    """By complementary slackness, a residual may leave zero only on the side where its dual is at its bound."""
+    m = len(vertex.basis)
+    sides = [(d == high) - (d == low) for d, low, high in zip(vertex.dual, program.low, program.high, strict=True)]
+    loose = [slot for slot, i in enumerate(vertex.basis) if sides[i]]
+    if not loose:
+        return Face(vertex.coef, [], [], [])
+    inverse = matrix([program.rows[i] for i in vertex.basis], m).inv()
+    directions = [[-sides[vertex.basis[slot]] * inverse[k, slot] for k in range(m)] for slot in loose]
+    rates = (matrix(program.rows, m) * matrix(directions, m).transpose()).tolist()
+    # Of parallel walls only the nearest matters, and on tied data few are left.
+    nearest: dict[tuple[Vector, ...], Vector] = {}
+    for side, rate, residual in zip(sides, rates, vertex.residuals, strict=True):
+        if size := max(map(abs, rate)):
+            wall, slack = tuple(side * entry / size for entry in rate), side * residual / size
+            nearest[wall] = min(slack, nearest.get(wall, slack))
+    return Face(vertex.coef, directions, [list(wall) for wall in nearest], list(nearest.values()))
+
+
+def hinge_program(walls: list[Vector], limits: Vector, price: int, pull: Vector) -> Program:
+    """Charges `price` for each unit by which walls[i] . t exceeds limits[i]. The walls must have full rank."""
+    return Program(walls, limits, [fmpq(-price)] * len(walls), [fmpq(0)] * len(walls), pull)
+
+
+def is_feasible(walls: list[Vector], limits: Vector) -> bool:
+    """Whether some t has walls[i] . t <= limits[i] for every i. The walls must have full rank."""
+    vertex = minimise(hinge_program(walls, limits, 1, [fmpq(0)] * len(walls[0])))
+    return min(vertex.residuals) >= 0
