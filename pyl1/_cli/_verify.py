@@ -1,0 +1,132 @@
+"""`pyl1 verify`."""
+
+import contextlib
+from collections import Counter
+from typing import Any
+
+import click
+
+from .. import golden
+from .._base.compiled import HOW_TO_COMPILE
+from .._listing import Listing
+from .._verify import Finding, Verification, verify
+from ..golden._case import PRECISIONS, ROUTINES
+from ..golden._optimality import digits
+from ..golden._random import random_cases
+from ..golden._vectors import outcome_entry
+from ._output import json_option, print_json, print_table, progress, say
+
+_TITLES = {"fortran": "Fortran", "python": "Python", "listing": "listing"}
+_STATUS_CELLS = {"not_finite": "not finite", "out_of_bounds": "overrun"}
+_MOST_SHOWN = 20
+
+
+@click.command("verify")
+@click.option("--listing", metavar="FILE", help="Compile and RUN the Fortran in FILE (the paper's text or a .f file).")
+@click.option("--random", "count", type=click.IntRange(0, 1_000_000), default=0, metavar="N", help="Add N fresh cases.")
+@click.option("--seed", type=int, default=0, show_default=True, help="The seed of the fresh cases.")
+@click.option("--vectors", "folder", metavar="FOLDER", help="Read the vector files from FOLDER.")
+@click.option(
+    "--precision", type=click.Choice(PRECISIONS), default="double", show_default=True, help="The one shown; both run."
+)
+@json_option
+def command(listing: str | None, count: int, seed: int, folder: str | None, precision: str, as_json: bool) -> int:
+    """Cross-check the Fortran, the Python twin and the exact optimum.
+
+    A fault of the published code that is faithfully reproduced passes. Any disagreement exits 1.
+    """
+    cases: list[golden.Case] = [*golden.load(folder=folder)]
+    for place, routine in enumerate(ROUTINES):
+        cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
+    with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying", len(cases)) as tick:
+        result = verify(cases, judge, tick)
+    if as_json:
+        print_json(_report(result))
+    else:
+        _print_papers(result, precision)
+        _print_summary(result, precision)
+    return 1 if result.disagreements else 0
+
+
+def _papers(result: Verification) -> list[tuple[str, golden.Vector, Finding]]:
+    found = [
+        (finding.case.id.partition("-")[2], finding.case, finding)
+        for finding in result.findings
+        if isinstance(finding.case, golden.Vector) and "paper" in finding.case.tags
+    ]
+    return sorted(found, key=lambda entry: entry[0])
+
+
+def _cell(finding: Finding, precision: str, source: str) -> str:
+    if source not in finding.outcomes[precision]:
+        return "failed"
+    objective, status = finding.objective(precision, source), finding.outcomes[precision][source].status
+    return _STATUS_CELLS.get(status, status) if objective is None else digits(objective, 7)
+
+
+def _print_papers(result: Verification, precision: str) -> None:
+    if "fortran" not in result.sources:
+        say(f"pyl1 is running without its compiled Fortran, so only the Python twin is checked. {HOW_TO_COMPILE}\n")
+    say(f"The papers' data: sum of absolute residuals, {precision} precision\n")
+    rows = [
+        [
+            name,
+            digits(vector.optimum.objective, 7),
+            *(_cell(finding, precision, source) for source in result.sources),
+            "NO" if finding.disagreements else "yes",
+            finding.verdicts.get(precision, ""),
+        ]
+        for name, vector, finding in _papers(result)
+    ]
+    header = ["data set", "exact", *(_TITLES[source] for source in result.sources), "agree", "verdict"]
+    print_table(header, rows, right=range(1, 2 + len(result.sources)))
+
+
+def _print_summary(result: Verification, precision: str) -> None:
+    vectors = sum(isinstance(finding.case, golden.Vector) for finding in result.findings)
+    fresh = len(result.findings) - vectors
+    say(f"\n{vectors} golden vectors{f' and {fresh} fresh cases' if fresh else ''}, {precision} precision:")
+    for verdict, count in Counter(
+        finding.verdicts.get(precision, "failed") for finding in result.findings
+    ).most_common():
+        say(f"{count:6}  {verdict}")
+    say()
+    if result.cut_short:
+        say("Stopped early: the code given as the listing keeps hanging.")
+    if disagreements := result.disagreements:
+        say(f"FAILED: {len(disagreements)} disagreement(s)")
+        for text in disagreements[:_MOST_SHOWN]:
+            say(f"  {text}")
+        if len(disagreements) > _MOST_SHOWN:
+            say("  ... (--json lists them all)")
+    else:
+        who = "Fortran and Python match" if "fortran" in result.sources else "Python matches"
+        record = "the listing, compiled here," if "listing" in result.sources else "the listing's recorded output"
+        say(f"OK: {who} {record} bit for bit in both precisions; every optimum is proved.")
+
+
+def _report(result: Verification) -> dict[str, Any]:
+    papers = [
+        {
+            "name": name,
+            "routine": vector.routine,
+            "minimum": vector.optimum.objective,
+            "agree": not finding.disagreements,
+            "verdict": finding.verdicts,
+            "outcomes": {
+                precision: {source: outcome_entry(outcome) for source, outcome in outcomes.items()}
+                for precision, outcomes in finding.outcomes.items()
+            },
+        }
+        for name, vector, finding in _papers(result)
+    ]
+    return {
+        "format": "pyl1-verify",
+        "version": 1,
+        "ok": not result.disagreements,
+        "sources": result.sources,
+        "datasets": papers,
+        "cases": len(result.findings),
+        "verdicts": {p: Counter(finding.verdicts.get(p, "failed") for finding in result.findings) for p in PRECISIONS},
+        "disagreements": result.disagreements,
+    }

@@ -1,0 +1,102 @@
+"""Runs every implementation on every case and notes where they part."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from .._base.compiled import extension
+from .._listing import Listing
+from .._listing._runner import ITERATION_BUDGET
+from ..classic import Run
+from ..golden import Case, Outcome, Vector
+from ..golden._case import PRECISIONS, outcome_of, to_bits
+from ..golden._optimality import Judge, objective_at
+from ._proofs import optimum_flaw
+
+MOST_HANGS = 3
+
+
+@dataclass
+class Finding:
+    """One case. The outcomes are keyed by precision, then by who produced them."""
+
+    case: Case
+    outcomes: dict[str, dict[str, Outcome]] = field(default_factory=dict)
+    verdicts: dict[str, str] = field(default_factory=dict)
+    disagreements: list[str] = field(default_factory=list)
+
+    def objective(self, precision: str, source: str) -> Fraction | None:
+        outcome = self.outcomes[precision].get(source)
+        if outcome is None or outcome.coef is None or outcome.status != "stopped":
+            return None
+        return objective_at(*self.case.regression(precision), outcome.coef)
+
+
+@dataclass(frozen=True)
+class Verification:
+    sources: list[str]
+    """Of "fortran", "python" and "listing", those that ran."""
+    findings: list[Finding]
+    cut_short: bool
+    """Whether the run ended early because the file given as the listing kept hanging."""
+
+    @property
+    def disagreements(self) -> list[str]:
+        return [f"{finding.case.id}: {text}" for finding in self.findings for text in finding.disagreements]
+
+
+def verify(
+    cases: Sequence[Case], listing: Listing | None = None, advance: Callable[[], object] = lambda: None
+) -> Verification:
+    engines = ["fortran", "python"] if all(extension(f"classic_{name}") for name in PRECISIONS) else ["python"]
+    findings, hangs = [], 0
+    for case in cases:
+        finding = Finding(case)
+        for precision in PRECISIONS:
+            _compare(finding, precision, engines, listing)
+            hangs += any(outcome.status == "hangs" for outcome in finding.outcomes[precision].values())
+        if isinstance(case, Vector) and (flaw := optimum_flaw(case)):
+            finding.disagreements.append(flaw)
+        findings.append(finding)
+        advance()
+        if hangs >= MOST_HANGS:
+            break
+    return Verification(engines + ["listing"] * bool(listing), findings, len(findings) < len(cases))
+
+
+def _compare(finding: Finding, precision: str, engines: list[str], listing: Listing | None) -> None:
+    case, runs = finding.case, {}
+    for engine in engines:
+        try:
+            runs[engine] = case.run(precision, engine)
+        except (ArithmeticError, LookupError, TypeError, ValueError, NameError) as error:
+            finding.disagreements.append(f"{precision}, {engine} fails: {error!r}")
+    outcomes = finding.outcomes[precision] = {engine: outcome_of(run) for engine, run in runs.items()}
+    if listing:
+        budget = max([ITERATION_BUDGET, *(2 * run.iterations for run in runs.values())])
+        outcomes["listing"] = listing.run(case, precision, budget=budget)
+    judges = {"the recorded listing": case.listing[precision]} if isinstance(case, Vector) else {}
+    if not judges and listing:
+        judges = {"the listing": outcomes["listing"]}
+    for judge, expected in judges.items():
+        for source, outcome in outcomes.items():
+            if outcome is not expected and (difference := outcome.difference(expected)):
+                finding.disagreements.append(f"{precision}, {source} against {judge}: {difference}")
+    if len(runs) == 2 and (difference := trace_difference(*runs.values())):
+        finding.disagreements.append(f"{precision}, fortran against python: {difference}")
+    if runs:
+        first = next(iter(runs.values()))
+        finding.verdicts[precision] = Judge(case, precision).verdict(first.status, first.coef)
+
+
+def trace_difference(one: Run, other: Run) -> str | None:
+    """Where two traced runs first differ in any bit, or None."""
+    for mine, theirs in zip(one.trace or (), other.trace or (), strict=False):
+        for part in ("values", "weights"):
+            if to_bits(getattr(mine, part)) != to_bits(getattr(theirs, part)):
+                return f"the {part} differ at iteration {mine.iteration}"
+        if mine.order != theirs.order:
+            return f"LWMED's work array differs at iteration {mine.iteration}"
+    if (one.iterations, one.basis) != (other.iterations, other.basis):
+        return f"they end apart, after {one.iterations} and {other.iterations} iterations"
+    return outcome_of(one).difference(outcome_of(other))

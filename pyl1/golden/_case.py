@@ -1,0 +1,111 @@
+"""One input to a classic routine, and what an implementation made of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import classic
+from .._base.inputs import Cells, fractions
+from ..classic._numbers import DTYPES, Hardware
+
+ROUTINES = ("lwmed", "bl1s", "bl1")
+PRECISIONS = ("single", "double")
+
+
+@dataclass(frozen=True)
+class Case:
+    """The numbers are decimals. For LWMED, y holds the values and the one column of X the weights."""
+
+    id: str
+    routine: str
+    X: tuple[tuple[str, ...], ...]
+    y: tuple[str, ...]
+
+    def arrays(self, precision: str) -> tuple[Cells, Cells]:
+        """X and y, each number rounded once to "single" or "double" precision."""
+        numbers = Hardware(precision)
+        return numbers.read(self.X, "X", 2), numbers.read(self.y, "y", 1)
+
+    def run(self, precision: str | int, engine: str = "fortran", start: Any = None, trace: bool | str = True) -> classic.Run:
+        """Run pyl1's own implementation of the routine."""
+        if self.routine == "lwmed":
+            return classic.lwmed_run(self.y, self.X, engine=engine, precision=precision, trace=bool(trace))
+        routine = classic.bl1s if self.routine == "bl1s" else classic.bl1
+        return routine(self.X, self.y, engine=engine, precision=precision, start=start, trace=trace)
+
+    def regression(self, precision: str = "exact") -> tuple[list[list[Fraction]], list[Fraction]]:
+        """The design, ones included, and the response of the L1 problem that the rounded or exact input poses."""
+        X, y = (self.X, self.y) if precision == "exact" else self.arrays(precision)
+        rows, response = fractions(X, "X", 2).tolist(), fractions(y, "y", 1).tolist()
+        if self.routine == "lwmed":  # sum(|w| |v - b|) is sum(|w v - w b|)
+            return rows, [weight * value for (weight,), value in zip(rows, response, strict=True)]
+        return [[Fraction(1), *row] for row in rows], response
+
+
+def make_case(id: str, routine: str, X: Iterable[Iterable[Any]], y: Iterable[Any]) -> Case:
+    return Case(id, routine, tuple(tuple(map(str, row)) for row in X), tuple(map(str, y)))
+
+
+def routine_for(columns: int) -> str:
+    return "bl1s" if columns == 1 else "bl1"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What can be seen of a run from outside. Rows count from 0."""
+
+    status: str
+    bits: tuple[str, ...] | None
+    """Each coefficient's IEEE bit pattern in hexadecimal. Every NaN is written as the default quiet NaN."""
+    iterations: int | None
+    """None for a run that never stops."""
+    steps: tuple[tuple[int, ...], ...]
+    """Each iteration's pivot rows and median row; only the first few if the run never stops."""
+
+    @property
+    def basis(self) -> tuple[int, ...] | None:
+        return self.steps[-1] if self.steps and self.iterations is not None else None
+
+    @property
+    def coef(self) -> tuple[float, ...] | None:
+        return None if self.bits is None else tuple(map(from_bits, self.bits))
+
+    def difference(self, other: "Outcome") -> str | None:
+        """The first way in which the two differ, in words, or None."""
+        for iteration, (mine, theirs) in enumerate(zip(self.steps, other.steps, strict=False), 1):
+            if mine != theirs:
+                return f"iteration {iteration} has rows {row_list(mine)} against {row_list(theirs)}"
+        if self.status != other.status:
+            return f"status {self.status} against {other.status}"
+        if self.iterations != other.iterations:
+            return f"{self.iterations} iterations against {other.iterations}"
+        if self.basis != other.basis or not (self.steps and other.steps):
+            return f"{len(self.steps)} recorded steps against {len(other.steps)}"
+        if self.bits != other.bits:
+            return f"coefficient bits {' '.join(self.bits or ['none'])} against {' '.join(other.bits or ['none'])}"
+        return None
+
+
+def outcome_of(run: classic.Run) -> Outcome:
+    bits = None if run.coef is None else to_bits(run.coef)
+    iterations = None if run.status == "cycle" else run.iterations
+    return Outcome(run.status, bits, iterations, tuple(step.basis for step in run.trace or ()))
+
+
+def to_bits(values: Cells) -> tuple[str, ...]:
+    # IEEE leaves the sign and payload of a NaN to the hardware.
+    settled = np.where(np.isnan(values), values.dtype.type("nan"), values)
+    return tuple(f"{word:0{2 * values.itemsize}x}" for word in settled.view(f"u{values.itemsize}").tolist())
+
+
+def from_bits(bits: str) -> float:
+    dtype = DTYPES["single" if len(bits) == 8 else "double"]
+    return float(np.frombuffer(bytes.fromhex(bits), dtype=np.dtype(dtype).newbyteorder(">"))[0])
+
+
+def row_list(rows: Iterable[int]) -> str:
+    """Rows as people read them, counted from 1."""
+    return " ".join(str(row + 1) for row in rows)

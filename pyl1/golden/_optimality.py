@@ -1,0 +1,78 @@
+"""Judges computed coefficients by the exact objective that they reach."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from .. import exact
+from .._base.inputs import to_fraction
+from ._case import Case
+
+# The objective may exceed the minimum by RELATIVE of it, plus ROUNDING of the size of the terms in the
+# residuals, since not even the optimum, once rounded to the precision, does better than that.
+RELATIVE = {"single": 1e-5, "double": 1e-9, "exact": 0.0}
+ROUNDING = {"single": 2.0**-19, "double": 2.0**-44, "exact": 0.0}
+
+_VERDICTS = {
+    "cycle": "published code never stops",
+    "not_finite": "published code prints NaN or infinity",
+    "out_of_bounds": "published code indexes out of bounds",
+}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    objective: Fraction
+    minimum: Fraction
+    allowance: Fraction
+
+    @property
+    def excess(self) -> Fraction:
+        return self.objective - self.minimum
+
+    @property
+    def optimal(self) -> bool:
+        return self.excess <= self.allowance
+
+    def __str__(self) -> str:
+        share = f" ({digits(100 * self.excess / self.minimum, 3)}%)" if self.minimum else ""
+        return (
+            f"objective {digits(self.objective)} is {digits(self.excess, 3)}{share} "
+            f"above the minimum {digits(self.minimum)}"
+        )
+
+
+class Judge:
+    """The exact optimum of a case's numbers as an implementation of that precision receives them."""
+
+    def __init__(self, case: Case, precision: str, tolerance: float | None = None) -> None:
+        self.design, self.y = case.regression(precision)
+        self.best = exact.l1(self.design, self.y, intercept=False)
+        # Sized by the true optimum, so that huge coefficients cannot buy a wider allowance.
+        sizes = [sum(map(abs, column), Fraction(0)) for column in zip(*self.design, strict=True)]
+        terms = sum(map(abs, self.y)) + sum(size * abs(b) for size, b in zip(sizes, self.best.coef, strict=True))
+        relative = RELATIVE[precision] if tolerance is None else tolerance
+        self.allowance = Fraction(relative) * self.best.objective + Fraction(ROUNDING[precision]) * terms
+
+    def __call__(self, coef: Sequence[Any]) -> Judgement:
+        return Judgement(objective_at(self.design, self.y, coef), self.best.objective, self.allowance)
+
+    def verdict(self, status: str, coef: Any) -> str:
+        if status != "stopped":
+            return _VERDICTS.get(status, f"published code {status}")
+        return "optimal" if self(coef).optimal else "published code stops above the minimum"
+
+
+def objective_at(design: list[list[Fraction]], y: list[Fraction], coef: Sequence[Any]) -> Fraction:
+    point = [to_fraction(value) for value in coef]
+    fitted = (sum(x * b for x, b in zip(row, point, strict=True)) for row in design)
+    return sum((abs(value - fit) for value, fit in zip(y, fitted, strict=True)), Fraction(0))
+
+
+def digits(value: Fraction, count: int = 10) -> str:
+    """A fraction of any size to so many significant digits."""
+    context = Context(prec=count)
+    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
+    return format(rounded, "f" if -5 < rounded.adjusted() < count else "e")

@@ -1,0 +1,123 @@
+"""Reads and writes vector files, whose format is golden/schema.json."""
+
+import json
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from .._base.errors import InputError
+from .._base.inputs import require_choice, to_fraction
+from .._base.shipped import GOLDEN
+from ._case import PRECISIONS, ROUTINES, Case, Outcome, make_case
+
+FORMAT, VERSION = "pyl1-vectors", 1
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The exact optimum of `Case.regression()`."""
+
+    objective: Fraction
+    coef: tuple[Fraction, ...]
+    dual: tuple[Fraction, ...] = field(repr=False)
+    basis: tuple[int, ...]
+    unique: bool
+
+
+@dataclass(frozen=True)
+class Vector(Case):
+    tags: tuple[str, ...]
+    optimum: Optimum
+    listing: dict[str, Outcome] = field(hash=False)
+    """What the printed listing returned in "single" and in "double" precision."""
+
+
+def tags() -> dict[str, str]:
+    """What each tag means."""
+    return json.loads((GOLDEN / "tags.json").read_text(encoding="utf-8"))["tags"]
+
+
+def load(routine: str | None = None, *, folder: str | os.PathLike[str] | None = None) -> list[Vector]:
+    """The vectors of one routine or of all three, from the shipped set or from a folder of vector files."""
+    if routine is not None:
+        require_choice(routine, "routine", ROUTINES)
+    home = GOLDEN / "vectors" if folder is None else Path(folder)
+    return [vector for name in ([routine] if routine else ROUTINES) for vector in _read(home / f"{name}.json", name)]
+
+
+def _read(path: Path, routine: str) -> list[Vector]:
+    try:
+        document = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON: {error}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path} is not a pyl1 vector file")
+    if document.get("version") != VERSION:
+        raise InputError(f"{path} has format version {document.get('version')}; this pyl1 reads version {VERSION}")
+    if not isinstance(document.get("vectors"), list) or not document["vectors"]:
+        raise InputError(f"{path} holds no vectors")
+    vectors = []
+    for number, entry in enumerate(document["vectors"], 1):
+        try:
+            vectors.append(_vector(entry, routine))
+        except (KeyError, TypeError, ValueError) as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+            raise InputError(f"{path}: vector {number} is malformed: {cause}") from None
+    return vectors
+
+
+def _vector(entry: dict[str, Any], routine: str) -> Vector:
+    case, best = make_case(str(entry["id"]), routine, entry["X"], entry["y"]), entry["optimum"]
+    coef, dual = (tuple(map(to_fraction, best[key])) for key in ("coef", "dual"))
+    optimum = Optimum(to_fraction(best["objective"]), coef, dual, _from_one(best["basis"]), best["unique"])
+    listing = {precision: _outcome(entry["listing"][precision]) for precision in PRECISIONS}
+    return Vector(case.id, routine, case.X, case.y, tuple(entry["tags"]), optimum, listing)
+
+
+def _outcome(entry: dict[str, Any]) -> Outcome:
+    bits = None if entry["coef"] is None else tuple(entry["coef"])
+    if not all(re.fullmatch("([0-9a-f]{8}){1,2}", word) for word in bits or ()):
+        raise ValueError("a coefficient is not a bit pattern")
+    return Outcome(entry["status"], bits, entry["iterations"], tuple(map(_from_one, entry["steps"])))
+
+
+def _from_one(rows: Iterable[int]) -> tuple[int, ...]:
+    return tuple(int(row) - 1 for row in rows)
+
+
+def _to_one(rows: Iterable[int]) -> list[int]:
+    return [row + 1 for row in rows]
+
+
+def outcome_entry(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "status": outcome.status,
+        "coef": outcome.bits,
+        "iterations": outcome.iterations,
+        "steps": [_to_one(step) for step in outcome.steps],
+    }
+
+
+def file_text(routine: str, vectors: Iterable[Vector]) -> str:
+    """A vector file, one vector a line so that a change reads well in a diff."""
+    lines = []
+    for vector in vectors:
+        best = vector.optimum
+        optimum = {
+            "objective": str(best.objective),
+            "coef": list(map(str, best.coef)),
+            "dual": list(map(str, best.dual)),
+            "basis": _to_one(best.basis),
+            "unique": best.unique,
+        }
+        listing = {precision: outcome_entry(outcome) for precision, outcome in vector.listing.items()}
+        entry = {"id": vector.id, "tags": vector.tags, "X": vector.X, "y": vector.y}
+        lines.append(json.dumps(entry | {"optimum": optimum, "listing": listing}, separators=(",", ":")))
+    head = f'{{"format":"{FORMAT}","version":{VERSION},"routine":"{routine}","vectors":[\n'
+    return head + ",\n".join(lines) + "\n]}\n"

@@ -1,0 +1,69 @@
+import json
+import shutil
+
+import pytest
+from support import ROOT
+
+from pyl1.classic._twin import bl1, lwmed
+
+
+def test_the_verdicts_on_the_papers_data(cli):
+    result = cli("verify", "--json")
+    verdicts = {entry["name"]: entry["verdict"]["double"] for entry in result.json["datasets"]}
+    assert result.status == 0
+    assert {name: verdict for name, verdict in verdicts.items() if verdict != "optimal"} == {
+        "castillo-12-quadratic": "published code prints NaN or infinity",
+        "castillo-table3-quadratic": "published code never stops",
+        "castillo-table4-quadratic": "published code never stops",
+        "castillo-table9-quadratic": "published code never stops",
+    }
+    assert len(verdicts) == 11
+
+
+def flip_last_bit(vector):
+    coef = vector["listing"]["single"]["coef"]
+    coef[0] = f"{int(coef[0], 16) ^ 1:08x}"
+
+
+@pytest.mark.parametrize(
+    ("tamper", "message"),
+    [
+        (flip_last_bit, "coefficient bits"),
+        (lambda vector: vector["listing"]["double"].update(iterations=6), "5 iterations against 6"),
+        (lambda vector: vector["listing"]["double"].update(steps=[]), "recorded steps"),
+        (lambda vector: vector["y"].__setitem__(0, "38.6"), "certificate"),
+        (lambda vector: vector["optimum"].update(objective="9"), "certificate"),
+        (lambda vector: vector["optimum"].update(unique=False), "uniqueness"),
+        (lambda vector: vector["optimum"].update(basis=[1, 2, 3]), "mpmath"),
+    ],
+)
+def test_a_tampered_vector_fails(cli, tmp_path, tamper, message):
+    folder = shutil.copytree(ROOT / "golden/vectors", tmp_path / "vectors")
+    for path in folder.iterdir():
+        document = json.loads(path.read_text())
+        del document["vectors"][1:]
+        if document["vectors"][0]["id"] == "bl1-kim":
+            tamper(document["vectors"][0])
+        path.write_text(json.dumps(document))
+    result = cli("verify", "--vectors", folder)
+    assert result.status == 1
+    assert "bl1-kim: " in result.out
+    assert message in result.out
+
+
+def reciprocal_division(first, last, divisor, column):
+    for row in range(first, last + 1):
+        column[row] = column[row] * (1 / divisor[row])
+
+
+@pytest.mark.parametrize(("module", "name", "broken"), [(bl1, "col3", reciprocal_division), (lwmed, "zero", None)])
+def test_a_broken_twin_fails(cli, monkeypatch, module, name, broken):
+    monkeypatch.setattr(module, name, broken)
+    result = cli("verify")
+    assert result.status == 1
+    assert "FAILED" in result.out
+
+
+def test_bad_usage_gets_one_line(cli):
+    assert cli("verify", "--precision", "half").refused("--precision")
+    assert cli("nothing").refused("No such command")
