@@ -1,4 +1,4 @@
-"""Reads a user's file as bytes, within a limit, and decodes it."""
+"""Users' text: reading it within a limit, decoding it, and showing it safely."""
 
 import codecs
 import os
@@ -14,6 +14,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 16
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelt out, so that a terminal cannot obey them."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 def read_bytes(path: str | os.PathLike[str], limit_mb: int) -> bytes:

@@ -1,0 +1,165 @@
+"""Reads the wanted columns of a file as numbers."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import datasets
+from .._base.errors import InputError
+from .._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows
+from ._layout import Layout, choose_columns, find_layout
+from ._numerals import decimal_mark, is_missing, plain
+from ._request import Request
+from ._sources import Source, open_source
+
+_CHUNK_LINES = 20_000
+_DECIMAL_COMMAS = str.maketrans(",.", ".#")  # a point then fails the quick parser and is left to the careful one
+
+
+@dataclass(frozen=True)
+class Table:
+    """`values` and `decimals` hold the predictors, then y, then the weights if there are any."""
+
+    name: str
+    x_names: list[str]
+    y_name: str
+    values: Floats
+    decimals: Cells | None
+    rows: Rows
+    """Each row's place, from 0, among the file's data rows; there are gaps where rows were dropped."""
+    notes: list[str]
+
+    def columns(self, exact: bool = False) -> tuple[Cells, Cells, Cells | None]:
+        """X, y and the weights."""
+        cells, k = self.decimals if exact and self.decimals is not None else self.values, len(self.x_names)
+        return cells[:, :k], cells[:, k], cells[:, k + 1] if cells.shape[1] > k + 1 else None
+
+
+def read_table(path: str, request: Request, progress: Callable[[int, int], object] | None = None) -> Table:
+    """Read a file, standard input ("-") or a bundled data set."""
+    notes: list[str] = []
+    name = "standard input" if path == "-" else path
+    if path != "-" and not os.path.exists(path) and path not in datasets.names():
+        raise InputError(
+            f"there is no file or bundled data set {path!r}; the data sets are {', '.join(datasets.names())}"
+        )
+    try:
+        source = open_source(path, request, notes) if path == "-" or os.path.exists(path) else _bundled(path)
+        return _read(source, name, request, notes, progress)
+    except InputError as error:
+        raise InputError(str(error) if path != "-" and f" {path}" in f" {error}" else f"{name}: {error}") from None
+
+
+def _bundled(name: str) -> Source:
+    data = datasets.load(name)
+    rows = [(*data.columns, "y"), *((*row, y) for row, y in zip(data.exact_X, data.exact_y, strict=True))]
+    return Source([",".join(map(str, row)) for row in rows], ",")
+
+
+def _read(
+    source: Source, name: str, request: Request, notes: list[str], progress: Callable[[int, int], object] | None
+) -> Table:
+    layout = find_layout(source, request, notes)
+    if source.is_cards:
+        layout = replace(layout, names=["y", *(f"x{j}" for j in range(1, len(layout.names)))])
+        request = replace(request, y=request.y or "y")
+    x, y, weights = choose_columns(layout, request, notes)
+    used = [*x, y] if weights is None else [*x, y, weights]
+    _require_within_limits(source, layout, len(used), request)
+    sampled = ([(layout.place(row.line, j), row.cells[j]) for row in layout.sample if j < len(row.cells)] for j in used)
+    mark = request.decimal or decimal_mark(sampled, source.delimiter, notes)
+
+    floats, texts, first = [], [], layout.first
+    while first < layout.last:
+        last = min(source.chunk_end(first, _CHUNK_LINES), layout.last)
+        block = None if request.exact else _quickly(source, first, last, layout, used, mark)
+        if block is None:
+            cells = _carefully(source, first, last, layout, used, mark, request.drop_missing)
+            block = np.array([list(map(float, row)) for row in cells]).reshape(-1, len(used))
+            texts += cells if request.exact else []
+        floats.append(block)
+        first = last
+        if progress:
+            progress(last, layout.last)
+
+    values = np.concatenate(floats)
+    rows = np.flatnonzero(~np.isnan(values).any(axis=1))
+    if not len(rows):
+        raise InputError("every row has a missing value")
+    if weights is not None and (values[:, -1] < 0).any():
+        line = [r.line for r in source.records(layout.first, layout.last) if not r.is_comment][
+            np.argmax(values[:, -1] < 0)
+        ]
+        raise InputError(f"{layout.place(line, weights)}: a weight cannot be negative")
+    if len(rows) < len(values):
+        notes.append(f"dropping {len(values) - len(rows)} row(s) with a missing value")
+        values = values[rows]
+    decimals = np.array(texts, dtype=object)[rows] if request.exact else None
+    return Table(name, [layout.label(j) for j in x], layout.label(y), values, decimals, rows, notes)
+
+
+def _require_within_limits(source: Source, layout: Layout, width: int, request: Request) -> None:
+    most = min(request.most_rows or math.inf, (request.most_cells or math.inf) / width)
+    if layout.last - layout.first > most and sum(map(bool, source.lines[layout.first : layout.last])) > most:
+        raise InputError(f"it has more than {int(most):,} rows, this command's limit with {width} columns")
+
+
+def _quickly(source: Source, first: int, last: int, layout: Layout, used: list[int], mark: str) -> Floats | None:
+    """NumPy's parser, for lines that are plain throughout; None if they need a closer look."""
+    lines = source.lines[first:last]
+    if mark == "," == source.delimiter or any(line.lstrip().startswith("#") for line in lines):
+        return None
+    if mark == ",":
+        lines = "\n".join(lines).translate(_DECIMAL_COMMAS).split("\n")
+    # With a field for every column, a row of another length is an error.
+    fields = [(str(j), "f8" if j in used else "U1") for j in range(len(layout.names))]
+    try:
+        with warnings.catch_warnings(action="error"):
+            parsed = np.loadtxt(lines, dtype=fields, delimiter=source.delimiter, comments=None, quotechar='"', ndmin=1)
+    except (ValueError, UserWarning):
+        return None
+    block = np.column_stack([parsed[str(j)] for j in used])
+    return block if np.isfinite(block).all() else None
+
+
+def _carefully(
+    source: Source, first: int, last: int, layout: Layout, used: list[int], mark: str, drop_missing: bool
+) -> list[list[str]]:
+    width, rows = len(layout.names), []
+    for line, cells, is_comment in source.records(first, last):
+        if is_comment:
+            continue
+        # Some programs leave off empty cells at the end of a row. In a whitespace table nothing says which is gone.
+        if any(cells[width:]) or len(cells) <= (max(used) if source.delimiter else width - 1):
+            raise InputError(f"line {line} has {len(cells)} cell(s), but the table has {width} columns")
+        row = []
+        for j in used:
+            number = plain(cells[j], mark)
+            if number is None and drop_missing and is_missing(cells[j]):
+                number = "nan"
+            elif number is None or not _in_range(number):
+                raise InputError(f"{layout.place(line, j)}: {_complaint(cells[j], mark)}")
+            row.append(number)
+        rows.append(row)
+    return rows
+
+
+def _in_range(number: str) -> bool:
+    exponent = number.lower().partition("e")[2]
+    return (
+        len(number) < LARGEST_EXPONENT and abs(int(exponent or 0)) < LARGEST_EXPONENT and math.isfinite(float(number))
+    )
+
+
+def _complaint(cell: str, mark: str) -> str:
+    if is_missing(cell):
+        return f"the value is missing{f' ({cell!r})' if cell else ''}; --missing drop leaves such rows out"
+    if plain(cell, mark) is not None:
+        return f"{cell[:40]!r} is out of range"
+    if plain(cell, "," if mark == "." else ".") is not None:
+        return f"{cell[:40]!r} does not have the decimal mark {mark!r} of the rest"
+    return f"{cell[:40]!r} is not a number"
