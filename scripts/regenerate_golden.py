@@ -31,16 +31,16 @@ def tagged_cases() -> Iterator[tuple[Case, str]]:
         yield make_case(f"{routine}-{data.name}", routine, data.exact_X, data.exact_y), "paper"
     for line in CHOSEN.read_text().splitlines():
         if not line.startswith("#"):
-            id, tag, columns, y = (part.strip() for part in line.split("|"))
+            id, tags, columns, y = (part.strip() for part in line.split("|"))
             rows = zip(*(column.split() for column in columns.split(";")), strict=True)
-            yield make_case(id, id.partition("-")[0], rows, y.split()), tag
+            yield make_case(id, id.partition("-")[0], rows, y.split()), tags
     for routine, count in DRAWS_OF_EACH_KIND.items():
         for kind in KINDS:
             for number in range(1, count + 1):
                 yield random_case(routine, kind, f"{routine}-{kind}-{number:02}"), kind
 
 
-def make_vector(case: Case, tag: str, listing: Listing) -> Vector:
+def make_vector(case: Case, kinds: str, listing: Listing) -> Vector:
     best = exact.l1(*case.regression(), intercept=False)
     outcomes = {precision: listing.run(case, precision) for precision in PRECISIONS}
     double = outcomes["double"]
@@ -48,7 +48,7 @@ def make_vector(case: Case, tag: str, listing: Listing) -> Vector:
         verdict = "listing-optimal" if Judge(case, "double")(double.coef).optimal else "listing-wrong"
     else:
         verdict = STATUS_TAGS[double.status]
-    tags = (tag, *(() if best.unique else ("not-unique",)), verdict)
+    tags = (*kinds.split(), *(() if best.unique else ("not-unique",)), verdict)
     optimum = Optimum(best.objective, best.coef, best.dual, best.basis, best.unique)
     return Vector(*astuple(case), tags, optimum, outcomes)
 
@@ -58,7 +58,7 @@ def make_vector(case: Case, tag: str, listing: Listing) -> Vector:
 @click.option("--check", is_flag=True, help="Write nothing; exit 1 if a file would change.")
 def main(path: str, check: bool) -> None:
     with Listing(path) as listing:
-        vectors = [make_vector(case, tag, listing) for case, tag in tagged_cases()]
+        vectors = [make_vector(case, kinds, listing) for case, kinds in tagged_cases()]
     for routine in ROUTINES:
         file = ROOT / "golden" / "vectors" / f"{routine}.json"
         text = file_text(routine, (vector for vector in vectors if vector.routine == routine))

@@ -12,7 +12,7 @@ import click
 
 from .. import __version__
 from .._base.errors import ConvergenceError, InputError
-from ._output import printable
+from .._base.text import printable
 
 _COMMANDS = ("verify", "check", "golden", "audit")
 

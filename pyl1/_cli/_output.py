@@ -11,19 +11,22 @@ import click
 import numpy as np
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
+
+from .._base.text import printable
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
 
 
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
-
-
 def say(text: str = "") -> None:
     click.echo(printable(text))
+
+
+def some_rows(rows: Sequence[int], most: int = 20) -> str:
+    shown = " ".join(map(str, rows[:most]))
+    return f"{shown} and {len(rows) - most:,} more" if len(rows) > most else shown or "none"
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], right: Sequence[int] = ()) -> None:
@@ -57,11 +60,10 @@ def _plain(value: Any) -> Any:
 
 
 @contextlib.contextmanager
-def progress(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """A bar on standard error, if that is a terminal. Yields the function that moves it on by one."""
+def progress(description: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, if that is a terminal. Yields the function that tells it (done, total)."""
     console = Console(stderr=True)
-    counts = [MofNCompleteColumn()] if total else []
-    columns = [TextColumn("{task.description}", markup=False), BarColumn(), *counts, TimeElapsedColumn()]
+    columns = [TextColumn(description, markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()]
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(description, total=total)
-        yield lambda: bar.advance(task)
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -38,7 +38,7 @@ def command(listing: str | None, count: int, seed: int, folder: str | None, prec
     cases: list[golden.Case] = [*golden.load(folder=folder)]
     for place, routine in enumerate(ROUTINES):
         cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
-    with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying", len(cases)) as tick:
+    with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying") as tick:
         result = verify(cases, judge, tick)
     if as_json:
         print_json(_report(result))

@@ -9,8 +9,8 @@ from .._listing import Listing
 from .._listing._runner import ITERATION_BUDGET
 from ..classic import Run
 from ..golden import Case, Outcome, Vector
-from ..golden._case import PRECISIONS, outcome_of, to_bits
-from ..golden._optimality import Judge, objective_at
+from ..golden._case import PRECISIONS, outcome_of, settled
+from ..golden._optimality import Judge, objective_at, verdict
 from ._proofs import optimum_flaw
 
 MOST_HANGS = 3
@@ -46,7 +46,7 @@ class Verification:
 
 
 def verify(
-    cases: Sequence[Case], listing: Listing | None = None, advance: Callable[[], object] = lambda: None
+    cases: Sequence[Case], listing: Listing | None = None, progress: Callable[[int, int], object] | None = None
 ) -> Verification:
     engines = ["fortran", "python"] if all(extension(f"classic_{name}") for name in PRECISIONS) else ["python"]
     findings, hangs = [], 0
@@ -58,7 +58,8 @@ def verify(
         if isinstance(case, Vector) and (flaw := optimum_flaw(case)):
             finding.disagreements.append(flaw)
         findings.append(finding)
-        advance()
+        if progress:
+            progress(len(findings), len(cases))
         if hangs >= MOST_HANGS:
             break
     return Verification(engines + ["listing"] * bool(listing), findings, len(findings) < len(cases))
@@ -86,14 +87,14 @@ def _compare(finding: Finding, precision: str, engines: list[str], listing: List
         finding.disagreements.append(f"{precision}, fortran against python: {difference}")
     if runs:
         first = next(iter(runs.values()))
-        finding.verdicts[precision] = Judge(case, precision).verdict(first.status, first.coef)
+        finding.verdicts[precision] = verdict(first.status, lambda: Judge(case, precision)(first.coef).optimal)
 
 
 def trace_difference(one: Run, other: Run) -> str | None:
     """Where two traced runs first differ in any bit, or None."""
     for mine, theirs in zip(one.trace or (), other.trace or (), strict=False):
         for part in ("values", "weights"):
-            if to_bits(getattr(mine, part)) != to_bits(getattr(theirs, part)):
+            if settled(getattr(mine, part)).tobytes() != settled(getattr(theirs, part)).tobytes():
                 return f"the {part} differ at iteration {mine.iteration}"
         if mine.order != theirs.order:
             return f"LWMED's work array differs at iteration {mine.iteration}"

@@ -29,7 +29,13 @@ def lwmed_run(
 
 
 def bl1s(
-    x: Any, y: Any, *, engine: str = "fortran", precision: str | int = "single", start: Any = None, trace: bool | str = False
+    x: Any,
+    y: Any,
+    *,
+    engine: str = "fortran",
+    precision: str | int = "single",
+    start: Any = None,
+    trace: bool | str = False,
 ) -> Run:
     """Fit a line as the printed program BL1S does, faults included.
 
@@ -41,7 +47,13 @@ def bl1s(
 
 
 def bl1(
-    X: Any, y: Any, *, engine: str = "fortran", precision: str | int = "single", start: Any = None, trace: bool | str = False
+    X: Any,
+    y: Any,
+    *,
+    engine: str = "fortran",
+    precision: str | int = "single",
+    start: Any = None,
+    trace: bool | str = False,
 ) -> Run:
     """Fit an intercept and one coefficient a column as the printed program BL1 does, faults included.
 

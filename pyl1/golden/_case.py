@@ -29,7 +29,9 @@ class Case:
         numbers = Hardware(precision)
         return numbers.read(self.X, "X", 2), numbers.read(self.y, "y", 1)
 
-    def run(self, precision: str | int, engine: str = "fortran", start: Any = None, trace: bool | str = True) -> classic.Run:
+    def run(
+        self, precision: str | int, engine: str = "fortran", start: Any = None, trace: bool | str = True
+    ) -> classic.Run:
         """Run pyl1's own implementation of the routine."""
         if self.routine == "lwmed":
             return classic.lwmed_run(self.y, self.X, engine=engine, precision=precision, trace=bool(trace))
@@ -95,10 +97,13 @@ def outcome_of(run: classic.Run) -> Outcome:
     return Outcome(run.status, bits, iterations, tuple(step.basis for step in run.trace or ()))
 
 
+def settled(values: Cells) -> Cells:
+    """With every NaN alike: IEEE leaves its sign and payload to the hardware."""
+    return np.where(np.isnan(values), np.nan, values)
+
+
 def to_bits(values: Cells) -> tuple[str, ...]:
-    # IEEE leaves the sign and payload of a NaN to the hardware.
-    settled = np.where(np.isnan(values), values.dtype.type("nan"), values)
-    return tuple(f"{word:0{2 * values.itemsize}x}" for word in settled.view(f"u{values.itemsize}").tolist())
+    return tuple(f"{word:0{2 * values.itemsize}x}" for word in settled(values).view(f"u{values.itemsize}").tolist())
 
 
 def from_bits(bits: str) -> float:

@@ -1,6 +1,6 @@
 """Judges computed coefficients by the exact objective that they reach."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -8,13 +8,16 @@ from typing import Any
 
 from .. import exact
 from .._base.inputs import to_fraction
+from ..exact._checker import dot
 from ._case import Case
+from ._vectors import Vector
 
 # The objective may exceed the minimum by RELATIVE of it, plus ROUNDING of the size of the terms in the
 # residuals, since not even the optimum, once rounded to the precision, does better than that.
 RELATIVE = {"single": 1e-5, "double": 1e-9, "exact": 0.0}
 ROUNDING = {"single": 2.0**-19, "double": 2.0**-44, "exact": 0.0}
 
+_PLUS, _MINUS = Fraction(1), Fraction(-1)
 _VERDICTS = {
     "cycle": "published code never stops",
     "not_finite": "published code prints NaN or infinity",
@@ -49,26 +52,32 @@ class Judge:
 
     def __init__(self, case: Case, precision: str, tolerance: float | None = None) -> None:
         self.design, self.y = case.regression(precision)
-        self.best = exact.l1(self.design, self.y, intercept=False)
+        start = case.optimum.basis if isinstance(case, Vector) else None
+        self.best = exact.l1(self.design, self.y, intercept=False, start=start)
         # Sized by the true optimum, so that huge coefficients cannot buy a wider allowance.
-        sizes = [sum(map(abs, column), Fraction(0)) for column in zip(*self.design, strict=True)]
-        terms = sum(map(abs, self.y)) + sum(size * abs(b) for size, b in zip(sizes, self.best.coef, strict=True))
+        sizes = [_sum_of_sizes(column) for column in zip(*self.design, strict=True)]
+        terms = _sum_of_sizes(self.y) + dot(sizes, [abs(b) for b in self.best.coef])
         relative = RELATIVE[precision] if tolerance is None else tolerance
         self.allowance = Fraction(relative) * self.best.objective + Fraction(ROUNDING[precision]) * terms
 
     def __call__(self, coef: Sequence[Any]) -> Judgement:
         return Judgement(objective_at(self.design, self.y, coef), self.best.objective, self.allowance)
 
-    def verdict(self, status: str, coef: Any) -> str:
-        if status != "stopped":
-            return _VERDICTS.get(status, f"published code {status}")
-        return "optimal" if self(coef).optimal else "published code stops above the minimum"
+
+def verdict(status: str, is_optimal: Callable[[], bool]) -> str:
+    """A run's outcome in plain words. The costly question is asked only of a run that stopped."""
+    if status != "stopped":
+        return _VERDICTS.get(status, f"published code {status}")
+    return "optimal" if is_optimal() else "published code stops above the minimum"
 
 
 def objective_at(design: list[list[Fraction]], y: list[Fraction], coef: Sequence[Any]) -> Fraction:
     point = [to_fraction(value) for value in coef]
-    fitted = (sum(x * b for x, b in zip(row, point, strict=True)) for row in design)
-    return sum((abs(value - fit) for value, fit in zip(y, fitted, strict=True)), Fraction(0))
+    return _sum_of_sizes([value - dot(row, point) for row, value in zip(design, y, strict=True)])
+
+
+def _sum_of_sizes(values: Sequence[Fraction]) -> Fraction:
+    return dot(values, [_MINUS if value.numerator < 0 else _PLUS for value in values])
 
 
 def digits(value: Fraction, count: int = 10) -> str:

@@ -15,7 +15,7 @@ KINDS = ("continuous", "rounded", "integer", "binary", "degenerate", "scaled", "
 Table = list[list[str]]
 
 
-class _Dice:
+class Dice:
     def __init__(self, seed: str) -> None:
         self.uniform = random.Random(seed).random
 
@@ -28,7 +28,7 @@ class _Dice:
 
 def random_case(routine: str, kind: str, id: str) -> Case:
     """The problem that this id stands for."""
-    dice = _Dice(id)
+    dice = Dice(id)
     if kind == "smallest":
         columns = dice.between(2, 3) if routine == "bl1" else 1
         rows = dice.between(1, 3) if routine == "lwmed" else columns + dice.between(1, 2)
@@ -46,7 +46,7 @@ def random_cases(routine: str, count: int, seed: int) -> Iterator[Case]:
         yield random_case(routine, kind, f"{routine}-{kind}-seed{seed}-{number + 1}")
 
 
-def _table(dice: _Dice, kind: str, rows: int, columns: int) -> Table:
+def _table(dice: Dice, kind: str, rows: int, columns: int) -> Table:
     """Rows of predictors, each followed by its response."""
     if kind == "integer" or (kind == "smallest" and dice.uniform() < 0.5):
         least = -4 * dice.between(0, 1)
@@ -71,7 +71,7 @@ def _table(dice: _Dice, kind: str, rows: int, columns: int) -> Table:
     return table
 
 
-def _mostly_on_a_plane(dice: _Dice, rows: int, columns: int) -> Table:
+def _mostly_on_a_plane(dice: Dice, rows: int, columns: int) -> Table:
     coef = [dice.between(-3, 3) for _ in range(columns + 1)]
     reach = 4 if dice.uniform() < 0.4 else 60
     table: Table = []

@@ -1,0 +1,63 @@
+"""The argument and options of every command that reads a table."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from .._base.errors import InputError
+from .._base.text import printable
+from .._reader import Request, Table, read_table
+from .._reader._request import FORMATS
+from ..golden._case import Case, make_case, routine_for
+from ._output import progress
+
+_OPTIONS = {
+    "y": click.option("--y", metavar="COL", help="The response, by name or number.  [default: the last column]"),
+    "x": click.option("--x", metavar="COL,...", help="The predictors.  [default: every other column of numbers]"),
+    "missing": click.option(
+        "--missing",
+        type=click.Choice(["raise", "drop"]),
+        default="raise",
+        help="Refuse missing cells, or drop their rows.",
+    ),
+    "format": click.option("--format", type=click.Choice(FORMATS), help="The file's format.  [default: detected]"),
+    "header": click.option("--header/--no-header", default=None, help="Whether a line names the columns."),
+    "decimal": click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    "encoding": click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
+    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+    "skip_lines": click.option(
+        "--skip-lines", type=click.IntRange(0), default=0, metavar="N", help="Ignore the first N."
+    ),
+}
+
+
+def file_options(command: Callable[..., int]) -> Callable[..., int]:
+    """Adds the reader's options, and hands them to the command as one `request`."""
+
+    @functools.wraps(command)
+    def with_request(**options: Any) -> int:
+        said = {name: options.pop(name) for name in _OPTIONS}
+        return command(request=Request(drop_missing=said.pop("missing") == "drop", **said), **options)
+
+    for option in reversed(_OPTIONS.values()):
+        with_request = option(with_request)
+    return with_request
+
+
+def read(path: str, request: Request, **needs: Any) -> Table:
+    with progress("Reading") as tell:
+        table = read_table(path, replace(request, **needs), tell)
+    for note in table.notes:
+        click.echo(printable(f"pyl1: note: {note}"), err=True)
+    return table
+
+
+def classic_case(table: Table) -> Case:
+    """The table as input to BL1S, or to BL1 if it has several predictors."""
+    if not table.x_names:
+        raise InputError(f"{table.name}: the published code needs a predictor, but the only column is {table.y_name}")
+    X, y, _ = table.columns(exact=True)
+    return make_case(table.name, routine_for(len(table.x_names)), X, y)

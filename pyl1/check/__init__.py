@@ -1,0 +1,6 @@
+"""Checks a port of LWMED, BL1S or BL1, or any L1 solver, against the golden vectors."""
+
+from ._checks import check_command, check_function, pytest_test
+from ._report import Report, Result
+
+__all__ = ["Report", "Result", "check_command", "check_function", "pytest_test"]

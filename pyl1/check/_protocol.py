@@ -1,0 +1,102 @@
+"""The text that a port reads and writes."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError
+from ..classic._numbers import DTYPES, Hardware
+from ..golden import Case
+from ..golden._case import make_case
+
+_DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.A)
+_SPECIAL = re.compile(r"([-+]?(?:nan|inf))(?:inity|\(\w*\))?")
+
+Steps = tuple[tuple[int, tuple[int, ...]], ...]
+
+
+class PortError(Exception):
+    """The port gave no usable answer: `kind` is "crash", "hang" or "unreadable"."""
+
+    def __init__(self, kind: str, message: str, steps: Steps = ()) -> None:
+        super().__init__(kind, message, steps)
+        self.kind, self.message, self.steps = kind, message, steps
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a port said. Rows count from 0, and LWMED's row is its basis."""
+
+    coef: tuple[float, ...] | None = None
+    basis: tuple[int, ...] | None = None
+    iterations: int | None = None
+    steps: Steps = ()
+
+
+def as_sent(case: Case, precision: str) -> Case:
+    """The case with each number spelt as the shortest decimal that round-trips in that precision."""
+    return make_case(case.id, case.routine, *case.arrays(precision))
+
+
+def data_lines(case: Case, precision: str) -> list[str]:
+    sent = as_sent(case, precision)
+    return [" ".join((y, *row)) for row, y in zip(sent.X, sent.y, strict=True)]
+
+
+def request(case: Case, precision: str) -> str:
+    return "\n".join([f"{case.routine} {precision} {len(case.y)} {len(case.X[0])}", *data_lines(case, precision), ""])
+
+
+def parse_answer(output: str, precision: str) -> Answer:
+    said: dict[str, Any] = {}
+    for line in output.lower().lstrip("\ufeff").splitlines():
+        keyword, *words = line.replace(",", " ").split() or [""]
+        if keyword in ("coef", "basis", "row", "iterations"):
+            field, value = _field(keyword, words, precision)
+            if repr(said.setdefault(field, value)) != repr(value):
+                raise PortError("unreadable", f"two different '{keyword}' lines")
+    return Answer(**said, steps=parse_steps(output))
+
+
+def parse_steps(output: str) -> Steps:
+    """Steps are optional, so a line that only looks like one is let through as the port's own chatter."""
+    lines = re.findall(r"^[ \t]*step((?:[ \t,]+[0-9]{1,18}){2,})[ \t\r]*$", output, re.I | re.M)
+    numbers = ([int(word) for word in line.replace(",", " ").split()] for line in lines)
+    return tuple(sorted((iteration, tuple(row - 1 for row in rows)) for iteration, *rows in numbers))
+
+
+def _field(keyword: str, words: list[str], precision: str) -> tuple[str, Any]:
+    if keyword == "coef":
+        return "coef", tuple(_number(word, precision) for word in words)
+    if not all(re.fullmatch(r"[-+]?[0-9]{1,18}", word) for word in words):
+        raise PortError("unreadable", f"the '{keyword}' line holds {' '.join(words)[:60]!r}, not whole numbers")
+    if keyword != "basis" and len(words) != 1:
+        raise PortError("unreadable", f"the '{keyword}' line holds {len(words)} numbers, not one")
+    if keyword == "iterations":
+        return "iterations", int(words[0])
+    return "basis", tuple(int(word) - 1 for word in words)
+
+
+def _number(word: str, precision: str) -> float:
+    if special := _SPECIAL.fullmatch(word):
+        return float(special[1])
+    if decimal := _DECIMAL.fullmatch(word):  # Fortran drops the letter before an exponent of three digits
+        word = f"{decimal[1]}e{decimal[2] or decimal[3] or 0}"
+        try:
+            return float(Hardware(precision).read([word], "coef", 1)[0])
+        except InputError:
+            return math.copysign(math.inf, float(word))
+    try:
+        if "0x" in word:
+            return rounded(float.fromhex(word), precision)
+    except (ValueError, OverflowError):
+        pass
+    raise PortError("unreadable", f"{word[:40]!r} on the 'coef' line is not a number")
+
+
+def rounded(value: float, precision: str) -> float:
+    with np.errstate(over="ignore"):
+        return float(DTYPES[precision](value))
