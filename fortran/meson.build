@@ -4,10 +4,17 @@ numpy_include = run_command(py, '-c', 'import numpy; print(numpy.get_include())'
 f2py_include = run_command(py, '-c', 'import numpy.f2py as f; print(f.get_include())', check: true).stdout().strip()
 # Plain -I flags, because meson refuses absolute include directories that lie in a .venv inside the tree.
 glue_args = ['-I' + numpy_include, '-I' + f2py_include]
-f2py_runtime = import('fs').copyfile(f2py_include / 'fortranobject.c')
+f2py_runtime = static_library(
+  'f2py_runtime',
+  import('fs').copyfile(f2py_include / 'fortranobject.c'),
+  c_args: glue_args,
+  dependencies: py.dependency(),
+  pic: true,
+  gnu_symbol_visibility: 'hidden',
+)
 
 # -frecursive keeps every local array off static storage, so that calls from several threads are safe.
-common_args = fc.get_supported_arguments('-std=f2008', '-frecursive')
+common_args = fc.get_supported_arguments('-std=f2008', '-frecursive', '-Wno-c-binding-type')
 if get_option('bounds_checks')
   common_args += ['-fcheck=bounds,do,mem,pointer', '-g']
 endif
@@ -29,6 +36,26 @@ foreach precision, kind : {'single': '4', 'double': '8'}
   }
 endforeach
 
+# The solver is built for any processor and again for AVX2; pyl1 picks one at run time. No flag here changes a value,
+# except that sums marked `omp simd` are taken in vector lanes. OpenMP's run-time library is not used.
+solver_builds = {'solver': []}
+if host_machine.cpu_family() == 'x86_64' and fc.has_multi_arguments('-mavx2', '-mfma')
+  solver_builds += {'solver_avx2': ['-mavx2', '-mfma']}
+endif
+foreach name, flags : solver_builds
+  extensions += {
+    name: [
+      'solver/solver.pyf.in',
+      {},
+      files(
+        'solver/kernels.f90', 'solver/dense.f90', 'solver/selection.f90', 'solver/state.f90', 'solver/line_search.f90',
+        'solver/simplex.f90', 'solver/working_set.f90', 'solver/table.f90', 'solver/driver.f90', 'solver/entry.f90',
+      ),
+      flags + fc.get_supported_arguments('-fopenmp-simd', '-fno-trapping-math', '-fno-semantic-interposition'),
+    ],
+  }
+endforeach
+
 foreach name, parts : extensions
   signature = configure_file(input: parts[0], output: name + '.pyf', configuration: parts[1] + {'MODULE': name})
   glue = custom_target(
@@ -38,7 +65,8 @@ foreach name, parts : extensions
   )
   py.extension_module(
     name,
-    [glue, f2py_runtime, parts[2]],
+    [glue, parts[2]],
+    link_with: f2py_runtime,
     c_args: glue_args,
     fortran_args: common_args + parts[3],
     link_language: 'fortran',

@@ -13,7 +13,15 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `import pyl1` stays quick.
 _SUBMODULES = ("check", "classic", "datasets", "exact", "golden")
-_HOMES: dict[str, str] = {}
+_HOMES = {
+    "Bootstrap": "._resampling",
+    "Fit": "._fit",
+    "Level": "._base.levels",
+    "fit": "._fit",
+    "rlsad": "._fit",
+    "sli": "._fit",
+    "weighted_median": "._median",
+}
 
 __all__ = ["ConvergenceError", "InputError", "NotCompiledWarning", "RankWarning"]
 

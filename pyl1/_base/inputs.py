@@ -185,3 +185,18 @@ def whole_number(value: Any, name: str, least: int) -> int:
 def require_choice(value: Any, name: str, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def real_number(value: Any, name: str) -> float:
+    try:
+        if not isinstance(value, bool) and value is not None:
+            return _to_float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be a number, not {_shown(value)}")
+
+
+def confidence_level(value: Any) -> float:
+    if not 0 < (level := real_number(value, "level")) < 1:
+        raise InputError(f"level must lie strictly between 0 and 1, not {value!r}")
+    return level

@@ -8,11 +8,12 @@ import click
 
 from .._audit import Audit, audit
 from .._base.errors import InputError
+from .._base.progress import progress
 from .._reader import Request, Table
 from ..golden._case import PRECISIONS
 from ..golden._optimality import digits
 from ._files import classic_case, file_options, read
-from ._output import json_option, print_json, progress, say, some_rows
+from ._output import json_option, print_json, say, some_rows
 
 MOST_ROWS, MOST_CELLS, MOST_PREDICTORS = 100_000, 500_000, 40
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import click
 
+from .._base.progress import progress
 from ..check import Report, check_command
 from ..check._protocol import request
 from ..check._standard import LEVELS
 from ..golden._case import PRECISIONS, ROUTINES
-from ._output import json_option, print_json, progress, say
+from ._output import json_option, print_json, say
 
 _MOST_SHOWN = 10
 

@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from .._base.errors import InputError
+from .._base.progress import progress
 from .._base.text import printable
 from .._reader import Request, Table, read_table
 from .._reader._request import FORMATS
 from ..golden._case import Case, make_case, routine_for
-from ._output import progress
 
 _OPTIONS = {
     "y": click.option("--y", metavar="COL", help="The response, by name or number.  [default: the last column]"),

@@ -1,20 +1,15 @@
 """How every command prints. Users' text is never read as markup or as terminal control codes."""
 
-import contextlib
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import click
 import numpy as np
-from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
-from rich.text import Text
 
+from .._base.display import text_table
 from .._base.text import printable
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
@@ -30,16 +25,7 @@ def some_rows(rows: Sequence[int], most: int = 20) -> str:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], right: Sequence[int] = ()) -> None:
-    """Columns numbered in `right` are aligned to the right. No cell is ever cut short."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for place, title in enumerate(header):
-        table.add_column(Text(printable(title)), justify="right" if place in right else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(str(cell))) for cell in row))
-    console = Console(width=100_000)
-    with console.capture() as captured:
-        console.print(table)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    click.echo(text_table(header, rows, right))
 
 
 def print_json(report: Any) -> None:
@@ -57,13 +43,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Fraction) or (isinstance(value, float) and not math.isfinite(value)):
         return str(value)
     return value
-
-
-@contextlib.contextmanager
-def progress(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on standard error, if that is a terminal. Yields the function that tells it (done, total)."""
-    console = Console(stderr=True)
-    columns = [TextColumn(description, markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()]
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -3,7 +3,6 @@
 import math
 import os
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from .. import datasets
 from .._base.errors import InputError
 from .._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows
+from .._base.progress import Progress
 from ._layout import Layout, choose_columns, find_layout
 from ._numerals import decimal_mark, is_missing, plain
 from ._request import Request
@@ -39,7 +39,7 @@ class Table:
         return cells[:, :k], cells[:, k], cells[:, k + 1] if cells.shape[1] > k + 1 else None
 
 
-def read_table(path: str, request: Request, progress: Callable[[int, int], object] | None = None) -> Table:
+def read_table(path: str, request: Request, progress: Progress | None = None) -> Table:
     """Read a file, standard input ("-") or a bundled data set."""
     notes: list[str] = []
     name = "standard input" if path == "-" else path
@@ -60,9 +60,7 @@ def _bundled(name: str) -> Source:
     return Source([",".join(map(str, row)) for row in rows], ",")
 
 
-def _read(
-    source: Source, name: str, request: Request, notes: list[str], progress: Callable[[int, int], object] | None
-) -> Table:
+def _read(source: Source, name: str, request: Request, notes: list[str], progress: Progress | None) -> Table:
     layout = find_layout(source, request, notes)
     if source.is_cards:
         layout = replace(layout, names=["y", *(f"x{j}" for j in range(1, len(layout.names)))])

@@ -1,10 +1,11 @@
 """Runs every implementation on every case and notes where they part."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from .._base.compiled import extension
+from .._base.progress import Progress
 from .._listing import Listing
 from .._listing._runner import ITERATION_BUDGET
 from ..classic import Run
@@ -45,9 +46,7 @@ class Verification:
         return [f"{finding.case.id}: {text}" for finding in self.findings for text in finding.disagreements]
 
 
-def verify(
-    cases: Sequence[Case], listing: Listing | None = None, progress: Callable[[int, int], object] | None = None
-) -> Verification:
+def verify(cases: Sequence[Case], listing: Listing | None = None, progress: Progress | None = None) -> Verification:
     engines = ["fortran", "python"] if all(extension(f"classic_{name}") for name in PRECISIONS) else ["python"]
     findings, hangs = [], 0
     for case in cases:

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._base.errors import InputError
 from .._base.inputs import whole_number
+from .._base.progress import Progress
 from ..golden import Case
 from ._function import FunctionPort
 from ._process import CommandPort
@@ -18,8 +19,6 @@ from ._slips import matching_slips
 from ._standard import Port, Standard
 
 SECONDS_TO_SHRINK = 4.0
-
-Progress = Callable[[int, int], object]
 
 
 def check_command(

@@ -1,0 +1,128 @@
+! Linear algebra on the small square matrices.
+module solver_dense
+    use, intrinsic :: iso_fortran_env, only: int64
+    use solver_kernels, only: dp, combine, total_of_products
+    implicit none
+    private
+    public :: invert, whitening, solve_accurately, add_exactly
+
+    !> Past this, a column is too close to the span of earlier ones for the Gram matrix to tell them apart.
+    real(dp), parameter :: worst_condition = 1.0e4_dp
+
+contains
+
+    !> Gauss-Jordan elimination by columns, with pivoting. It destroys a.
+    pure subroutine invert(m, a, inverse, singular)
+        integer, intent(in) :: m
+        real(dp), intent(inout) :: a(m, m)
+        real(dp), intent(out) :: inverse(m, m)
+        logical, intent(out) :: singular
+        real(dp) :: pivot_column(m), pivot_inverse(m), factor
+        integer :: j, k, best
+
+        inverse = 0
+        do j = 1, m
+            inverse(j, j) = 1
+        end do
+        do k = 1, m
+            best = k - 1 + maxloc(abs(a(k, k:)), 1)
+            singular = .not. abs(a(k, best)) > 0
+            if (singular) return
+            factor = 1 / a(k, best)
+            pivot_column = a(:, best) * factor
+            pivot_inverse = inverse(:, best) * factor
+            a(:, best) = a(:, k)
+            inverse(:, best) = inverse(:, k)
+            do j = 1, m
+                factor = a(k, j)
+                a(k:, j) = a(k:, j) - factor * pivot_column(k:)
+                inverse(:, j) = inverse(:, j) - factor * pivot_inverse
+            end do
+            a(:, k) = pivot_column
+            inverse(:, k) = pivot_inverse
+        end do
+    end subroutine invert
+
+    !> The upper triangle t that makes the columns of X t orthonormal, from the upper triangle of X'X.
+    !> A column that is nearly dependent, or out of range, gets zeros.
+    pure subroutine whitening(m, gram, t, condition, complete)
+        integer, intent(in) :: m
+        real(dp), intent(in) :: gram(m, m)
+        real(dp), intent(out) :: t(m, m), condition
+        logical, intent(out) :: complete
+        real(dp) :: along(m), lengths(m), remainder, growth
+        integer :: j, k
+
+        t = 0
+        condition = 1
+        complete = .true.
+        do j = 1, m
+            lengths(j) = sqrt(gram(j, j))
+            do k = 1, j - 1
+                along(k) = total_of_products(k, t(:, k), gram(:, j))
+                t(:k, j) = t(:k, j) - along(k) * t(:k, k)
+            end do
+            t(j, j) = 1
+            remainder = sqrt(max(gram(j, j) - sum(along(:j - 1)**2), tiny(1.0_dp)))
+            growth = sum(abs(t(:j, j)) * lengths(:j)) / remainder
+            if (growth < worst_condition .and. lengths(j) > 1.0e-130_dp) then
+                t(:j, j) = t(:j, j) / remainder
+                condition = max(condition, growth)
+            else
+                t(:, j) = 0
+                complete = .false.
+            end if
+        end do
+    end subroutine whitening
+
+    !> Solves a x = b by refinement with residuals in twice the precision, so that exact ties stay exact.
+    pure subroutine solve_accurately(m, a, inverse, b, x)
+        integer, intent(in) :: m
+        real(dp), intent(in) :: a(m, m), inverse(m, m), b(m)
+        real(dp), intent(out) :: x(m)
+        real(dp) :: rest(m), lost(m), a_high, a_low, x_high, x_low
+        integer :: i, j, round
+
+        call combine(m, m, inverse, 1, m, b, x)
+        do round = 1, 2
+            rest = b
+            lost = 0
+            do j = 1, m
+                x_high = upper_half(x(j))
+                x_low = x(j) - x_high
+                do i = 1, m
+                    a_high = upper_half(a(i, j))
+                    a_low = a(i, j) - a_high
+                    ! These products are exact, so it is harmless if the compiler fuses them with the sums.
+                    call add_exactly(rest(i), lost(i), -a_high * x_high)
+                    call add_exactly(rest(i), lost(i), -a_high * x_low)
+                    call add_exactly(rest(i), lost(i), -a_low * x_high)
+                    lost(i) = lost(i) - a_low * x_low
+                end do
+            end do
+            rest = rest + lost
+            call combine(m, m, inverse, 1, m, rest, lost)
+            x = x + lost
+        end do
+    end subroutine solve_accurately
+
+    !> The leading 26 bits.
+    elemental real(dp) function upper_half(value)
+        real(dp), intent(in) :: value
+
+        upper_half = transfer(iand(transfer(value, 0_int64), not(2_int64**27 - 1)), value)
+    end function upper_half
+
+    !> Knuth's two-sum: what rounding takes from the total is added to lost.
+    elemental subroutine add_exactly(total, lost, term)
+        real(dp), intent(inout) :: total, lost
+        real(dp), intent(in) :: term
+        real(dp) :: rounded, share
+
+        rounded = total + term
+        share = rounded - total
+        lost = lost + ((total - (rounded - share)) + (term - share))
+        total = rounded
+    end subroutine add_exactly
+
+end module solver_dense

@@ -1,0 +1,82 @@
+! The loops over rows that the solver spends its time in, written so that the compiler vectorises them.
+module solver_kernels
+    use, intrinsic :: iso_fortran_env, only: real64
+    implicit none
+    private
+    public :: dp, eps, block_rows, combine, project, total_of_products
+
+    integer, parameter :: dp = real64
+    real(dp), parameter :: eps = epsilon(1.0_dp)
+    !> A block of this many rows stays in the first-level cache while several loops pass over it.
+    integer, parameter :: block_rows = 256
+
+contains
+
+    !> sums = z(first:last, 1:m) times factors. Four columns a pass, to store less often.
+    pure subroutine combine(height, m, z, first, last, factors, sums)
+        integer, intent(in) :: height, m, first, last
+        real(dp), intent(in) :: z(height, m), factors(m)
+        real(dp), intent(out) :: sums(first:last)
+        integer :: j, lead
+
+        lead = modulo(m - 1, 4) + 1
+        associate (a => z(first:last, :), f => factors)
+            select case (lead)
+            case (1)
+                sums = f(1) * a(:, 1)
+            case (2)
+                sums = f(1) * a(:, 1) + f(2) * a(:, 2)
+            case (3)
+                sums = f(1) * a(:, 1) + f(2) * a(:, 2) + f(3) * a(:, 3)
+            case default
+                sums = f(1) * a(:, 1) + f(2) * a(:, 2) + f(3) * a(:, 3) + f(4) * a(:, 4)
+            end select
+            do j = lead + 1, m, 4
+                sums = sums + f(j) * a(:, j) + f(j + 1) * a(:, j + 1) + f(j + 2) * a(:, j + 2) + f(j + 3) * a(:, j + 3)
+            end do
+        end associate
+    end subroutine combine
+
+    !> Adds the products of v with the columns of z(first:last, 1:m) to sums. Four independent sums hide latency.
+    pure subroutine project(height, m, z, first, last, v, sums)
+        integer, intent(in) :: height, m, first, last
+        real(dp), intent(in) :: z(height, m), v(first:last)
+        real(dp), intent(inout) :: sums(m)
+        real(dp) :: s1, s2, s3, s4
+        integer :: i, j, j2, j3, j4
+
+        do j = 1, m, 4
+            j2 = min(j + 1, m)
+            j3 = min(j + 2, m)
+            j4 = min(j + 3, m)
+            s1 = 0
+            s2 = 0
+            s3 = 0
+            s4 = 0
+            !$omp simd reduction(+:s1, s2, s3, s4)
+            do i = first, last
+                s1 = s1 + z(i, j) * v(i)
+                s2 = s2 + z(i, j2) * v(i)
+                s3 = s3 + z(i, j3) * v(i)
+                s4 = s4 + z(i, j4) * v(i)
+            end do
+            sums(j) = sums(j) + s1
+            if (j + 1 <= m) sums(j2) = sums(j2) + s2
+            if (j + 2 <= m) sums(j3) = sums(j3) + s3
+            if (j + 3 <= m) sums(j4) = sums(j4) + s4
+        end do
+    end subroutine project
+
+    pure real(dp) function total_of_products(n, a, b) result(total)
+        integer, intent(in) :: n
+        real(dp), intent(in) :: a(n), b(n)
+        integer :: i
+
+        total = 0
+        !$omp simd reduction(+:total)
+        do i = 1, n
+            total = total + a(i) * b(i)
+        end do
+    end function total_of_products
+
+end module solver_kernels

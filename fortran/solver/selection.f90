@@ -1,0 +1,78 @@
+! Weighted quantiles in expected linear time.
+module solver_selection
+    use solver_kernels, only: dp
+    implicit none
+    private
+    public :: weighted_quantile, typical_size
+
+contains
+
+    !> The least value at which the weights up to it reach the target, or the largest if they never do.
+    !> It destroys both arrays. No branch depends on a single element, so none is mispredicted.
+    real(dp) function weighted_quantile(n, values, weights, target) result(pivot)
+        integer, intent(in) :: n
+        real(dp), intent(inout) :: values(n), weights(n)
+        real(dp), intent(in) :: target
+        real(dp) :: wanted, below, through, value, weight, direction, one, two, three
+        integer :: i, left, kept
+
+        wanted = target
+        left = n
+        do
+            one = values(left / 4 + 1)
+            two = values(left / 2 + 1)
+            three = values(left - left / 4)
+            pivot = max(min(one, two), min(max(one, two), three))
+            if (left == 1) return
+            below = 0
+            through = 0
+            !$omp simd reduction(+:below, through) private(weight)
+            do i = 1, left
+                weight = weights(i)
+                below = below + merge(weight, 0.0_dp, values(i) < pivot)
+                through = through + merge(weight, 0.0_dp, values(i) <= pivot)
+            end do
+            if (below >= wanted) then
+                direction = -1
+            else if (through >= wanted) then
+                return
+            else
+                direction = 1
+                wanted = wanted - through
+            end if
+            kept = 0
+            do i = 1, left
+                value = values(i)
+                values(kept + 1) = value
+                weights(kept + 1) = weights(i)
+                kept = kept + merge(1, 0, direction * (value - pivot) > 0)
+            end do
+            if (kept == 0 .or. kept == left) return
+            left = kept
+        end do
+    end function weighted_quantile
+
+    !> A rough median of the magnitudes that are not zero.
+    real(dp) function typical_size(n, values)
+        integer, intent(in) :: n
+        real(dp), intent(in) :: values(n)
+        integer, parameter :: probes = 11
+        real(dp) :: sizes(probes), ones(probes)
+        integer :: i, found
+
+        found = 0
+        do i = 1, n, n / probes + 1
+            sizes(found + 1) = abs(values(i))
+            if (sizes(found + 1) > 0) found = found + 1
+        end do
+        if (found > 0) then
+            ones = 1
+            typical_size = weighted_quantile(found, sizes, ones, 0.5_dp * found)
+        else if (any(abs(values) > 0)) then
+            typical_size = minval(abs(values), abs(values) > 0)
+        else
+            typical_size = 1
+        end if
+    end function typical_size
+
+end module solver_selection

@@ -1,0 +1,105 @@
+! A problem in orthonormal coordinates, with the point that the descent has reached.
+!
+! With residuals r = y - Z c, the objective is  sum(weight max(low r, high r)) - pull . c.
+module solver_state
+    use solver_kernels, only: dp, eps, block_rows, project, total_of_products
+    implicit none
+    private
+    public :: state, reserve, take_sides, sum_slopes, slope_of, drop_basis
+    public :: solved, imprecise, unproved, unbounded, ill_conditioned, out_of_memory
+
+    integer, parameter :: solved = 0, imprecise = 1, unproved = 2, unbounded = 3, ill_conditioned = 4, out_of_memory = 5
+
+    type :: state
+        integer :: n, m
+        real(dp) :: low, high
+        !> How much the change of coordinates magnified rounding.
+        real(dp) :: condition
+        !> The length of the vector of slopes that were summed into the pull.
+        real(dp) :: folded_size
+        real(dp), allocatable :: z(:, :), weight(:), pull(:)
+
+        real(dp), allocatable :: point(:), residual(:)
+        !> 1 for a row above the fit, -1 below, and 0 in the basis.
+        real(dp), allocatable :: side(:)
+        !> The row in each slot, or 0 while the slot still holds a coordinate axis.
+        integer, allocatable :: basis(:)
+        !> Column j is the edge along which only slot j's row leaves the fit.
+        real(dp), allocatable :: edges(:, :), dual(:)
+        !> The pull plus the signed sum of the rows outside the basis: the direction of steepest descent.
+        real(dp), allocatable :: gradient(:)
+        !> The rounding error of the gradient's length.
+        real(dp) :: noise
+        !> How far the next line search looks at first.
+        real(dp) :: reach
+        integer :: iterations = 0
+
+        real(dp), allocatable :: rate(:), scratch(:, :)
+        integer, allocatable :: chosen(:)
+    end type state
+
+contains
+
+    subroutine reserve(s, n, m, status)
+        type(state), intent(out) :: s
+        integer, intent(in) :: n, m
+        integer, intent(out) :: status
+
+        allocate (s%z(n, m), s%weight(n), s%pull(m), s%point(m), s%residual(n), s%side(n), s%basis(m), s%edges(m, m), &
+                  s%dual(m), s%gradient(m), s%rate(n), s%scratch(n, 4), s%chosen(n), stat=status)
+        status = merge(solved, out_of_memory, status == 0)
+        if (status /= solved) return
+        s%n = n
+        s%m = m
+        s%point = 0
+        s%basis = 0
+        s%reach = huge(1.0_dp)
+    end subroutine reserve
+
+    pure subroutine drop_basis(s)
+        type(state), intent(inout) :: s
+
+        s%basis = 0
+        call take_sides(s)
+    end subroutine drop_basis
+
+    pure subroutine take_sides(s)
+        type(state), intent(inout) :: s
+        integer :: j
+
+        s%side(:) = sign(1.0_dp, s%residual)
+        do j = 1, s%m
+            if (s%basis(j) == 0) cycle
+            s%side(s%basis(j)) = 0
+            s%residual(s%basis(j)) = 0
+        end do
+    end subroutine take_sides
+
+    elemental real(dp) function slope_of(side, low, high)
+        real(dp), value, intent(in) :: side, low, high
+
+        slope_of = max(side, 0.0_dp) * high + max(-side, 0.0_dp) * low
+    end function slope_of
+
+    !> Sets the gradient and its noise afresh from the sides.
+    pure subroutine sum_slopes(s, length)
+        type(state), intent(inout) :: s
+        !> Of the vector of all slopes, folded ones included.
+        real(dp), intent(out) :: length
+        real(dp) :: slopes(4 * block_rows), squares
+        integer :: first, last, rows
+
+        s%gradient(:) = s%pull
+        squares = s%folded_size**2
+        do first = 1, s%n, size(slopes)
+            last = min(first + size(slopes) - 1, s%n)
+            rows = last - first + 1
+            slopes(:rows) = s%weight(first:last) * slope_of(s%side(first:last), s%low, s%high)
+            call project(s%n, s%m, s%z, first, last, slopes, s%gradient)
+            squares = squares + total_of_products(rows, slopes, slopes)
+        end do
+        length = sqrt(squares)
+        s%noise = 4 * eps * (1 + s%condition) * (length + sqrt(sum(s%pull**2)))
+    end subroutine sum_slopes
+
+end module solver_state

@@ -1,0 +1,70 @@
+"""Castillo's two ways to pick one of many optima: SLI for minimax, and RLSAD for L1."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.inputs import Floats
+from .._base.levels import Level, find_levels
+from .face import Face
+from .frame import null_space
+from .hinges import EPS, Hinges
+from .minimax import Minimax, Reference, find_reference
+from .solution import Solution
+
+
+def solve_sli(problem: Hinges) -> Solution:
+    """The fit whose residual sizes, sorted from the largest, come first in dictionary order."""
+    minimax = Minimax(problem)
+    frame = minimax.frame
+    blur = min(1e-10 + 2**8 * EPS * frame.condition, 1e-4)
+    step, iterations = sequential_step(frame.Z, minimax.target, minimax.reference, blur)
+    solution = minimax.solution(step)
+    tolerance = 2.0**-40 * solution.objective + 2**4 * minimax.rounding * np.any(problem.y != np.rint(problem.y))
+    return replace(solution, iterations=iterations, levels=levels_of(frame.Z, solution.residuals, tolerance, blur))
+
+
+def sequential_step(Z: Floats, target: Floats, found: Reference, blur: float) -> tuple[Floats, int]:
+    """A row with a positive multiplier has the same residual at every optimum, so it is fixed and the rest refitted."""
+    step, iterations = found.step, found.iterations
+    free, lengths = np.eye(Z.shape[1]), np.linalg.norm(Z, axis=1)
+    while found.error > 0:
+        target = target - Z @ found.step
+        fixed = found.rows[(found.shares > blur) & (lengths[found.rows] > 0)]
+        narrower = null_space(Z[fixed] / lengths[fixed, None], blur)
+        if not narrower.size:
+            break
+        free, Z = free @ narrower, Z @ narrower
+        movable = np.linalg.norm(Z, axis=1) > blur * lengths
+        movable[fixed] = False
+        Z, target, lengths = Z[movable], target[movable], lengths[movable]
+        found = find_reference(Z, target)
+        step, iterations = step + free @ found.step, iterations + found.iterations
+    return step, iterations
+
+
+def levels_of(Z: Floats, residuals: Floats, tolerance: float, blur: float) -> tuple[Level, ...]:
+    def fixes_fit(rows: list[int]) -> bool:
+        nonlocal free, seen
+        new = Z[rows[seen:]]
+        free, seen = free @ null_space(new @ free / (np.linalg.norm(new, axis=1)[:, None] + 1e-300), blur), len(rows)
+        return not free.size
+
+    free, seen = np.eye(Z.shape[1]), 0
+    sizes = np.abs(residuals)
+    return find_levels(sizes.tolist(), np.argsort(-sizes).tolist(), tolerance, fixes_fit)
+
+
+def revise(solution: Solution) -> Solution:
+    """RLSAD: of all L1 optima, the one with the least sum of squares."""
+    assert solution.witness is not None
+    face = Face(*solution.witness)
+    if not face.directions.size or face.is_point():
+        return solution
+    frame, step = face.frame, face.least_squares_step()
+    move = frame.Z @ (step - face.offset)
+    residuals = face.residuals - move
+    basis = solution.basis[np.abs(residuals[solution.basis]) <= face.blur * np.abs(move).max()]
+    residuals[basis] = 0
+    coef = frame.coef(frame.moved(face.scaled, step))
+    return replace(solution, coef=coef, fitted=solution.fitted + move, residuals=residuals, basis=basis)

@@ -1,0 +1,121 @@
+"""The least largest residual, found on a small active set of rows.
+
+Each active row gives two hinges, for the residuals above t and below -t. They cost 2 a unit and t costs 1, so at the
+optimum no hinge is in force and t is the minimum.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._base.errors import ConvergenceError
+from .._base.inputs import Floats, Rows
+from .frame import Frame, accurate_residuals, independent_rows, unit_of
+from .hinges import EPS, Hinges, Vertex
+from .l1 import solve_well_conditioned
+from .solution import Solution
+from .substitutes import solve_in_rationals
+
+_FEWEST_ACTIVE = 60
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The optimum in orthonormal coordinates, and the rank + 1 rows that fix it."""
+
+    step: Floats
+    error: float
+    rows: Rows
+    signs: Floats
+    shares: Floats
+    """The multipliers: not negative, and summing to 1."""
+    iterations: int
+
+
+def band_program(A: Floats, y: Floats, signs: Floats) -> Hinges:
+    pull = np.append(np.zeros(A.shape[1]), -1.0)
+    return Hinges(np.column_stack([A * signs[:, None], np.ones(len(y))]), False, y * signs, None, 0.0, 2.0, pull)
+
+
+def find_reference(Z: Floats, target: Floats) -> Reference:
+    """Z is orthonormal. The active set only grows, so this ends."""
+    batch = _FEWEST_ACTIVE + 6 * Z.shape[1]
+    active = _largest(np.abs(target), batch)
+    if len(active) < len(target):
+        active = np.union1d(active, independent_rows(Z, active.tolist(), 1e-2))
+    largest, iterations = float(np.abs(target).max()), 0
+    unit = unit_of(np.array([largest]))
+    while True:
+        rows, signs = np.tile(active, 2), np.repeat([1.0, -1.0], len(active))
+        program = band_program(Z[rows], target[rows] / unit, signs)
+        vertex = solve_well_conditioned(program) or solve_in_rationals(program)[0]
+        step, error, iterations = vertex.coef[:-1] * unit, vertex.coef[-1] * unit, iterations + vertex.iterations
+        excess = np.abs(target - Z @ step) - (error + 2**6 * EPS * largest)
+        excess[active] = 0
+        outside = np.flatnonzero(excess > 0)
+        if not len(outside):
+            return Reference(step, error, rows[vertex.basis], signs[vertex.basis], vertex.basis_dual, iterations)
+        active = np.concatenate([active, outside[_largest(excess[outside], batch)]])
+
+
+def _largest(values: Floats, count: int) -> Rows:
+    return np.argpartition(values, -count)[-count:] if len(values) > count else np.arange(len(values))
+
+
+class Minimax:
+    """Minimises max(w |r|)."""
+
+    def __init__(self, problem: Hinges) -> None:
+        self.problem, self.weights = problem, problem.row_weights()
+        self.y = problem.y * self.weights
+        if problem.weights is None:
+            self.frame = frame = Frame(problem.X, problem.intercept)
+        else:
+            self.frame = frame = Frame(problem.design() * self.weights[:, None], False)
+        self.scaled, self.target = frame.least_squares(self.y)
+        found = find_reference(frame.Z, self.target)
+        # Solving again from the answer, with the reference rows' residuals in twice the precision, makes ties exact.
+        self.scaled = self.scaled + frame.T @ found.step
+        self.target = frame.residuals(self.y, self.scaled)
+        self.target[found.rows] = accurate_residuals(frame.A[found.rows], self.y[found.rows], self.scaled)
+        system = band_program(frame.Z[found.rows], self.target[found.rows], found.signs)
+        *step, error = np.linalg.solve(system.X, system.y)
+        self.reference = replace(found, step=np.array(step), error=max(float(error), 0.0))
+        self.rounding = EPS * float(np.abs(self.y).max() + np.abs(self.scaled).sum())
+        """A bound on the rounding error of any row's data, as it shows in the residual."""
+
+    def solution(self, step: Floats) -> Solution:
+        frame, found = self.frame, self.reference
+        residuals = self.target - frame.Z @ step
+        slack = 2.0**-32 * found.error + 2.0**-40 * self.rounding
+        if not np.abs(residuals).max() <= found.error + slack:
+            raise ConvergenceError("rounding hides the minimax fit of this data; use pyl1.exact.minimax")
+        error = found.error if found.error > slack else 0.0
+        tight = np.abs(found.signs * residuals[found.rows] - error) <= slack
+        residuals[found.rows[tight]] = found.signs[tight] * error
+        residuals = residuals.clip(-error, error) + 0.0
+        dual = np.bincount(found.rows, found.signs * found.shares, len(residuals)) * self.weights
+        coef, basis = frame.coef(frame.moved(self.scaled, step)), np.unique(found.rows[tight])
+        residuals /= self.weights
+        witness = self._witness() if error else None
+        fitted, columns = self.problem.y - residuals, frame.columns.tolist()
+        return Solution(coef, fitted, residuals, error, found.iterations, columns, basis, witness, dual)
+
+    def _witness(self) -> tuple[Hinges, Vertex]:
+        """The program on the caller's numbers, cut down to the reference and the rows that may tie with it."""
+        frame, found = self.frame, self.reference
+        edge = found.error * (1 - 1e-6) - 2**12 * self.rounding
+        residuals = self.target - frame.Z @ found.step
+        above, below = np.flatnonzero(residuals >= edge), np.flatnonzero(residuals <= -edge)
+        rows = np.concatenate([found.rows, above, below])
+        signs = np.concatenate([found.signs, np.ones(len(above)), -np.ones(len(below))])
+        program = band_program(np.ldexp(frame.A[rows], frame.exponents), self.y[rows], signs)
+        coef = np.append(np.ldexp(frame.moved(self.scaled, found.step), -frame.exponents), found.error)
+        sides = -(np.arange(len(rows)) > frame.rank).astype(np.int8)
+        unused = np.empty(0)
+        return program, Vertex(coef, np.arange(frame.rank + 1), found.shares, None, sides, unused, unused, 0.0, 0, 0)
+
+
+def solve_minimax(problem: Hinges) -> Solution:
+    minimax = Minimax(problem)
+    return minimax.solution(minimax.reference.step)

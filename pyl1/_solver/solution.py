@@ -1,0 +1,25 @@
+"""What every solver returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .._base.inputs import Cells, Floats
+from .._base.levels import Level
+from .hinges import Hinges, Vertex
+
+
+@dataclass(slots=True)
+class Solution:
+    coef: Floats
+    fitted: Floats
+    residuals: Floats
+    objective: float
+    iterations: int
+    columns: Sequence[int] | None
+    """The columns that do not depend on earlier ones; None for all."""
+    basis: Cells
+    witness: tuple[Hinges, Vertex] | None
+    """A linear program with the same optima, and its solution. None if the optimum is unique at full rank."""
+    dual: Floats | None = None
+    """None if it is the witness's."""
+    levels: tuple[Level, ...] | None = None

@@ -1,0 +1,77 @@
+"""Slower ways to an optimal vertex: HiGHS where there is no Fortran, and rationals where doubles prove nothing."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.inputs import Floats
+from .frame import accurate_residuals, independent_rows
+from .hinges import EPS, PRECISE_SHARE, Hinges, Status, Vertex
+
+
+def solve_by_highs(problem: Hinges) -> Vertex | None:
+    """For a design that is well conditioned. HiGHS only suggests the vertex; None if it cannot then be proved."""
+    from scipy.optimize import linprog
+
+    A, y, weights = problem.design(), problem.y, problem.row_weights()
+    pull = np.zeros(problem.width) if problem.pull is None else problem.pull
+    size = np.median(np.abs(y[y != 0])) if y.any() else 1.0
+    low, high = problem.low * weights, problem.high * weights
+    found = linprog(
+        -np.clip(y / size, -1e9, 1e9),
+        A_eq=A.T / np.abs(A).mean(),
+        b_eq=-pull / np.abs(A).mean(),
+        bounds=np.column_stack([low, high]),
+        options={"presolve": False, "dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10},
+    )
+    if not found.success:
+        return None
+    room = np.minimum(found.x - low, high - found.x) / weights
+    order = np.lexsort((np.abs(y + A @ found.eqlin.marginals * (size / np.abs(A).mean())), room < 1e-12))
+    basis = np.array(independent_rows(A, order.tolist()))
+    sides = np.where(2 * found.x > low + high, 1, -1).astype(np.int8)
+    sides[basis] = 0
+    edges = np.linalg.inv(A[basis])
+    coef = edges @ y[basis]
+    coef += edges @ accurate_residuals(A[basis], y[basis], coef)
+    residuals = (y - A @ coef) * (sides != 0)
+    slopes = problem.slopes(sides)
+    dual = -(slopes @ A + pull) @ edges
+    bounded = dual.clip(low[basis], high[basis])
+    rounding = EPS * (np.abs(y) + np.abs(A) @ np.abs(coef))
+    rounding += np.abs(A @ edges) @ rounding[basis]
+    misses = np.maximum(-sides * residuals, 0)
+    if not ((misses <= 16 * rounding).all() and (np.abs(dual - bounded) <= 1e-10 * np.abs(dual).max()).all()):
+        return None
+    objective = weights @ np.maximum(problem.low * residuals, problem.high * residuals)
+    precise = 2 * (weights * (sides != 0)) @ (rounding + misses) <= PRECISE_SHARE * objective
+    status = Status.SOLVED if precise else Status.IMPRECISE
+    return Vertex(coef, basis, bounded, None, sides, A @ coef, residuals, float(objective), found.nit, status)
+
+
+def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
+    """The exact optimum, rounded, and the independent columns. It always ends, and is always right."""
+    from ..exact import _rational, _simplex
+
+    def exactly(values: Floats) -> _rational.Vector:
+        return _rational.rationals(map(Fraction, values.tolist()))
+
+    def rounded(values: _rational.Vector) -> Floats:
+        try:
+            return np.array([float(_rational.fraction(value)) for value in values])
+        except OverflowError:
+            raise InputError("the answer is too large for floating point; rescale the data") from None
+
+    rows, y, weights = list(map(exactly, problem.design())), exactly(problem.y), exactly(problem.row_weights())
+    columns = _rational.independent_columns(rows, problem.width)
+    pull = exactly(np.zeros(len(columns)) if problem.pull is None else problem.pull[columns])
+    low, high = ([slope * w for w in weights] for slope in exactly(np.array([problem.low, problem.high])))
+    best = _simplex.minimise(_simplex.Program([[row[j] for j in columns] for row in rows], y, low, high, pull))
+    coef, basis, dual = np.zeros(problem.width), np.array(best.basis, dtype=np.intp), rounded(best.dual)
+    coef[columns] = rounded(best.coef)
+    sides = np.array([1 if d == top else -1 for d, top in zip(best.dual, high, strict=True)], dtype=np.int8)
+    sides[basis] = 0
+    fitted = rounded([value - residual for value, residual in zip(y, best.residuals, strict=True)])
+    (objective,) = rounded([_rational.dot(best.dual, best.residuals)]).tolist()
+    return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective, 0, 0), columns
