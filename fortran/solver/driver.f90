@@ -7,34 +7,33 @@ module solver_driver
     use solver_kernels, only: dp, eps, block_rows, combine, project
     use solver_dense, only: whitening, solve_accurately
     use solver_selection, only: typical_size
-    use solver_state, only: state, reserve, solved, imprecise, unproved, ill_conditioned
+    use solver_state, only: state, reserve, solved, unproved, ill_conditioned
     use solver_working_set, only: descend
-    use solver_table, only: table, tally, load_rows, load_weights, settle_rows
+    use solver_table, only: table, load_rows, load_weights
+    use solver_passes, only: tally, settle_rows
     implicit none
     private
     public :: solve_table
 
     integer, parameter :: most_rounds = 6
     real(dp), parameter :: nudge_share = 2.0_dp**(-30)
-    !> The objective counts as precise if its error is under this share of it.
-    real(dp), parameter :: precise_share = 2.0_dp**(-35)
 
 contains
 
     subroutine solve_table(t, pull, folded_size, is_warm, is_rough, coef, basis, dual, sway, sides, fitted, residual, &
-                           objective, iterations, status)
+                           objective, error, iterations, status)
         type(table), intent(in) :: t
         real(dp), intent(in) :: pull(t%m), folded_size
         !> Whether coef is a good start; and whether a nearly optimal coef, with no proof, is all that is wanted.
         logical, intent(in) :: is_warm, is_rough
         real(dp), intent(inout) :: coef(t%m)
         integer, intent(out) :: basis(t%m), iterations, status
-        real(dp), intent(out) :: dual(t%m), sway(t%m, t%m), fitted(t%n), residual(t%n), objective
+        real(dp), intent(out) :: dual(t%m), sway(t%m, t%m), fitted(t%n), residual(t%n), objective, error
         integer(int8), intent(out) :: sides(t%n)
         type(state) :: s
         type(tally) :: sums
         real(dp) :: transform(t%m, t%m), nudge
-        logical :: complete, is_tied
+        logical :: complete
         integer :: round
 
         call reserve(s, t%n, t%m, status)
@@ -45,24 +44,23 @@ contains
         s%pull = 0
         call project(t%m, t%m, transform, 1, t%m, pull, s%pull)
         s%folded_size = folded_size
-        is_tied = is_warm .or. has_ties(t%n, t%y)
         call choose_start(s, is_warm, nudge)
 
         do round = 1, most_rounds
             call scatter(t%n, s%residual, nudge)
-            call descend(s, is_tied, status)
+            call descend(s, status)
             iterations = s%iterations
             basis = s%basis
-            if (is_rough) then
+            if (status /= solved) then
                 call combine(t%m, t%m, transform, 1, t%m, s%point, dual)
                 coef = coef + dual
                 return
             end if
-            if (status /= solved) return
-
             call solve_vertex(t, s, transform, coef, sway)
+            if (is_rough) return
+
             sides = int(s%side, int8)
-            call settle_rows(t, 1, t%n, coef, sway, sides, fitted, residual, sums)
+            call settle_rows(t, 1, t%n, coef, sway, .true., sides, fitted, residual, sums)
             status = unproved
             if (.not. sums%error < huge(1.0_dp)) return
             if (.not. sums%worst > 0) exit
@@ -72,7 +70,8 @@ contains
         end do
         dual = min(max(s%dual, t%low * s%weight(basis)), t%high * s%weight(basis))
         objective = sums%objective
-        status = merge(solved, imprecise, sums%error <= precise_share * objective)
+        error = sums%error
+        status = solved
     end subroutine solve_table
 
     !> Fills the state with the residuals at coef and with the design times the transform, which is orthonormal.
@@ -147,22 +146,6 @@ contains
         end do
         all_finite = zeros < 1
     end function all_finite
-
-    !> Whether any two of a few values are equal.
-    pure logical function has_ties(n, values)
-        integer, intent(in) :: n
-        real(dp), intent(in) :: values(n)
-        integer, parameter :: probes = 48
-        integer :: i
-
-        has_ties = .false.
-        if (n < 4 * probes) return
-        associate (some => values(:probes * (n / probes):n / probes))
-            do i = 2, probes
-                has_ties = has_ties .or. any(abs(some(:i - 1) - some(i)) <= 0)
-            end do
-        end associate
-    end function has_ties
 
     !> Adds amounts of up to half the size that look random, but depend on the row's number alone.
     pure subroutine scatter(n, values, size)

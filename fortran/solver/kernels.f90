@@ -3,12 +3,13 @@ module solver_kernels
     use, intrinsic :: iso_fortran_env, only: real64
     implicit none
     private
-    public :: dp, eps, block_rows, combine, project, total_of_products
+    public :: dp, eps, block_rows, combine, project, total_of_products, weigh_sides
 
     integer, parameter :: dp = real64
     real(dp), parameter :: eps = epsilon(1.0_dp)
     !> A block of this many rows stays in the first-level cache while several loops pass over it.
-    integer, parameter :: block_rows = 256
+    !> It is not a power of two, so that its columns fall in different cache sets.
+    integer, parameter :: block_rows = 240
 
 contains
 
@@ -47,23 +48,31 @@ contains
 
         do j = 1, m, 4
             j2 = min(j + 1, m)
-            j3 = min(j + 2, m)
+            j3 = j + 2
             j4 = min(j + 3, m)
             s1 = 0
             s2 = 0
-            s3 = 0
-            s4 = 0
-            !$omp simd reduction(+:s1, s2, s3, s4)
-            do i = first, last
-                s1 = s1 + z(i, j) * v(i)
-                s2 = s2 + z(i, j2) * v(i)
-                s3 = s3 + z(i, j3) * v(i)
-                s4 = s4 + z(i, j4) * v(i)
-            end do
+            if (j3 > m) then
+                !$omp simd reduction(+:s1, s2)
+                do i = first, last
+                    s1 = s1 + z(i, j) * v(i)
+                    s2 = s2 + z(i, j2) * v(i)
+                end do
+            else
+                s3 = 0
+                s4 = 0
+                !$omp simd reduction(+:s1, s2, s3, s4)
+                do i = first, last
+                    s1 = s1 + z(i, j) * v(i)
+                    s2 = s2 + z(i, j2) * v(i)
+                    s3 = s3 + z(i, j3) * v(i)
+                    s4 = s4 + z(i, j4) * v(i)
+                end do
+                sums(j3) = sums(j3) + s3
+                if (j4 > j3) sums(j4) = sums(j4) + s4
+            end if
             sums(j) = sums(j) + s1
-            if (j + 1 <= m) sums(j2) = sums(j2) + s2
-            if (j + 2 <= m) sums(j3) = sums(j3) + s3
-            if (j + 3 <= m) sums(j4) = sums(j4) + s4
+            if (j2 > j) sums(j2) = sums(j2) + s2
         end do
     end subroutine project
 
@@ -78,5 +87,15 @@ contains
             total = total + a(i) * b(i)
         end do
     end function total_of_products
+
+    !> Each row's slope: its weight times high if its side is 1, low if it is -1, and 0 if it is 0.
+    pure subroutine weigh_sides(n, side, weight, low, high, slopes)
+        integer, intent(in) :: n
+        real(dp), intent(in) :: side(n), weight(n)
+        real(dp), value, intent(in) :: low, high
+        real(dp), intent(out) :: slopes(n)
+
+        slopes = weight * abs(side) * merge(high, low, side > 0)
+    end subroutine weigh_sides
 
 end module solver_kernels

@@ -3,7 +3,7 @@
 module solver_simplex
     use solver_kernels, only: dp, project, total_of_products
     use solver_dense, only: invert
-    use solver_state, only: state, sum_slopes, slope_of, solved, unproved, unbounded
+    use solver_state, only: state, sum_slopes, solved, unproved, unbounded
     use solver_line_search, only: crossing, search_line
     implicit none
     private
@@ -145,13 +145,13 @@ contains
         integer :: j, k, row
 
         entering = s%z(found%row, :)
-        s%gradient(:) = s%gradient - s%weight(found%row) * slope_of(s%side(found%row), s%low, s%high) * entering
+        s%gradient(:) = s%gradient - s%weight(found%row) * merge(s%high, s%low, s%side(found%row) > 0) * entering
         s%side(found%row) = 0
         s%residual(found%row) = 0
         row = s%basis(slot)
         if (row /= 0) then
             s%side(row) = leaving_side
-            s%gradient(:) = s%gradient + s%weight(row) * slope_of(leaving_side, s%low, s%high) * s%z(row, :)
+            s%gradient(:) = s%gradient + s%weight(row) * merge(s%high, s%low, leaving_side > 0) * s%z(row, :)
         end if
         s%basis(slot) = found%row
         if (found%passed > 8 + s%n / 10) then

@@ -2,13 +2,13 @@
 !
 ! With residuals r = y - Z c, the objective is  sum(weight max(low r, high r)) - pull . c.
 module solver_state
-    use solver_kernels, only: dp, eps, block_rows, project, total_of_products
+    use solver_kernels, only: dp, eps, block_rows, project, total_of_products, weigh_sides
     implicit none
     private
-    public :: state, reserve, take_sides, sum_slopes, slope_of, drop_basis
-    public :: solved, imprecise, unproved, unbounded, ill_conditioned, out_of_memory
+    public :: state, reserve, take_sides, sum_slopes, drop_basis
+    public :: solved, unproved, unbounded, ill_conditioned, out_of_memory
 
-    integer, parameter :: solved = 0, imprecise = 1, unproved = 2, unbounded = 3, ill_conditioned = 4, out_of_memory = 5
+    integer, parameter :: solved = 0, unproved = 1, unbounded = 2, ill_conditioned = 3, out_of_memory = 4
 
     type :: state
         integer :: n, m
@@ -75,12 +75,6 @@ contains
         end do
     end subroutine take_sides
 
-    elemental real(dp) function slope_of(side, low, high)
-        real(dp), value, intent(in) :: side, low, high
-
-        slope_of = max(side, 0.0_dp) * high + max(-side, 0.0_dp) * low
-    end function slope_of
-
     !> Sets the gradient and its noise afresh from the sides.
     pure subroutine sum_slopes(s, length)
         type(state), intent(inout) :: s
@@ -94,7 +88,7 @@ contains
         do first = 1, s%n, size(slopes)
             last = min(first + size(slopes) - 1, s%n)
             rows = last - first + 1
-            slopes(:rows) = s%weight(first:last) * slope_of(s%side(first:last), s%low, s%high)
+            call weigh_sides(rows, s%side(first:last), s%weight(first:last), s%low, s%high, slopes)
             call project(s%n, s%m, s%z, first, last, slopes, s%gradient)
             squares = squares + total_of_products(rows, slopes, slopes)
         end do

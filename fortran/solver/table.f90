@@ -1,15 +1,10 @@
-! Passes over the caller's own numbers, in any memory order and without copying them.
+! Reads the caller's own numbers, in any memory order and without copying them.
 module solver_table
-    use, intrinsic :: iso_fortran_env, only: int8, int64
-    use solver_kernels, only: dp, eps, block_rows, combine, project, total_of_products
-    use solver_dense, only: add_exactly
-    use solver_state, only: slope_of
+    use, intrinsic :: iso_fortran_env, only: int64
+    use solver_kernels, only: dp, block_rows
     implicit none
     private
-    public :: table, load_rows, load_weights, fold_rows, tally, settle_rows
-
-    !> `settle_rows` multiplies by this the side of a row that it finds on the other one.
-    integer(int8), parameter :: misplaced = 2
+    public :: table, load_rows, load_weights, load_block
 
     !> The design is the columns of x, after a column of ones if there is an intercept.
     type :: table
@@ -22,14 +17,6 @@ module solver_table
         real(dp) :: low, high
     end type table
 
-    type :: tally
-        real(dp) :: objective = 0
-        !> How far the objective may be from the minimum: its rounding error plus the duality gap.
-        real(dp) :: error = 0
-        !> The largest residual of a misplaced row; 0 if there is none.
-        real(dp) :: worst = 0
-    end type tally
-
 contains
 
     !> Copies `rows` rows of the design, from `first` on, into z from row `place` on.
@@ -37,31 +24,48 @@ contains
         type(table), intent(in) :: t
         integer, intent(in) :: first, rows, height, place
         real(dp), intent(inout) :: z(height, t%m)
-        integer(int64) :: start
-        integer :: j
 
         if (t%has_intercept) z(place:place + rows - 1, 1) = 1
-        start = 1 + (first - 1) * t%row_stride
-        do j = merge(2, 1, t%has_intercept), t%m
-            call copy_strided(rows, t%row_stride, t%x(start:), z(place:, j))
-            start = start + t%column_stride
-        end do
+        call load_predictors(t, first, rows, height, z, place)
     end subroutine load_rows
 
-    pure subroutine copy_strided(rows, stride, from, to)
-        integer, intent(in) :: rows
-        integer(int64), intent(in) :: stride
-        real(dp), intent(in) :: from(1 + (rows - 1) * stride)
-        real(dp), intent(out) :: to(rows)
-        integer :: i
+    pure subroutine load_predictors(t, first, rows, height, z, place)
+        type(table), intent(in) :: t
+        integer, intent(in) :: first, rows, height, place
+        real(dp), intent(inout) :: z(height, t%m)
 
-        if (stride == 1) then
-            to = from
-        else
-            do i = 1, rows
-                to(i) = from(1 + (i - 1) * stride)
-            end do
-        end if
+        call copy_strided(size(t%x, kind=int64), t%x, 1 + (first - 1) * t%row_stride, t%row_stride, t%column_stride, &
+                          height, merge(2, 1, t%has_intercept), t%m, place, place + rows - 1, z)
+    end subroutine load_predictors
+
+    pure subroutine copy_strided(cells, x, start, down, across, height, left, right, top, bottom, z)
+        integer(int64), intent(in) :: cells, start, down, across
+        real(dp), intent(in) :: x(cells)
+        integer, intent(in) :: height, left, right, top, bottom
+        real(dp), intent(inout) :: z(height, right)
+        integer(int64) :: at
+        integer :: i, j
+
+        j = left
+        do while (j <= right)
+            at = start + (j - left) * across
+            if (down == 1) then
+                z(top:bottom, j) = x(at:at + bottom - top)
+                j = j + 1
+            else if (j + 2 <= right) then
+                ! Neighbours in a row share a cache line.
+                do i = top, bottom
+                    z(i, j) = x(at)
+                    z(i, j + 1) = x(at + across)
+                    z(i, j + 2) = x(at + 2 * across)
+                    at = at + down
+                end do
+                j = j + 3
+            else
+                z(top:bottom, j) = x(at:at + (bottom - top) * down:max(down, 1_int64))
+                j = j + 1
+            end if
+        end do
     end subroutine copy_strided
 
     pure subroutine load_weights(t, first, rows, weight)
@@ -76,116 +80,16 @@ contains
         end if
     end subroutine load_weights
 
-    !> Gives each of rows first to last its side of the fit, or 0 if it is within the band, and sums the slopes of
-    !> those outside. The band is wider where x is far from the centre, since the fit is less sure there.
-    pure subroutine fold_rows(t, first, last, coef, centre, precision, width, period, nudges, sides, pull, squares)
+    !> What is the same for every block is set only for the first.
+    pure subroutine load_block(t, top, rows, is_first, a, weight)
         type(table), intent(in) :: t
-        integer, intent(in) :: first, last, period
-        real(dp), intent(in) :: coef(t%m), centre(t%m), precision(t%m), width
-        !> Added to y, over and over, to share out the rows that lie on the fit. Its start is repeated at its end.
-        real(dp), intent(in) :: nudges(period + block_rows)
-        integer(int8), intent(inout) :: sides(t%n)
-        !> The squares are NaN if any number in these rows is not finite.
-        real(dp), intent(out) :: pull(t%m), squares
-        real(dp) :: a(block_rows, t%m), part(t%m), lost(t%m)
-        real(dp), dimension(block_rows) :: residual, distance, side, slopes
-        integer :: top, rows, j, phase
+        integer, intent(in) :: top, rows
+        logical, intent(in) :: is_first
+        real(dp), intent(inout) :: a(block_rows, t%m), weight(block_rows)
 
-        pull = 0
-        lost = 0
-        squares = 0
-        do top = first, last, block_rows
-            rows = min(block_rows, last - top + 1)
-            phase = modulo(top - 1, period)
-            call load_rows(t, top, rows, block_rows, a, 1)
-            call load_weights(t, top, rows, slopes)
-            call combine(block_rows, t%m, a, 1, rows, coef, residual)
-            residual(:rows) = t%y(top:top + rows - 1) - residual(:rows) + nudges(phase + 1:phase + rows)
-            distance(:rows) = 1
-            do j = merge(2, 1, t%has_intercept), t%m
-                distance(:rows) = distance(:rows) + ((a(:rows, j) - centre(j)) * precision(j))**2
-            end do
-            side(:rows) = sign(merge(1.0_dp, 0.0_dp, (residual(:rows) / width)**2 > distance(:rows)), residual(:rows))
-            sides(top:top + rows - 1) = int(side(:rows), int8)
-            slopes(:rows) = slopes(:rows) * slope_of(side(:rows), t%low, t%high) + 0 * residual(:rows)
-            part = 0
-            call project(block_rows, t%m, a, 1, rows, slopes, part)
-            call add_exactly(pull, lost, part)
-            squares = squares + total_of_products(rows, slopes, slopes)
-        end do
-        pull = pull + lost
-    end subroutine fold_rows
-
-    !> Computes the fit of rows first to last, and checks that each is on its side, or on the fit to within rounding.
-    pure subroutine settle_rows(t, first, last, coef, sway, sides, fitted, residual, sums)
-        type(table), intent(in) :: t
-        integer, intent(in) :: first, last
-        !> Column k of the sway is the change of coef when basis row k's y changes by its own rounding error.
-        real(dp), intent(in) :: coef(t%m), sway(t%m, t%m)
-        integer(int8), intent(inout) :: sides(t%n)
-        real(dp), intent(inout) :: fitted(t%n), residual(t%n)
-        type(tally), intent(out) :: sums
-        real(dp) :: a(block_rows, t%m), moves(t%m), row(t%m)
-        real(dp), dimension(block_rows) :: rounding, side, weight
-        logical :: suspect
-        integer :: top, bottom, rows, i, j
-
-        do top = first, last, block_rows
-            rows = min(block_rows, last - top + 1)
-            bottom = top + rows - 1
-            call load_rows(t, top, rows, block_rows, a, 1)
-            call load_weights(t, top, rows, weight)
-            call combine(block_rows, t%m, a, 1, rows, coef, fitted(top:bottom))
-            rounding(:rows) = eps * abs(t%y(top:bottom))
-            do j = 1, t%m
-                rounding(:rows) = rounding(:rows) + abs(a(:rows, j)) * abs(eps * coef(j))
-            end do
-            side(:rows) = sides(top:bottom)
-            call add_up(rows, t%y(top:bottom), fitted(top:bottom), side, weight, rounding, t%low, t%high, &
-                        residual(top:bottom), sums, suspect)
-            if (.not. suspect) cycle
-            do i = 1, rows
-                associate (miss => -side(i) * residual(top + i - 1))
-                    if (miss <= 16 * rounding(i)) cycle
-                    row = a(i, :)
-                    moves = 0
-                    call project(t%m, t%m, sway, 1, t%m, row, moves)
-                    if (miss <= 8 * (rounding(i) + sum(abs(moves)))) cycle
-                    sides(top + i - 1) = misplaced * sides(top + i - 1)
-                    sums%worst = max(sums%worst, miss)
-                end associate
-            end do
-        end do
-    end subroutine settle_rows
-
-    pure subroutine add_up(rows, y, fitted, side, weight, rounding, low, high, residual, sums, suspect)
-        integer, intent(in) :: rows
-        real(dp), intent(in) :: y(rows), fitted(rows), side(rows), weight(rows), rounding(rows)
-        real(dp), value, intent(in) :: low, high
-        real(dp), intent(out) :: residual(rows)
-        type(tally), intent(inout) :: sums
-        logical, intent(out) :: suspect
-        real(dp) :: objective, error, misses, r, miss, slope, steepest
-        integer :: i
-
-        objective = 0
-        error = 0
-        misses = 0
-        steepest = high - low
-        !$omp simd reduction(+:objective, error, misses) private(r, miss, slope)
-        do i = 1, rows
-            r = (y(i) - fitted(i)) * abs(side(i))
-            residual(i) = r + 0
-            miss = -side(i) * r
-            slope = abs(slope_of(side(i), low, high))
-            slope = merge(steepest * abs(side(i)), slope, miss > -16 * rounding(i))
-            objective = objective + weight(i) * max(low * r, high * r)
-            error = error + weight(i) * slope * (rounding(i) + max(miss, 0.0_dp))
-            misses = misses + max(miss - 16 * rounding(i), 0.0_dp)
-        end do
-        sums%objective = sums%objective + objective
-        sums%error = sums%error + error
-        suspect = misses > 0
-    end subroutine add_up
+        if (is_first .and. t%has_intercept) a(:rows, 1) = 1
+        if (is_first .or. size(t%weight) > 1) call load_weights(t, top, rows, weight)
+        call load_predictors(t, top, rows, block_rows, a, 1)
+    end subroutine load_block
 
 end module solver_table

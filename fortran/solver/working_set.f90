@@ -10,91 +10,109 @@ module solver_working_set
     private
     public :: descend
 
-    integer, parameter :: most_gradient_steps = 6
+    integer, parameter :: most_gradient_steps = 12, most_jumps = 2
 
 contains
 
-    subroutine descend(s, is_tied, status)
+    subroutine descend(s, status)
         type(state), intent(inout) :: s
-        !> Whether many rows are likely to lie on the optimal fit.
-        logical, intent(in) :: is_tied
         integer, intent(out) :: status
-        integer :: wanted
+        real(dp), allocatable :: leverage(:)
+        integer :: wanted, j
 
         call take_sides(s)
-        wanted = 40 + 7 * s%m + int(sqrt(real(s%n, dp)))
+        wanted = 30 + 6 * s%m + int(sqrt(real(s%n, dp)))
         if (s%n > 4 * wanted) then
-            if (all(s%basis == 0)) then
-                if (is_tied) call start_from_sample(s, min(2 * wanted + s%n / (8 * s%m), s%n / 4))
-                call follow_gradient(s)
-            end if
-            call narrow_down(s, wanted, status)
+            allocate (leverage(s%n), source=0.0_dp, stat=status)
+            if (status /= 0) status = out_of_memory
+            if (status /= 0) return
+            do j = 1, s%m
+                leverage(:) = leverage + abs(s%z(:, j))
+            end do
+            if (all(s%basis == 0)) call follow_gradient(s, leverage, wanted)
+            call narrow_down(s, leverage, wanted, status)
             if (status == solved .or. status == out_of_memory) return
         end if
         call simplex(s, status)
     end subroutine descend
 
-    !> Gradient steps only creep up on a vertex where many rows meet, but a sample's optimum is often that very vertex.
-    subroutine start_from_sample(s, count)
-        type(state), intent(inout) :: s
-        integer, intent(in) :: count
-        type(state) :: part
-        real(dp) :: gap
-        integer :: k, status
-
-        gap = real(s%n, dp) / count
-        do k = 1, count
-            ! One row from each stretch, at a place that keeps no step with a pattern in the data.
-            s%chosen(k) = int(gap * (k - 1)) + 1 + int((gap - 1) * modulo(0.6180339887_dp * k, 1.0_dp))
-        end do
-        call copy_rows(s, count, part, status)
-        if (status /= solved) return
-        part%pull(:) = s%pull / gap
-        call simplex(part, status)
-        s%iterations = s%iterations + part%iterations
-        call combine(s%n, s%m, s%z, 1, s%n, part%point, s%rate)
-        if (.not. change_of_objective(s, part%point) < 0) return
-        call shift(s, part%point)
-        call take_sides(s)
-    end subroutine start_from_sample
-
     !> In orthonormal coordinates the gradient is close to Newton's direction, until few rows change side.
-    subroutine follow_gradient(s)
+    subroutine follow_gradient(s, leverage, wanted)
         type(state), intent(inout) :: s
+        real(dp), intent(in) :: leverage(s%n)
+        !> Raised if many rows are still changing side at the end.
+        integer, intent(inout) :: wanted
         real(dp) :: direction(s%m), length
         type(crossing) :: found
-        integer :: step
+        integer :: step, passed_before, jumps
 
+        passed_before = 2 * s%n
+        jumps = 0
         do step = 1, most_gradient_steps
             call sum_slopes(s, length)
             direction = s%gradient
             if (.not. sum(direction**2) > s%noise**2) return
             found = search_line(s, direction, sum(direction**2))
             s%iterations = s%iterations + 1
-            if (found%passed < 8 + s%m) return
+            if (found%passed < 8 + s%m / 2) return
+            if (found%passed > 0.6_dp * passed_before) then
+                if (jumps == most_jumps) exit
+                jumps = jumps + 1
+                if (has_jumped(s, leverage, found%passed)) found%passed = 2 * s%n
+            end if
+            passed_before = found%passed
         end do
+        wanted = max(wanted, 4 * min(found%passed, s%n / 4))
     end subroutine follow_gradient
 
-    !> Solves ever larger sets of the nearest rows, until one leaves every other row on its side.
-    subroutine narrow_down(s, first_wanted, status)
+    !> Gradient steps zigzag towards a vertex where many rows meet. A few of them alone give that vertex:
+    !> some that the last step passed, or else the nearest.
+    logical function has_jumped(s, leverage, passed)
         type(state), intent(inout) :: s
+        integer, intent(in) :: passed
+        real(dp), intent(in) :: leverage(s%n)
+        type(state) :: part
+        integer :: kept, status
+
+        has_jumped = .false.
+        kept = 10 + 3 * s%m
+        if (passed >= kept) then
+            s%chosen(:kept) = s%chosen(:kept * (passed / kept):passed / kept)
+        else
+            call choose_nearest(s, leverage, 10 + 3 * s%m, kept)
+        end if
+        call copy_rows(s, kept, part, status)
+        if (status /= solved) return
+        part%pull = 0
+        part%low = -1
+        part%high = 1
+        call simplex(part, status)
+        s%iterations = s%iterations + part%iterations
+        call combine(s%n, s%m, s%z, 1, s%n, part%point, s%rate)
+        has_jumped = change_of_objective(s, part%point) < 0
+        if (.not. has_jumped) return
+        call shift(s, part%point)
+        call take_sides(s)
+        s%reach = part%reach
+    end function has_jumped
+
+    !> Solves ever larger sets of the nearest rows, until one leaves every other row on its side.
+    subroutine narrow_down(s, leverage, first_wanted, status)
+        type(state), intent(inout) :: s
+        real(dp), intent(in) :: leverage(s%n)
         integer, intent(in) :: first_wanted
         integer, intent(out) :: status
         type(state) :: part
         type(crossing) :: found
-        real(dp) :: leverage(s%n), length
-        integer :: wanted, kept, crossed, j
+        real(dp) :: length
+        integer :: wanted, kept, crossed
 
-        leverage = 0
-        do j = 1, s%m
-            leverage = leverage + abs(s%z(:, j))
-        end do
         wanted = first_wanted
         do while (wanted < s%n / 3)
             call choose_nearest(s, leverage, wanted, kept)
             call copy_rows(s, kept, part, status)
             if (status /= solved) return
-            s%side(s%chosen(:kept)) = 0
+            call scatter_sides(s, kept, 0 * part%side)
             call sum_slopes(s, part%folded_size)
             part%pull(:) = s%gradient
             call simplex(part, status)
@@ -106,7 +124,7 @@ contains
                 call shift(s, part%point)
                 s%basis(:) = s%chosen(part%basis)
                 if (crossed == 0) then
-                    s%side(s%chosen(:kept)) = part%side
+                    call scatter_sides(s, kept, part%side)
                     s%edges(:, :) = part%edges
                     s%dual(:) = part%dual
                     return
@@ -134,7 +152,7 @@ contains
         real(dp) :: limit
         integer :: i, stride, probes
 
-        stride = ior(wanted / 32, 1)
+        stride = ior(wanted / 16, 1)
         probes = (s%n - 1) / stride + 1
         s%scratch(:probes, 1) = abs(s%residual(::stride)) / (leverage(::stride) + tiny(1.0_dp))
         s%scratch(:probes, 2) = stride
@@ -173,6 +191,17 @@ contains
         end do
         call take_sides(part)
     end subroutine copy_rows
+
+    pure subroutine scatter_sides(s, kept, sides)
+        type(state), intent(inout) :: s
+        integer, intent(in) :: kept
+        real(dp), intent(in) :: sides(kept)
+        integer :: k
+
+        do k = 1, kept
+            s%side(s%chosen(k)) = sides(k)
+        end do
+    end subroutine scatter_sides
 
     !> Both of these expect the state's rate to hold Z times the move.
     pure real(dp) function change_of_objective(s, move) result(change)

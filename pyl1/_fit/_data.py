@@ -12,7 +12,7 @@ from .._solver.hinges import Hinges
 
 MOST_COLUMNS = 2000
 _DOUBLE = np.dtype(np.float64)
-_MOST_CELLS_COPIED = 1 << 17
+_MOST_CELLS_COPIED = 1 << 15
 _ADVICE = '; missing="drop" leaves such rows out'
 
 
@@ -49,7 +49,9 @@ def read_data(X: Any, y: Any, weights: Any, intercept: Any, missing: Any) -> Dat
     if intercept is not True and not (isinstance(intercept, int | np.bool_) and intercept in (0, 1)):
         raise InputError(f"intercept must be True or False, not {intercept!r}")
     is_plain = type(X) is type(y) is np.ndarray and X.dtype is y.dtype is _DOUBLE and X.ndim == 2 and y.ndim == 1
-    if is_plain and weights is None and missing == "raise" and len(X) == len(y) and 0 < X.size <= MOST_COLUMNS:
+    if is_plain and weights is None and missing == "raise" and 0 < X.shape[1] <= MOST_COLUMNS and len(X) == len(y) > 0:
+        if X.size > _MOST_CELLS_COPIED:
+            return Data(X, y, None, bool(intercept), True)
         return Data(X.copy(), y.copy(), None, bool(intercept), False)
     return _read_any(X, y, weights, bool(intercept), missing)
 

@@ -49,7 +49,7 @@ class Method(NamedTuple):
 def _solve_l1(problem: Hinges, require_finite: Callable[[], None]) -> Solution:
     found: Vertex | None = l1.solve_directly(problem)
     columns = None
-    if found is None or found.status:
+    if found is None or not found.is_precise():
         require_finite()
         found, columns = l1.solve_carefully(problem, found)
     return Solution(

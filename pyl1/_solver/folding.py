@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._base.inputs import Cells, Floats, Rows
-from .hinges import PRECISE_SHARE, Hinges, Status, Vertex
+from .hinges import Hinges, Status, Vertex
 from .native import solve_whole, table
 
 _CELLS_OF_A_CHUNK = 1 << 19
@@ -55,7 +55,7 @@ def _draws() -> Floats:
     """Fixed numbers scattered over [0, 1). Their count is a prime, so that they keep no step with the data."""
     words = np.arange(1, 4100, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    return (words >> np.uint64(11)) * 2.0**-53
+    return (words >> np.uint64(44)) * 2.0**-20
 
 
 class _Guide:
@@ -65,20 +65,21 @@ class _Guide:
         n = len(problem.y)
         self.count = sample_size(n, problem.width)
         gap = n / self.count
-        self.rows = ((np.arange(self.count) + np.resize(_draws(), self.count)) * gap).astype(np.intp).clip(0, n - 1)
+        self.rows = ((np.arange(self.count) + _draws().take(np.arange(self.count), mode="wrap")) * gap).astype(np.intp)
         sample = problem.take(self.rows, None if problem.pull is None else problem.pull / gap)
         rough = solve_whole(module, sample, rough=True)
-        probes = sample.take(np.arange(0, self.count, self.count // 2000 + 1))
+        stride = self.count // 1000 + 1
+        probes = sample.take(np.arange(0, self.count, stride))
         design = probes.design()
         sizes = np.abs(probes.y - design @ rough.coef)
-        self.nudges = np.zeros_like(_draws())
+        self.start, self.nudges = rough.coef, np.zeros_like(_draws())
         if np.count_nonzero(sizes < _NUDGE_SHARE * sizes.mean()) > 8 + problem.width:
             # Many rows lie on the fit. Nudged, they spread out, and most of them can be folded like any others.
-            spread = max(np.minimum(sizes, np.quantile(sizes, 0.95)).mean(), _NUDGE_SHARE * np.abs(probes.y).mean())
+            spread = max(np.sort(sizes)[: -len(sizes) // 20].mean(), _NUDGE_SHARE * np.abs(probes.y).mean())
             self.nudges = (_draws() - 0.5) * (_NUDGE_SHARE * (spread or 1.0))
             sample.y += self.nudges[self.rows % len(self.nudges)]
             rough = solve_whole(module, sample, rough.coef, rough=True)
-            sizes = np.abs(sample.y[:: self.count // 2000 + 1] - design @ rough.coef)
+            sizes = np.abs(sample.y[::stride] - design @ rough.coef)
         self.coef, self.iterations = rough.coef, rough.iterations
         self.centre = design.mean(axis=0) * problem.intercept
         offsets = design - self.centre
@@ -97,16 +98,16 @@ def _solve_band(module: ModuleType, problem: Hinges, guide: _Guide, share: float
     parts = _by_chunks(problem, lambda first, last: module.fold(*arguments, first, last, *band, sides))
     pulls = [part[0] for part in parts] + ([] if problem.pull is None else [problem.pull])
     squares = sum(part[1] for part in parts)
-    if not math.isfinite(squares + np.sum(pulls)):
+    if not math.isfinite(squares + sum(pulls).sum()):
         return _failure(Status.ILL_CONDITIONED)
     pull = np.sum(pulls, axis=0, dtype=np.longdouble).astype(np.float64)
     # Some rows from all over keep the band's columns independent.
-    pull -= _unfold(problem, sides, guide.rows[:: guide.count // (50 * problem.width) + 1])
-    fitted, residuals, start, iterations = np.empty(n), np.empty(n), guide.coef, 0
+    pull -= _unfold(problem, sides, guide.rows[:: guide.count // (20 * problem.width) + 2])
+    fitted, residuals, start, iterations = np.empty(n), np.empty(n), guide.start, 0
     for _ in range(_MOST_REPAIRS):
         rows = np.flatnonzero(sides == 0)
         inner = solve_whole(module, problem.take(rows, pull), start, folded_size=math.sqrt(squares * n / len(rows)))
-        if inner.status > Status.IMPRECISE:
+        if inner.status:
             return inner if inner.status == Status.ILL_CONDITIONED else None
         sides[rows], start, iterations = inner.sides, inner.coef, iterations + inner.iterations
         settle = functools.partial(module.settle, *arguments, coef=start, sway=inner.sway, sides=sides)
@@ -116,9 +117,8 @@ def _solve_band(module: ModuleType, problem: Hinges, guide: _Guide, share: float
         if not math.isfinite(error):
             return _failure(Status.UNPROVED)
         if not worst:
-            status = Status.SOLVED if error <= PRECISE_SHARE * objective else Status.IMPRECISE
-            basis = rows[inner.basis]
-            return Vertex(start, basis, inner.basis_dual, None, sides, fitted, residuals, objective, iterations, status)
+            basis, error = rows[inner.basis], error + inner.error * n / len(rows)
+            return Vertex(start, basis, inner.basis_dual, None, sides, fitted, residuals, objective, error, iterations)
         sides[rows] = 0
         misplaced = np.flatnonzero(np.abs(sides) > 1)
         if len(misplaced) > len(rows):
@@ -129,15 +129,15 @@ def _solve_band(module: ModuleType, problem: Hinges, guide: _Guide, share: float
 
 def _unfold(problem: Hinges, sides: Cells, rows: Rows) -> Floats:
     """Moves the rows into the band, and returns their part of the pull."""
-    part = problem.take(np.unique(rows))
-    pull = part.slopes(sides[np.unique(rows)]) @ part.design()
+    part = problem.take(rows)
+    pull = part.slopes(sides[rows]) @ part.design()
     sides[rows] = 0
     return pull
 
 
 def _failure(status: Status) -> Vertex:
     nothing = np.empty(0)
-    return Vertex(nothing, nothing, nothing, None, nothing, nothing, nothing, math.nan, 0, status)
+    return Vertex(nothing, nothing, nothing, None, nothing, nothing, nothing, math.nan, status=status)
 
 
 def _by_chunks(problem: Hinges, work: Callable[[int, int], Any]) -> list[Any]:

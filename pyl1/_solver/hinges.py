@@ -11,21 +11,18 @@ import numpy as np
 from .._base.inputs import Cells, Floats, Rows
 
 EPS = 2.0**-52
-PRECISE_SHARE = 2.0**-35
-"""An objective counts as precise if its error is under this share of it."""
+_PRECISE_SHARE = 2.0**-35
 
 
 class Status(enum.IntEnum):
     """As in fortran/solver/state.f90."""
 
     SOLVED = 0
-    IMPRECISE = 1
-    """Optimal to within rounding, but rounding is large beside the objective."""
-    UNPROVED = 2
-    UNBOUNDED = 3
-    ILL_CONDITIONED = 4
+    UNPROVED = 1
+    UNBOUNDED = 2
+    ILL_CONDITIONED = 3
     """Or some number is not finite."""
-    OUT_OF_MEMORY = 5
+    OUT_OF_MEMORY = 4
 
 
 @dataclass(slots=True)
@@ -72,8 +69,13 @@ class Vertex:
     residuals: Floats
     objective: float
     """Without the pull's term."""
-    iterations: int
-    status: int
+    error: float = 0.0
+    """How far the objective may be from the minimum: its rounding error plus the duality gap."""
+    iterations: int = 0
+    status: int = Status.SOLVED
+
+    def is_precise(self) -> bool:
+        return self.error <= _PRECISE_SHARE * self.objective
 
     def dual(self, problem: Hinges) -> Floats:
         dual = problem.slopes(self.sides)

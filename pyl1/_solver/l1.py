@@ -14,7 +14,7 @@ from .._base.compiled import warn_once_of_substitute
 from . import native
 from .folding import is_worth_folding, solve_folded
 from .frame import Frame, accurate_residuals, unit_of
-from .hinges import Hinges, Status, Vertex
+from .hinges import Hinges, Vertex
 from .substitutes import solve_by_highs, solve_in_rationals
 
 
@@ -24,7 +24,7 @@ def solve_directly(problem: Hinges) -> Vertex | None:
     if module is None:
         return None
     vertex = (solve_folded if is_worth_folding(problem) else native.solve_whole)(module, problem)
-    return vertex if not vertex.status or vertex.status == Status.IMPRECISE else None
+    return None if vertex.status else vertex
 
 
 def solve_well_conditioned(problem: Hinges) -> Vertex | None:
@@ -65,7 +65,7 @@ def _refine(problem: Hinges, frame: Frame, near: Vertex | None) -> Vertex | None
         iterations += vertex.iterations
     assert vertex is not None
     coef, residuals, objective = frame.coef(scaled), vertex.residuals * unit, vertex.objective * unit * weight_unit
-    if vertex.status == Status.IMPRECISE:
+    if not vertex.is_precise():
         sizes = np.abs(problem.y) + np.abs(frame.A) @ np.abs(scaled)
         if (np.abs(residuals) > 2.0**-94 * (sizes + np.median(sizes))).any():
             return None
@@ -76,4 +76,4 @@ def _refine(problem: Hinges, frame: Frame, near: Vertex | None) -> Vertex | None
     far = np.abs(residuals) > np.abs(fitted)  # where that subtraction loses digits
     fitted[far] = accurate_residuals(frame.A[far], 0.0, -scaled)
     dual = vertex.basis_dual * weight_unit
-    return Vertex(coef, vertex.basis, dual, None, vertex.sides, fitted, residuals, objective, iterations, Status.SOLVED)
+    return Vertex(coef, vertex.basis, dual, None, vertex.sides, fitted, residuals, objective, 0.0, iterations)

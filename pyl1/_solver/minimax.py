@@ -113,7 +113,7 @@ class Minimax:
         coef = np.append(np.ldexp(frame.moved(self.scaled, found.step), -frame.exponents), found.error)
         sides = -(np.arange(len(rows)) > frame.rank).astype(np.int8)
         unused = np.empty(0)
-        return program, Vertex(coef, np.arange(frame.rank + 1), found.shares, None, sides, unused, unused, 0.0, 0, 0)
+        return program, Vertex(coef, np.arange(frame.rank + 1), found.shares, None, sides, unused, unused, 0.0)
 
 
 def solve_minimax(problem: Hinges) -> Solution:

@@ -41,7 +41,7 @@ def table(problem: Hinges) -> tuple[Any, ...]:
 def solve_whole(
     module: ModuleType, problem: Hinges, start: Floats | None = None, rough: bool = False, folded_size: float = 0.0
 ) -> Vertex:
-    """With every row in memory. Only the status means anything, unless it is SOLVED or IMPRECISE."""
+    """With every row in memory. Only the status means anything, unless it is SOLVED."""
     rows, columns = problem.X.shape
     zeros = np.zeros(columns + problem.intercept)
     pull, warm = zeros if problem.pull is None else problem.pull, start is not None

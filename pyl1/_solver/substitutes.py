@@ -7,7 +7,7 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.inputs import Floats
 from .frame import accurate_residuals, independent_rows
-from .hinges import EPS, PRECISE_SHARE, Hinges, Status, Vertex
+from .hinges import EPS, Hinges, Vertex
 
 
 def solve_by_highs(problem: Hinges) -> Vertex | None:
@@ -45,9 +45,8 @@ def solve_by_highs(problem: Hinges) -> Vertex | None:
     if not ((misses <= 16 * rounding).all() and (np.abs(dual - bounded) <= 1e-10 * np.abs(dual).max()).all()):
         return None
     objective = weights @ np.maximum(problem.low * residuals, problem.high * residuals)
-    precise = 2 * (weights * (sides != 0)) @ (rounding + misses) <= PRECISE_SHARE * objective
-    status = Status.SOLVED if precise else Status.IMPRECISE
-    return Vertex(coef, basis, bounded, None, sides, A @ coef, residuals, float(objective), found.nit, status)
+    error = 2 * (weights * (sides != 0)) @ (rounding + misses)
+    return Vertex(coef, basis, bounded, None, sides, A @ coef, residuals, objective, error, found.nit)
 
 
 def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
@@ -74,4 +73,4 @@ def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
     sides[basis] = 0
     fitted = rounded([value - residual for value, residual in zip(y, best.residuals, strict=True)])
     (objective,) = rounded([_rational.dot(best.dual, best.residuals)]).tolist()
-    return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective, 0, 0), columns
+    return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective), columns

@@ -1,0 +1,95 @@
+"""Times pyl1.fit beside its peers, and checks every answer."""
+
+import functools
+import statistics
+import sys
+from pathlib import Path
+
+import numpy as np
+from peers import PEERS, least_squares, ours
+from problems import EXTRA_KINDS, Cell, problem
+from timing import apart
+
+import pyl1
+from pyl1._base.inputs import Floats
+
+TOLERANCE = 1e-6
+"""A peer's objective may be above the minimum by this share of it; interior-point methods stop a little short."""
+
+Results = dict[Cell, dict[str, float | str]]
+
+
+def proved_minimum(X: Floats, y: Floats) -> float:
+    """pyl1's dual, checked here, bounds the objective from below whatever the solver did."""
+    dual = pyl1.fit(X, y).dual
+    balance = np.append(dual.sum(), dual @ X) / np.append(len(y), np.abs(X).sum(axis=0))
+    if np.abs(dual).max() > 1 or np.abs(balance).max() > 1e-12:
+        sys.exit("pyl1's certificate is wrong")
+    return float(dual @ y)
+
+
+def measure(cells: list[Cell], limit: float) -> Results:
+    results: Results = {}
+    for cell in cells:
+        X, y = problem(cell)
+        minimum, row = proved_minimum(X, y), {}
+        for name, solver in {"pyl1": ours, "lstsq": least_squares, **PEERS}.items():
+            slower = (done for done, times in results.items() if times[name] == "too slow")
+            if name == "palb" and cell.m != 2:
+                row[name] = "lines only"
+            elif any(done.n <= cell.n and done.m <= cell.m and done.kind in (cell.kind, "continuous") for done in slower):
+                row[name] = "too slow"
+            elif isinstance(found := apart(functools.partial(solver, X, y), limit), str):
+                row[name] = found
+            else:
+                excess = np.abs(y - found[1][0] - X @ found[1][1:]).sum() / minimum - 1
+                is_right = name == "lstsq" or excess <= (1e-11 if name == "pyl1" else TOLERANCE)
+                row[name] = found[0] if is_right else "wrong"
+            print(f"{cell}, {name}: {shown(row[name])}", file=sys.stderr)
+        if isinstance(row["pyl1"], str):
+            sys.exit(f"pyl1 {row['pyl1']} on {cell}")
+        results[cell] = row
+    return results
+
+
+def shown(result: float | str) -> str:
+    return result if isinstance(result, str) else f"{float(f'{result * 1000:.3g}'):,g}"
+
+
+def fastest_peer(row: dict[str, float | str]) -> tuple[float, str] | None:
+    return min(((time, name) for name, time in row.items() if name in PEERS and isinstance(time, float)), default=None)
+
+
+def report(results: Results) -> str:
+    lines = ["| n x m, data | pyl1 | fastest peer | its time | speed-up | lstsq |", "| --- | ---: | --- | ---: | ---: | ---: |"]
+    ratios = []
+    for cell, row in results.items():
+        versus = "none finished | | "
+        if best := fastest_peer(row):
+            versus = f"{best[1]} | {shown(best[0])} | {best[0] / float(row['pyl1']):.1f}"
+            ratios += [best[0] / float(row["pyl1"])] * (cell.kind not in EXTRA_KINDS)
+        lines.append(f"| {cell} | {shown(row['pyl1'])} | {versus} | {shown(row['lstsq'])} |")
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        lines.append(f"\nOver the {len(ratios)} continuous and integer cells the speed-up has a geometric mean of")
+        lines.append(f"**{mean:.1f}**, and its least is **{min(ratios):.1f}**.")
+    lines += ["\n| n x m, data | " + " | ".join(PEERS) + " |", "| --- |" + " ---: |" * len(PEERS)]
+    lines += [f"| {cell} | " + " | ".join(shown(row[name]) for name in PEERS) + " |" for cell, row in results.items()]
+    return "\n".join(lines) + "\n"
+
+
+def plot(results: Results, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 6.5), layout="constrained")
+    axes = figure.subplots()
+    for place, row in enumerate(results.values()):
+        peers = [row[name] for name in PEERS if isinstance(row[name], float)]
+        marks = [("peers", peers, "o", "#999999"), ("least squares", [row["lstsq"]], "x", "#d55e00")]
+        for label, times, marker, colour in [*marks, ("pyl1.fit", [row["pyl1"]], "D", "#0072b2")]:
+            axes.plot(times, [place] * len(times), marker, color=colour, label=None if place else label)
+    axes.set_yticks(range(len(results)), list(map(str, results)))
+    axes.set(xscale="log", xlabel="seconds for one fit (left is faster)", ylim=(len(results), -1))
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(path, dpi=100)
