@@ -28,7 +28,14 @@ def least_squares(X: Floats, y: Floats) -> Timing:
 def quantreg(method: str, X: Floats, y: Floats) -> Timing:
     with tempfile.NamedTemporaryFile() as file:
         np.vstack([y, with_ones(X, True).T]).tofile(file.name)
-        arguments = [Path(__file__).with_name("quantreg.R"), file.name, len(y), X.shape[1] + 1, method, SECONDS_OF_REPEATS]
+        arguments = [
+            Path(__file__).with_name("quantreg.R"),
+            file.name,
+            len(y),
+            X.shape[1] + 1,
+            method,
+            SECONDS_OF_REPEATS,
+        ]
         done = subprocess.run(["Rscript", *map(str, arguments)], capture_output=True, text=True)
     if "no package called" in done.stderr:
         raise ImportError("quantreg")

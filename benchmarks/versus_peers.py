@@ -37,7 +37,9 @@ def measure(cells: list[Cell], limit: float) -> Results:
             slower = (done for done, times in results.items() if times[name] == "too slow")
             if name == "palb" and cell.m != 2:
                 row[name] = "lines only"
-            elif any(done.n <= cell.n and done.m <= cell.m and done.kind in (cell.kind, "continuous") for done in slower):
+            elif any(
+                done.n <= cell.n and done.m <= cell.m and done.kind in (cell.kind, "continuous") for done in slower
+            ):
                 row[name] = "too slow"
             elif isinstance(found := apart(functools.partial(solver, X, y), limit), str):
                 row[name] = found
@@ -61,7 +63,10 @@ def fastest_peer(row: dict[str, float | str]) -> tuple[float, str] | None:
 
 
 def report(results: Results) -> str:
-    lines = ["| n x m, data | pyl1 | fastest peer | its time | speed-up | lstsq |", "| --- | ---: | --- | ---: | ---: | ---: |"]
+    lines = [
+        "| n x m, data | pyl1 | fastest peer | its time | speed-up | lstsq |",
+        "| --- | ---: | --- | ---: | ---: | ---: |",
+    ]
     ratios = []
     for cell, row in results.items():
         versus = "none finished | | "

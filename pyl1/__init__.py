@@ -5,17 +5,29 @@ and `pyl1.fit` gives the right answer fast.
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._base.errors import ConvergenceError, InputError, NotCompiledWarning, RankWarning
+
+if TYPE_CHECKING:
+    from ._base.levels import Level
+    from ._curve import CurveFit, fit_curve
+    from ._fit import Fit, fit, rlsad, sli
+    from ._imsl import LnormResult, lnorm_regress
+    from ._median import weighted_median
+    from ._resampling import Bootstrap
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import pyl1` stays quick.
-_SUBMODULES = ("check", "classic", "datasets", "exact", "golden")
+_SUBMODULES = ("check", "classic", "datasets", "exact", "golden", "sklearn")
 _HOMES = {
     "Bootstrap": "._resampling",
+    "CurveFit": "._curve",
     "Fit": "._fit",
+    "LnormResult": "._imsl",
+    "fit_curve": "._curve",
+    "lnorm_regress": "._imsl",
     "Level": "._base.levels",
     "fit": "._fit",
     "rlsad": "._fit",
@@ -23,7 +35,23 @@ _HOMES = {
     "weighted_median": "._median",
 }
 
-__all__ = ["ConvergenceError", "InputError", "NotCompiledWarning", "RankWarning"]
+__all__ = [
+    "Bootstrap",
+    "ConvergenceError",
+    "CurveFit",
+    "Fit",
+    "InputError",
+    "Level",
+    "LnormResult",
+    "NotCompiledWarning",
+    "RankWarning",
+    "fit",
+    "fit_curve",
+    "lnorm_regress",
+    "rlsad",
+    "sli",
+    "weighted_median",
+]
 
 
 def __getattr__(name: str) -> Any:

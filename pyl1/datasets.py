@@ -1,4 +1,4 @@
-"""The papers' data sets, each with its model and its source."""
+"""The papers' data sets, each with its model and its source, and random problems with a known optimum."""
 
 import csv
 import decimal
@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from ._base.errors import InputError
+from ._base.generator import Generated, generate
 from ._base.inputs import Floats
 from ._base.shipped import GOLDEN
 
-__all__ = ["Dataset", "load", "names"]
+__all__ = ["Dataset", "Generated", "generate", "load", "names"]
 
 
 @dataclass(frozen=True)

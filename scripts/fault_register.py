@@ -13,8 +13,9 @@ import click
 
 from pyl1 import golden
 from pyl1._audit import Fault, audit, faults
+from pyl1._base.numerals import digits
 from pyl1.golden._case import make_case, routine_for, row_list
-from pyl1.golden._optimality import digits, objective_at
+from pyl1.golden._optimality import objective_at
 from pyl1.golden._random import Dice
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "faults.md"

@@ -1,18 +1,17 @@
 """`pyl1 audit`."""
 
 import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
 from .._audit import Audit, audit
 from .._base.errors import InputError
+from .._base.numerals import digits
 from .._base.progress import progress
 from .._reader import Request, Table
 from ..golden._case import PRECISIONS
-from ..golden._optimality import digits
-from ._files import classic_case, file_options, read
+from ._files import classic_case, file_options, file_rows, read
 from ._output import json_option, print_json, say, some_rows
 
 MOST_ROWS, MOST_CELLS, MOST_PREDICTORS = 100_000, 500_000, 40
@@ -60,25 +59,21 @@ def command(file: str, request: Request, as_json: bool) -> int:
     return 0 if ok else 1
 
 
-def _file_rows(rows: Sequence[int], table: Table) -> list[int]:
-    return [int(table.rows[row]) + 1 for row in rows]
-
-
 def _report(result: Audit, table: Table) -> dict[str, Any]:
     run, judgement, found = result.run, result.judgement, result.diagnosis
     fault = found and {
         "number": found.fault.number,
         "title": found.fault.title,
         "iteration": found.step.iteration,
-        "basis": _file_rows(found.step.basis, table),
-        "rows": _file_rows(found.rows, table),
+        "basis": file_rows(found.step.basis, table),
+        "rows": file_rows(found.rows, table),
     }
     return {
         "optimal": found is None,
         "verdict": result.verdict,
         "status": run.status,
         "iterations": run.iterations,
-        "basis": _file_rows(run.basis, table),
+        "basis": file_rows(run.basis, table),
         "coef": run.coef,
         "optimal_coef": [float(value) for value in result.judge.best.coef],
         "objective": judgement and float(judgement.objective),

@@ -1,7 +1,7 @@
 """The argument and options of every command that reads a table."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -53,6 +53,11 @@ def read(path: str, request: Request, **needs: Any) -> Table:
     for note in table.notes:
         click.echo(printable(f"pyl1: note: {note}"), err=True)
     return table
+
+
+def file_rows(rows: Sequence[int], table: Table) -> list[int]:
+    """Rows as the file's data rows count, from 1."""
+    return [int(table.rows[row]) + 1 for row in rows]
 
 
 def classic_case(table: Table) -> Case:

@@ -8,11 +8,11 @@ import click
 
 from .. import golden
 from .._base.compiled import HOW_TO_COMPILE
+from .._base.numerals import digits
 from .._base.progress import progress
 from .._listing import Listing
 from .._verify import Finding, Verification, verify
 from ..golden._case import PRECISIONS, ROUTINES
-from ..golden._optimality import digits
 from ..golden._random import random_cases
 from ..golden._vectors import outcome_entry
 from ._output import json_option, print_json, print_table, say

@@ -70,8 +70,12 @@ def choose_method(norm: Any, tau: Any) -> Method:
 
 def make_fit(data: Data, method: Method) -> Fit:
     solution = method.solve(data.problem(method.tau), data.require_finite)
-    if solution.columns is not None and len(solution.columns) < len(solution.coef):
-        names = [name for j, name in enumerate(data.names()) if j not in solution.columns]
-        message = f"these columns depend on earlier ones and get coefficient 0: {', '.join(names)}"
-        warnings.warn(message, RankWarning, stacklevel=3)
+    if solution.columns is not None:
+        warn_of_dependence(data, solution.columns, stacklevel=4)
     return Fit(data, method, solution)
+
+
+def warn_of_dependence(data: Data, independent: Sequence[int], stacklevel: int) -> None:
+    if names := [name for j, name in enumerate(data.names()) if j not in independent]:
+        message = f"these columns depend on earlier ones and get coefficient 0: {', '.join(names)}"
+        warnings.warn(message, RankWarning, stacklevel=stacklevel)

@@ -1,5 +1,6 @@
 """Which estimator a fit uses, so that it can be repeated on other rows."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -19,31 +20,32 @@ class Method(NamedTuple):
     tau: float = 0.5
     given_tau: Any = "1/2"
     """For exact work, at face value."""
+    eps: float | None = None
+    """For 'lp', the change of the residuals at which to stop."""
 
     def title(self) -> str:
         titles = {"l1": "L1", "minimax": "Minimax", "lp": f"L{self.norm:g}", "sli": "SLI", "rlsad": "RLSAD"}
         return f"{titles[self.name]} fit" if self.tau == 0.5 else f"Quantile fit at tau = {self.tau:g}"
 
     def solve(self, problem: Hinges, require_finite: Callable[[], None] = lambda: None) -> Solution:
-        solution = _solve_l1(problem, require_finite) if self.norm == 1 else None
-        if solution is not None and self.name == "l1":
-            return solution
-        from .._solver import canonical, lp, minimax
+        if self.name == "l1":
+            return _solve_l1(problem, require_finite)
+        from .._solver import canonical, lp, minimax, substitutes
 
         with np.errstate(all="ignore"):
-            if solution is not None:
-                return canonical.revise(solution)
+            if self.name == "rlsad":
+                return canonical.revise(_solve_l1(problem, require_finite))
             require_finite()
-            try:
+            with contextlib.suppress(FloatingPointError, np.linalg.LinAlgError):
                 if self.name == "lp":
-                    solution = lp.solve_lp(problem, self.norm)
+                    solution = lp.solve_lp(problem, self.norm, self.eps or lp.DEFAULT_EPS)
                 else:
                     solution = (canonical.solve_sli if self.name == "sli" else minimax.solve_minimax)(problem)
-            except np.linalg.LinAlgError:
-                solution = None
-        if solution is None or not (math.isfinite(solution.objective) and np.isfinite(solution.coef).all()):
+                if math.isfinite(solution.objective) and np.isfinite(solution.coef).all():
+                    return solution
+        if self.name == "lp":
             raise InputError("the numbers span too wide a range for floating point; rescale the data")
-        return solution
+        return substitutes.minimax_in_rationals(problem, self.name == "sli")
 
 
 def _solve_l1(problem: Hinges, require_finite: Callable[[], None]) -> Solution:

@@ -107,13 +107,16 @@ class Fit:
     @cached_property
     def unique(self) -> bool:
         """Whether no other coefficients reach the objective. Ties count to within the rounding of the data."""
-        from .._solver.face import Face
+        from .._solver.face import Face, is_plainly_unique
 
-        if self.rank < len(self.coef) or self._solution.witness is None:
+        witness = self._solution.witness
+        if self._solution.unique is not None:
+            return self._solution.unique
+        if self.rank < len(self.coef) or witness is None or is_plainly_unique(*witness):
             return self.rank == len(self.coef)
         self._problem()
         with np.errstate(all="ignore"):
-            face = Face(*self._solution.witness)
+            face = Face(*witness)
             return self.exact().unique if face.is_degenerate else face.is_point()
 
     def predict(self, X: Any) -> Floats:

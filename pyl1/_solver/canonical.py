@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.inputs import Floats
 from .._base.levels import Level, find_levels
-from .face import Face
+from .face import Face, is_plainly_unique, rounding_of
 from .frame import null_space
 from .hinges import EPS, Hinges
 from .minimax import Minimax, Reference, find_reference
@@ -17,10 +17,12 @@ def solve_sli(problem: Hinges) -> Solution:
     """The fit whose residual sizes, sorted from the largest, come first in dictionary order."""
     minimax = Minimax(problem)
     frame = minimax.frame
-    blur = min(1e-10 + 2**8 * EPS * frame.condition, 1e-4)
+    is_rounded = rounding_of(problem.X).any()
+    blur = min(1e-10 + 2**4 * EPS * frame.condition * is_rounded, 1e-4)
+    leeway = 2**4 * minimax.rounding * (is_rounded or rounding_of(problem.y).any())
     step, iterations = sequential_step(frame.Z, minimax.target, minimax.reference, blur)
-    solution = minimax.solution(step)
-    tolerance = 2.0**-40 * solution.objective + 2**4 * minimax.rounding * np.any(problem.y != np.rint(problem.y))
+    solution = minimax.solution(step, leeway)
+    tolerance = 2.0**-40 * solution.objective + leeway
     return replace(solution, iterations=iterations, levels=levels_of(frame.Z, solution.residuals, tolerance, blur))
 
 
@@ -44,13 +46,14 @@ def sequential_step(Z: Floats, target: Floats, found: Reference, blur: float) ->
 
 
 def levels_of(Z: Floats, residuals: Floats, tolerance: float, blur: float) -> tuple[Level, ...]:
+    free, seen = np.eye(Z.shape[1]), 0
+
     def fixes_fit(rows: list[int]) -> bool:
         nonlocal free, seen
         new = Z[rows[seen:]]
         free, seen = free @ null_space(new @ free / (np.linalg.norm(new, axis=1)[:, None] + 1e-300), blur), len(rows)
         return not free.size
 
-    free, seen = np.eye(Z.shape[1]), 0
     sizes = np.abs(residuals)
     return find_levels(sizes.tolist(), np.argsort(-sizes).tolist(), tolerance, fixes_fit)
 
@@ -58,6 +61,8 @@ def levels_of(Z: Floats, residuals: Floats, tolerance: float, blur: float) -> tu
 def revise(solution: Solution) -> Solution:
     """RLSAD: of all L1 optima, the one with the least sum of squares."""
     assert solution.witness is not None
+    if is_plainly_unique(*solution.witness):
+        return solution
     face = Face(*solution.witness)
     if not face.directions.size or face.is_point():
         return solution

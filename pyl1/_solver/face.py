@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._base.inputs import Floats
+from .._base.inputs import Cells, Floats
 from .frame import Frame, accurate_residuals
 from .hinges import EPS, Hinges, Vertex
 
-_FLAT = 1e-11
+_LEAST_BLUR = 1e-11
 _MOST_DOUBT = 1e-4
 
 
@@ -14,6 +14,12 @@ def rounding_of(values: Floats) -> Floats:
     """How far each number may be from the decimal that was meant. A whole number is taken to be exact."""
     sizes = np.abs(values)
     return EPS * sizes * ((values != np.rint(values)) | (sizes > 2.0**53))
+
+
+def is_plainly_unique(problem: Hinges, vertex: Vertex) -> bool:
+    """Whether every multiplier is well inside its bounds, which settles the matter without a pass over the data."""
+    shares = vertex.basis_dual / (1.0 if problem.weights is None else problem.weights[vertex.basis])
+    return bool((np.minimum(shares - problem.low, problem.high - shares) > 3 * _MOST_DOUBT).all())
 
 
 class Face:
@@ -34,13 +40,16 @@ class Face:
         rates = frame.Z @ edges
         blur = np.ldexp(rounding_of(np.ldexp(frame.A, frame.exponents)), -frame.exponents)
         rate_doubt = blur @ np.abs(frame.T @ edges)
-        rate_doubt += np.abs(rates) @ rate_doubt[basis] + 2**8 * EPS * (np.abs(frame.Z) @ np.abs(edges))
-        doubt = 4 * np.abs(problem.slopes(vertex.sides)) @ rate_doubt
-        span = max(np.abs(vertex.basis_dual / weights[basis]).max(initial=0), min(-problem.low or 1, problem.high))
-        doubt = np.minimum(doubt + _FLAT * span * weights[basis], _MOST_DOUBT * span * weights[basis])
+        rate_doubt += 4 * EPS * min(frame.condition, 2**8) * np.outer(_lengths(frame.Z), _lengths(edges.T))
+        rate_doubt += np.abs(rates) @ rate_doubt[basis]
+        # The multipliers again, since these coordinates are more accurate than the solver's may have been.
+        dual = problem.slopes(vertex.sides)
+        pull = np.zeros(frame.rank) if problem.pull is None else np.ldexp(problem.pull[frame.columns], -frame.exponents)
+        dual[basis] = -(dual @ rates + pull @ frame.T @ edges)
+        doubt = np.minimum(4 * np.abs(dual) @ rate_doubt, _MOST_DOUBT * weights[basis])
         sides = vertex.sides.astype(float)
-        sides[basis] = 1.0 * (vertex.basis_dual >= problem.high * weights[basis] - doubt)
-        sides[basis] -= vertex.basis_dual <= problem.low * weights[basis] + doubt
+        sides[basis] = 1.0 * (dual[basis] >= problem.high * weights[basis] - doubt)
+        sides[basis] -= dual[basis] <= problem.low * weights[basis] + doubt
         loose = np.flatnonzero(sides[basis])
         if not len(loose):
             return
@@ -56,11 +65,11 @@ class Face:
 
         self.directions = edges[:, loose] * -sides[basis[loose]]
         rates = rates[:, loose] * -sides[basis[loose]]
-        noise = 4 * rate_doubt[:, loose] + _FLAT * np.abs(frame.Z).sum(axis=1)[:, None] * np.abs(self.directions).max(0)
+        noise = 4 * rate_doubt[:, loose]
         walls = sides[:, None] * np.where(np.abs(rates) > np.minimum(noise, _MOST_DOUBT), rates, 0.0)
         used = np.flatnonzero(walls.any(axis=1))
         self.walls, self.slack = walls[used], slack[used]
-        self.blur = float(np.clip(np.median(noise[used]), _FLAT, _MOST_DOUBT))
+        self.blur = float(np.clip(np.median(noise[used]), _LEAST_BLUR, _MOST_DOUBT))
 
     def is_point(self) -> bool:
         if self.is_degenerate or not self.directions.size:
@@ -78,12 +87,16 @@ class Face:
         return self.offset + orthonormal @ nearest_point(target, walls, self.slack, self.blur)
 
 
+def _lengths(rows: Cells) -> Floats:
+    return np.sqrt(np.einsum("ij,ij->i", rows, rows))
+
+
 def nearest_point(target: Floats, walls: Floats, slack: Floats, blur: float) -> Floats:
     """The t nearest to the target with walls t <= slack, where slack >= 0 and the walls are known to within `blur`.
 
     Lawson and Hanson's reduction to non-negative least squares, on a growing list of the walls that matter.
     """
-    lengths = np.linalg.norm(walls, axis=1)
+    lengths = _lengths(walls)
     unit = float(np.linalg.norm(target)) or 1.0
     walls, slack, target = walls / lengths[:, None], slack / (lengths * unit), target / unit
     point, active = target, np.empty(0, dtype=np.intp)

@@ -98,7 +98,7 @@ def _solve_band(module: ModuleType, problem: Hinges, guide: _Guide, share: float
     parts = _by_chunks(problem, lambda first, last: module.fold(*arguments, first, last, *band, sides))
     pulls = [part[0] for part in parts] + ([] if problem.pull is None else [problem.pull])
     squares = sum(part[1] for part in parts)
-    if not math.isfinite(squares + sum(pulls).sum()):
+    if not math.isfinite(squares + np.array(pulls).sum()):
         return _failure(Status.ILL_CONDITIONED)
     pull = np.sum(pulls, axis=0, dtype=np.longdouble).astype(np.float64)
     # Some rows from all over keep the band's columns independent.

@@ -14,9 +14,13 @@ class Frame:
     """Z = A[:, columns] T is orthonormal, and accurate in each entry however badly A is conditioned.
 
     The columns are those that do not depend on earlier ones, to within the rounding of the data.
+    With weights, which multiply the rows, it is weights A T that Z holds.
     """
 
-    def __init__(self, X: Floats, intercept: bool) -> None:
+    Z: Floats
+    T: Floats
+
+    def __init__(self, X: Floats, intercept: bool, weights: Floats | None = None) -> None:
         A = with_ones(X, intercept)
         self.width = A.shape[1]
         # Powers of two, so that scaling changes no digit.
@@ -30,6 +34,12 @@ class Frame:
             self._by_gram_schmidt()
         self.rank = len(self.columns)
         self.exponents = exponents[self.columns]
+        self.weights: Floats | float = 1.0 if weights is None else weights
+        if weights is not None:
+            weighted = Frame(self.Z * weights[:, None], False)
+            if weighted.rank < self.rank:
+                raise FloatingPointError("the weights span too wide a range")
+            self.Z, self.T = weighted.Z, np.ldexp(self.T, -weighted.exponents) @ weighted.T
 
     def _by_cholesky(self) -> bool:
         gram = self.A.T @ self.A
@@ -44,7 +54,8 @@ class Frame:
         return True
 
     def _by_gram_schmidt(self) -> None:
-        A, kept = self.A, []
+        A = self.A
+        kept: list[int] = []
         lengths = np.sqrt(np.einsum("ij,ij->j", A, A))
         most = min(A.shape)
         Z, T = np.empty((len(A), most), order="F"), np.zeros((self.width, most))
@@ -85,17 +96,17 @@ class Frame:
         return np.ldexp(coef[self.columns], self.exponents)
 
     def residuals(self, y: Floats, scaled: Floats) -> Floats:
-        """y - A scaled, in twice the precision where the terms nearly cancel."""
+        """y - A scaled, times any weights, in twice the precision where the terms nearly cancel."""
         residuals = y - self.A @ scaled
         probes = slice(None, None, len(y) // 256 + 1)
         terms = np.abs(self.A[probes]) @ np.abs(scaled)
         if 2 * np.count_nonzero(terms > 2**10 * np.abs(residuals[probes])) < len(terms):
-            return residuals
-        return accurate_residuals(self.A, y, scaled)
+            return residuals * self.weights
+        return accurate_residuals(self.A, y, scaled) * self.weights
 
     def least_squares(self, y: Floats) -> tuple[Floats, Floats]:
         """The scaled coefficients and their residuals."""
-        scaled = self.T @ (y @ self.Z)
+        scaled = self.T @ (y * self.weights @ self.Z)
         scaled += self.T @ (self.residuals(y, scaled) @ self.Z)
         return scaled, self.residuals(y, scaled)
 

@@ -32,10 +32,11 @@ def solve_lp(problem: Hinges, p: float, eps: float = DEFAULT_EPS) -> Solution:
     frame, weights = Frame(problem.X, problem.intercept), problem.row_weights()
     scaled, residuals = frame.least_squares(problem.y)
     rounding = EPS * (np.abs(problem.y).max() + np.abs(scaled).sum())
-    descent = _Descent(frame.Z, residuals, weights / weights.max())
-    scale = p_norm(residuals, np.ones(1), 2) / math.sqrt(len(residuals))
+    descent = _Descent(frame.Z, np.zeros_like(residuals), weights / weights.max())
+    descent.rebase(residuals)
+    scale = p_norm(descent.residuals, np.ones(1), 2) / math.sqrt(len(residuals))
     for _ in range(4):
-        if not scale > 2.0**-40 * rounding:
+        if not np.abs(descent.residuals).max() > 2.0**-36 * rounding:
             break
         descent.minimise(p, scale, eps)
         # Outliers inflate the least-squares scale, and with it the tolerance. Then start again from nearer.
@@ -43,7 +44,7 @@ def solve_lp(problem: Hinges, p: float, eps: float = DEFAULT_EPS) -> Solution:
         if p >= 2 or typical > 1e-3 * scale:
             break
         scaled, scale = scaled + frame.T @ descent.step, max(typical, 1e-6 * scale)
-        descent.restart(frame.residuals(problem.y, scaled))
+        descent.rebase(frame.residuals(problem.y, scaled))
     residuals, dual = descent.residuals, descent.dual
     if np.abs(residuals).max() <= 2.0**-36 * rounding:
         residuals, dual = np.zeros_like(residuals), np.zeros_like(residuals)
@@ -62,10 +63,14 @@ class _Descent:
     def __init__(self, Z: Floats, residuals: Floats, weights: Floats) -> None:
         self.Z, self.weights, self.iterations = Z, weights, 1
         self.dual, self.unit = np.zeros_like(residuals), 1.0
-        self.restart(residuals)
+        self.residuals, self.step = residuals, np.zeros(Z.shape[1])
 
-    def restart(self, residuals: Floats) -> None:
-        self.residuals, self.step = residuals, np.zeros(self.Z.shape[1])
+    def rebase(self, residuals: Floats) -> None:
+        """Counts steps from coefficients with these residuals, and steps from there to undo their rounding."""
+        wanted, self.residuals, self.step = self.residuals, residuals, np.zeros(self.Z.shape[1])
+        for _ in range(3):
+            direction = (self.residuals - wanted) @ self.Z
+            self.move(direction, self.Z @ direction)
 
     def minimise(self, p: float, scale: float, eps: float) -> None:
         if p <= _EKBLOM_LIMIT:
@@ -93,7 +98,7 @@ class _Descent:
             direction = -0.9 * c * solve(drift @ self.Z)
             c, before = 0.1 * c, self._slopes(self.residuals, p, 0.1 * c)[0]
             if self._slopes(self.residuals - self.Z @ direction, p, c)[0] <= before * (1 + 8 * EPS):
-                self._move(direction, self.Z @ direction)
+                self.move(direction, self.Z @ direction)
 
     def _slopes(self, residuals: Floats, p: float, c: float) -> tuple[float, Floats, Floats]:
         """The objective, and each row's slope and curvature over p; residuals count in the current unit."""
@@ -104,7 +109,7 @@ class _Descent:
 
     def _newton(self, p: float, c: float, scale: float, eps: float) -> Callable[[Floats], Floats]:
         """Returns the last step's way to solve with the Hessian."""
-        self.unit = max(float(np.abs(self.residuals).max()), c)
+        self.unit = max(float(np.abs(self.residuals).max()), c) or 1.0
         value, slopes, curvature = self._slopes(self.residuals, p, c)
         least_gain, idle, settled = math.inf, 0, 0
         for _ in range(_MOST_STEPS):
@@ -113,6 +118,8 @@ class _Descent:
             direction = solve(slopes @ self.Z)
             rates = self.Z @ direction
             self.dual, gain = slopes - curvature * rates, float(slopes @ rates)
+            if not gain > 0:
+                break
             direction, rates = direction * self.unit, rates * self.unit
             length = 1.0
             for _ in range(40):
@@ -124,16 +131,16 @@ class _Descent:
                 length *= min(max(gain / (gain + rise), 0.1), 0.9) if 0 < rise < math.inf else 0.1
             else:
                 break
-            self._move(length * direction, length * rates)
+            self.move(length * direction, length * rates)
             value, slopes, curvature = trial
             settled = settled + 1 if (np.abs(rates) <= eps * np.maximum(np.abs(self.residuals), scale)).all() else 0
             idle = idle + 1 if gain < 1e-15 * value and gain > 0.5 * least_gain else 0
             least_gain = min(least_gain, gain)
-            if settled > (eps < 0.01) or idle > 4 or not gain > 0:
+            if settled > (eps < 0.01) or idle > 4:
                 break
         return solve
 
-    def _move(self, direction: Floats, rates: Floats) -> None:
+    def move(self, direction: Floats, rates: Floats) -> None:
         self.step, self.residuals = self.step + direction, self.residuals - rates
 
     def _settle_light_rows(self, p: float, eps: float) -> None:
@@ -147,7 +154,7 @@ class _Descent:
         if free.size and self.residuals[movable].any():
             part = _Descent(rates[movable], self.residuals[movable], self.weights[movable])
             part.minimise(p, float(np.abs(part.residuals).max()), eps)
-            self._move(free @ part.step, rates @ part.step)
+            self.move(free @ part.step, rates @ part.step)
             self.iterations += part.iterations
 
 

@@ -22,4 +22,6 @@ class Solution:
     """A linear program with the same optima, and its solution. None if the optimum is unique at full rank."""
     dual: Floats | None = None
     """None if it is the witness's."""
+    unique: bool | None = None
+    """None if it is still to be decided."""
     levels: tuple[Level, ...] | None = None

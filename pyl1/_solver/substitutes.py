@@ -1,13 +1,16 @@
 """Slower ways to an optimal vertex: HiGHS where there is no Fortran, and rationals where doubles prove nothing."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
 
 from .._base.errors import InputError
 from .._base.inputs import Floats
+from .._base.levels import Level
 from .frame import accurate_residuals, independent_rows
 from .hinges import EPS, Hinges, Vertex
+from .solution import Solution
 
 
 def solve_by_highs(problem: Hinges) -> Vertex | None:
@@ -57,10 +60,7 @@ def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
         return _rational.rationals(map(Fraction, values.tolist()))
 
     def rounded(values: _rational.Vector) -> Floats:
-        try:
-            return np.array([float(_rational.fraction(value)) for value in values])
-        except OverflowError:
-            raise InputError("the answer is too large for floating point; rescale the data") from None
+        return _as_doubles(map(_rational.fraction, values))
 
     rows, y, weights = list(map(exactly, problem.design())), exactly(problem.y), exactly(problem.row_weights())
     columns = _rational.independent_columns(rows, problem.width)
@@ -74,3 +74,27 @@ def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
     fitted = rounded([value - residual for value, residual in zip(y, best.residuals, strict=True)])
     (objective,) = rounded([_rational.dot(best.dual, best.residuals)]).tolist()
     return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective), columns
+
+
+def minimax_in_rationals(problem: Hinges, sequential: bool) -> Solution:
+    from .. import exact
+    from ..exact import _checker, _problem
+
+    design = problem.design()
+    data = _problem.read_data(design, problem.y, False, problem.weights)
+    options = {} if sequential else {"weights": problem.weights}
+    best = (exact.sli if sequential else exact.minimax)(design, problem.y, intercept=False, **options)
+    fitted = [_checker.dot(row, best.coef) for row in data.design]
+    residuals = _as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True))
+    objective, *coef = _as_doubles([best.objective, *best.coef])
+    levels = best.levels and tuple(Level(float(error), rows) for error, rows in best.levels)
+    columns, basis = _problem.Problem(data).kept_columns, np.array(best.basis, dtype=np.intp)
+    parts = np.array(coef), _as_doubles(fitted), residuals, objective, 0, columns, basis
+    return Solution(*parts, witness=None, dual=_as_doubles(best.dual), unique=best.unique, levels=levels)
+
+
+def _as_doubles(values: Iterable[Fraction]) -> Floats:
+    try:
+        return np.array([float(value) for value in values])
+    except OverflowError:
+        raise InputError("the answer is too large for floating point; rescale the data") from None

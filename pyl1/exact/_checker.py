@@ -33,3 +33,16 @@ def proves_l1(
         and all(dot(dual, column) == 0 for column in zip(*design, strict=True))
         and dot(dual, y) == least == dot(slopes, residuals)
     )
+
+
+def proves_minimax(
+    design: Sequence[Numbers], y: Numbers, weights: Numbers, coef: Numbers, dual: Numbers, least: Fraction
+) -> bool:
+    """If X'd = 0 and sum(|d| / w) <= 1, every b has max(w |r|) >= d.(y - Xb) = d.y; coef attains that."""
+    sizes = [w * abs(value - dot(row, coef)) for row, value, w in zip(design, y, weights, strict=True)]
+    return (
+        all(w or not d for d, w in zip(dual, weights, strict=True))
+        and sum(abs(d) / w for d, w in zip(dual, weights, strict=True) if d) <= 1
+        and all(dot(dual, column) == 0 for column in zip(*design, strict=True))
+        and dot(dual, y) == least == max(sizes)
+    )

@@ -1,11 +1,12 @@
 """The set of all optima of a program, seen from one optimal vertex."""
 
+import contextlib
 from dataclasses import dataclass
 
 from flint import fmpq
 
-from ._rational import Vector, matrix, moved
-from ._simplex import Program, Vertex, minimise
+from ._rational import Vector, independent_columns, matrix, moved
+from ._simplex import Program, UnboundedError, Vertex, minimise
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,16 @@ class Face:
         touching = [wall for wall, slack in zip(self.walls, self.slack, strict=True) if not slack]
         # The walls include t >= 0, so any way out can be scaled to sum(t) >= 1.
         return not is_feasible([*touching, [fmpq(-1)] * len(self.directions)], [fmpq(0)] * len(touching) + [fmpq(-1)])
+
+    def farthest(self, aim: Vector) -> Vector:
+        """A position that maximises aim . t. A high enough price on crossing a wall keeps the optimum inside."""
+        price = 16
+        while True:
+            with contextlib.suppress(UnboundedError):
+                vertex = minimise(hinge_program(self.walls, self.slack, price, aim))
+                if min(vertex.residuals) >= 0:
+                    return vertex.coef
+            price *= price
 
 
 def optimal_face(program: Program, vertex: Vertex) -> Face:
@@ -57,6 +68,8 @@ def hinge_program(walls: list[Vector], limits: Vector, price: int, pull: Vector)
 
 
 def is_feasible(walls: list[Vector], limits: Vector) -> bool:
-    """Whether some t has walls[i] . t <= limits[i] for every i. The walls must have full rank."""
+    """Whether some t has walls[i] . t <= limits[i] for every i."""
+    columns = independent_columns(walls, len(walls[0]))
+    walls = [[wall[j] for j in columns] for wall in walls]
     vertex = minimise(hinge_program(walls, limits, 1, [fmpq(0)] * len(walls[0])))
     return min(vertex.residuals) >= 0

@@ -1,31 +1,15 @@
-"""The exact L1 and quantile optimum."""
+"""The exact L1 and quantile optimum, and RLSAD."""
 
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from .._base.inputs import fractions, to_fraction
 from ._checker import proves_l1
 from ._face import optimal_face
 from ._problem import Problem, read_data, read_tau
-from ._rational import dot, fraction
-from ._simplex import minimise
-
-
-@dataclass(frozen=True)
-class ExactFit:
-    """An optimum in rationals, with its proof."""
-
-    coef: tuple[Fraction, ...]
-    """Intercept first. A column that depends on earlier ones gets 0."""
-    objective: Fraction
-    dual: tuple[Fraction, ...] = field(repr=False)
-    """The certificate: one number a row."""
-    basis: tuple[int, ...]
-    """The rows that determine coef."""
-    unique: bool
-    """Whether coef is the only optimum; never so when columns are dependent."""
-    rank: int
+from ._quadratic import least_squares_within
+from ._rational import Vector, dot, fraction, matrix, times
+from ._result import ExactFit, read_claim, require_proof
+from ._simplex import Vertex, minimise
 
 
 def l1(X: Any, y: Any, *, intercept: bool = True, weights: Any = None, tau: Any = "1/2", start: Any = None) -> ExactFit:
@@ -34,30 +18,36 @@ def l1(X: Any, y: Any, *, intercept: bool = True, weights: Any = None, tau: Any 
     Every number is taken at face value. X may be None for an intercept alone. `start` lists rows to try first
     for the basis. The answer is re-proved by the checker behind `check_l1` before it is returned.
     """
-    quantile = read_tau(tau)
-    data = read_data(X, y, intercept, weights)
-    problem = Problem(data)
+    quantile, problem = read_tau(tau), Problem(read_data(X, y, intercept, weights))
     program = problem.l1_program(quantile)
     vertex = minimise(program, problem.places(start))
-    fit = ExactFit(
-        coef=problem.coef(vertex.coef),
-        objective=fraction(dot(vertex.dual, program.y)),
-        dual=problem.dual(vertex.dual),
-        basis=tuple(sorted(problem.kept_rows[i] for i in vertex.basis)),
-        unique=problem.rank == problem.width and optimal_face(program, vertex).is_point(),
-        rank=problem.rank,
-    )
-    require_proof(proves_l1(data.design, data.y, data.weights, quantile, fit.coef, fit.dual, fit.objective))
+    unique = problem.rank == problem.width and optimal_face(program, vertex).is_point()
+    return _proved(problem, quantile, vertex, vertex.coef, vertex.basis, unique)
+
+
+def rlsad(X: Any, y: Any, *, intercept: bool = True) -> ExactFit:
+    """Castillo's revised L1 fit: of all L1 optima, the one with the least sum of squares.
+
+    `unique` says whether there was only one to choose from.
+    """
+    half, problem = Fraction(1, 2), Problem(read_data(X, y, intercept))
+    program = problem.l1_program(half)
+    vertex = minimise(program)
+    face = optimal_face(program, vertex)
+    is_point, coef = face.is_point(), vertex.coef
+    if not is_point:
+        rates = matrix(problem.rows, problem.rank) * matrix(face.directions, problem.rank).transpose()
+        gram, aim = rates.transpose() * rates, times(rates.transpose(), vertex.residuals)
+        coef = face.point(least_squares_within(gram.tolist(), aim, face.walls, face.slack))
+    basis = [i for i in vertex.basis if dot(problem.rows[i], coef) == problem.y[i]]
+    return _proved(problem, half, vertex, coef, basis, is_point and problem.rank == problem.width)
+
+
+def _proved(problem: Problem, tau: Fraction, vertex: Vertex, coef: Vector, basis: list[int], unique: bool) -> ExactFit:
+    data, objective = problem.data, fraction(dot(vertex.dual, problem.y))
+    fit = ExactFit(problem.coef(coef), objective, problem.dual(vertex.dual), problem.basis(basis), unique, problem.rank)
+    require_proof(proves_l1(data.design, data.y, data.weights, tau, fit.coef, fit.dual, fit.objective))
     return fit
-
-
-def require_proof(proved: bool) -> None:
-    if not proved:
-        raise ArithmeticError("the exact solver's answer failed its proof, which is a fault in pyl1")
-
-
-def read_claim(fit: Any) -> tuple[list[Fraction], list[Fraction], Fraction]:
-    return fractions(fit.coef, "coef", 1).tolist(), fractions(fit.dual, "dual", 1).tolist(), to_fraction(fit.objective)
 
 
 def check_l1(X: Any, y: Any, fit: Any, *, intercept: bool = True, weights: Any = None, tau: Any = "1/2") -> bool:

@@ -65,12 +65,19 @@ class Problem:
         low, high = [down * w for w in self.weights], [up * w for w in self.weights]
         return Program(self.rows, self.y, low, high, [fmpq(0)] * self.rank)
 
+    def minimax_program(self) -> Program:
+        rows = [[w * entry for entry in row] for w, row in zip(self.weights, self.rows, strict=True)]
+        return band_program(rows, [w * value for w, value in zip(self.weights, self.y, strict=True)])
+
     def coef(self, kept: Sequence[Rational]) -> tuple[Fraction, ...]:
         """One coefficient for each of the caller's columns, from those of the kept columns."""
         return _spread(kept[: self.rank], self.kept_columns, self.width)
 
     def dual(self, kept: Vector) -> tuple[Fraction, ...]:
         return _spread(kept, self.kept_rows, len(self.data.y))
+
+    def basis(self, kept: Iterable[int]) -> tuple[int, ...]:
+        return tuple(sorted({self.kept_rows[i] for i in kept}))
 
     def places(self, rows: Any) -> list[int]:
         """Where the caller's start rows are among the kept rows."""
@@ -83,6 +90,14 @@ class Problem:
             raise InputError(f"start row {max(wanted)} is out of range: the rows are 0 to {len(self.data.y) - 1}")
         place_of = {row: place for place, row in enumerate(self.kept_rows)}
         return [place_of[row] for row in wanted if row in place_of]
+
+
+def band_program(rows: list[Vector], y: Vector) -> Program:
+    """Minimises t, the last coefficient. The first n hinges charge 2 a unit for a residual above t, and the rest for
+    one below -t, so at the optimum none is in force."""
+    both = [[sign * entry for entry in row] + [fmpq(1)] for sign in (1, -1) for row in rows]
+    pull = [fmpq(0)] * len(rows[0]) + [fmpq(-1)]
+    return Program(both, y + [-value for value in y], [fmpq(0)] * len(both), [fmpq(2)] * len(both), pull)
 
 
 def _spread(values: Sequence[Rational], places: list[int], length: int) -> tuple[Fraction, ...]:

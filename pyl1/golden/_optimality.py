@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
 from .. import exact
 from .._base.inputs import to_fraction
+from .._base.numerals import digits
 from ..exact._checker import dot
 from ._case import Case
 from ._vectors import Vector
@@ -78,10 +78,3 @@ def objective_at(design: list[list[Fraction]], y: list[Fraction], coef: Sequence
 
 def _sum_of_sizes(values: Sequence[Fraction]) -> Fraction:
     return dot(values, [_MINUS if value.numerator < 0 else _PLUS for value in values])
-
-
-def digits(value: Fraction, count: int = 10) -> str:
-    """A fraction of any size to so many significant digits."""
-    context = Context(prec=count)
-    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
-    return format(rounded, "f" if -5 < rounded.adjusted() < count else "e")

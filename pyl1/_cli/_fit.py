@@ -1,0 +1,148 @@
+"""`pyl1 fit`."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.inputs import confidence_level, to_fraction
+from .._base.numerals import digits
+from .._base.progress import progress
+from .._fit import Fit
+from .._fit._data import read_data
+from .._fit._estimators import choose_method, make_fit
+from .._fit._inference import METHODS, Inference, infer, inference_table
+from .._fit._method import Method
+from .._reader import Request
+from ..exact import ExactFit
+from ._files import file_options, file_rows
+from ._model import Model, model_options, read_model
+from ._output import json_option, print_json, print_table, say, some_rows
+from ._plots import draw, plot_option
+
+
+@click.command("fit")
+@click.argument("file")
+@model_options
+@click.option("--norm", metavar="P", help="1, any P above 1, or inf for minimax.  [default: 1]")
+@click.option(
+    "--tau", "taus", multiple=True, metavar="T,...", help="Quantiles strictly between 0 and 1.  [default: 0.5]"
+)
+@click.option("--method", type=click.Choice(["sli", "rlsad"]), help="Castillo's one choice among minimax or L1 optima.")
+@click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
+@click.option("--se", "errors", type=click.Choice(METHODS), help="Add standard errors and confidence intervals.")
+@click.option("--level", type=float, default=0.95, show_default=True, help="The intervals' confidence.")
+@click.option("--runs", type=int, default=1000, show_default=True, help="Bootstrap resamples.")
+@click.option("--seed", type=int, default=0, show_default=True, help="The bootstrap's seed.")
+@click.option("--jobs", "-j", type=int, default=1, show_default=True, help="Bootstrap workers; -1 for one a processor.")
+@plot_option
+@file_options
+@json_option
+def command(file: str, request: Request, exact: bool, errors: str | None, plot: Path | None, **options: Any) -> int:
+    """Fit a linear model by least absolute deviations, or by a quantile or another norm.
+
+    FILE is a table, - for standard input, or a bundled data set's name.
+    """
+    methods, level = _methods(options), confidence_level(options["level"])
+    if exact and methods[0].name == "lp":
+        raise InputError("--exact goes with --norm 1 or inf; no other norm has a rational optimum")
+    model = read_model(file, request, exact, options["degree"], options["intercept"], options["weights"])
+    results = []
+    with progress("Fitting") as tell:
+        data = read_data(*model.data(exact), model.intercept, "raise")
+        resampling = {name: options[name] for name in ("runs", "seed", "jobs")} | {"progress": tell}
+        for fit in (make_fit(data, method) for method in methods):
+            inference = infer(fit, errors, level, resampling if errors == "bootstrap" else {}) if errors else None
+            results.append((fit, _report(model, fit, fit.exact() if exact else None, inference), inference))
+    if options["as_json"]:
+        head = {"format": "pyl1-fit", "version": 1}
+        print_json(head | (results[0][1] if len(results) == 1 else {"fits": [result[1] for result in results]}))
+    else:
+        for place, result in enumerate(results):
+            say(
+                "\n" * bool(place)
+                + f"{model.table.name}: {methods[place].title()} of {model.table.y_name}, {result[0].n:,} rows\n"
+            )
+            _print(*result)
+    if plot:
+        curves = [(method.title(), fit.coef) for method, (fit, _, _) in zip(methods, results, strict=True)]
+        draw(plot, model, model.table.name, curves, results[0][0].basis if len(results) == 1 else ())
+    return 0
+
+
+def _methods(options: dict[str, Any]) -> list[Method]:
+    name, norm = options["method"], options["norm"]
+    taus = [tau.strip() for listed in options["taus"] for tau in listed.split(",")]
+    if name is None:
+        return [choose_method(norm or 1, tau) for tau in taus or ["1/2"]]
+    method = Method(name, math.inf if name == "sli" else 1)
+    if taus or options["weights"] or (norm and choose_method(norm, 0.5).norm != method.norm):
+        raise InputError(f"--method {name} takes no --tau or --weights, and its norm is {method.norm:g}")
+    return [method]
+
+
+def _report(model: Model, fit: Fit, best: ExactFit | None, inference: Inference | None) -> dict[str, Any]:
+    answer: Any = best or fit
+    report = {
+        "method": fit._method.name,
+        "norm": fit.norm,
+        "tau": fit.tau,
+        "n": fit.n,
+        "names": fit.names,
+        "coef": answer.coef,
+        "objective": answer.objective,
+        "unique": answer.unique,
+        "rank": answer.rank,
+        "iterations": fit.iterations,
+        "basis": file_rows(answer.basis, model.table),
+        "proved": best is not None,
+    }
+    if fit.norm == 1:
+        report["rows_on_fit"] = file_rows(_rows_on_fit(fit, best), model.table)
+    if answer.levels:
+        report["levels"] = [{"error": error, "rows": file_rows(rows, model.table)} for error, rows in answer.levels]
+    if inference:
+        report |= {"se_method": inference.method, "standard_errors": inference.standard_errors}
+        report |= {"level": inference.level, "conf_int": inference.intervals, "p_values": inference.p_values}
+    return report
+
+
+def _rows_on_fit(fit: Fit, best: ExactFit | None) -> list[int]:
+    data = fit._data
+    if best is None or data.given is None:
+        terms = np.abs(data.y) + np.abs(data.X) @ np.abs(fit.coef[int(data.intercept) :])
+        return np.flatnonzero(np.abs(fit.residuals) <= 2.0**-48 * terms).tolist()
+    X, y, _ = data.given
+    fitted = X @ np.array(best.coef[int(data.intercept) :], dtype=object) + best.coef[0] * data.intercept
+    return [row for row, value in enumerate(y) if to_fraction(value) == fitted[row]]
+
+
+def _print(fit: Fit, report: dict[str, Any], inference: Inference | None) -> None:
+    def shown(value: Any) -> str:
+        if not report["proved"]:
+            return f"{value:.10g}"
+        return str(value) + (f" = {digits(value)}" if value.denominator > 1 else "")
+
+    if report["proved"]:
+        rows = [[name, value, digits(value)] for name, value in zip(fit.names, report["coef"], strict=True)]
+        print_table(["term", "coefficient", "as a decimal"], rows, right=(1, 2))
+    elif not inference:
+        print_table(["term", "coefficient"], list(zip(fit.names, map(shown, fit.coef), strict=True)), right=(1,))
+    if inference:
+        if report["proved"]:
+            say()
+        print_table(*inference_table(fit, inference), right=range(1, 7))
+    say(f"\nobjective  {shown(report['objective'])}")
+    if "rows_on_fit" in report:
+        say(f"through    rows {some_rows(report['rows_on_fit'])}")
+    for number, level in enumerate(report.get("levels", ()), 1):
+        say(f"level {number:<4} {shown(level['error'])} at rows {some_rows(level['rows'])}")
+    if report["method"] == "minimax":
+        say(f"reached at rows {some_rows(report['basis'])}")
+    others = "`pyl1 solutions` lists the optima" if report["rank"] == len(fit.coef) else "the columns are dependent"
+    say(f"unique     {'yes' if report['unique'] else f'no; {others}'}")
+    if report["proved"]:
+        say("proof      dual certificate checked in exact arithmetic")

@@ -1,0 +1,102 @@
+"""Bidabad's Algorithms 1 and 3, which he describes but does not list. They use LWMED, faults included."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError
+from ._engines import TWIN, make_step
+from ._numbers import arithmetic
+from ._problem import read_problem, start_rows
+from ._reduction import reduce_to_median
+from ._run import Run, Step
+from ._twin.support import no_row
+
+MOST_PREDICTORS = 12
+
+
+class _Halt(Exception):
+    """Carries the status of a run that cannot go on."""
+
+
+class _Medians:
+    """Takes weighted medians through given pivots, and keeps what a Run reports."""
+
+    def __init__(self, X: Any, y: Any, precision: str | int, trace: bool, *, line: bool) -> None:
+        self.numbers = arithmetic(precision)
+        self.X, self.y = read_problem(self.numbers, X, y, line=line)
+        self.steps: list[Step] | None = [] if trace else None
+        self.iterations = 0
+        self.basis: tuple[int, ...] = ()
+
+    def __call__(self, pivots: Sequence[int]) -> int:
+        self.reduction, self.basis = reduce_to_median(self.X, self.y, pivots), tuple(pivots)
+        magnitudes, order, median = TWIN.median(self.reduction.values, self.reduction.weights)
+        self.iterations += 1
+        if self.steps is not None:
+            rows = [*(pivot + 1 for pivot in pivots), median]
+            self.steps.append(make_step(self.numbers, self.iterations, rows, self.reduction.values, magnitudes, order))
+        if median == no_row:
+            raise _Halt("out_of_bounds")
+        self.basis += (median - 1,)
+        return median - 1
+
+    def run(self, status: str) -> Run:
+        coef = None
+        if status == "stopped":
+            with np.errstate(all="ignore"):
+                found = self.reduction.coef(self.reduction.values[self.basis[-1]])
+            status, coef = (
+                status if all(abs(b) < math.inf for b in found) else "not_finite",
+                self.numbers.publish(found),
+            )
+        return Run(status, coef, self.basis, self.iterations, None if self.steps is None else tuple(self.steps))
+
+
+def algorithm1(x: Any, y: Any, *, precision: str | int = "double", trace: bool = False) -> Run:
+    """The crude search of section 3.1: the best line through each row in turn, until a slope comes up twice.
+
+    If none does, it runs off the end of the data, and the status is "out_of_bounds".
+    """
+    median = _Medians(x, y, precision, trace, line=True)
+    slopes: list[Any] = []
+    try:
+        for pivot in range(len(median.y)):
+            row = median([pivot])
+            if any(slope == median.reduction.values[row] for slope in slopes):
+                return median.run("stopped")
+            slopes.append(median.reduction.values[row])
+    except _Halt as halt:
+        return median.run(*halt.args)
+    return median.run("out_of_bounds")
+
+
+def algorithm3(X: Any, y: Any, *, precision: str | int = "double", start: Any = None, trace: bool = False) -> Run:
+    """The nested descent of section 4.1: each pivot is held until the model with one coefficient fewer is solved.
+
+    It follows the section's prose, since its numbered steps never recompute the median. `start` is as for `bl1`.
+    """
+    median = _Medians(X, y, precision, trace, line=False)
+    n, k = median.X.shape
+    if k > MOST_PREDICTORS:
+        raise InputError(f"Algorithm 3's cost doubles and more with each predictor; the limit is {MOST_PREDICTORS}")
+    pivots = [(row or j * n // (k + 1)) - 1 for j, row in enumerate(start_rows(start, X, y), 1)]
+
+    def descend(level: int) -> int:
+        """Solves for the pivots from this level on, and returns the last median."""
+        previous, seen = None, set()
+        while (found := descend(level + 1) if level + 1 < k else median(pivots)) != previous:
+            previous = pivots[level]
+            pivots[level:] = [found, *pivots[level:-1]]
+            if (state := (previous, *pivots)) in seen:
+                raise _Halt("cycle")
+            seen.add(state)
+        return found
+
+    try:
+        descend(0)
+    except _Halt as halt:
+        return median.run(*halt.args)
+    return median.run("stopped")

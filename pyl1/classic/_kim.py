@@ -1,0 +1,123 @@
+"""Kim's BKIML1: affine scaling on the dual problem, which amounts to reweighted least squares."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._base import inputs
+from .._base.display import html_table
+from .._base.errors import InputError
+from .._base.inputs import Cells
+from ._numbers import Software, arithmetic
+
+
+@dataclass(frozen=True, eq=False)
+class KimStep:
+    """One column of the paper's Table 2.1. Iteration 0 is least squares."""
+
+    iteration: int
+    coef: Any
+    scaled_residuals: Any = field(repr=False)
+    """The paper's e-tilde."""
+    direction: Any = field(repr=False)
+    """p, the projected gradient."""
+    dual: Any = field(repr=False)
+    """w."""
+    objective: Any
+    dual_objective: Any
+    """y'w, which is below the minimum."""
+
+
+@dataclass(frozen=True, eq=False)
+class KimRun:
+    status: str
+    """'stopped', 'rank_deficient', 'not_converged' or 'not_finite'. 'stopped' means only that p fell below delta."""
+    coef: Any
+    """Intercept first; None unless it stopped."""
+    iterations: int
+    trace: tuple[KimStep, ...] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (step.iteration, f"{float(step.objective):.7g}", f"{float(step.dual_objective):.7g}") for step in self.trace
+        ]
+        return html_table(f"BKIML1: {self.status}", ("iteration", "objective", "dual objective"), rows)
+
+
+def bkiml1(
+    X: Any,
+    y: Any,
+    *,
+    precision: str | int = "double",
+    alpha: Any = "0.97",
+    delta: Any = "1e-6",
+    intercept: bool = True,
+    max_iterations: int = 200,
+    trace: bool = True,
+) -> KimRun:
+    """Algorithm BKIML1 as published, in "double" precision or with that many bits.
+
+    Each step goes `alpha` of the way to the nearest bound. It stops when no entry of p exceeds `delta`, which is in
+    the units of y. With trace=False the trace holds only the last step.
+    """
+    numbers = arithmetic(precision)
+    context = numbers.context if isinstance(numbers, Software) else None
+    if context is None and precision != "double":
+        raise InputError(f"precision must be 'double' or a number of bits, not {precision!r}")
+
+    def read(data: Any, name: str, dimensions: int) -> Cells:
+        if isinstance(numbers, Software):
+            return np.frompyfunc(numbers.number, 1, 1)(inputs.fractions(data, name, dimensions))
+        return inputs.finite_floats(data, name, dimensions)
+
+    X, y, (alpha,), (delta,) = read(X, "X", 2), read(y, "y", 1), read([alpha], "alpha", 1), read([delta], "delta", 1)
+    inputs.require_same_length(X=X, y=y)
+    inputs.require_coefficients(X.shape[1], intercept)
+    if not (0 < alpha < 1 and delta > 0):
+        raise InputError("alpha must lie strictly between 0 and 1, and delta must be positive")
+    design, dual = np.column_stack([0 * y + 1, X]) if intercept else X, 0 * abs(y)
+    least_share = 8 * (context.eps if context else 2.0**-52)
+
+    steps: list[KimStep] = []
+    with np.errstate(all="ignore"):
+        for iteration in range(inputs.whole_number(max_iterations, "max_iterations", 0) + 1):
+            slack = 1 - abs(dual)
+            solved = _least_squares(design * slack[:, None], y * slack, 0 if iteration else least_share)
+            if solved is None:
+                return KimRun("not_converged" if iteration else "rank_deficient", None, iteration, tuple(steps))
+            coef, scaled = solved
+            direction = slack * scaled
+            step = KimStep(iteration, coef, scaled, direction, dual, abs(y - design @ coef).sum(), y @ dual)
+            steps[0 if not trace else len(steps) :] = [step]
+            if not step.objective < np.inf:
+                return KimRun("not_finite", None, iteration, tuple(steps))
+            if abs(direction).max() < delta:
+                return KimRun("stopped", coef, iteration, tuple(steps))
+            moving = direction != 0
+            room = np.where(direction > 0, 1 - dual, 1 + dual)[moving]
+            dual = dual + direction * (alpha * (room / abs(direction[moving])).min())
+    return KimRun("not_converged", None, iteration, tuple(steps))
+
+
+def _least_squares(design: Cells, y: Cells, least_share: Any) -> tuple[Cells, Cells] | None:
+    """Coefficients and residuals by Householder reflections, in any kind of number.
+
+    None if a column has no more than that share of its length outside the span of the earlier ones.
+    """
+    table, m = np.column_stack([design, y]), design.shape[1]
+    mirrors = []
+    for j in range(m):
+        mirror = table[j:, j].copy()
+        length = (mirror @ mirror) ** 0.5
+        if length <= least_share * (design[:, j] @ design[:, j]) ** 0.5 < np.inf:
+            return None
+        mirror[0] += length if mirror[0] >= 0 else -length
+        mirrors.append(mirror / (length * abs(mirror[0])) ** 0.5)
+        table[j:, j:] -= np.outer(mirrors[j], mirrors[j] @ table[j:, j:])
+    coef, residuals = table[:m, m].copy(), table[:, m].copy()
+    residuals[:m] *= 0
+    for j in reversed(range(m)):
+        coef[j] = (coef[j] - table[j, j + 1 : m] @ coef[j + 1 :]) / table[j, j]
+        residuals[j:] -= mirrors[j] * (mirrors[j] @ residuals[j:])
+    return coef, residuals

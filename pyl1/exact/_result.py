@@ -1,0 +1,35 @@
+"""An exact answer, and how a claimed one is read."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from .._base.inputs import fractions, to_fraction
+from .._base.levels import Level
+
+
+@dataclass(frozen=True)
+class ExactFit:
+    """An optimum in rationals, with its proof."""
+
+    coef: tuple[Fraction, ...]
+    """Intercept first. A column that depends on earlier ones gets 0."""
+    objective: Fraction
+    dual: tuple[Fraction, ...] = field(repr=False)
+    """The certificate: one number a row."""
+    basis: tuple[int, ...]
+    """The rows that determine coef."""
+    unique: bool
+    """Whether coef is the only optimum; never so when columns are dependent."""
+    rank: int
+    levels: tuple[Level, ...] | None = field(default=None, repr=False)
+    """For SLI, each level's error and rows, from the largest."""
+
+
+def require_proof(proved: bool) -> None:
+    if not proved:
+        raise ArithmeticError("the exact solver's answer failed its proof, which is a fault in pyl1")
+
+
+def read_claim(fit: Any) -> tuple[list[Fraction], list[Fraction], Fraction]:
+    return fractions(fit.coef, "coef", 1).tolist(), fractions(fit.dual, "dual", 1).tolist(), to_fraction(fit.objective)

@@ -1,0 +1,166 @@
+"""Compares the floating-point fits with pyl1.exact on seeded problems, most of them tied, degenerate or badly scaled.
+
+Usage: .venv/bin/python scripts/campaign.py [--count N] [--first K] [--method l1|minimax|sli|rlsad]
+"""
+
+import math
+import sys
+import warnings
+from collections import Counter
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import click
+import numpy as np
+from joblib import Parallel, delayed
+
+import pyl1
+from pyl1 import exact
+from pyl1._base.inputs import Floats, fractions
+from pyl1.exact._checker import dot
+
+KINDS = (
+    *("continuous", "integers", "binary", "decimals", "planes", "perfect"),
+    *("units", "years", "timestamps", "outliers", "near ties", "dependent"),
+)
+METHODS = ("l1", "minimax", "sli", "rlsad")
+RELATIVE = Fraction(1, 10**10)
+"""The reported objective must be within this share of the exact minimum."""
+TERMS = Fraction(1, 2**50)
+"""The returned coefficients may exceed that by this share of the terms, since they are rounded to doubles."""
+
+
+class Problem(NamedTuple):
+    kind: str
+    X: Floats
+    y: Floats
+    options: dict[str, Any]
+
+
+def problem(number: int, method: str = "l1") -> Problem:
+    draw, kind = np.random.default_rng([number, 2008]), KINDS[number % len(KINDS)]
+    k = int(draw.integers(1, 7))
+    n = int(draw.integers(1, 40) if draw.random() < 0.93 else draw.integers(40, 600))
+    X, y = _table(draw, kind, n, k)
+    options: dict[str, Any] = {"intercept": bool(draw.random() < 0.85)}
+    if method == "l1" and draw.random() < 0.4:
+        options["tau"] = float(
+            draw.choice([0.25, 0.75, 0.125, 0.5 - 2**-20, 2**-10, 1 - 2**-30, draw.uniform(0.01, 0.99)])
+        )
+    if method in ("l1", "minimax") and draw.random() < 0.3:
+        choices = [draw.integers(0, 4, n), draw.uniform(0.1, 3, n), 2.0 ** draw.integers(-20, 20, n)]
+        weights = choices[draw.integers(3)].astype(float)
+        options["weights"] = weights + (not weights.any())
+    return Problem(kind, X, y, options)
+
+
+def _table(draw: np.random.Generator, kind: str, n: int, k: int) -> tuple[Floats, Floats]:
+    X, coef = draw.integers(-2, draw.integers(1, 8), (n, k)).astype(float), draw.integers(-3, 4, k)
+    y = X @ coef + draw.integers(-2, 3, n)
+    smooth = draw.standard_normal((n, k))
+    if kind == "continuous":
+        return smooth, smooth @ coef + draw.standard_t(2, n)
+    if kind == "binary":
+        return (draw.random((n, k)) < draw.uniform(0.05, 0.6)) * 1.0, draw.integers(0, draw.integers(2, 6), n) * 1.0
+    if kind == "decimals":
+        return X / 10, y / 100
+    if kind == "planes":
+        rows = draw.integers(n, size=n)
+        return X[rows], np.where(draw.random(n) < 0.7, X @ coef, y)[rows]
+    if kind == "perfect":
+        return (smooth, smooth @ coef / 7) if draw.random() < 0.5 else (3 * X, X @ coef + 1)
+    if kind == "units":
+        units = 10.0 ** draw.integers(-10, 11, k + 1)
+        return (X if draw.random() < 0.5 else smooth) * units[1:], y * units[0]
+    if kind == "years":
+        year = draw.integers(1950, 2030, n).astype(float)
+        return year[:, None] ** np.arange(1, min(k, 4) + 1), np.round(np.sin(year / 20) * 9 + smooth[:, 0], 1)
+    if kind == "timestamps":
+        X[:, 0] = 1.7e9 + draw.integers(0, 10 ** draw.integers(1, 8), n)
+        return X, y + draw.choice([0, 1e9])
+    if kind == "outliers":
+        y[draw.integers(n, size=2)] = draw.choice([-1, 1], 2) * 10.0 ** draw.choice([6, 12, 18, 100])
+        X[draw.integers(n), 0] *= 10.0 ** draw.choice([0, 0, 5, 12])
+    if kind == "near ties":
+        y += 10.0 ** draw.integers(-15, -5) * draw.standard_normal(n)
+    if kind == "dependent":
+        X = np.column_stack([X, X @ coef + draw.integers(2), X[:, :1]])[:, draw.permutation(k + 2)]
+    return X, y
+
+
+def complaint(number: int, method: str = "l1") -> str | None:
+    """How the floating-point fit of that problem differs from the exact one, if it does."""
+    kind, X, y, options = problem(number, method)
+    with warnings.catch_warnings(action="ignore", category=pyl1.RankWarning):
+        if method in ("l1", "minimax"):
+            fit = pyl1.fit(X, y, norm=1 if method == "l1" else math.inf, **options)
+        else:
+            fit = getattr(pyl1, method)(X, y, **options)
+    design = np.column_stack([np.ones(len(y)), X]) if options["intercept"] else X
+    others = {name: value for name, value in options.items() if name != "intercept"}
+    solve = getattr(exact, method)
+    best = solve(design, y, intercept=False, **others)
+    if kind in ("decimals", "units"):
+        # Ties count to within rounding, so rank and uniqueness are those of the decimals that were meant.
+        spelt = [np.vectorize(lambda value: f"{value:.14e}")(cells) for cells in (design, y)]
+        meant = solve(*spelt, intercept=False, **others)
+        best = best if best.rank == meant.rank else solve(design[:, fit._columns], y, intercept=False, **others)
+    else:
+        meant = best
+    if fit.rank != meant.rank:
+        return f"rank {fit.rank}, not {meant.rank}"
+
+    weights, tau = options.get("weights", np.ones(len(y))), Fraction(options.get("tau", 0.5))
+    coef = fractions(fit.coef, "coef", 1)
+    residuals = [
+        value - dot(row, coef) for row, value in zip(fractions(design, "X", 2), fractions(y, "y", 1), strict=True)
+    ]
+    losses = [2 * Fraction(w) * r * (tau - (r < 0)) for w, r in zip(weights, residuals, strict=True)]
+    reached = sum(losses) if method in ("l1", "rlsad") else max(losses)
+    terms = Fraction(float(weights @ (np.abs(y) + np.abs(design) @ np.abs(fit.coef))))
+    if abs(Fraction(fit.objective) - best.objective) > RELATIVE * best.objective + TERMS**2 * 2**10 * terms:
+        return f"objective {fit.objective!r}, not {float(best.objective)!r}"
+    if reached > (1 + RELATIVE) * best.objective + TERMS * terms:
+        return f"the coefficients reach {float(reached)!r}, not {float(best.objective)!r}"
+    if kind in ("near ties", "perfect", "years", "outliers"):
+        return None  # whether these tie is itself a matter of rounding
+    if fit.unique != meant.unique:
+        return f"unique is {fit.unique}"
+    if meant.unique or method in ("sli", "rlsad"):
+        gap = np.abs(design @ (fit.coef - np.array(meant.coef, dtype=float))) * (weights > 0)
+        if gap.max() > 1e-8 * np.ptp(y) + 1e-12 * (np.abs(design) @ np.abs(fit.coef)).max():
+            return f"coefficients {fit.coef}, not {[float(value) for value in meant.coef]}"
+    if method == "sli" and [level.rows for level in fit.levels or ()] != [level.rows for level in meant.levels]:
+        return f"levels {fit.levels}, not {meant.levels}"
+    return None
+
+
+def complaints(numbers: range, method: str = "l1") -> list[str]:
+    found = []
+    for number in numbers:
+        try:
+            text = complaint(number, method)
+        except Exception as error:
+            text = repr(error)
+        found += [f"{KINDS[number % len(KINDS)]}: problem {number}: {text}"] * bool(text)
+    return found
+
+
+@click.command(help=__doc__)
+@click.option("--count", default=100_000, show_default=True)
+@click.option("--first", default=0, show_default=True)
+@click.option("--method", type=click.Choice(METHODS), default="l1", show_default=True)
+def main(count: int, first: int, method: str) -> None:
+    batches = [range(start, min(start + 200, first + count)) for start in range(first, first + count, 200)]
+    results = Parallel(n_jobs=-1, return_as="generator")(delayed(complaints)(batch, method) for batch in batches)
+    with click.progressbar(results, len(batches), label="Comparing", file=sys.stderr) as bar:
+        found = [text for batch in bar for text in batch]
+    print(*found[:40], sep="\n", end="\n" * bool(found))
+    print(
+        f"{method}: {count - len(found):,} of {count:,} agree", *Counter(text.split(":")[0] for text in found).items()
+    )
+    sys.exit(bool(found))
+
+
+if __name__ == "__main__":
+    main()
