@@ -14,7 +14,7 @@ from .. import __version__
 from .._base.errors import ConvergenceError, InputError
 from .._base.text import printable
 
-_COMMANDS = ("verify", "check", "golden", "audit", "fit", "solutions")
+_COMMANDS = ("verify", "check", "golden", "audit", "explain", "fit", "solutions", "reproduce")
 
 
 class _Commands(click.Group):

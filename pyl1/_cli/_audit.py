@@ -28,11 +28,7 @@ def command(file: str, request: Request, as_json: bool) -> int:
     FILE is a table, - for standard input, or a bundled data set's name.
     """
     table = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
-    if len(table.x_names) > MOST_PREDICTORS:
-        raise InputError(
-            f"{table.name}: {len(table.x_names)} predictors are past this command's limit of {MOST_PREDICTORS}"
-        )
-    case = classic_case(table)
+    case = classic_case(table, MOST_PREDICTORS)
     audits, refusal = {}, None
     with progress("Auditing"):
         for precision in reversed(PRECISIONS):

@@ -60,9 +60,13 @@ def file_rows(rows: Sequence[int], table: Table) -> list[int]:
     return [int(table.rows[row]) + 1 for row in rows]
 
 
-def classic_case(table: Table) -> Case:
+def classic_case(table: Table, most_predictors: int) -> Case:
     """The table as input to BL1S, or to BL1 if it has several predictors."""
     if not table.x_names:
         raise InputError(f"{table.name}: the published code needs a predictor, but the only column is {table.y_name}")
+    if len(table.x_names) > most_predictors:
+        raise InputError(
+            f"{table.name}: {len(table.x_names)} predictors are past this command's limit of {most_predictors}"
+        )
     X, y, _ = table.columns(exact=True)
     return make_case(table.name, routine_for(len(table.x_names)), X, y)

@@ -1,0 +1,96 @@
+"""`pyl1 explain`."""
+
+import os
+from pathlib import Path
+
+import click
+
+from .._base.errors import InputError
+from .._base.progress import progress
+from .._explain import Story, examples, render_page, tell
+from .._explain._recorder import MOST_ITERATIONS
+from .._reader import Request
+from ..golden._case import PRECISIONS
+from ._files import classic_case, file_options, read
+from ._output import json_option, print_json, print_table, say
+
+MOST_ROWS, MOST_PREDICTORS = 10_000, 10
+
+
+@click.command("explain")
+@click.argument("file", required=False)
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="PAGE.html",
+    help="[default: pyl1-explain.html]",
+)
+@click.option("--listing", metavar="FILE", help="Show the listing in FILE as a third column. It is only read.")
+@click.option("--precision", type=click.Choice(PRECISIONS), default="double", show_default=True)
+@click.option("--text", is_flag=True, help="Print the iteration table; no page is written without -o.")
+@file_options
+@json_option
+def command(
+    file: str | None,
+    request: Request,
+    output: Path | None,
+    listing: str | None,
+    precision: str,
+    text: bool,
+    as_json: bool,
+) -> int:
+    """Write a page that steps through the Fortran and the Python side by side.
+
+    It opens on FILE, or on Kim's example. FILE is a table, - for standard input, or a bundled data set's name.
+    """
+    output = output or (None if text or as_json else Path("pyl1-explain.html"))
+    if (
+        output
+        and output.exists()
+        and any(name and os.path.exists(name) and output.samefile(name) for name in (file, listing))
+    ):
+        raise InputError(f"{output} is also an input; choose another name for the page")
+    stories = []
+    if file:
+        table = read(file, request, exact=True, most_rows=MOST_ROWS)
+        case = classic_case(table, MOST_PREDICTORS)
+        with progress("Running"):
+            stories.append(tell("file", Path(table.name).name, table.x_names, table.y_name, case, precision))
+    if output or not file:
+        stories += examples(precision)
+    if text or as_json:
+        _report(stories[0], as_json)
+    if output:
+        with progress("Recording") as tick:
+            page = render_page(stories, listing, tick)
+        output.write_text(page, encoding="utf-8", errors="replace")
+        if not as_json:
+            say(f"Wrote {output}. Open it in a browser; it needs no network.")
+    return 0
+
+
+def _report(story: Story, as_json: bool) -> None:
+    iterations, run, found = story.iterations(with_edges=False), story.result.run, story.result.diagnosis
+    if as_json:
+        head = {"format": "pyl1-explain", "version": 1, "status": run.status, "iterations": run.iterations}
+        steps = [{name: value for name, value in vars(step).items() if name != "edge"} for step in iterations]
+        minimum = float(story.result.judge.best.objective)
+        print_json(head | {"minimum": minimum, "fault": found and found.fault.number, "steps": steps})
+        return
+    rows = []
+    for number, step in enumerate(iterations, 1):
+        values = (
+            [f"{value:.7g}" for value in (*step.coef, step.objective)]
+            if step.coef
+            else ["-"] * (len(story.x_names) + 2)
+        )
+        rows.append([number, " ".join(map(str, step.pivots)), step.median or "none", *values])
+    say(f"{story.title}\n")
+    header = ["iteration", "pivots", "median", "intercept", *story.x_names, "objective"]
+    print_table(header, rows, right=range(len(header)))
+    if run.iterations > MOST_ITERATIONS:
+        say(f"... cut at the limit of {MOST_ITERATIONS} iterations, of {run.iterations:,}")
+    say(f"\n{story.outcome}")
+    if found:
+        say(f"Fault {found.fault.number} strikes in iteration {found.step.iteration}: {found.fault.title}.")

@@ -1,0 +1,85 @@
+"""One run of the published code, with everything that is said about it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import datasets, golden
+from .._audit import Audit, audit
+from .._audit._edge import Geometry
+from .._base.numerals import digits
+from ..golden._case import Case, make_case, routine_for
+from ._pictures import Iteration, picture
+from ._recorder import MOST_ITERATIONS, Step
+
+# Where each fault shows: the text of the line, or the array that first takes a NaN. Otherwise it is LWMED's answer.
+_STOPPING_TESTS = ("if median == previous:", "if median != dropped:")
+_SIGNS: dict[int, Any] = {
+    1: "weights",
+    2: "values",
+    4: ("if not above <= below:",),
+    5: ("if not above <= below:",),
+    6: ("if kept == 0:",),
+    7: ("if median == previous:", "if confirmed == m - 1:"),
+    8: _STOPPING_TESTS,
+    9: _STOPPING_TESTS,
+    11: ("if m == 2:",),
+}
+
+
+@dataclass(frozen=True)
+class Story:
+    id: str
+    title: str
+    x_names: list[str]
+    y_name: str
+    case: Case
+    result: Audit
+
+    def iterations(self, with_edges: bool = True) -> list[Iteration]:
+        geometry = Geometry(self.case)
+        return [picture(geometry, step, with_edges) for step in (self.result.run.trace or ())[:MOST_ITERATIONS]]
+
+    @property
+    def outcome(self) -> str:
+        result, minimum = self.result, digits(self.result.judge.best.objective, 7)
+        head = f"{self.case.routine.upper()} in {result.precision} precision"
+        if result.diagnosis is None:
+            return f"{head} reaches the minimum, {minimum}, in {result.run.iterations} iterations."
+        reached = f" with objective {digits(result.judgement.objective, 7)}" if result.judgement else ""
+        return f"{head} {result.verdict.removeprefix('published code ')}{reached}. The minimum is {minimum}."
+
+    def step_of_fault(self, steps: list[Step]) -> int | None:
+        """The recorded step at which the run goes wrong; None if it does not, or not within the record."""
+        if (found := self.result.diagnosis) is None:
+            return None
+        sign, iteration = _SIGNS.get(found.fault.number, ()), found.step.iteration
+        own = [place for place, step in enumerate(steps) if step.iteration == iteration]
+        if isinstance(sign, str):
+            rows = {row + 1 for row in found.rows}
+            hits = [k for k in own if any(n == sign and i in rows and v == "NaN" for n, i, v in steps[k].changes)]
+        else:
+            hits = [k for k in own if steps[k].source.text in sign]
+        return next(iter(hits or [k for k in own if steps[k].is_median]), None)
+
+
+def tell(id: str, title: str, x_names: list[str], y_name: str, case: Case, precision: str) -> Story:
+    return Story(id, title, x_names, y_name, case, audit(case, precision))
+
+
+def examples(precision: str) -> list[Story]:
+    def paper(name: str, title: str) -> Story:
+        data = datasets.load(name)
+        case = make_case(name, routine_for(len(data.columns)), data.exact_X, data.exact_y)
+        return tell(name, title, list(data.columns), "y", case, precision)
+
+    def fault(id: str, vector: str, title: str) -> Story:
+        case = next(case for case in golden.load("bl1s") if case.id == vector)
+        return tell(id, title, ["x"], "y", case, precision)
+
+    return [
+        paper("kim", "A clean run: Kim's example"),
+        paper("castillo-12", "A clean run: a line through Castillo's six points"),
+        paper("castillo-12-quadratic", "NaN: a parabola through Castillo's six points"),
+        fault("cycle", "bl1s-flat-cycle", "A cycle: four points with many best lines"),
+        fault("wrong-stop", "bl1s-degenerate-stop", "A silent wrong stop: three points in line"),
+    ]

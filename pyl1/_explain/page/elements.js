@@ -1,0 +1,15 @@
+// Text always goes in as text nodes, so that a name from the user's file can never be markup.
+const byId = (id) => document.getElementById(id);
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) =>
+  fill(document.createElementNS(byId("data-picture").namespaceURI, tag), attributes, children);
+
+const short = (value, digits = 5) => String(Number(value.toPrecision(digits))).replace("-", "\u2212");

@@ -1,0 +1,147 @@
+// The three pictures. `upTo` counts the iterations whose median is known.
+
+function ticks(low, high, count) {
+  const rough = (high - low) / count;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const gap = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
+  const first = Math.ceil(low / gap);
+  const places = Array.from({ length: count + 1 }, (_, k) => (first + k) * gap);
+  return places.filter((value) => value <= high);
+}
+
+function padded(values, share) {
+  const finite = values.filter(Number.isFinite);
+  const [low, high] = finite.length ? [Math.min(...finite), Math.max(...finite)] : [0, 1];
+  const margin = Math.max((high - low) * share, Math.abs(high) * 1e-9) * (high > low) || Math.abs(high) / 4 || 1;
+  return [low - margin, high + margin];
+}
+
+class Plot {
+  constructor(name, caption, xs, ys, { wholeX = false } = {}) {
+    byId(`${name}-caption`).textContent = caption;
+    this.root = byId(`${name}-picture`);
+    const { width, height } = this.root.getBoundingClientRect();
+    const unit = parseFloat(getComputedStyle(document.documentElement).fontSize) / 14;
+    const [[x0, x1], [y0, y1]] = [padded(xs, 0.07), padded(ys, 0.2)];
+    const yTicks = ticks(y0, y1, 6);
+    const left = (10 + 6.5 * Math.max(2, ...yTicks.map((y) => short(y, 10).length))) * unit;
+    const bottom = height - 18 * unit;
+    const held = (pixel) => Math.max(-1e6, Math.min(1e6, pixel || 0));
+    Object.assign(this, { unit, xRange: [x0, x1] });
+    this.x = (x) => held(left + ((x - x0) / (x1 - x0)) * (width - left - 4));
+    this.y = (y) => held(bottom - ((y - y0) / (y1 - y0)) * (bottom - 2));
+    this.root.replaceChildren();
+    for (const y of yTicks) {
+      this.root.append(svg("path", { class: "grid", d: `M${left} ${this.y(y)}H${width}` }));
+      this.root.append(svg("text", { x: left - 5, y: this.y(y) + 4, "text-anchor": "end" }, short(y, 10)));
+    }
+    for (const x of ticks(x0, x1, 6).filter((x) => !wholeX || Number.isInteger(x))) {
+      this.root.append(svg("text", { x: this.x(x), y: height - 3, "text-anchor": "middle" }, short(x, 10)));
+    }
+    // An inner viewport clips whatever leaves the axes.
+    const box = { x: left, y: 0, width: Math.max(width - left, 1), height: Math.max(bottom, 1) };
+    this.area = svg("svg", { ...box, viewBox: Object.values(box).join(" ") });
+    this.root.append(this.area);
+  }
+
+  line(points, kind) {
+    if (!points.length) return;
+    this.area.append(svg("path", { class: kind, d: "M" + points.map(([x, y]) => `${this.x(x)} ${this.y(y)}`).join("L") }));
+  }
+
+  mark(x, y, kind, label, side = -1) {
+    const [cx, cy] = [this.x(x), this.y(y)];
+    const r = { point: 3, pivot: 6, median: 7.5, lowest: 10 }[kind] * this.unit;
+    const diamond = `${cx - r},${cy} ${cx},${cy - r} ${cx + r},${cy} ${cx},${cy + r}`;
+    this.area.append(kind === "median" ? svg("polygon", { class: kind, points: diamond }) : svg("circle", { class: kind, cx, cy, r }));
+    if (label === undefined) return;
+    const place = { x: cx, y: cy + side * (r + 8 * this.unit) + 4 * this.unit, "text-anchor": "middle" };
+    this.area.append(svg("text", { ...place, class: kind === "point" ? "" : "label" }, label));
+  }
+}
+
+const predicted = (coef, x) => x.reduce((sum, value, j) => sum + value * coef[j + 1], coef[0]);
+
+function drawData(run, iteration, upTo) {
+  const { pivots, median } = run.iterations[iteration - 1];
+  const coef = run.iterations[upTo - 1]?.coef;
+  const state = coef ? "the current fit" : upTo ? "no fit, since the rows determine none" : "no fit yet";
+  const keys = "\u25CF\u00A0pivot, \u25C6\u00A0median";
+  const height = (point) => point.y - (coef && !run.isCurve ? predicted(coef, point.x) : 0);
+  const across = (point) => (run.isCurve ? point.x[0] : point.row);
+  const caption = run.isCurve
+    ? `${run.yName} against ${run.xNames[0]}, with ${state}. Dashed: an exact optimum. ${keys}.`
+    : `${coef ? `Residuals of ${run.yName} from` : `${run.yName}, with`} ${state}, by row. ${keys}.`;
+  const heights = [...run.points.map(height), ...(coef && !run.isCurve ? [0] : [])];
+  const plot = new Plot("data", caption, run.points.map(across), heights, { wholeX: !run.isCurve });
+  const [low, high] = plot.xRange;
+  const curve = (b) =>
+    Array.from({ length: 61 }, (_, k) => low + ((high - low) * k) / 60).map((x) => [x, b.reduceRight((sum, c) => sum * x + c)]);
+  if (run.isCurve) plot.line(curve(run.best), "best");
+  if (coef) plot.line(curve(run.isCurve ? coef : [0]), "fit");
+  const isFew = run.points.length <= 15;
+  for (const point of run.points) {
+    const foot = run.isCurve && coef ? predicted(coef, point.x) : 0;
+    if (coef && run.points.length <= 100) plot.line([[across(point), foot], [across(point), height(point)]], "stem");
+  }
+  const side = (point) => (height(point) < (run.isCurve ? predicted(coef ?? run.best, point.x) : 0) - 1e-9 * Math.abs(point.y) ? 1 : -1);
+  const role = (point) => (upTo === iteration && point.row === median ? "median" : pivots.includes(point.row) ? "pivot" : "point");
+  for (const kind of ["point", "pivot", "median"]) {
+    for (const point of run.points.filter((point) => role(point) === kind)) {
+      plot.mark(across(point), height(point), kind, isFew || kind !== "point" ? point.row : undefined, side(point));
+    }
+  }
+}
+
+function drawEdge(run, iteration, upTo) {
+  const { pivots, median, edge } = run.iterations[iteration - 1];
+  if (!edge) {
+    byId("edge-caption").textContent = `Pivot rows ${pivots.join(", ")} define no edge with a corner: they, or the columns, are dependent.`;
+    byId("edge-picture").replaceChildren();
+    return;
+  }
+  const { corners, lowest, slopes } = edge;
+  const chosen = upTo === iteration ? corners.findIndex((corner) => corner[2] === median) : -1;
+  const term = edge.axis ? `the coefficient of ${run.xNames[edge.axis - 1]}` : "the intercept";
+  const remark = upTo < iteration ? "" : chosen < 0 ? "; LWMED\u2019s row is no corner" : ", \u25C6\u00A0LWMED\u2019s row";
+  const caption = `Objective of the fits through row${pivots.length > 1 ? "s" : ""} ${pivots.join(", ")}, against ${term}. \u25EF\u00A0lowest\u00A0corner${remark}.`;
+  // Far corners would flatten the ones that matter.
+  const near = corners.filter((_, k) => Math.abs(k - lowest) <= (corners.length > 9 ? 6 : 2) || k === chosen);
+  const [low, high] = padded(near.map((corner) => corner[0]), 0.12);
+  const [first, last] = [corners[0], corners.at(-1)];
+  const ends = [
+    [Math.min(low, first[0]), first[1] + slopes[0] * Math.min(low - first[0], 0)],
+    [Math.max(high, last[0]), last[1] + slopes[1] * Math.max(high - last[0], 0)],
+  ];
+  const heights = [...near, ...ends.filter(([x]) => x === low || x === high)].map((corner) => corner[1]);
+  const plot = new Plot("edge", caption, [low, high], heights);
+  plot.line([ends[0], ...corners, ends[1]], "fit");
+  let labelledAt = -Infinity;
+  for (const [x, y, row] of corners) {
+    const marked = corners[chosen] ?? corners[lowest];
+    const hasRoom = plot.x(x) - labelledAt > 16 * plot.unit && Math.abs(plot.x(x) - plot.x(marked[0])) > 20 * plot.unit;
+    plot.mark(x, y, "point", hasRoom ? row : undefined);
+    if (hasRoom) labelledAt = plot.x(x);
+  }
+  plot.mark(corners[lowest][0], corners[lowest][1], "lowest", chosen < 0 ? corners[lowest][2] : undefined);
+  if (chosen >= 0) plot.mark(corners[chosen][0], corners[chosen][1], "median", median);
+}
+
+function drawDescent(run, upTo) {
+  const reached = run.iterations.map(({ objective }, k) => [k + 1, objective]).filter(([, y]) => y !== null);
+  const now = run.iterations[upTo - 1]?.objective;
+  const state = !upTo ? "" : now === null ? " Now:\u00A0none." : ` Now:\u00A0${short(now, 7)}.`;
+  const caption = `Objective by iteration. Dashed: the exact minimum, ${short(run.minimum, 7)}.${state}`;
+  const heights = [run.minimum, ...reached.map(([, y]) => y)];
+  const plot = new Plot("descent", caption, [1, run.iterations.length], heights, { wholeX: true });
+  plot.line(plot.xRange.map((x) => [x, run.minimum]), "best");
+  const past = reached.filter(([k]) => k <= upTo);
+  plot.line(past, "fit");
+  for (const [k, y] of past) plot.mark(k, y, k === upTo ? "median" : "point");
+}
+
+function drawPictures(run, iteration, upTo) {
+  drawData(run, iteration, upTo);
+  drawEdge(run, iteration, upTo);
+  drawDescent(run, upTo);
+}
