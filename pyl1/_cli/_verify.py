@@ -12,6 +12,7 @@ from .._base.numerals import digits
 from .._base.progress import progress
 from .._listing import Listing
 from .._verify import Finding, Verification, verify
+from .._verify._methods import NAMES, Trial
 from ..golden._case import PRECISIONS, ROUTINES
 from ..golden._random import random_cases
 from ..golden._vectors import outcome_entry
@@ -30,8 +31,11 @@ _MOST_SHOWN = 20
 @click.option(
     "--precision", type=click.Choice(PRECISIONS), default="double", show_default=True, help="The one shown; both run."
 )
+@click.option("--all", "all_methods", is_flag=True, help="Show the table of the other algorithms and pyl1.fit too.")
 @json_option
-def command(listing: str | None, count: int, seed: int, folder: str | None, precision: str, as_json: bool) -> int:
+def command(
+    listing: str | None, count: int, seed: int, folder: str | None, precision: str, all_methods: bool, as_json: bool
+) -> int:
     """Cross-check the Fortran, the Python twin and the exact optimum.
 
     A fault of the published code that is faithfully reproduced passes. Any disagreement exits 1.
@@ -45,6 +49,7 @@ def command(listing: str | None, count: int, seed: int, folder: str | None, prec
         print_json(_report(result))
     else:
         _print_papers(result, precision)
+        _print_methods(result, all_methods)
         _print_summary(result, precision)
     return 1 if result.disagreements else 0
 
@@ -83,6 +88,23 @@ def _print_papers(result: Verification, precision: str) -> None:
     print_table(header, rows, right=range(1, 2 + len(result.sources)))
 
 
+def _print_methods(result: Verification, as_table: bool) -> None:
+    papers = [(name, {trial.method: trial for trial in finding.trials}) for name, _, finding in _papers(result)]
+    if as_table:
+        say("\nThe other methods, in double precision; * is above the minimum\n")
+        rows = [[name, *(_trial_cell(trials.get(method)) for method in NAMES)] for name, trials in papers]
+        print_table(["data set", *NAMES], rows, right=range(1, len(NAMES) + 1))
+    else:
+        tried = {method: [trials[method].optimal for _, trials in papers if method in trials] for method in NAMES}
+        say("\nOptimal (see --all): " + ", ".join(f"{name} on {sum(ok)} of {len(ok)}" for name, ok in tried.items()))
+
+
+def _trial_cell(trial: Trial | None) -> str:
+    if trial is None or trial.objective is None:
+        return _STATUS_CELLS.get(trial.status, trial.status) if trial else "lines only"
+    return digits(trial.objective, 7) + "*" * (not trial.optimal)
+
+
 def _print_summary(result: Verification, precision: str) -> None:
     vectors = sum(isinstance(finding.case, golden.Vector) for finding in result.findings)
     fresh = len(result.findings) - vectors
@@ -114,6 +136,7 @@ def _report(result: Verification) -> dict[str, Any]:
             "minimum": vector.optimum.objective,
             "agree": not finding.disagreements,
             "verdict": finding.verdicts,
+            "methods": {trial.method: {"status": trial.status, "optimal": trial.optimal} for trial in finding.trials},
             "outcomes": {
                 precision: {source: outcome_entry(outcome) for source, outcome in outcomes.items()}
                 for precision, outcomes in finding.outcomes.items()

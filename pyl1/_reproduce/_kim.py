@@ -37,7 +37,7 @@ def iterations(_: Settings) -> Section:
                 figures.append(numbers(f"{label}: {symbol}, {step.iteration}", " ".join(column), ours, known, within))
     notes = [
         "The corrected data have y1 = 38.55523 in place of 38.55223. Each row is a quantity and an iteration.",
-        "Agreement is within 0.0004, or 0.0001 for the two objectives: the table was made in single precision.",
+        "Agreement is within 0.0004, or 0.0001 for the two objectives.",
     ]
     return Section("Kim, Table 2.1: the iterations of BKIML1", figures, notes)
 
@@ -96,7 +96,8 @@ def growth(settings: Settings) -> Section:
         else:
             figures.append(Figure(f"{name}: iterations", "", laws[1], NOT_COMPARED))
     notes = [
-        f"{repeats} problems for each m up to {widths[-1]} and n up to 400; m up to 20 for BL1, and 5 (n up to 100) for Algorithm 3.",
+        f"{repeats} problems for each m up to {widths[-1]} and n up to 400.",
+        "BL1 is run up to m = 20, and Algorithm 3 up to m = 5 and n = 100.",
         "The laws of iterations agree if they are within 30% at every size. Kim's times are those of an IBM 370/158.",
         *(f"{name} missed the optimum {count} time(s)." for name, count in missed.items() if count),
     ]

@@ -33,7 +33,9 @@ def _batch(table: int, levels: int, rows: int, seed: int, runs: range) -> Floats
 def _known_discrepancy(table: int, levels: int, rows: int, column: str) -> int | None:
     if (table, levels, rows, column) == (5, 5, 100, "mean b"):
         return 6
-    return None
+    if column == "unique %" and table in (6, 8):
+        return 8 if levels else 7
+    return 9 if column.startswith("MSE") and not levels else None
 
 
 def simulated(table: int, settings: Settings) -> Section:

@@ -12,9 +12,11 @@ from ..classic import Run
 from ..golden import Case, Outcome, Vector
 from ..golden._case import PRECISIONS, outcome_of, settled
 from ..golden._optimality import Judge, objective_at, verdict
+from ._methods import Trial, try_methods
 from ._proofs import optimum_flaw
 
 MOST_HANGS = 3
+_BROKEN_CODE = (ArithmeticError, LookupError, TypeError, ValueError, NameError)
 
 
 @dataclass
@@ -25,6 +27,8 @@ class Finding:
     outcomes: dict[str, dict[str, Outcome]] = field(default_factory=dict)
     verdicts: dict[str, str] = field(default_factory=dict)
     disagreements: list[str] = field(default_factory=list)
+    trials: list[Trial] = field(default_factory=list)
+    """For a data set from a paper: how the other methods fared."""
 
     def objective(self, precision: str, source: str) -> Fraction | None:
         outcome = self.outcomes[precision].get(source)
@@ -56,6 +60,14 @@ def verify(cases: Sequence[Case], listing: Listing | None = None, progress: Prog
             hangs += any(outcome.status == "hangs" for outcome in finding.outcomes[precision].values())
         if isinstance(case, Vector) and (flaw := optimum_flaw(case)):
             finding.disagreements.append(flaw)
+        if isinstance(case, Vector) and "paper" in case.tags:
+            try:
+                finding.trials = try_methods(case)
+            except _BROKEN_CODE as error:
+                finding.disagreements.append(f"another method fails: {error!r}")
+            finding.disagreements += [
+                f"{t.method} misses the optimum" for t in finding.trials if t.required and not t.optimal
+            ]
         findings.append(finding)
         if progress:
             progress(len(findings), len(cases))
@@ -69,7 +81,7 @@ def _compare(finding: Finding, precision: str, engines: list[str], listing: List
     for engine in engines:
         try:
             runs[engine] = case.run(precision, engine)
-        except (ArithmeticError, LookupError, TypeError, ValueError, NameError) as error:
+        except _BROKEN_CODE as error:
             finding.disagreements.append(f"{precision}, {engine} fails: {error!r}")
     outcomes = finding.outcomes[precision] = {engine: outcome_of(run) for engine, run in runs.items()}
     if listing:

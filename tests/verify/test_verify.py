@@ -4,6 +4,9 @@ import shutil
 import pytest
 from support import ROOT
 
+import pyl1
+from pyl1 import golden
+from pyl1._verify import _methods, verify
 from pyl1.classic._twin import bl1, lwmed
 
 
@@ -59,6 +62,8 @@ def reciprocal_division(first, last, divisor, column):
 @pytest.mark.parametrize(("module", "name", "broken"), [(bl1, "col3", reciprocal_division), (lwmed, "zero", None)])
 def test_a_broken_twin_fails(cli, monkeypatch, module, name, broken):
     monkeypatch.setattr(module, name, broken)
+    some = golden.load("bl1")[:8]
+    monkeypatch.setattr(golden, "load", lambda folder: some)
     result = cli("verify")
     assert result.status == 1
     assert "FAILED" in result.out
@@ -67,3 +72,10 @@ def test_a_broken_twin_fails(cli, monkeypatch, module, name, broken):
 def test_bad_usage_gets_one_line(cli):
     assert cli("verify", "--precision", "half").refused("--precision")
     assert cli("nothing").refused("No such command")
+
+
+@pytest.mark.parametrize("name", _methods.NAMES[1:])
+def test_another_method_that_misses_the_optimum_fails(monkeypatch, name):
+    monkeypatch.setitem(_methods._METHODS, name, lambda X, y: pyl1.fit(X, y, tau=0.2))
+    kim = next(vector for vector in golden.load("bl1") if vector.id == "bl1-kim")
+    assert verify([kim]).disagreements == [f"bl1-kim: {name} misses the optimum"]

@@ -1,0 +1,110 @@
+import ast
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import LISTING, brute_force_l1, l1_objective, shared
+
+from pyl1 import golden
+from pyl1._audit._register import faults
+from pyl1._base.shipped import CLASSIC_FORTRAN, CLASSIC_TWIN
+from pyl1._explain import _recorder, examples, tell
+from pyl1._explain._alignment import FILES, align, blocks, share_out
+from pyl1._listing import read_routines
+
+
+def source(file):
+    return (CLASSIC_FORTRAN / f"{file}.f90").read_text(), (CLASSIC_TWIN / f"{file}.py").read_text()
+
+
+@pytest.mark.parametrize("file", FILES)
+def test_every_executable_line_is_in_a_pair(file):
+    fortran, python = source(file)
+    pairs = [pair for block in align(file, fortran, python) for pair in block.pairs]
+    # Outside the blocks there is only storage being set up.
+    paired = {pair.python.number for pair in pairs if pair.python}
+    for function in [node for node in ast.parse(python).body if isinstance(node, ast.FunctionDef)]:
+        for node in [node for node in ast.walk(function) if isinstance(node, ast.stmt) and node.lineno not in paired]:
+            assert node is function or re.search(r"^['\"]|= \(?(filled|matrix|CycleWatch)\(", ast.unparse(node))
+    unpaired = [
+        line for n, line in enumerate(fortran.splitlines(), 1) if n not in {pair.fortran.number for pair in pairs}
+    ]
+    passive = r"\s*($|!|(end |pure )?(module|function|subroutine)|use |implicit|private|public|contains|allocate|.*::)"
+    assert [line for line in unpaired if not re.match(passive, line)] == []
+
+
+@pytest.mark.parametrize(
+    ("side", "old", "new"),
+    [
+        (0, "      previous = no_row\n", ""),
+        (1, "    previous = no_row\n", ""),
+        (1, "pivot = median", "pivot = previous"),
+        (0, "[Step 4,", "[Step 5,"),
+    ],
+)
+def test_a_line_without_a_counterpart_is_caught(side, old, new):
+    texts = list(source("bl1s"))
+    texts[side] = texts[side].replace(old, new)
+    with pytest.raises(ValueError):
+        align("bl1s", *texts)
+
+
+def test_the_listing_is_shared_out_whole_and_in_the_right_places():
+    routines = read_routines(shared(LISTING))
+    shares = share_out(routines)
+    assert sum(map(len, shares.values())) == sum(map(len, routines.values()))
+    for block, statements in shares.items():
+        texts = {pair.python.number: pair.python.text.strip() for pair in block.pairs if pair.python}
+        for place, numbers in block.printed_twins.items():
+            if statements[place].squeezed.startswith("IF("):
+                assert any(re.match("(el)?if|while|for", texts[number]) for number in numbers), (block.title, place)
+
+
+def test_the_record_tells_the_run_that_pyl1_makes():
+    spoken = set()
+    for case in [case for case in golden.load() if case.routine != "lwmed" and len(case.y) < 7]:
+        steps, run = _recorder.record(case, "single").steps, case.run("single", "python")
+        order, orders = [0] * len(case.y), []
+        for step in steps:
+            for _, place, row in (change for change in step.changes if change[0] == "order"):
+                order[place - 1] = int(row)
+            orders += [tuple(row - 1 for row in order)] * step.is_median
+            spoken.add(step.source.id)
+        assert orders == [step.order for step in run.trace], case.id
+    assert len(spoken) >= sum(len(block.sentences()) for block in blocks()) - 6
+
+
+@pytest.mark.parametrize("name", [name for name, fault in faults().items() if not fault.vector.startswith("lwmed")])
+def test_every_fault_points_to_a_step(name):
+    fault = faults()[name]
+    case = next(case for case in golden.load() if case.id == fault.vector)
+    story, steps = tell("", "", [], "", case, fault.precision), _recorder.record(case, fault.precision).steps
+    assert steps[story.step_of_fault(steps)].iteration == story.result.diagnosis.step.iteration
+
+
+def test_the_examples_and_their_pictures():
+    stories = examples("double")
+    assert [(story.result.run.status, story.result.diagnosis is None) for story in stories] == [
+        *[("stopped", True)] * 2,
+        ("not_finite", False),
+        ("cycle", False),
+        ("stopped", False),
+    ]
+    design, y = stories[0].case.regression()
+    for iteration in stories[0].iterations():
+        assert iteration.objective == pytest.approx(l1_objective(design, y, iteration.coef))
+        assert iteration.edge.corners[iteration.edge.lowest] == pytest.approx(
+            (iteration.coef[-1], iteration.objective, iteration.median)
+        )
+    assert iteration.objective == pytest.approx(brute_force_l1(design, y)[0])
+
+
+def test_text_writes_no_file_and_the_input_is_never_overwritten(cli):
+    result = cli("explain", "--text")
+    assert re.search(r"5 +7 5 +4 .* 9.11966\n", result.out)
+    assert not list(Path().iterdir())
+    Path("d.csv").write_text("1,2\n2,3\n4,4\n")
+    assert cli("explain", "d.csv", "-o", "d.csv").refused("also an input")
+    np.savetxt("wide.txt", np.eye(12))
+    assert cli("explain", "wide.txt").refused("limit")

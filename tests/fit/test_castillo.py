@@ -1,0 +1,61 @@
+import math
+
+import campaign
+import numpy as np
+import problems
+import pytest
+from scipy.optimize import linprog
+from support import with_ones
+
+import pyl1
+from pyl1 import datasets, exact
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
+
+
+@pytest.mark.parametrize("method", ["minimax", "sli", "rlsad"])
+def test_a_slice_of_the_campaign(method):
+    assert campaign.complaints(range(1100, 1340), method) == []
+
+
+def test_the_papers_values():
+    six, weibull = datasets.load("castillo-12-quadratic"), datasets.load("castillo-table4-quadratic")
+    sequential, largest = pyl1.sli(six.X, six.y), pyl1.fit(weibull.X, weibull.y, norm=math.inf)
+    assert [*sequential.coef, *pyl1.rlsad(six.X, six.y).coef] == pytest.approx([3, 2, 1] * 2, abs=1e-12)
+    assert [level.error for level in sequential.levels] == pytest.approx([4, 2, 1])
+    assert [level.rows for level in sequential.exact().levels] == [(4, 5), (2, 3), (0, 1)]
+    assert [*largest.coef, largest.objective] == pytest.approx([0.169406, -0.800804, 0.200128, 0.0577897], abs=5e-7)
+    assert (sequential.unique, largest.unique) == (False, True)
+
+
+@pytest.mark.parametrize("kind", ["continuous", "integers", "heavy x"])
+def test_minimax_on_an_active_set_is_that_of_the_whole_program(kind):
+    X, y = problems.problem(problems.Cell(2000, 5, kind))
+    design, fit = np.array(with_ones(X)), pyl1.fit(X, y, norm=math.inf)
+    walls = np.column_stack([np.vstack([design, -design]), -np.ones(4000)])
+    least = linprog([0] * 5 + [1], walls, np.concatenate([y, -y]), bounds=(None, None)).fun
+    assert [fit.objective, np.abs(y - fit.predict(X)).max(), fit.dual @ y] == pytest.approx([least] * 3, rel=1e-8)
+    assert [np.abs(fit.dual).sum(), *(fit.dual @ design)] == pytest.approx([1, 0, 0, 0, 0, 0], abs=1e-10)
+
+
+@pytest.mark.parametrize("name", ["sli", "rlsad"])
+def test_neither_row_order_nor_the_first_vertex_shows(name):
+    draw, first_vertices = np.random.default_rng(3), []
+    for _ in range(15):
+        x = np.resize([0.1, 0.3, 0.5, 0.7], 16)
+        X, y = np.column_stack([x, x * x]).round(2), draw.integers(0, 30, 16) / 10
+        answers, vertices = set(), set()
+        for order in (draw.permutation(16) for _ in range(4)):
+            typed = X[order].astype(str), y[order].astype(str)
+            answers.add(getattr(exact, name)(*typed).coef)
+            vertices.add((exact.minimax if name == "sli" else exact.l1)(*typed).coef)
+            assert getattr(pyl1, name)(X[order], y[order]).coef == pytest.approx(next(iter(answers)), abs=1e-9)
+        assert len(answers) == 1
+        first_vertices.append(len(vertices))
+    assert max(first_vertices) > 1
+
+
+def test_rlsad_of_many_groups_is_each_groups_mean_held_between_its_middle_values():
+    values = np.sort(np.random.default_rng(0).exponential(size=(12, 40)).round(2))
+    fit = pyl1.rlsad(np.repeat(np.eye(12), 40, axis=0), values.ravel(), intercept=False)
+    assert fit.coef == pytest.approx(values.mean(axis=1).clip(values[:, 19], values[:, 20]), abs=1e-12)

@@ -1,0 +1,274 @@
+import json
+import math
+import pickle
+import subprocess
+import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from fractions import Fraction
+
+import campaign
+import numpy as np
+import pandas as pd
+import problems
+import pytest
+from support import highs_l1, require, shared, with_ones
+
+import pyl1
+from pyl1 import exact, golden
+from pyl1._base import compiled
+from pyl1._solver import folding, l1, native
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
+
+
+@pytest.fixture(params=["fastest", "baseline", "highs"])
+def any_build(request, monkeypatch):
+    if request.param != "fastest":
+        module = require(compiled.extension("solver"), "the compiled solver") if request.param == "baseline" else None
+        monkeypatch.setattr(native, "library", lambda: module)
+
+
+@pytest.fixture
+def no_rationals(monkeypatch, fortran):
+    monkeypatch.setattr(l1, "solve_in_rationals", None)
+
+
+def assert_proved(fit, X, y, weights=1.0, tau=0.5):
+    """Weak duality, in NumPy: a feasible dual whose value is the objective at coef leaves no room for a better fit."""
+    design, dual = np.column_stack([np.ones(len(y)), X]), fit.dual
+    residuals = y - design @ fit.coef
+    assert ((2 * tau - 2) * weights <= dual).all() and (dual <= 2 * tau * weights).all()
+    assert (np.abs(dual @ design) <= 1e-11 * (np.abs(dual) @ np.abs(design))).all()
+    objective = np.sum(2 * weights * residuals * (tau - (residuals < 0)))
+    assert [fit.objective, dual @ residuals] == pytest.approx([objective] * 2, rel=1e-10, abs=1e-9)
+    assert np.allclose(fit.residuals, residuals, rtol=1e-9, atol=1e-7)
+
+
+def test_every_golden_vector():
+    for vector in golden.load():
+        design, y = vector.regression()
+        fit = pyl1.fit(design, y, intercept=False)
+        assert fit.objective == pytest.approx(vector.optimum.objective, rel=1e-9, abs=1e-11 * max(map(abs, y))), (
+            vector.id
+        )
+        assert (fit.unique, fit.exact().objective) == (vector.optimum.unique, vector.optimum.objective), vector.id
+
+
+def test_the_hard_cases(any_build):
+    for case in json.loads(shared("data/hard_fits.json").read_text())["cases"]:
+        X, y = (np.array(case[name], dtype=case.get("dtype", float)) for name in "Xy")
+        options = {name: case[name] for name in ("intercept", "tau", "weights", "norm") if name in case}
+        if case.get("refused"):
+            with pytest.raises(ValueError, match="tau|NaN|zero"):
+                pyl1.fit(X, y, **options)
+        else:
+            fit, minimum = pyl1.fit(X, y, **options), Fraction(case["objective"])
+            assert fit.objective == pytest.approx(minimum, rel=1e-12, abs=0), case["kind"]
+            assert fit.exact().objective == minimum
+
+
+@pytest.mark.parametrize("first", [0, 300])
+def test_a_slice_of_the_campaign(first):
+    assert campaign.complaints(range(first, first + 300)) == []
+
+
+def test_the_campaign_on_every_build(any_build):
+    assert campaign.complaints(range(600, 696)) == []
+
+
+def test_the_campaign_can_fail(monkeypatch):
+    real = pyl1.fit
+    monkeypatch.setattr(pyl1, "fit", lambda X, y, **options: real(X, y, **options | {"tau": 0.3}))
+    assert len(campaign.complaints(range(12))) > 6
+
+
+@pytest.mark.parametrize("kind", ["continuous", "integers", "flat", "sorted", "heavy x"])
+@pytest.mark.parametrize(("n", "m"), [(3000, 6), (2000, 30), (60_000, 2), (150_000, 5)])
+def test_larger_problems_are_proved(no_rationals, n, m, kind):
+    X, y = problems.problem(problems.Cell(n, m, kind))
+    assert_proved(pyl1.fit(X, y), X, y)
+    weights = np.random.default_rng(1).integers(0, 4, n) * 1.0
+    for tau in (0.002, 0.7):
+        assert_proved(pyl1.fit(X, y, tau=tau, weights=weights), X, y, weights, tau)
+
+
+def awkward(name, n=80_000):
+    draw = np.random.default_rng(5)
+    X = draw.standard_normal((n, 3))
+    noise = draw.standard_normal(n)
+    if name == "rare dummies":
+        X[:, 1:] = 0
+        X[[5, 77, 4001], 1] = X[[9, 60_001], 2] = 1
+    if name == "dependent":
+        X[:, 2] = X[:, 0] - 2 * X[:, 1]
+    if name == "periodic":
+        X, noise = np.arange(n)[:, None] % [2, 7, 4099] * 1.0, np.arange(n) % 3 - 1.0
+    noise *= {"perfect": 0, "mostly on a plane": draw.random(n) < 0.1, "two regimes": 1 + 1e3 * (X[:, 0] > 1)}.get(
+        name, 1
+    )
+    return X, noise * 0 if name == "all zero" else X @ [1, 2, 3] + noise
+
+
+@pytest.mark.parametrize(
+    "name", ["rare dummies", "dependent", "periodic", "perfect", "mostly on a plane", "two regimes", "all zero"]
+)
+def test_large_awkward_problems_are_proved(no_rationals, name):
+    X, y = awkward(name)
+    assert_proved(pyl1.fit(X, y), X, y)
+
+
+def test_a_band_that_is_too_narrow_is_repaired(no_rationals, monkeypatch):
+    X, y = problems.problem(problems.Cell(100_000, 4, "continuous"))
+    width = folding._Guide.width
+    for factor in (0.45, 0.02):
+        monkeypatch.setattr(folding._Guide, "width", lambda guide, share, factor=factor: factor * width(guide, share))
+        assert_proved(pyl1.fit(X, y), X, y)
+
+
+def test_units_change_nothing(no_rationals):
+    X, y = problems.problem(problems.Cell(400, 5, "continuous"))
+    plain, units = pyl1.fit(X, y), np.array([1e-10, 1e10, 1e-200, 1e200])
+    assert plain.objective == pytest.approx(highs_l1(with_ones(X), y), rel=1e-9)
+    for y_unit in (1e-100, 1e100):
+        scaled = pyl1.fit(X * units, y * y_unit)
+        assert scaled.basis == plain.basis
+        assert scaled.coef * [1, *units] / y_unit == pytest.approx(plain.coef, rel=1e-12)
+
+
+@pytest.mark.parametrize("degree", [2, 3, 5])
+def test_raw_year_polynomials(no_rationals, degree):
+    year = np.arange(1900.0, 2021)
+    X, y = year[:, None] ** np.arange(1, degree + 1), np.round(np.sin(year / 17) * 10 + np.cos(year * 7), 2)
+    fit, best = pyl1.fit(X, y), exact.l1(X, y)
+    assert fit.rank == degree + 1
+    assert [fit.objective, *fit.coef] == pytest.approx([best.objective, *best.coef], rel=1e-11)
+
+
+def test_a_huge_outlier_only_counts_by_its_sign():
+    X, y = problems.problem(problems.Cell(300, 3, "continuous"))
+    fits = [pyl1.fit(X, np.where(np.arange(300) % 50, y, size)) for size in (1e3, 1e300)]
+    assert fits[0].basis == fits[1].basis
+    assert fits[0].fitted == pytest.approx(fits[1].fitted, rel=1e-13)
+
+
+def test_weights_too_far_apart_for_doubles_are_still_right():
+    X, y, weights = [0, 0, 0, 0, 1, 1, 1], [1, 2, 3, 4, 5, 7, 19], [1e30] * 4 + [1, 1, 3]
+    assert pyl1.fit(X, y, weights=weights).predict([1]) == pytest.approx([19])
+
+
+def test_a_zero_weight_is_a_dropped_row():
+    X, y = problems.problem(problems.Cell(50, 3, "continuous"))
+    kept = np.arange(50) % 4 > 0
+    weighted, dropped = pyl1.fit(X, y, weights=kept), pyl1.fit(X[kept], y[kept])
+    assert weighted.coef.tolist() == dropped.coef.tolist()
+    assert list(weighted.basis) == np.flatnonzero(kept)[list(dropped.basis)].tolist() == list(weighted.exact().basis)
+    assert weighted.residuals == pytest.approx(y - weighted.predict(X))
+    assert not weighted.dual[~kept].any()
+
+
+def test_several_quantiles_and_an_intercept_alone():
+    assert [fit.coef.tolist() for fit in pyl1.fit(None, range(1, 12), tau=[0.1, 0.5, 0.9])] == [[2], [6], [10]]
+
+
+def test_dependent_columns_are_named():
+    frame = pd.DataFrame({"celsius": [3.1, 9.4, 17.0, 22.5, 30.2], "noise": [1, -1, 1, 1, 0]})
+    frame.insert(1, "fahrenheit", frame["celsius"] * 1.8 + 32)
+    with pytest.warns(pyl1.RankWarning, match="coefficient 0: fahrenheit$"):
+        fit = pyl1.fit(frame, [1, 3, 2, 5, 4])
+    assert (fit.names, fit.coef[2], fit.rank, fit.unique) == (["intercept", *frame], 0, 3, False)
+    assert fit.predict(frame.iloc[:, ::-1]) == pytest.approx(fit.fitted)
+
+
+@pytest.mark.parametrize("n", [5, 60_000])
+@pytest.mark.parametrize("norm", [1, 1.5, math.inf])
+def test_missing_values(n, norm):
+    X, y = problems.problem(problems.Cell(n, 3, "continuous"))
+    X[3, 1] = np.nan
+    with pytest.raises(ValueError, match="X at row 3, column 1: NaN"):
+        pyl1.fit(X, y, norm=norm)
+    fit = pyl1.fit(X, y, norm=norm, missing="drop")
+    assert fit.coef.tolist() == pyl1.fit(np.delete(X, 3, 0), np.delete(y, 3), norm=norm).coef.tolist()
+    assert (fit.n, np.flatnonzero(np.isnan(fit.residuals)).tolist()) == (n - 1, [3])
+    X[3, 1], y[4] = 0, -np.inf
+    for missing in ("raise", "drop"):
+        with pytest.raises(ValueError, match="y at row 4: infinity"):
+            pyl1.fit(X, y, norm=norm, missing=missing)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"X": []}, "empty"),
+        ({"X": [[1], [2, 3], [4]]}, "ragged"),
+        ({"X": ["a", "b", "c"]}, "not a number"),
+        ({"X": np.ones((3, 2001))}, "limit"),
+        ({"X": None, "intercept": False}, "nothing to fit"),
+        ({"y": [1, 2]}, "lengths differ"),
+        ({"y": [1j, 2, 3]}, "not a number"),
+        ({"weights": [1, -1, 1]}, "negative"),
+        ({"weights": [1, None, 1]}, "NaN"),
+        ({"tau": 1}, "tau"),
+        ({"tau": [0.5, math.nan]}, "tau"),
+        ({"tau": 0.3, "norm": 2}, "norm=1"),
+        ({"norm": 0.5}, "norm"),
+        ({"missing": "skip"}, "missing"),
+        ({"intercept": "no"}, "intercept"),
+    ],
+)
+def test_bad_input(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        pyl1.fit(**{"X": [1, 2, 3], "y": [1, 3, 2]} | options)
+
+
+@pytest.mark.parametrize("n", [200, 300_000])
+def test_any_layout_type_and_thread_gives_the_same_bits(n, monkeypatch, fortran):
+    X, y = problems.problem(problems.Cell(n, 4, "integers"))
+    wide = np.repeat(np.column_stack([X, y]), 2, axis=1)
+    X.flags.writeable = y.flags.writeable = False
+    forms = [(X, y), (np.asfortranarray(X), y), (wide[:, :6:2], wide[:, 6]), (X[::-1].copy()[::-1], y)]
+    forms += [(X.astype(kind), y.astype(kind)) for kind in (np.int8, np.float32, ">f8")]
+    with ThreadPoolExecutor(4) as pool:
+        fits = list(pool.map(lambda pair: pyl1.fit(*pair), forms))
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    fits.append(pyl1.fit(X, y))
+    assert len({(fit.coef.tobytes(), fit.dual.tobytes(), fit.objective) for fit in fits}) == 1
+
+
+def test_a_fit_outlives_changes_to_its_input():
+    X, y = problems.problem(problems.Cell(40, 3, "integers"))
+    fit, minimum = pickle.loads(pickle.dumps(pyl1.fit(X, y))), exact.l1(X, y).objective
+    X[:], fit.coef[:] = 0, 0
+    assert fit.exact().objective == minimum
+    X, y = problems.problem(problems.Cell(50_000, 3, "integers"))
+    fit = pyl1.fit(X, y)
+    y[7] += 1
+    with pytest.raises(ValueError, match="changed since the fit"):
+        fit.exact()
+
+
+def test_exact_takes_the_input_at_face_value():
+    fit = pyl1.fit(["0.1", "0.2", "0.4"], [Decimal("0.3"), Fraction(1, 3), "0.6"], tau="0.3")
+    assert fit.exact().objective == exact.l1(["0.1", "0.2", "0.4"], ["0.3", "1/3", "0.6"], tau="3/10").objective
+
+
+def test_without_the_compiled_solver_it_warns_once(monkeypatch):
+    monkeypatch.setattr(native, "library", lambda: None)
+    monkeypatch.setattr(l1, "solve_in_rationals", None)
+    compiled.warn_once_of_substitute.cache_clear()
+    X, y = problems.problem(problems.Cell(500, 4, "continuous"))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for _ in range(2):
+            assert_proved(pyl1.fit(X, y), X, y)
+    assert ["HiGHS" in str(warning.message) for warning in caught] == [True]
+
+
+def test_a_first_fit_imports_nothing_heavy(fortran):
+    code = "import sys, pyl1; pyl1.fit([1, 2, 3, 4], [1, 3, 2, 5]); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert {"scipy", "flint", "mpmath", "rich", "click", "joblib"}.isdisjoint(loaded)
+
+
+def test_names_stay_text_in_a_notebook():
+    assert "<td>&lt;b&gt;</td>" in pyl1.fit(pd.DataFrame({"<b>": [1, 2, 3]}), [1, 3, 4])._repr_html_()
