@@ -10,7 +10,7 @@ solve <- switch(given[4], br = rq.fit.br, fn = rq.fit.fnb, pfn = rq.fit.pfn)
 options(warn = -1)
 set.seed(0)
 times <- c()
-while (sum(times) < as.numeric(given[5]) || (length(times) < 4 && sum(times) < 4)) {
+while (sum(times) < as.numeric(given[5]) || (length(times) < 4 && sum(times) < 2)) {
   start <- as.numeric(Sys.time())
   fit <- solve(x, y, tau = 0.5)
   times <- c(times, as.numeric(Sys.time()) - start)

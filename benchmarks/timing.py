@@ -15,7 +15,7 @@ SECONDS_OF_REPEATS = 0.4
 def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     """The median time and the result. A quick call is repeated, and its first run is then left out."""
     times: list[float] = []
-    while sum(times) < SECONDS_OF_REPEATS or (len(times) < 4 and sum(times) < 4):
+    while sum(times) < SECONDS_OF_REPEATS or (len(times) < 4 and sum(times) < 2):
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)

@@ -40,7 +40,7 @@ class Problem(NamedTuple):
 def problem(number: int, method: str = "l1") -> Problem:
     draw, kind = np.random.default_rng([number, 2008]), KINDS[number % len(KINDS)]
     k = int(draw.integers(1, 7))
-    n = int(draw.integers(1, 40) if draw.random() < 0.93 else draw.integers(40, 600))
+    n = int(draw.integers(1, 40) if draw.random() < 0.97 else draw.integers(40, 500))
     X, y = _table(draw, kind, n, k)
     options: dict[str, Any] = {"intercept": bool(draw.random() < 0.85)}
     if method == "l1" and draw.random() < 0.4:

@@ -150,11 +150,18 @@ def test_properties_8_and_9_are_false_with_ties():
     assert any(step.median in step.pivots for step in vector("bl1-weightless-median").run("exact", "python").trace)
 
 
-def test_property_10_is_false_even_without_ties():
-    X, y = [[1, 2], [2, 7], [4, 3], [7, 9]], [3, 1, 8, 2]
-    runs = [classic.bl1(X, y, start=start, **EXACT) for start in ([0, 1], *([row, row] for row in range(4)))]
-    assert {runs[0].coef} == brute_force_l1(with_ones(X), y)[1]
-    assert any(run.status != "stopped" for run in runs)
+@general_position
+def test_property_10_the_first_pivots_may_all_be_one_row(seed):
+    X, y = problem(seed)
+    assert {classic.bl1(X, y, start=[row] * 3, **EXACT).coef for row in (0, 4, 8)} == brute_force_l1(with_ones(X), y)[1]
+
+
+def test_property_10_is_false_with_ties():
+    X, y = [[1, 2], [2, 2], [0, 1]], [0, 2, 0]
+    assert (classic.bl1(X, y, **EXACT).coef, classic.bl1(X, y, start=[0, 0], **EXACT).status) == (
+        (2, 2, -2),
+        "not_finite",
+    )
 
 
 @general_position

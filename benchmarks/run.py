@@ -1,0 +1,37 @@
+"""Times pyl1 beside its peers, and against its other targets. scripts/benchmark installs the peers and runs this."""
+
+import re
+from pathlib import Path
+
+import click
+import targets
+import versus_peers
+from problems import CELLS
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+@click.command(help=__doc__)
+@click.option("--only", type=click.Choice(["peers", "targets"]))
+@click.option("--most-rows", default=10**6, show_default=True, help="Leave out larger cells.")
+@click.option("--limit", default=12.0, show_default=True, help="Seconds after which a peer is too slow for a cell.")
+@click.option("--write", is_flag=True, help="Put the tables and the plot in docs/speed.md.")
+def main(only: str | None, most_rows: int, limit: float, write: bool) -> None:
+    tables = {}
+    if only != "targets":
+        results = versus_peers.measure([cell for cell in CELLS if cell.n <= most_rows], limit)
+        tables["peers"] = versus_peers.report(results)
+        if write:
+            versus_peers.plot(results, DOCS / "speed.png")
+    if only != "peers":
+        tables["targets"] = targets.report()
+    for name, table in tables.items():
+        print(table)
+        if write:
+            page = (DOCS / "speed.md").read_text(encoding="utf-8")
+            section = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
+            (DOCS / "speed.md").write_text(re.sub(section, table, page, count=1, flags=re.S), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

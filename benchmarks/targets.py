@@ -1,0 +1,112 @@
+"""The other speed and memory targets, each beside a peer where there is one."""
+
+import math
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import psutil
+from problems import Cell, problem
+from scipy.optimize import linprog
+from timing import apart, timed
+
+import pyl1
+from pyl1._base.inputs import Floats
+from pyl1._reader import Request, read_table
+from pyl1._solver.hinges import with_ones
+
+Row = tuple[str, str, str]
+EXAMPLE_PORT = Path(__file__).resolve().parents[1] / "examples" / "port.c"
+
+
+def seconds(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g} s" if value >= 0.1 else f"{float(f'{1000 * value:.2g}'):g} ms"
+
+
+def highs_minimax(X: Floats, y: Floats) -> float:
+    design = with_ones(X, True)
+    walls = np.column_stack([np.vstack([design, -design]), -np.ones(2 * len(y))])
+    return linprog(np.eye(walls.shape[1])[-1], walls, np.concatenate([y, -y]), bounds=(None, None)).fun
+
+
+def solvers() -> Iterator[Row]:
+    for n, m, limit in ((1000, 5, "1 s"), (10_000, 10, "10 s")):
+        for kind in ("continuous", "integers"):
+            X, y = problem(Cell(n, m, kind))
+            yield f"`exact.l1`, {Cell(n, m, kind)}", limit, seconds(timed(lambda X=X, y=y: pyl1.exact.l1(X, y))[0])
+    X, y = problem(Cell(100_000, 10, "continuous"))
+    (ours, fit), (theirs, least) = timed(lambda: pyl1.fit(X, y, norm=math.inf)), timed(lambda: highs_minimax(X, y))
+    assert math.isclose(fit.objective, least, rel_tol=1e-7)
+    yield (
+        "minimax, 100,000x10",
+        "10 times HiGHS",
+        f"{seconds(ours)}; HiGHS {seconds(theirs)}, {theirs / ours:.0f} times",
+    )
+    yield "Lp at p = 1.5, 100,000x10", "1 s", seconds(timed(lambda: pyl1.fit(X, y, norm=1.5))[0])
+    plain, revised = timed(lambda: pyl1.fit(X, y))[0], timed(lambda: pyl1.rlsad(X, y))[0]
+    yield "RLSAD, 100,000x10, one optimum", "about one L1 fit", f"{seconds(revised)}; L1 {seconds(plain)}"
+    X = np.resize(np.eye(10), (100_000, 10))[:, 1:]
+    plain, (revised, fit) = timed(lambda: pyl1.fit(X, y))[0], timed(lambda: pyl1.rlsad(X, y))
+    assert not fit.unique
+    yield (
+        "RLSAD, 100,000 rows in 10 groups, many optima",
+        "about one L1 fit",
+        f"{seconds(revised)}; L1 {seconds(plain)}",
+    )
+    X, y = problem(Cell(10**6, 10, "continuous"))
+    yield "minimax, 1,000,000x10", "2 s", seconds(timed(lambda: pyl1.fit(X, y, norm=math.inf))[0])
+    x = np.resize([0.1, 0.3, 0.5, 0.7, 0.9], 500)
+    X, y = np.column_stack([x, x * x]).round(2).astype(str), (x - 2 * x * x + y[:500] / 10).round(3).astype(str)
+    slowest = max(timed(lambda norm=norm: pyl1.exact.solution_set(X, y, norm=norm))[0] for norm in (1, math.inf))
+    yield "`solution_set`, 500 rows on 5 levels, quadratic", "2 s", seconds(slowest)
+
+
+def peak_memory() -> int:
+    """In bytes. On Linux only."""
+    return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+
+
+def scaling(kind: str) -> Row:
+    small = timed(lambda data=problem(Cell(10**6, 10, kind)): pyl1.fit(*data).objective)[0]  # noqa: B008
+    X, y = problem(Cell(10**7, 10, kind))
+    Path("/proc/self/clear_refs").write_text("5")  # resets this process's own peak
+    before = psutil.Process().memory_info().rss
+    large = timed(lambda: pyl1.fit(X, y).objective)[0]
+    measured = f"{seconds(large)}, {large / small:.1f} times; memory {(peak_memory() - before) / X.nbytes:.2f} of X"
+    return f"`fit`, 10,000,000x10 {kind}", "10 times a million rows; memory under X", measured
+
+
+def tools() -> Iterator[Row]:
+    def run(*arguments: object) -> float:
+        return timed(lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True))[0]
+
+    imports = "import time, numpy; t = time.perf_counter(); import pyl1; {}print(time.perf_counter() - t)"
+    bare, with_fit = (
+        min(float(subprocess.check_output([sys.executable, "-c", imports.format(more)])) for _ in range(5))
+        for more in ("", "pyl1.fit; ")
+    )
+    yield "`import pyl1`, after NumPy", "50 ms", f"{seconds(bare)}; with `pyl1.fit` {seconds(with_fit)}"
+    yield "`pyl1 verify`", "10 s", seconds(run("-m", "pyl1", "verify"))
+    yield "`pyl1 reproduce`", "60 s", seconds(run("-m", "pyl1", "reproduce"))
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["cc", "-O2", "-ffp-contract=off", "-o", f"{folder}/port", EXAMPLE_PORT], check=True)
+        checks = (
+            run("-m", "pyl1", "check", "--routine", name, "--", f"{folder}/port") for name in ("lwmed", "bl1s", "bl1")
+        )
+        yield "`pyl1 check` of the C port, slowest routine", "3 s", seconds(max(checks))
+        np.savetxt(f"{folder}/big.csv", np.column_stack(problem(Cell(10**6, 10, "continuous"))), "%.6f", ",")
+        ours = timed(lambda: read_table(f"{folder}/big.csv", Request()))[0]
+        theirs = timed(lambda: np.loadtxt(f"{folder}/big.csv", delimiter=","))[0]
+        yield "reading 1,000,000x10 with six decimals", "5 s", f"{seconds(ours)}; `numpy.loadtxt` {seconds(theirs)}"
+
+
+def report() -> str:
+    large = [apart(lambda kind=kind: scaling(kind), 300) for kind in ("continuous", "integers")]
+    rows = [("`fit`, 10,000,000x10", "", f"not measured: {row}") if isinstance(row, str) else row for row in large]
+    lines = ["| what | target | measured |", "| --- | --- | --- |"]
+    for row in (*rows, *solvers(), *tools()):
+        lines.append("| " + " | ".join(row) + " |")
+    return "\n".join(lines) + "\n"
