@@ -43,5 +43,6 @@ def try_methods(vector: Vector) -> list[Trial]:
             )
             found = judge(run.coef) if status == "stopped" else None
             required = not (has_ties and name.startswith("Algorithm"))
-            trials.append(Trial(name, status, found and found.objective, bool(found and found.optimal), required))
+            objective, optimal = (found.objective, found.optimal) if found else (None, False)
+            trials.append(Trial(name, status, objective, optimal, required))
     return trials
