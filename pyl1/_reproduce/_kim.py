@@ -26,7 +26,7 @@ _KIM_ITERATIONS, _KIM_TIME = (5.2571, 0.0314, 0.1000), (0.004129, 1.5118, 1.2210
 
 def iterations(_: Settings) -> Section:
     figures = []
-    for name, label, known in (("kim", "as printed", 10), ("kim-corrected", "corrected", None)):
+    for name, label, known in (("kim", "as printed", 12), ("kim-corrected", "corrected", None)):
         data = datasets.load(name)
         run = classic.bkiml1(data.X, data.y)
         figures.append(words(f"{label}: iterations", "6", str(run.iterations), known))

@@ -31,11 +31,17 @@ def _batch(table: int, levels: int, rows: int, seed: int, runs: range) -> Floats
 
 
 def _known_discrepancy(table: int, levels: int, rows: int, column: str) -> int | None:
+    """The entry of docs/discrepancies.md that covers this figure, if any."""
+    is_rlsad, is_of_a_coefficient = table in (6, 8), column.startswith(("mean", "MSE"))
     if (table, levels, rows, column) == (5, 5, 100, "mean b"):
         return 6
-    if column == "unique %" and table in (6, 8):
+    if is_rlsad and column == "unique %":
         return 8 if levels else 7
-    return 9 if column.startswith("MSE") and not levels else None
+    if column.startswith("MSE") and not levels:
+        return 9
+    if is_rlsad and is_of_a_coefficient and levels == 5 and rows <= 200:
+        return 10
+    return 11 if not is_of_a_coefficient and levels == 5 and rows >= 40 else None
 
 
 def simulated(table: int, settings: Settings) -> Section:

@@ -27,7 +27,7 @@ def discrepancies(section):
         ("table6", {7}),
         ("table10", set()),
         ("table11", set()),
-        ("kim-table2.1", {10}),
+        ("kim-table2.1", {12}),
         ("kim-table3.1", set()),
     ],
 )
