@@ -107,7 +107,8 @@ class Fit:
     @cached_property
     def unique(self) -> bool:
         """Whether no other coefficients reach the objective. Ties count to within the rounding of the data."""
-        from .._solver.face import Face, is_plainly_unique
+        from .._solver.condensed import Condensed
+        from .._solver.face import is_plainly_unique
 
         witness = self._solution.witness
         if self._solution.unique is not None:
@@ -116,7 +117,7 @@ class Fit:
             return self.rank == len(self.coef)
         self._problem()
         with np.errstate(all="ignore"):
-            face = Face(*witness)
+            face = Condensed(*witness).face
             return self.exact().unique if face.is_degenerate else face.is_point()
 
     def predict(self, X: Any) -> Floats:

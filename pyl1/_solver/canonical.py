@@ -6,11 +6,15 @@ import numpy as np
 
 from .._base.inputs import Floats
 from .._base.levels import Level, find_levels
-from .face import Face, is_plainly_unique, rounding_of
+from .condensed import Condensed
+from .face import is_plainly_unique, rounding_of
 from .frame import null_space
 from .hinges import EPS, Hinges
 from .minimax import Minimax, Reference, find_reference
 from .solution import Solution
+from .substitutes import rlsad_in_rationals
+
+_SWAMPING_RATIO = 2.0**24
 
 
 def solve_sli(problem: Hinges) -> Solution:
@@ -63,13 +67,25 @@ def revise(solution: Solution) -> Solution:
     assert solution.witness is not None
     if is_plainly_unique(*solution.witness):
         return solution
-    face = Face(*solution.witness)
-    if not face.directions.size or face.is_point():
-        return solution
-    frame, step = face.frame, face.least_squares_step()
-    move = frame.Z @ (step - face.offset)
-    residuals = face.residuals - move
+    near = Condensed(*solution.witness)
+    while True:
+        face = near.face
+        if not face.directions.size or face.is_point():
+            return solution
+        if _is_swamped_by_outliers(solution.witness[0].y, solution.residuals):
+            return rlsad_in_rationals(solution.witness[0], solution)
+        frame, step = face.frame, face.least_squares_step()
+        move, residuals = near.moved(step)
+        if not near.admit_crossed_rows(move, residuals):
+            break
     basis = solution.basis[np.abs(residuals[solution.basis]) <= face.blur * np.abs(move).max()]
     residuals[basis] = 0
     coef = frame.coef(frame.moved(face.scaled, step))
-    return replace(solution, coef=coef, fitted=solution.fitted + move, residuals=residuals, basis=basis)
+    return replace(solution, coef=coef, fitted=solution.fitted + move, residuals=residuals, basis=basis, unique=False)
+
+
+def _is_swamped_by_outliers(y: Floats, residuals: Floats) -> bool:
+    """Whether the rounding of the largest residuals would drown the others' say in the sum of squares."""
+    sizes = np.abs(y[:: len(y) // 1000 + 1])
+    ordinary = np.quantile(sizes[sizes > 0], 0.25, method="lower") if sizes.any() else np.inf
+    return bool(max(residuals.max(), -residuals.min()) > _SWAMPING_RATIO * np.sqrt(len(y)) * ordinary)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._base.inputs import Cells, Floats
-from .frame import Frame, accurate_residuals
+from .frame import Frame, accurate_residuals, weighted_column_sums
 from .hinges import EPS, Hinges, Vertex
 
 _LEAST_BLUR = 1e-11
@@ -26,9 +26,10 @@ class Face:
     """The points scaled + T directions t with walls t <= slack. The walls include t >= 0.
 
     By complementary slackness, a residual may leave zero only on the side where its multiplier is at its bound.
+    If the last m rows stand in for many others, `unseen` is the length of those others' multipliers.
     """
 
-    def __init__(self, problem: Hinges, vertex: Vertex) -> None:
+    def __init__(self, problem: Hinges, vertex: Vertex, unseen: float = 0.0) -> None:
         self.frame = frame = Frame(problem.X, problem.intercept)
         basis, weights = vertex.basis, problem.row_weights()
         self.is_degenerate = len(basis) != frame.rank
@@ -45,8 +46,9 @@ class Face:
         # The multipliers again, since these coordinates are more accurate than the solver's may have been.
         dual = problem.slopes(vertex.sides)
         pull = np.zeros(frame.rank) if problem.pull is None else np.ldexp(problem.pull[frame.columns], -frame.exponents)
-        dual[basis] = -(dual @ rates + pull @ frame.T @ edges)
-        doubt = np.minimum(4 * np.abs(dual) @ rate_doubt, _MOST_DOUBT * weights[basis])
+        dual[basis] = -(weighted_column_sums(dual, rates) + pull @ frame.T @ edges)
+        doubt = np.abs(dual) @ rate_doubt + unseen * _lengths(rate_doubt[-frame.rank :].T)
+        doubt = np.minimum(4 * doubt, _MOST_DOUBT * weights[basis])
         sides = vertex.sides.astype(float)
         sides[basis] = 1.0 * (dual[basis] >= problem.high * weights[basis] - doubt)
         sides[basis] -= dual[basis] <= problem.low * weights[basis] + doubt

@@ -5,8 +5,9 @@ import numpy as np
 from .._base.inputs import Floats
 from .hinges import EPS, with_ones
 
+MILD_CANCELLATION = 2.0**8
 _BLOCK_ROWS = 8192
-_MILD_CANCELLATION = 2.0**8
+_ROWS_OF_A_SHORT_SUM = 128
 _LEADING_BITS = np.uint64(2**64 - 2**27)
 
 
@@ -48,7 +49,7 @@ class Frame:
         except np.linalg.LinAlgError:
             return False
         self.condition = float((np.sqrt(gram.diagonal()) @ np.abs(self.T)).max(initial=1))
-        if not self.condition < _MILD_CANCELLATION:
+        if not self.condition < MILD_CANCELLATION:
             return False
         self.Z = (self.T.T @ self.A.T).T
         return True
@@ -69,7 +70,7 @@ class Frame:
                 t -= T[:, :k] @ along
                 terms = np.abs(t) @ lengths
                 z = A[:, : j + 1] @ t[: j + 1]
-                if terms > _MILD_CANCELLATION * np.linalg.norm(z):
+                if terms > MILD_CANCELLATION * np.linalg.norm(z):
                     z = accurate_residuals(A, 0.0, -t)
                 along = z @ Z[:, :k]
                 if np.linalg.norm(along) <= 1e-12 * terms and np.linalg.norm(along) <= 1e-6 * np.linalg.norm(z):
@@ -141,6 +142,15 @@ def accurate_residuals(A: Floats, y: Floats | float, coef: Floats) -> Floats:
             total = rounded
         residuals[rows] = total + lost
     return residuals
+
+
+def weighted_column_sums(weights: Floats, X: Floats, intercept: bool = False) -> Floats:
+    """weights @ design, by short sums added in pairs, so that rounding does not build up over sorted rows."""
+    blocks, rest = divmod(len(X), _ROWS_OF_A_SHORT_SUM)
+    shape = blocks, _ROWS_OF_A_SHORT_SUM, X.shape[1]
+    parts = weights[rest:].reshape(blocks, 1, _ROWS_OF_A_SHORT_SUM) @ X[rest:].reshape(shape)
+    sums = np.ascontiguousarray(parts[:, 0].T).sum(axis=1) + weights[:rest] @ X[:rest]
+    return np.concatenate([[weights.sum()], sums]) if intercept else sums
 
 
 def _upper_half(values: Floats) -> Floats:

@@ -48,7 +48,8 @@ class Hinges:
         return np.ones(len(self.y)) if self.weights is None else self.weights
 
     def slopes(self, sides: Cells) -> Floats:
-        return np.where(sides > 0, self.high, self.low) * (sides != 0) * self.row_weights()
+        slopes = np.array([0.0, self.high, self.low]).take(np.sign(sides))
+        return slopes if self.weights is None else slopes * self.weights
 
     def take(self, rows: Rows, pull: Floats | None = None) -> "Hinges":
         X = self.X.take(rows, axis=0) if self.X.flags.c_contiguous else self.X[rows]

@@ -1,6 +1,7 @@
 """Slower ways to an optimal vertex: HiGHS where there is no Fortran, and rationals where doubles prove nothing."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -91,6 +92,21 @@ def minimax_in_rationals(problem: Hinges, sequential: bool) -> Solution:
     columns, basis = _problem.Problem(data).kept_columns, np.array(best.basis, dtype=np.intp)
     parts = np.array(coef), _as_doubles(fitted), residuals, objective, 0, columns, basis
     return Solution(*parts, witness=None, dual=_as_doubles(best.dual), unique=best.unique, levels=levels)
+
+
+def rlsad_in_rationals(problem: Hinges, vertex: Solution) -> Solution:
+    """Moves an L1 solution to the exact RLSAD fit of the data as decimals, in which their ties hold."""
+    from .. import exact
+    from ..exact import _checker, _problem
+
+    columns = list(range(problem.width) if vertex.columns is None else vertex.columns)
+    data = _problem.read_data(problem.design()[:, columns].astype(str), problem.y.astype(str), False)
+    best = exact.rlsad(data.design, data.y, intercept=False)
+    fitted = [_checker.dot(row, best.coef) for row in data.design]
+    residuals = _as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True))
+    coef, basis = np.zeros(problem.width), np.array(best.basis, dtype=np.intp)
+    coef[columns] = _as_doubles(best.coef)
+    return replace(vertex, coef=coef, fitted=_as_doubles(fitted), residuals=residuals, basis=basis, unique=False)
 
 
 def _as_doubles(values: Iterable[Fraction]) -> Floats:

@@ -9,6 +9,7 @@ from support import with_ones
 
 import pyl1
 from pyl1 import datasets, exact
+from pyl1._solver import condensed
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 
@@ -59,3 +60,32 @@ def test_rlsad_of_many_groups_is_each_groups_mean_held_between_its_middle_values
     values = np.sort(np.random.default_rng(0).exponential(size=(12, 40)).round(2))
     fit = pyl1.rlsad(np.repeat(np.eye(12), 40, axis=0), values.ravel(), intercept=False)
     assert fit.coef == pytest.approx(values.mean(axis=1).clip(values[:, 19], values[:, 20]), abs=1e-12)
+
+
+@pytest.mark.parametrize("order", ["shuffled", "sorted"])
+@pytest.mark.parametrize("errors", ["skewed", "four values"])
+def test_rlsad_of_large_groups_is_the_same_though_only_the_near_rows_are_held(order, errors):
+    draw, x = np.random.default_rng(1), np.repeat([0.1, 0.3, 0.7], 20_000)
+    values = draw.exponential(size=(3, 20_000)) if errors == "skewed" else np.resize([0.0, 1, 5, 20], (3, 20_000))
+    # The widest group has none of the nearest rows, so those that bound it have to be found.
+    values = np.sort(values * [[0.001], [1], [1000]])
+    rows = draw.permutation(60_000) if order == "shuffled" else np.argsort(values.ravel())
+    X, y = np.column_stack([x, x * x])[rows], values.ravel()[rows]
+    expected = np.repeat(values.mean(axis=1).clip(values[:, 9999], values[:, 10_000]), 20_000)[rows]
+    fit = pyl1.rlsad(X, y)
+    for found in (fit.predict(X), fit.fitted, y - fit.residuals):
+        assert np.abs(found - expected).max() < 1e-9
+    assert (fit.unique, pyl1.fit(X, y).unique, pyl1.fit(X, y, tau=0.30001).unique) == (False, False, True)
+
+
+def test_the_campaign_when_every_problem_is_condensed(monkeypatch):
+    monkeypatch.setattr(condensed, "_FEWEST_ROWS", 0)
+    monkeypatch.setattr(condensed, "_NEAR_ROWS_OF_A_COLUMN", 1)
+    assert campaign.complaints(range(240), "rlsad") == []
+
+
+@pytest.mark.parametrize("outlier", [1e6, 1e10, 1e18, 1e100])
+def test_an_outlier_in_one_group_does_not_move_rlsad_in_another(outlier):
+    x = np.repeat([0.1, 0.3, 0.7], 4)
+    y = [0, 1, 2, outlier, 0, 1, 4, 6, -outlier, 2, 7, outlier]
+    assert pyl1.rlsad(np.column_stack([x, x * x]).round(2), y).fitted[::4] == pytest.approx([2, 2.75, 2.25], abs=1e-8)
