@@ -1,5 +1,6 @@
 """Castillo's two ways to pick one of many optima: SLI for minimax, and RLSAD for L1."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,9 @@ def solve_sli(problem: Hinges) -> Solution:
     is_rounded = rounding_of(problem.X).any()
     blur = min(1e-10 + 2**4 * EPS * frame.condition * is_rounded, 1e-4)
     leeway = 2**4 * minimax.rounding * (is_rounded or rounding_of(problem.y).any())
+    has_a_choice = (minimax.reference.shares <= blur).any()
+    if has_a_choice and _swamps(minimax.reference.error, problem.y):
+        raise FloatingPointError("the rounding of the first level would decide the others")
     step, iterations = sequential_step(frame.Z, minimax.target, minimax.reference, blur)
     solution = minimax.solution(step, leeway)
     tolerance = 2.0**-40 * solution.objective + leeway
@@ -72,8 +76,8 @@ def revise(solution: Solution) -> Solution:
         face = near.face
         if not face.directions.size or face.is_point():
             return solution
-        if _is_swamped_by_outliers(solution.witness[0].y, solution.residuals):
-            return rlsad_in_rationals(solution.witness[0], solution)
+        if _swamps(np.abs(solution.residuals).max() / math.sqrt(len(near.problem.y)), near.problem.y):
+            return rlsad_in_rationals(near.problem, solution)
         frame, step = face.frame, face.least_squares_step()
         move, residuals = near.moved(step)
         if not near.admit_crossed_rows(move, residuals):
@@ -84,8 +88,7 @@ def revise(solution: Solution) -> Solution:
     return replace(solution, coef=coef, fitted=solution.fitted + move, residuals=residuals, basis=basis, unique=False)
 
 
-def _is_swamped_by_outliers(y: Floats, residuals: Floats) -> bool:
-    """Whether the rounding of the largest residuals would drown the others' say in the sum of squares."""
+def _swamps(residual: float, y: Floats) -> bool:
+    """Whether a residual of this size is an outlier whose rounding would drown the ordinary rows."""
     sizes = np.abs(y[:: len(y) // 1000 + 1])
-    ordinary = np.quantile(sizes[sizes > 0], 0.25, method="lower") if sizes.any() else np.inf
-    return bool(max(residuals.max(), -residuals.min()) > _SWAMPING_RATIO * np.sqrt(len(y)) * ordinary)
+    return bool(sizes.any() and residual > _SWAMPING_RATIO * np.quantile(sizes[sizes > 0], 0.25, method="lower"))

@@ -62,6 +62,7 @@ class Face:
         """From the rounded coefficients to the vertex itself, in the coordinates Z."""
         self.residuals = residuals - frame.Z @ self.offset
         rounding = rounding_of(problem.y) + blur @ np.abs(self.scaled) + 2**8 * EPS * np.abs(residuals[basis]).max()
+        rounding += 2**6 * EPS**2 * np.abs(frame.A) @ np.abs(self.scaled)  # twice the precision rounds too
         rounding += np.abs(rates) @ rounding[basis]
         slack = np.where(sides * self.residuals > 4 * rounding, np.abs(self.residuals), 0.0)
 

@@ -113,8 +113,16 @@ class Frame:
 
     def moved(self, scaled: Floats, step: Floats) -> Floats:
         """The coefficients after a last step in the coordinates Z, without the dust that is left of a true zero."""
-        total = scaled + self.T @ step
-        return np.where(np.abs(total) > 2.0**-44 * (np.abs(self.T) @ np.abs(step)), total, 0.0)
+        total, terms = scaled + self.T @ step, np.abs(self.T) @ np.abs(step)
+        is_dust = np.abs(total) <= 2.0**-44 * terms
+        total[is_dust] = 0
+        if self.condition > MILD_CANCELLATION and (terms > 16 * np.abs(total)).any():
+            # That sum cancelled, and its rounding would show in the fit. The other coefficients make up for it.
+            change = -accurate_residuals(np.hstack([self.A, self.A]), 0.0, np.concatenate([total, -scaled]))
+            missed = self.Z @ step - change * self.weights
+            free = np.linalg.qr(self.T[is_dust].T, mode="complete")[0][:, np.count_nonzero(is_dust) :]
+            total += self.T @ (free @ (missed @ self.Z @ free)) * ~is_dust
+        return total
 
 
 def _is_independent_in_small_rows(A: Floats, column: int, t: Floats, remainder: Floats) -> bool:

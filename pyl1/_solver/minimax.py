@@ -93,11 +93,16 @@ class Minimax:
         if not np.abs(residuals).max() <= found.error + slack + leeway:
             raise FloatingPointError("rounding has carried a row past the minimum")
         error = found.error if found.error > slack else 0.0
-        tight = np.abs(found.signs * residuals[found.rows] - error) <= slack
+        # A row of the reference that has no share may really have moved in, by however little.
+        allowed = np.where(found.shares > 1e-10, slack, 2.0**-42 * found.error + 2.0**-40 * self.rounding)
+        tight = np.abs(found.signs * residuals[found.rows] - error) <= allowed
         residuals[found.rows[tight]] = found.signs[tight] * error
         residuals = residuals.clip(-error, error) + 0.0
         dual = np.bincount(found.rows, found.signs * found.shares, len(residuals)) * self.weights
-        coef, basis = frame.coef(frame.moved(self.scaled, step)), np.unique(found.rows[tight])
+        scaled = frame.moved(self.scaled, step)
+        # A term within the rounding of the error, in every row, is what is left of a true zero.
+        scaled[np.abs(scaled) * self.weights.max() < 8 * EPS * error] = 0
+        coef, basis = frame.coef(scaled), np.unique(found.rows[tight])
         residuals /= self.weights
         witness = self._witness() if error else None
         fitted, columns = self.problem.y - residuals, frame.columns.tolist()

@@ -85,7 +85,30 @@ def test_the_campaign_when_every_problem_is_condensed(monkeypatch):
 
 
 @pytest.mark.parametrize("outlier", [1e6, 1e10, 1e18, 1e100])
-def test_an_outlier_in_one_group_does_not_move_rlsad_in_another(outlier):
+def test_an_outlier_in_one_group_does_not_move_the_choice_in_another(outlier):
     x = np.repeat([0.1, 0.3, 0.7], 4)
     y = [0, 1, 2, outlier, 0, 1, 4, 6, -outlier, 2, 7, outlier]
-    assert pyl1.rlsad(np.column_stack([x, x * x]).round(2), y).fitted[::4] == pytest.approx([2, 2.75, 2.25], abs=1e-8)
+    X = np.column_stack([x, x * x]).round(2)
+    assert pyl1.rlsad(X, y).fitted[::4] == pytest.approx([2, 2.75, 2.25], abs=1e-8)
+    assert pyl1.sli(X, y).fitted[4::4] == pytest.approx([3, 0], abs=1e-8)
+
+
+def test_a_minimax_coefficient_of_zero_is_zero():
+    assert pyl1.fit([593.5163084, -9130.808636], [0.3, 0.3], norm=math.inf, intercept=False).coef == [0]
+
+
+def test_a_slope_of_zero_on_timestamps_leaves_the_intercept_right():
+    _, X, y, _ = campaign.problem(19292, "sli")
+    assert exact.sli(X, y).coef == (-0.875, 0, -1.875)
+    assert pyl1.sli(X, y).coef == pytest.approx([-0.875, 0, -1.875], rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("number", "method"),
+    [
+        pytest.param(134216, "rlsad", id="a row on the fit whose residual rounds to 1e-34"),
+        pytest.param(137504, "sli", id="levels of whole numbers that differ in the tenth digit"),
+    ],
+)
+def test_ties_on_timestamps(number, method):
+    assert campaign.complaint(number, method) is None
