@@ -20,6 +20,8 @@ from pyl1._solver.hinges import with_ones
 
 Row = tuple[str, str, str]
 EXAMPLE_PORT = Path(__file__).resolve().parents[1] / "examples" / "port.c"
+# Without -P the checkout, which holds no compiled Fortran, would hide the installed pyl1.
+PYTHON = (sys.executable, "-P")
 
 
 def seconds(value: float) -> str:
@@ -81,11 +83,11 @@ def scaling(kind: str) -> Row:
 
 def tools() -> Iterator[Row]:
     def run(*arguments: object) -> float:
-        return timed(lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True))[0]
+        return timed(lambda: subprocess.run([*PYTHON, *map(str, arguments)], check=True, capture_output=True))[0]
 
     imports = "import time, numpy; t = time.perf_counter(); import pyl1; {}print(time.perf_counter() - t)"
     bare, with_fit = (
-        min(float(subprocess.check_output([sys.executable, "-c", imports.format(more)])) for _ in range(5))
+        min(float(subprocess.check_output([*PYTHON, "-c", imports.format(more)])) for _ in range(5))
         for more in ("", "pyl1.fit; ")
     )
     yield "`import pyl1`, after NumPy", "50 ms", f"{seconds(bare)}; with `pyl1.fit` {seconds(with_fit)}"

@@ -10,7 +10,13 @@ from typing import Any
 
 from .errors import NotCompiledWarning
 
-HOW_TO_COMPILE = "To add it, install gfortran and reinstall pyl1."
+
+def how_to_compile() -> str:
+    from .shipped import IS_CHECKOUT
+
+    if IS_CHECKOUT:
+        return "It was imported from its source folder, which hides any installed pyl1; start Python in another folder."
+    return "To add it, install gfortran and reinstall pyl1."
 
 
 @functools.cache
@@ -24,7 +30,7 @@ def extension(name: str) -> ModuleType | None:
 
 @functools.cache
 def warn_once_of_substitute(substitute: str) -> None:
-    message = f"pyl1 is running without its compiled Fortran and uses {substitute} instead. {HOW_TO_COMPILE}"
+    message = f"pyl1 is running without its compiled Fortran and uses {substitute} instead. {how_to_compile()}"
     warnings.warn(message, NotCompiledWarning, stacklevel=2)
 
 

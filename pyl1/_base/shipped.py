@@ -4,7 +4,8 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds these folders inside the package; a checkout holds them beside it.
-_ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent
+IS_CHECKOUT = not (_PACKAGE / "_shipped").is_dir()
+_ROOT = _PACKAGE.parent if IS_CHECKOUT else _PACKAGE / "_shipped"
 
 GOLDEN = _ROOT / "golden"
 CLASSIC_FORTRAN = _ROOT / "fortran" / "classic"

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from .. import golden
-from .._base.compiled import HOW_TO_COMPILE
+from .._base.compiled import how_to_compile
 from .._base.numerals import digits
 from .._base.progress import progress
 from .._listing import Listing
@@ -72,7 +72,7 @@ def _cell(finding: Finding, precision: str, source: str) -> str:
 
 def _print_papers(result: Verification, precision: str) -> None:
     if "fortran" not in result.sources:
-        say(f"pyl1 is running without its compiled Fortran, so only the Python twin is checked. {HOW_TO_COMPILE}\n")
+        say(f"pyl1 is running without its compiled Fortran, so only the Python twin is checked. {how_to_compile()}\n")
     say(f"The papers' data: sum of absolute residuals, {precision} precision\n")
     rows = [
         [

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import problems
 import pytest
-from support import highs_l1, require, shared, with_ones
+from support import ROOT, highs_l1, require, shared, with_ones
 
 import pyl1
 from pyl1 import exact, golden
@@ -262,6 +262,13 @@ def test_without_the_compiled_solver_it_warns_once(monkeypatch):
         for _ in range(2):
             assert_proved(pyl1.fit(X, y), X, y)
     assert ["HiGHS" in str(warning.message) for warning in caught] == [True]
+
+
+def test_the_warning_says_when_the_source_folder_hides_the_installed_package():
+    # -S leaves out the editable install's import hook, as an ordinary install has none.
+    code = f"import sys; sys.path += {sys.path!r}; import pyl1; pyl1.fit([1, 2, 3], [1, 2, 4])"
+    done = subprocess.run([sys.executable, "-S", "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert "source folder" in done.stderr
 
 
 def test_a_first_fit_imports_nothing_heavy(fortran):
