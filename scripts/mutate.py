@@ -3,7 +3,7 @@
 A mutant is killed when, on some vector in some precision, its status, steps, iteration count or coefficient
 bits differ from the listing's. Each survivor must have its reason in equivalent_mutants.toml.
 
-Usage: .venv/bin/python scripts/mutate.py [--search N] [--quick]
+Usage: .venv/bin/python scripts/mutate.py [--search N]
 """
 
 import ast
@@ -206,14 +206,13 @@ def search(wanted: list[Mutant], count: int) -> None:
 
 @click.command(help=__doc__)
 @click.option("--search", "count", default=0, help="Try this many fresh cases a routine on the survivors.")
-@click.option("--quick", is_flag=True, help="Do not run the mutants that are listed as equivalent.")
-def main(count: int, quick: bool) -> None:
+def main(count: int) -> None:
     signal.signal(signal.SIGVTALRM, raise_timeout)
     entries = tomllib.loads(REASONS.read_text())["equivalent"]
     explained = {name for entry in entries for name in entry["mutants"]}
     trials = trials_of([*golden.load()])
     with click.progressbar(list(mutants()), label="Mutating", file=sys.stderr) as bar:
-        results = [(mutant, None if quick and mutant.name in explained else killer(mutant, trials)) for mutant in bar]
+        results = [(mutant, killer(mutant, trials)) for mutant in bar]
     survivors = {mutant.name for mutant, trial in results if trial is None}
     print("| kind | mutants | killed | equivalent |\n| --- | ---: | ---: | ---: |")
     for kind in (*sorted({mutant.kind for mutant, _ in results}), "all"):

@@ -61,6 +61,6 @@ def test_the_helper_fails_a_slipped_port_and_names_the_slip(tmp_path):
 
 
 def test_the_vectors_kill_every_mutant_that_is_not_equivalent():
-    done = subprocess.run([sys.executable, ROOT / "scripts/mutate.py", "--quick"], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, ROOT / "scripts/mutate.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert done.stdout.partition("\n\n")[0] in (ROOT / "docs/verification.md").read_text()
