@@ -15,7 +15,10 @@ def how_to_compile() -> str:
     from .shipped import IS_CHECKOUT
 
     if IS_CHECKOUT:
-        return "It was imported from its source folder, which hides any installed pyl1; start Python in another folder."
+        return (
+            "It was imported from its source folder. To compile that, install gfortran and use scripts/run; "
+            "to use an installed pyl1, start Python in another folder."
+        )
     return "To add it, install gfortran and reinstall pyl1."
 
 
