@@ -13,7 +13,7 @@ from .frame import null_space
 from .hinges import EPS, Hinges
 from .minimax import Minimax, Reference, find_reference
 from .solution import Solution
-from .substitutes import rlsad_in_rationals
+from .substitutes import choose_in_rationals
 
 _SWAMPING_RATIO = 2.0**24
 
@@ -27,7 +27,7 @@ def solve_sli(problem: Hinges) -> Solution:
     leeway = 2**4 * minimax.rounding * (is_rounded or rounding_of(problem.y).any())
     has_a_choice = (minimax.reference.shares <= blur).any()
     if has_a_choice and _swamps(minimax.reference.error, problem.y):
-        raise FloatingPointError("the rounding of the first level would decide the others")
+        return choose_in_rationals(problem, "sli", frame.columns.tolist())
     step, iterations = sequential_step(frame.Z, minimax.target, minimax.reference, blur)
     solution = minimax.solution(step, leeway)
     tolerance = 2.0**-40 * solution.objective + leeway
@@ -71,13 +71,15 @@ def revise(solution: Solution) -> Solution:
     assert solution.witness is not None
     if is_plainly_unique(*solution.witness):
         return solution
-    near = Condensed(*solution.witness)
+    problem, near = solution.witness[0], Condensed(*solution.witness)
+    is_swamped = _swamps(np.abs(solution.residuals).max() / math.sqrt(len(problem.y)), problem.y)
     while True:
         face = near.face
         if not face.directions.size or face.is_point():
             return solution
-        if _swamps(np.abs(solution.residuals).max() / math.sqrt(len(near.problem.y)), near.problem.y):
-            return rlsad_in_rationals(near.problem, solution)
+        if is_swamped:
+            chosen = choose_in_rationals(problem, "rlsad", solution.columns or range(problem.width))
+            return replace(chosen, iterations=solution.iterations, unique=False)
         frame, step = face.frame, face.least_squares_step()
         move, residuals = near.moved(step)
         if not near.admit_crossed_rows(move, residuals):

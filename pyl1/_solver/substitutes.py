@@ -1,8 +1,9 @@
 """Slower ways to an optimal vertex: HiGHS where there is no Fortran, and rationals where doubles prove nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from .._base.levels import Level
 from .frame import accurate_residuals, independent_rows
 from .hinges import EPS, Hinges, Vertex
 from .solution import Solution
+
+if TYPE_CHECKING:
+    from ..exact._problem import Data
 
 
 def solve_by_highs(problem: Hinges) -> Vertex | None:
@@ -78,35 +82,44 @@ def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
 
 
 def minimax_in_rationals(problem: Hinges, sequential: bool) -> Solution:
+    """Of the numbers at face value, for when doubles cannot tell the rank or find the minimum."""
+    from ..exact._problem import Problem, read_data
+
+    data = read_data(problem.design(), problem.y, False, problem.weights)
+    found = _exact_solution("sli" if sequential else "minimax", data)
+    return replace(found, columns=Problem(data).kept_columns)
+
+
+def choose_in_rationals(problem: Hinges, method: str, columns: Sequence[int]) -> Solution:
+    """SLI or RLSAD on the independent columns, read as decimals so that the data's ties hold."""
+    from ..exact._problem import read_data
+
+    found = _exact_solution(method, read_data(problem.design()[:, columns].astype(str), problem.y.astype(str), False))
+    coef = np.zeros(problem.width)
+    coef[columns] = found.coef
+    return replace(found, coef=coef, columns=columns, unique=found.unique and len(columns) == problem.width)
+
+
+def _exact_solution(method: str, data: "Data") -> Solution:
     from .. import exact
-    from ..exact import _checker, _problem
+    from ..exact._checker import dot
 
-    design = problem.design()
-    data = _problem.read_data(design, problem.y, False, problem.weights)
-    options = {} if sequential else {"weights": problem.weights}
-    best = (exact.sli if sequential else exact.minimax)(design, problem.y, intercept=False, **options)
-    fitted = [_checker.dot(row, best.coef) for row in data.design]
-    residuals = _as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True))
-    objective, *coef = _as_doubles([best.objective, *best.coef])
-    levels = best.levels and tuple(Level(float(error), rows) for error, rows in best.levels)
-    columns, basis = _problem.Problem(data).kept_columns, np.array(best.basis, dtype=np.intp)
-    parts = np.array(coef), _as_doubles(fitted), residuals, objective, 0, columns, basis
-    return Solution(*parts, witness=None, dual=_as_doubles(best.dual), unique=best.unique, levels=levels)
-
-
-def rlsad_in_rationals(problem: Hinges, vertex: Solution) -> Solution:
-    """Moves an L1 solution to the exact RLSAD fit of the data as decimals, in which their ties hold."""
-    from .. import exact
-    from ..exact import _checker, _problem
-
-    columns = list(range(problem.width) if vertex.columns is None else vertex.columns)
-    data = _problem.read_data(problem.design()[:, columns].astype(str), problem.y.astype(str), False)
-    best = exact.rlsad(data.design, data.y, intercept=False)
-    fitted = [_checker.dot(row, best.coef) for row in data.design]
-    residuals = _as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True))
-    coef, basis = np.zeros(problem.width), np.array(best.basis, dtype=np.intp)
-    coef[columns] = _as_doubles(best.coef)
-    return replace(vertex, coef=coef, fitted=_as_doubles(fitted), residuals=residuals, basis=basis, unique=False)
+    options = {"weights": data.weights} if method == "minimax" else {}
+    best = getattr(exact, method)(data.design, data.y, intercept=False, **options)
+    fitted = [dot(row, best.coef) for row in data.design]
+    return Solution(
+        coef=_as_doubles(best.coef),
+        fitted=_as_doubles(fitted),
+        residuals=_as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True)),
+        objective=_as_doubles([best.objective]).item(),
+        iterations=0,
+        columns=None,
+        basis=np.array(best.basis, dtype=np.intp),
+        witness=None,
+        dual=_as_doubles(best.dual),
+        unique=best.unique,
+        levels=best.levels and tuple(Level(float(error), rows) for error, rows in best.levels),
+    )
 
 
 def _as_doubles(values: Iterable[Fraction]) -> Floats:

@@ -93,6 +93,16 @@ def test_an_outlier_in_one_group_does_not_move_the_choice_in_another(outlier):
     assert pyl1.sli(X, y).fitted[4::4] == pytest.approx([3, 0], abs=1e-8)
 
 
+@pytest.mark.parametrize(("name", "slope"), [("sli", 0.5), ("rlsad", 0.53)])
+def test_an_outlier_does_not_hide_a_dependent_column(name, slope):
+    # At 0.1 SLI passes midway between the outliers, and RLSAD through the median. The pairs then set the slope.
+    celsius, y = np.repeat([0.1, 10.1, 20.1], [4, 2, 2]), [-1e12, 1e12, -0.5, -0.5, 4, 6, 9, 11]
+    with pytest.warns(pyl1.RankWarning, match="x2"):
+        fit = getattr(pyl1, name)(np.column_stack([celsius, celsius * 1.8 + 32]), y)
+    assert (fit.rank, fit.unique) == (2, False)
+    assert fit.coef[1:] == pytest.approx([slope, 0], abs=1e-12)
+
+
 def test_a_minimax_coefficient_of_zero_is_zero():
     assert pyl1.fit([593.5163084, -9130.808636], [0.3, 0.3], norm=math.inf, intercept=False).coef == [0]
 
