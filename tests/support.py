@@ -74,5 +74,11 @@ def highs_l1(design, y, weights=None, tau=0.5):
     return -linprog(-np.asarray(y, dtype=float), A_eq=design.T, b_eq=np.zeros(design.shape[1]), bounds=bounds).fun
 
 
+def highs_minimax(design, y):
+    design = np.asarray(design, dtype=float)
+    walls = np.column_stack([np.vstack([design, -design]), -np.ones(2 * len(y))])
+    return linprog(np.eye(walls.shape[1])[-1], walls, np.concatenate([y, -y]), bounds=(None, None)).fun
+
+
 def with_ones(X):
     return [[1, *row] for row in np.asarray(X).reshape(len(X), -1).tolist()]

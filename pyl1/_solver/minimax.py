@@ -43,11 +43,11 @@ def find_reference(Z: Floats, target: Floats) -> Reference:
     if len(active) < len(target):
         active = np.union1d(active, independent_rows(Z, active.tolist(), 1e-2))
     largest, iterations = float(np.abs(target).max()), 0
+    if not np.isfinite(largest):
+        raise FloatingPointError("the residuals overflow")
     unit = unit_of(np.array([largest]))
     while True:
         rows, signs = np.tile(active, 2), np.repeat([1.0, -1.0], len(active))
-        if not np.isfinite(largest):
-            raise FloatingPointError("the residuals overflow")
         program = band_program(Z[rows], target[rows] / unit, signs)
         vertex = solve_well_conditioned(program) or solve_in_rationals(program)[0]
         step, error, iterations = vertex.coef[:-1] * unit, vertex.coef[-1] * unit, iterations + vertex.iterations
@@ -68,21 +68,20 @@ class Minimax:
 
     def __init__(self, problem: Hinges) -> None:
         self.problem, self.weights = problem, problem.row_weights()
-        self.y = problem.y
         self.frame = frame = Frame(problem.X, problem.intercept, problem.weights)
         if frame.is_doubtful:
             raise FloatingPointError("rounding hides the rank")
-        self.scaled, self.target = frame.least_squares(self.y)
+        self.scaled, self.target = frame.least_squares(problem.y)
         found = find_reference(frame.Z, self.target)
         # Solving again from the answer, with the reference rows' residuals in twice the precision, makes ties exact.
         self.scaled = self.scaled + frame.T @ found.step
-        self.target = frame.residuals(self.y, self.scaled)
-        self.target[found.rows] = accurate_residuals(frame.A[found.rows], self.y[found.rows], self.scaled)
+        self.target = frame.residuals(problem.y, self.scaled)
+        self.target[found.rows] = accurate_residuals(frame.A[found.rows], problem.y[found.rows], self.scaled)
         self.target[found.rows] *= self.weights[found.rows]
         system = band_program(frame.Z[found.rows], self.target[found.rows], found.signs)
         *step, error = np.linalg.solve(system.X, system.y)
         self.reference = replace(found, step=np.array(step), error=max(float(error), 0.0))
-        self.rounding = EPS * float(np.abs(self.y).max() + np.abs(self.scaled).sum()) * self.weights.max()
+        self.rounding = EPS * float(np.abs(problem.y).max() + np.abs(self.scaled).sum()) * self.weights.max()
         """A bound on the rounding error of any row's data, as it shows in the residual."""
 
     def solution(self, step: Floats, leeway: float = 0.0) -> Solution:
@@ -116,7 +115,8 @@ class Minimax:
         above, below = np.flatnonzero(residuals >= edge), np.flatnonzero(residuals <= -edge)
         rows = np.concatenate([found.rows, above, below])
         signs = np.concatenate([found.signs, np.ones(len(above)), -np.ones(len(below))])
-        program = band_program(np.ldexp(frame.A[rows], frame.exponents), self.y[rows], signs * self.weights[rows])
+        design = np.ldexp(frame.A[rows], frame.exponents)
+        program = band_program(design, self.problem.y[rows], signs * self.weights[rows])
         coef = np.append(np.ldexp(frame.moved(self.scaled, found.step), -frame.exponents), found.error)
         sides = -(np.arange(len(rows)) > frame.rank).astype(np.int8)
         unused = np.empty(0)

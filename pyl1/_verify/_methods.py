@@ -34,13 +34,11 @@ class Trial:
 def try_methods(vector: Vector) -> list[Trial]:
     X, y = vector.arrays("double")
     has_ties, trials = any(len(set(column)) < len(y) for column in X.T), []
+    strict, interior = Judge(vector, "double"), Judge(vector, "double", _INTERIOR_TOLERANCE)
     for name, solve in _METHODS.items():
         if name != "Algorithm 1" or X.shape[1] == 1:
             run = solve(X, y)
-            status, judge = (
-                getattr(run, "status", "stopped"),
-                Judge(vector, "double", _INTERIOR_TOLERANCE if name == "BKIML1" else None),
-            )
+            status, judge = getattr(run, "status", "stopped"), interior if name == "BKIML1" else strict
             found = judge(run.coef) if status == "stopped" else None
             required = not (has_ties and name.startswith("Algorithm"))
             objective, optimal = (found.objective, found.optimal) if found else (None, False)

@@ -53,7 +53,5 @@ def _proved(problem: Problem, tau: Fraction, vertex: Vertex, coef: Vector, basis
 def check_l1(X: Any, y: Any, fit: Any, *, intercept: bool = True, weights: Any = None, tau: Any = "1/2") -> bool:
     """Whether fit.dual proves that fit.coef is optimal and that fit.objective is the minimum."""
     data = read_data(X, y, intercept, weights)
-    coef, dual, objective = read_claim(fit)
-    if (len(coef), len(dual)) != (len(data.design[0]), len(data.y)):
-        return False
-    return proves_l1(data.design, data.y, data.weights, read_tau(tau), coef, dual, objective)
+    claim = read_claim(fit, data)
+    return claim is not None and proves_l1(data.design, data.y, data.weights, read_tau(tau), *claim)

@@ -71,7 +71,5 @@ def _levels(problem: Problem, sizes: Vector) -> tuple[Level, ...]:
 def check_minimax(X: Any, y: Any, fit: Any, *, intercept: bool = True, weights: Any = None) -> bool:
     """Whether fit.dual proves that fit.coef is optimal and that fit.objective is the minimum."""
     data = read_data(X, y, intercept, weights)
-    coef, dual, objective = read_claim(fit)
-    if (len(coef), len(dual)) != (len(data.design[0]), len(data.y)):
-        return False
-    return proves_minimax(data.design, data.y, data.weights, coef, dual, objective)
+    claim = read_claim(fit, data)
+    return claim is not None and proves_minimax(data.design, data.y, data.weights, *claim)

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._base.inputs import fractions, to_fraction
 from .._base.levels import Level
+from ._problem import Data
 
 
 @dataclass(frozen=True)
@@ -31,5 +32,8 @@ def require_proof(proved: bool) -> None:
         raise ArithmeticError("the exact solver's answer failed its proof, which is a fault in pyl1")
 
 
-def read_claim(fit: Any) -> tuple[list[Fraction], list[Fraction], Fraction]:
-    return fractions(fit.coef, "coef", 1).tolist(), fractions(fit.dual, "dual", 1).tolist(), to_fraction(fit.objective)
+def read_claim(fit: Any, data: Data) -> tuple[list[Fraction], list[Fraction], Fraction] | None:
+    """The coefficients, the dual and the objective; None if their lengths do not suit the data."""
+    coef, dual = fractions(fit.coef, "coef", 1).tolist(), fractions(fit.dual, "dual", 1).tolist()
+    claim = coef, dual, to_fraction(fit.objective)
+    return claim if (len(coef), len(dual)) == (len(data.design[0]), len(data.y)) else None

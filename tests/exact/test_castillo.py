@@ -6,8 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
-from support import brute_force_l1, l1_objective, residuals, solve, with_ones
+from support import brute_force_l1, highs_minimax, l1_objective, residuals, solve, with_ones
 
 from pyl1 import datasets, exact
 
@@ -114,10 +113,7 @@ def test_weighted_minimax_against_highs_and_a_false_proof_is_refused():
     draw = np.random.default_rng(0)
     X, y, weights = draw.integers(0, 9, (60, 3)), draw.integers(0, 99, 60), draw.integers(0, 4, 60)
     best, rows = exact.minimax(X, y, weights=weights), np.array(with_ones(X)) * weights[:, None]
-    walls = np.column_stack([np.vstack([rows, -rows]), -np.ones(120)])
-    assert best.objective == pytest.approx(
-        linprog([0] * 4 + [1], walls, [*y * weights, *-y * weights], bounds=(None, None)).fun
-    )
+    assert best.objective == pytest.approx(highs_minimax(rows, y * weights))
     assert exact.check_minimax(X, y, best, weights=weights)
     worse = tuple(b + 1000 * (j == 0) for j, b in enumerate(best.coef))
     size = max(w * abs(r) for w, r in zip(weights.tolist(), residuals(with_ones(X), y.tolist(), worse), strict=True))

@@ -4,8 +4,7 @@ import campaign
 import numpy as np
 import problems
 import pytest
-from scipy.optimize import linprog
-from support import with_ones
+from support import highs_minimax, with_ones
 
 import pyl1
 from pyl1 import datasets, exact
@@ -33,8 +32,7 @@ def test_the_papers_values():
 def test_minimax_on_an_active_set_is_that_of_the_whole_program(kind):
     X, y = problems.problem(problems.Cell(2000, 5, kind))
     design, fit = np.array(with_ones(X)), pyl1.fit(X, y, norm=math.inf)
-    walls = np.column_stack([np.vstack([design, -design]), -np.ones(4000)])
-    least = linprog([0] * 5 + [1], walls, np.concatenate([y, -y]), bounds=(None, None)).fun
+    least = highs_minimax(design, y)
     assert [fit.objective, np.abs(y - fit.predict(X)).max(), fit.dual @ y] == pytest.approx([least] * 3, rel=1e-8)
     assert [np.abs(fit.dual).sum(), *(fit.dual @ design)] == pytest.approx([1, 0, 0, 0, 0, 0], abs=1e-10)
 
