@@ -1,8 +1,9 @@
 /* A port of LWMED, BL1S and BL1 that speaks pyl1's port protocol. It keeps the listing's faults.
  *
  *   cc -O2 -ffp-contract=off -o port examples/port.c        (add -Dreal=double for double precision)
- *   pyl1 check --routine bl1 -- ./port
+ *   pyl1 check --routine bl1 -- ./port                      (with or without --batch)
  *
+ * Built with -shared -fPIC it is a library instead, whose one entry is `solve`: see check_library.py.
  * Arrays count from 1, as in the Fortran, and x[j][i] is column j of row i.
  */
 #include <stdio.h>
@@ -13,11 +14,9 @@
 #ifndef real
 #define real float
 #endif
-enum { MOST_ROWS = 1000, MOST_COLUMNS = 20 };
-typedef real column[MOST_ROWS + 2];
 
-static int n, k, order[MOST_ROWS + 2];
-static column y, x[MOST_COLUMNS + 1], values, weights, work[MOST_COLUMNS + 1];
+static int n, k, *order, printing_steps;
+static real *y, **x, *values, *weights, **work;
 
 static void swap(int one, int other) {
     int held = order[one];
@@ -76,68 +75,101 @@ static void eliminate(int level, int pivot) {
     weights[pivot] = 0;
 }
 
-static void print_rows(const int *pivots, int median) {
-    for (int j = 1; j <= k; j++) printf(" %d", pivots[j]);
-    printf(" %d\n", median);
+static void print_rows(const int *basis) {
+    for (int j = 1; j <= k + 1; j++) printf(" %d", basis[j]);
+    printf("\n");
 }
 
-/* With one column this is BL1S. BL1's saved level only saves time, so every iteration starts from the data. */
-static void regress(void) {
-    int pivots[MOST_COLUMNS + 1], median, slot = 1, dropped = 0, confirmed = 0, iterations = 0;
-    real heights[MOST_COLUMNS + 1], coef[MOST_COLUMNS + 2];
+/* With one column this is BL1S. BL1's saved level only saves time, so every iteration starts from the data.
+ * The first k places of `pivots` are the pivot rows, and the next is the median's. Returns the iterations. */
+static int regress(real *coef, int *pivots) {
+    int median, slot = 1, dropped = 0, confirmed = 0, iterations = 0;
+    real heights[k + 1], system[k + 1][k + 1];
     for (int j = 1; j <= k; j++) pivots[j] = j * n / (k + 1);
     for (;;) {
-        memcpy(values, y, sizeof y);
-        memcpy(work, x, (k + 1) * sizeof y);
-        real system[MOST_COLUMNS + 1][MOST_COLUMNS + 1];
+        memcpy(values, y, (n + 1) * sizeof *y);
+        for (int j = 1; j <= k; j++) memcpy(work[j], x[j], (n + 1) * sizeof *y);
         for (int level = 1; level <= k; level++) {
             heights[level] = values[pivots[level]];
             for (int j = level; j <= k; j++) system[level][j] = work[j][pivots[level]];
             eliminate(level, pivots[level]);
         }
         values[pivots[k]] = 0;
-        median = lwmed();
-        printf("step %d", ++iterations);
-        print_rows(pivots, median);
+        pivots[k + 1] = median = lwmed();
+        iterations++;
+        if (printing_steps) printf("step %d", iterations), print_rows(pivots);
         confirmed = median == dropped ? confirmed + 1 : 0;
-        if (confirmed == k) {
-            coef[k + 1] = values[median];
-            for (int i = k; i >= 1; i--) {
-                coef[i] = heights[i];
-                for (int j = i; j <= k; j++) coef[i] -= coef[j + 1] * system[i][j];
-            }
-            break;
-        }
+        if (confirmed == k) break;
         slot = slot % k + 1;
         dropped = pivots[slot];
         pivots[slot] = median;
     }
-    printf("coef");
-    for (int j = 1; j <= k + 1; j++) printf(" %a", (double)coef[j]);
-    printf("\niterations %d\nbasis", iterations);
-    print_rows(pivots, median);
+    coef[k + 1] = values[median];
+    for (int i = k; i >= 1; i--) {
+        coef[i] = heights[i];
+        for (int j = i; j <= k; j++) coef[i] -= coef[j + 1] * system[i][j];
+    }
+    return iterations;
+}
+
+static void *zeros(size_t count, size_t size) {
+    void *block = calloc(count, size);
+    if (!block) perror("port"), exit(2);
+    return block;
+}
+
+/* `table` holds y, x1 .. xk for one row after another; for LWMED, the value and the weight. `coef` and `basis` have
+ * columns + 2 places and are filled from place 1; LWMED's row is basis[1]. Returns the iterations. */
+int solve(int is_lwmed, int rows, int columns, const real *table, real *coef, int *basis) {
+    n = rows, k = columns;
+    size_t length = n + 2;
+    real *cells = zeros((2 * k + 3) * length, sizeof *cells), *x_columns[k + 1], *work_columns[k + 1];
+    y = cells, values = cells + length, weights = cells + 2 * length, x = x_columns, work = work_columns;
+    for (int j = 1; j <= k; j++) x[j] = cells + (2 * j + 1) * length, work[j] = x[j] + length;
+    order = zeros(length, sizeof *order); /* afresh for each case: the listing's work array starts as zeros */
+    for (int i = 1; i <= n; i++) {
+        y[i] = *table++;
+        for (int j = 1; j <= k; j++) x[j][i] = *table++;
+    }
+    int iterations = 1;
+    if (is_lwmed) {
+        values = y, weights = x[1];
+        basis[1] = lwmed();
+    } else {
+        iterations = regress(coef, basis);
+    }
+    free(cells), free(order);
+    return iterations;
 }
 
 /* Straight to the working precision: going through a double would round twice. */
 static real read_number(void) {
     char word[64];
-    if (scanf("%63s", word) != 1) exit(2);
+    if (scanf("%63s", word) != 1) fputs("port: the input ends within a case\n", stderr), exit(2);
     return sizeof(real) == sizeof(float) ? strtof(word, NULL) : strtod(word, NULL);
 }
 
 int main(void) {
     char routine[8];
-    if (scanf("%7s %*s %d %d", routine, &n, &k) != 3 || n > MOST_ROWS || k < 1 || k > MOST_COLUMNS) return 2;
-    for (int i = 1; i <= n; i++) {
-        y[i] = read_number();
-        for (int j = 1; j <= k; j++) x[j][i] = read_number();
-    }
-    if (strcmp(routine, "lwmed") != 0) {
-        regress();
-    } else {
-        memcpy(values, y, sizeof y);
-        memcpy(weights, x[1], sizeof y);
-        printf("row %d\n", lwmed());
+    int rows, columns;
+    printing_steps = 1;
+    while (scanf("%7s %*s %d %d", routine, &rows, &columns) == 3) {
+        size_t count = (size_t)rows * (columns + 1);
+        real *table = zeros(count, sizeof *table), coef[columns + 2];
+        for (size_t place = 0; place < count; place++) table[place] = read_number();
+        int is_lwmed = strcmp(routine, "lwmed") == 0, basis[columns + 2];
+        int iterations = solve(is_lwmed, rows, columns, table, coef, basis);
+        free(table);
+        if (is_lwmed) {
+            printf("row %d\n", basis[1]);
+        } else {
+            printf("coef");
+            for (int j = 1; j <= k + 1; j++) printf(" %a", (double)coef[j]);
+            printf("\niterations %d\nbasis", iterations);
+            print_rows(basis);
+        }
+        printf("end\n"); /* --batch waits for this line, so it must not stay in the buffer */
+        fflush(stdout);
     }
     return 0;
 }
