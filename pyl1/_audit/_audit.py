@@ -25,4 +25,4 @@ def audit(case: Case, precision: str) -> Audit:
     judge = Judge(case, precision)
     judgement = judge(run.coef) if run.status == "stopped" else None
     diagnosis = None if judgement and judgement.optimal else diagnose(case, precision, run)
-    return Audit(precision, run, verdict(run.status, lambda: diagnosis is None), judge, judgement, diagnosis)
+    return Audit(precision, run, verdict(run.status, judgement), judge, judgement, diagnosis)

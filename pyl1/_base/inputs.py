@@ -1,5 +1,6 @@
 """Turns what callers pass into checked arrays of floats or of fractions."""
 
+import contextlib
 import math
 import numbers
 from decimal import Decimal, InvalidOperation
@@ -123,6 +124,9 @@ def floats(data: Any, name: str, dimensions: int) -> Floats:
         return array.astype(np.float64, copy=False)
     if array.dtype.kind == "O" and set(map(type, array.flat)) <= {float, bool, np.float64, np.float32, np.int64}:
         return array.astype(np.float64)
+    if array.dtype.kind == "O" and set(map(type, array.flat)) == {str}:
+        with contextlib.suppress(ValueError):  # the loop below reads fractions, and names a bad cell
+            return np.fromiter(map(float, array.flat), np.float64, array.size).reshape(array.shape)
     converted = np.empty(array.shape)
     for index, value in np.ndenumerate(array):
         try:

@@ -98,7 +98,8 @@ def _compare(finding: Finding, precision: str, engines: list[str], listing: List
         finding.disagreements.append(f"{precision}, fortran against python: {difference}")
     if runs:
         first = next(iter(runs.values()))
-        finding.verdicts[precision] = verdict(first.status, lambda: Judge(case, precision)(first.coef).optimal)
+        judgement = Judge(case, precision)(first.coef) if first.status == "stopped" else None
+        finding.verdicts[precision] = verdict(first.status, judgement)
 
 
 def trace_difference(one: Run, other: Run) -> str | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from .. import classic
 from .._base.inputs import Cells, fractions
 from ..classic._numbers import DTYPES, Hardware
+from ..exact._table import IntegerTable, Scaled, scaled
 
 ROUTINES = ("lwmed", "bl1s", "bl1")
 PRECISIONS = ("single", "double")
@@ -24,19 +26,56 @@ class Case:
     X: tuple[tuple[str, ...], ...]
     y: tuple[str, ...]
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of rows, and of columns of X."""
+        return len(self.y), len(self.X[0])
+
+    @cached_property
+    def _arrays(self) -> dict[str, tuple[Cells, Cells]]:
+        return {}
+
+    @cached_property
+    def _tables(self) -> dict[str, IntegerTable]:
+        return {}
+
     def arrays(self, precision: str) -> tuple[Cells, Cells]:
         """X and y, each number rounded once to "single" or "double" precision."""
-        numbers = Hardware(precision)
-        return numbers.read(self.X, "X", 2), numbers.read(self.y, "y", 1)
+        if precision not in self._arrays:
+            numbers = Hardware(precision)
+            self._arrays[precision] = numbers.read(self.X, "X", 2), numbers.read(self.y, "y", 1)
+        X, y = self._arrays[precision]
+        return X.copy(), y.copy()  # a port may write on what it is given
 
     def run(
         self, precision: str | int, engine: str = "fortran", start: Any = None, trace: bool | str = True
     ) -> classic.Run:
         """Run pyl1's own implementation of the routine."""
+        X, y = self.arrays(str(precision)) if precision in PRECISIONS else (self.X, self.y)
         if self.routine == "lwmed":
-            return classic.lwmed_run(self.y, self.X, engine=engine, precision=precision, trace=bool(trace))
+            return classic.lwmed_run(y, X, engine=engine, precision=precision, trace=bool(trace))
         routine = classic.bl1s if self.routine == "bl1s" else classic.bl1
-        return routine(self.X, self.y, engine=engine, precision=precision, start=start, trace=trace)
+        return routine(X, y, engine=engine, precision=precision, start=start, trace=trace)
+
+    def table(self, precision: str = "exact") -> IntegerTable:
+        """The problem of `regression` in whole numbers, for pyl1's own exact work. It keeps its optimum."""
+        if precision not in self._tables:
+            table = self._new_table(precision)
+            # Data that rounding leaves alone are solved only once.
+            alike = (known for known in list(self._tables.values()) if known.has_same_numbers(table))
+            self._tables[precision] = next(alike, table)
+        return self._tables[precision]
+
+    def _new_table(self, precision: str) -> IntegerTable:
+        if precision == "exact":
+            columns, y = [scaled(column) for column in zip(*self.X, strict=True)], scaled(self.y)
+        else:
+            X, values = self.arrays(precision)
+            columns, y = [scaled(column) for column in X.T], scaled(values)
+        if self.routine == "lwmed":
+            (weights,) = columns
+            return IntegerTable(columns, Scaled(weights.numerators * y.numerators, weights.denominator * y.denominator))
+        return IntegerTable([Scaled(np.ones(len(self.y), dtype=object), 1), *columns], y)
 
     def regression(self, precision: str = "exact") -> tuple[list[list[Fraction]], list[Fraction]]:
         """The design, ones included, and the response of the L1 problem that the rounded or exact input poses."""

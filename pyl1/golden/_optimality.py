@@ -1,24 +1,42 @@
-"""Judges computed coefficients by the exact objective that they reach."""
+"""The one judge of "optimal", for `audit`, `check` and `verify`. docs/verification.md states its rule.
 
-from collections.abc import Callable, Sequence
+It compares the exact objective at the computed coefficients with the exact minimum. The excess is
+- negligible: the answer is optimal;
+- not negligible, but no more than rounding can cause: at this precision nobody can tell; or
+- more than that: the answer is above the minimum.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from .. import exact
-from .._base.inputs import to_fraction
-from .._base.numerals import digits
-from ..exact._checker import dot
-from ._case import Case
-from ._vectors import Vector
+import numpy as np
 
-# The objective may exceed the minimum by RELATIVE of it, plus ROUNDING of the size of the terms in the
-# residuals, since not even the optimum, once rounded to the precision, does better than that.
-RELATIVE = {"single": 1e-5, "double": 1e-9, "exact": 0.0}
-ROUNDING = {"single": 2.0**-19, "double": 2.0**-44, "exact": 0.0}
+from .._base.inputs import to_fraction
+from .._base.numerals import digits, percent
+from ..classic._numbers import DTYPES
+from ..exact._checker import dot
+from ..exact._table import IntegerTable, Scaled, TableOptimum, difference
+from ._case import Case
+
+OPTIMAL, UNDECIDED, ABOVE = "optimal", "cannot tell at this precision", "above the minimum"
+
+# The share of the minimum that never matters. It is some hundred roundings in single precision; in double it also
+# admits the usual stopping rules of other solvers.
+TOLERANCE = {"single": Fraction(1, 10**5), "double": Fraction(1, 10**9), "exact": Fraction(0)}
+# How far each coefficient of a correct program may be from the optimum's, in units in the last place. Rounding the
+# optimum costs half a unit; the rest is for solving the basis by elimination in that precision.
+UNITS_IN_THE_LAST_PLACE = 4
+# The largest share of the minimum that is still called optimal when rounding explains it.
+MOST_ROUNDING_CALLED_OPTIMAL = Fraction(1, 1000)
+# A residual counts in the scale up to this multiple of the typical one. Without a limit, one wild y would make the
+# minimum so large that any fit to the other rows passed.
+OUTLIER_LIMIT = 1000
 
 _PLUS, _MINUS = Fraction(1), Fraction(-1)
-_VERDICTS = {
+_ENDINGS = {
     "cycle": "published code never stops",
     "not_finite": "published code prints NaN or infinity",
     "out_of_bounds": "published code indexes out of bounds",
@@ -26,55 +44,189 @@ _VERDICTS = {
 
 
 @dataclass(frozen=True)
-class Judgement:
+class Gap:
+    """How far an answer is from the minimum, on one reading of the data."""
+
     objective: Fraction
     minimum: Fraction
-    allowance: Fraction
+    share: Fraction
+    """The excess over the minimum; if that is zero, over the spread of y; if that is zero too, the excess itself."""
 
     @property
     def excess(self) -> Fraction:
         return self.objective - self.minimum
 
-    @property
-    def optimal(self) -> bool:
-        return self.excess <= self.allowance
-
     def __str__(self) -> str:
-        share = f" ({digits(100 * self.excess / self.minimum, 3)}%)" if self.minimum else ""
+        if not self.excess:
+            return f"objective {digits(self.objective)} is exactly the minimum"
+        share = percent(self.share)
+        share = f" ({share if share.endswith('%') else f'{share} of it'})" if self.minimum else ""
         return (
             f"objective {digits(self.objective)} is {digits(self.excess, 3)}{share} "
             f"above the minimum {digits(self.minimum)}"
         )
 
 
+@dataclass(frozen=True)
+class Judgement(Gap):
+    """The gap on the data as rounded to the precision, with the verdict."""
+
+    as_written: Gap
+    allowance: Fraction
+    """The most by which a correct program of that precision may exceed the minimum."""
+    verdict: str
+    """OPTIMAL, UNDECIDED or ABOVE."""
+    reason: str
+    """Why nobody can tell; empty for the other verdicts."""
+
+    @property
+    def optimal(self) -> bool:
+        return self.verdict == OPTIMAL
+
+    def __str__(self) -> str:
+        return super().__str__() + (f"; {self.reason}" if self.reason else "")
+
+
+class _Reading:
+    """The data, either as written or as rounded, with the sizes that an excess is measured against."""
+
+    def __init__(self, table: IntegerTable, precision: str, spread: Fraction | None) -> None:
+        self.table, self.precision, self.best = table, precision, table.optimum
+        self._spread = spread
+        """Given if the data as written lie exactly on a plane, when the minimum is no measure of anything."""
+
+    @cached_property
+    def _residuals(self) -> Scaled:
+        return self.table.residuals(self.best.coef)
+
+    @cached_property
+    def scale(self) -> Fraction:
+        """The minimum, less its wild outliers. Adding a plane to y, or an offset to x, leaves it unchanged."""
+        return _sum_without_outliers(self._residuals) if self._spread is None else self._spread
+
+    @cached_property
+    def rounding(self) -> Fraction:
+        """A bound on the excess of all coefficients within UNITS_IN_THE_LAST_PLACE of the optimum's.
+
+        With the optimal dual d, the excess is sum(|r| - d r). A row adds to that only if its residual can reach
+        zero, and then at most twice the distance by which it can pass zero.
+        """
+        if self.precision == "exact" or not self.best.basis:
+            return Fraction(0)
+        steps = [UNITS_IN_THE_LAST_PLACE * _unit_in_the_last_place(b, self.precision) for b in self.best.coef]
+        moves, below = self.table.absolute_products(steps)
+        # Elimination mixes the rows of the basis, so each of them may be off by as much as the largest.
+        basis = list(self.best.basis)
+        moves[basis] = moves[basis].max()
+        residuals = self._residuals
+        past_zero = difference(Scaled(moves, below), Scaled(np.abs(residuals.numerators), residuals.denominator))
+        return 2 * Fraction(past_zero.numerators[past_zero.numerators > 0].sum(), past_zero.denominator)
+
+    def gap(self, coef: Sequence[Any]) -> Gap:
+        objective, minimum = self.table.objective(coef), self.best.objective
+        measure = self._spread if self._spread is not None else minimum
+        return Gap(objective, minimum, (objective - minimum) / (measure or 1))
+
+    def allowance(self, tolerance: Fraction | None, is_copied: bool) -> Fraction:
+        share = TOLERANCE[self.precision] if tolerance is None else tolerance
+        relative = max(share * self.best.objective, self._negligible(tolerance))
+        return relative + (0 if is_copied else self.rounding)
+
+    def _negligible(self, tolerance: Fraction | None) -> Fraction:
+        usual = TOLERANCE[self.precision]
+        if tolerance is None:
+            return usual * self.scale
+        return max(tolerance * self.best.objective, min(tolerance, usual) * self.scale)
+
+    def verdict(self, gap: Gap, tolerance: Fraction | None, is_copied: bool) -> str:
+        if gap.excess <= self._negligible(tolerance):
+            return OPTIMAL
+        if gap.excess > self.allowance(tolerance, is_copied):
+            return ABOVE
+        # With every y alike there is no other vertex that rounding could hide.
+        is_small = gap.excess <= MOST_ROUNDING_CALLED_OPTIMAL * self.scale or self._spread == 0
+        return OPTIMAL if is_small and not is_copied and gap.excess <= self._explained(tolerance) else UNDECIDED
+
+    def _explained(self, tolerance: Fraction | None) -> Fraction:
+        return self._negligible(tolerance) + self.rounding
+
+
 class Judge:
-    """The exact optimum of a case's numbers as an implementation of that precision receives them."""
+    """Judges coefficients that a program of that precision computed for the case.
+
+    The program sees the data as rounded, and its user means the data as written. An answer is optimal only if it
+    is so for the data as written, and above the minimum only if it is so for both.
+    """
 
     def __init__(self, case: Case, precision: str, tolerance: float | None = None) -> None:
-        self.design, self.y = case.regression(precision)
-        start = case.optimum.basis if isinstance(case, Vector) else None
-        self.best = exact.l1(self.design, self.y, intercept=False, start=start)
-        # Sized by the true optimum, so that huge coefficients cannot buy a wider allowance.
-        sizes = [_sum_of_sizes(column) for column in zip(*self.design, strict=True)]
-        terms = _sum_of_sizes(self.y) + dot(sizes, [abs(b) for b in self.best.coef])
-        relative = RELATIVE[precision] if tolerance is None else tolerance
-        self.allowance = Fraction(relative) * self.best.objective + Fraction(ROUNDING[precision]) * terms
+        self._precision = precision
+        self._tolerance = None if tolerance is None else Fraction(tolerance)
+        written, rounded = case.table(), case.table(precision)
+        spread = None
+        if written.optimum.objective == 0:
+            spread = Fraction(0) if case.routine == "lwmed" else _spread(written.y)
+        self._written = _Reading(written, precision, spread)
+        self._rounded = self._written if rounded is written else _Reading(rounded, precision, spread)
 
-    def __call__(self, coef: Sequence[Any]) -> Judgement:
-        return Judgement(objective_at(self.design, self.y, coef), self.best.objective, self.allowance)
+    @property
+    def best(self) -> TableOptimum:
+        """The optimum of the data as rounded to the precision."""
+        return self._rounded.best
+
+    @property
+    def written(self) -> TableOptimum:
+        """The optimum of the decimals as written."""
+        return self._written.best
+
+    def __call__(self, coef: Sequence[Any], is_copied: bool = False) -> Judgement:
+        """`is_copied` says that the answer is one of the data's own numbers, so that no arithmetic rounded it."""
+        as_rounded = self._rounded.gap(coef)
+        as_written = as_rounded if self._written is self._rounded else self._written.gap(coef)
+        on_rounded = self._rounded.verdict(as_rounded, self._tolerance, is_copied)
+        on_written = self._written.verdict(as_written, self._tolerance, is_copied)
+        allowance = self._rounded.allowance(self._tolerance, is_copied)
+        verdict, reason = on_written, ""
+        if on_written != OPTIMAL and not on_written == on_rounded == ABOVE:
+            verdict = UNDECIDED
+            if on_rounded == UNDECIDED:
+                reason = f"rounding in {self._precision} precision can explain up to {digits(allowance, 2)}"
+            else:
+                reason = f"but {self._precision} precision rounds the data, and on the data as written {as_written}"
+        return Judgement(
+            as_rounded.objective, as_rounded.minimum, as_rounded.share, as_written, allowance, verdict, reason
+        )
 
 
-def verdict(status: str, is_optimal: Callable[[], bool]) -> str:
-    """A run's outcome in plain words. The costly question is asked only of a run that stopped."""
-    if status != "stopped":
-        return _VERDICTS.get(status, f"published code {status}")
-    return "optimal" if is_optimal() else "published code stops above the minimum"
+def verdict(status: str, judgement: Judgement | None) -> str:
+    """A run's outcome in plain words. Only a run that stopped has a judgement."""
+    if judgement is None:
+        return _ENDINGS.get(status, f"published code {status}")
+    return f"published code stops {ABOVE}" if judgement.verdict == ABOVE else judgement.verdict
+
+
+def _unit_in_the_last_place(value: Fraction, precision: str) -> Fraction:
+    """The spacing of the precision's numbers at that value."""
+    limits = np.finfo(DTYPES[precision])
+    exponent = limits.minexp
+    if value:
+        exponent = abs(value.numerator).bit_length() - value.denominator.bit_length()
+        exponent -= abs(value) < Fraction(2) ** exponent
+    return Fraction(2) ** (max(exponent, limits.minexp) - limits.nmant)
+
+
+def _sum_without_outliers(values: Scaled) -> Fraction:
+    sizes = sorted(abs(value) for value in values.numerators if value)
+    limit = OUTLIER_LIMIT * sizes[(len(sizes) - 1) // 2] if sizes else 0
+    return Fraction(sum(min(size, limit) for size in sizes), values.denominator)
+
+
+def _spread(y: Scaled) -> Fraction:
+    """What the best constant leaves of y."""
+    median = sorted(y.numerators)[len(y.numerators) // 2]
+    return _sum_without_outliers(Scaled(np.array([value - median for value in y.numerators], object), y.denominator))
 
 
 def objective_at(design: list[list[Fraction]], y: list[Fraction], coef: Sequence[Any]) -> Fraction:
     point = [to_fraction(value) for value in coef]
-    return _sum_of_sizes([value - dot(row, point) for row, value in zip(design, y, strict=True)])
-
-
-def _sum_of_sizes(values: Sequence[Fraction]) -> Fraction:
-    return dot(values, [_MINUS if value.numerator < 0 else _PLUS for value in values])
+    residuals = [value - dot(row, point) for row, value in zip(design, y, strict=True)]
+    return dot(residuals, [_MINUS if value.numerator < 0 else _PLUS for value in residuals])

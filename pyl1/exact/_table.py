@@ -1,0 +1,143 @@
+"""An L1 problem held in whole numbers, which makes exact work on many rows quick.
+
+Each column is multiplied by its common denominator, so a pass over the data needs no fraction to be reduced.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.inputs import Cells, to_fraction
+from ._rational import fraction
+from ._result import require_proof
+from ._tall import independent_integer_columns, least_absolute_vertex
+
+_BITS_OF_A_DOUBLE = 53
+
+
+class Scaled(NamedTuple):
+    """The numbers numerators / denominator."""
+
+    numerators: Cells
+    """An object array of Python ints."""
+    denominator: int
+    """Positive."""
+
+
+class TableOptimum(NamedTuple):
+    """A proved minimum. The fields mean what those of `ExactFit` do."""
+
+    coef: tuple[Fraction, ...]
+    objective: Fraction
+    dual: tuple[Fraction, ...]
+    basis: tuple[int, ...]
+
+
+def scaled(values: Sequence[Any] | Cells) -> Scaled:
+    """Finite numbers at face value, over their least common denominator."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        return _scaled_floats(values)
+    ratios = [_ratio(value) for value in values]
+    common = math.lcm(*{below for _, below in ratios})
+    return _reduced(np.array([above * (common // below) for above, below in ratios], dtype=object), common)
+
+
+def _ratio(value: Any) -> tuple[int, int]:
+    if isinstance(value, str):
+        whole, _, decimals = value.partition(".")
+        if (whole.removeprefix("-") + decimals).isdecimal():  # by far the commonest spelling, and the quickest
+            return int(whole + decimals), 10 ** len(decimals)
+    return to_fraction(value).as_integer_ratio()
+
+
+def _scaled_floats(values: Cells) -> Scaled:
+    mantissas, exponents = np.frexp(values.astype(np.float64))
+    whole = np.ldexp(mantissas, _BITS_OF_A_DOUBLE).astype(np.int64).astype(object)
+    exponents = exponents - _BITS_OF_A_DOUBLE
+    least = min(int(exponents.min()), 0)
+    return _reduced(whole << (exponents - least).astype(object), 1 << -least)
+
+
+def _reduced(numerators: Cells, denominator: int) -> Scaled:
+    shared = math.gcd(denominator, *numerators)
+    return Scaled(numerators // shared, denominator // shared) if shared > 1 else Scaled(numerators, denominator)
+
+
+class IntegerTable:
+    """The problem of minimising sum |y - X b|. Any column of ones is among the columns given."""
+
+    def __init__(self, columns: Sequence[Scaled], y: Scaled) -> None:
+        self.design: Cells = np.column_stack([column.numerators for column in columns])
+        self.denominators = [column.denominator for column in columns]
+        """X[i, j] is design[i, j] / denominators[j]."""
+        self.y = y
+
+    def has_same_numbers(self, other: "IntegerTable") -> bool:
+        return (
+            (self.denominators, self.y.denominator) == (other.denominators, other.y.denominator)
+            and np.array_equal(self.design, other.design)
+            and np.array_equal(self.y.numerators, other.y.numerators)
+        )
+
+    def products(self, direction: Sequence[Any]) -> Scaled:
+        """X times the direction."""
+        factors = self._factors(direction)
+        return Scaled(self.design.dot(factors.numerators), factors.denominator)
+
+    def absolute_products(self, direction: Sequence[Any]) -> Scaled:
+        """|X| times |direction|: the most by which changes of those sizes can move each fitted value."""
+        factors = self._factors(direction)
+        return Scaled(np.abs(self.design).dot(np.abs(factors.numerators)), factors.denominator)
+
+    def _factors(self, direction: Sequence[Any]) -> Scaled:
+        return scaled([to_fraction(value) / below for value, below in zip(direction, self.denominators, strict=True)])
+
+    def residuals(self, coef: Sequence[Any]) -> Scaled:
+        return difference(self.y, self.products(coef))
+
+    def objective(self, coef: Sequence[Any]) -> Fraction:
+        residuals = self.residuals(coef)
+        return Fraction(np.abs(residuals.numerators).sum(), residuals.denominator)
+
+    @cached_property
+    def independent_columns(self) -> list[int]:
+        """The columns that do not depend on earlier ones."""
+        return independent_integer_columns(self.design)
+
+    @property
+    def rank(self) -> int:
+        return len(self.independent_columns)
+
+    def is_proved(self, coef: Sequence[Any], dual: Sequence[Any], objective: Fraction) -> bool:
+        """The test of `_checker.proves_l1`: every |d| <= 1, X'd = 0, and both d.y and coef give the objective."""
+        if (len(dual), len(coef)) != self.design.shape:
+            return False
+        multipliers, below = scaled(dual)
+        return bool(
+            np.abs(multipliers).max() <= below
+            and not any(multipliers.dot(self.design))
+            and Fraction(multipliers.dot(self.y.numerators), below * self.y.denominator) == objective
+            and self.objective(coef) == objective
+        )
+
+    @cached_property
+    def optimum(self) -> TableOptimum:
+        """An optimal vertex. A column that depends on earlier ones gets 0."""
+        kept = self.independent_columns
+        whole_coef, dual, basis = least_absolute_vertex(self.design[:, kept], self.y.numerators)
+        coef = [Fraction(0)] * len(self.denominators)
+        for j, value in zip(kept, whole_coef, strict=True):
+            coef[j] = fraction(value) * self.denominators[j] / self.y.denominator
+        best = TableOptimum(tuple(coef), self.objective(coef), tuple(dual), tuple(sorted(basis)))
+        require_proof(self.is_proved(best.coef, best.dual, best.objective))
+        return best
+
+
+def difference(left: Scaled, right: Scaled) -> Scaled:
+    common = math.lcm(left.denominator, right.denominator)
+    numerators = left.numerators * (common // left.denominator) - right.numerators * (common // right.denominator)
+    return Scaled(numerators, common)

@@ -1,0 +1,112 @@
+"""The exact L1 optimum of a table of whole numbers with many rows.
+
+Only the rows near a floating-point guess go to the rational simplex. Each other row is taken to keep the sign of its
+residual, which makes its term linear. If every such sign holds at the answer, the answer is optimal for all rows
+(Portnoy and Koenker, 1997). The guess only saves time: if it is poor, the working set grows until it holds every row.
+"""
+
+import contextlib
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from .._base.inputs import Cells, Floats, Rows
+from ._rational import Vector, column, fraction, independent_columns, independent_rows, matrix
+from ._simplex import Program, UnboundedError, minimise
+from ._warm_start import guess_basis
+
+# The first working set. From a right guess the basis alone would do; the rest lets the simplex mend a near miss.
+_NEAR_ROWS, _NEAR_ROWS_A_COLUMN = 60, 3
+_GROWTH = 4
+# A second guess sees residuals cut off at this multiple of the near ones, so that its tie-breaking, which is sized
+# by the typical residual, cannot swamp those. Cutting keeps every sign, and so the optimum.
+_CLIP = 1000
+_PERTURBATION_BITS = 39  # the size that guess_basis expects
+
+Answer = tuple[Vector, list[Fraction], list[int]]
+
+
+def independent_integer_columns(design: Cells) -> list[int]:
+    """The columns that do not depend on earlier ones. The Gram matrix has the same dependencies."""
+    whole = fmpz_mat(*design.shape, design.ravel().tolist())
+    return independent_columns(fmpq_mat(whole.transpose() * whole).tolist(), design.shape[1])
+
+
+def least_absolute_vertex(design: Cells, y: Cells) -> Answer:
+    """The coefficients, the dual certificate and the basis. The design must have full column rank."""
+    n, m = design.shape
+    if m == 0:
+        return [], [Fraction(int(sign)) for sign in np.sign(y)], []
+    perturbation = np.random.default_rng(0).integers(-(2**_PERTURBATION_BITS), 2**_PERTURBATION_BITS, n)
+    size, target = _NEAR_ROWS + _NEAR_ROWS_A_COLUMN * m, y
+    basis: list[int] | None = None
+    while size < n and (basis := _guess(design, target, perturbation, basis)):
+        residuals = _residuals(design, y, _through(design, y, basis))
+        # Where the residual is zero, that of the perturbation gives the row its side.
+        whole_perturbation = perturbation.astype(object)
+        tie_breaks = _residuals(design, whole_perturbation, _through(design, whole_perturbation, basis))
+        signs = np.where(np.where(residuals == 0, tie_breaks, residuals) < 0, -1, 1)
+        nearest = np.lexsort((np.abs(_as_floats(tie_breaks)), np.abs(_as_floats(residuals))))
+        near = np.union1d(nearest[:size], basis)
+        with contextlib.suppress(UnboundedError):
+            answer = _solve_near_rows(design, y, perturbation, near, signs, basis)
+            if answer is not None:
+                return answer
+        off_the_fit = [row for row in nearest if residuals[row]][:size]
+        limit = _CLIP * max((abs(residuals[row]) for row in off_the_fit), default=0)
+        size, target = _GROWTH * size, np.maximum(np.minimum(residuals, _boxed(limit)), _boxed(-limit))
+    answer = _solve_near_rows(design, y, perturbation, np.arange(n), np.zeros(n, dtype=int), basis or [])
+    assert answer is not None  # no sign was taken for granted
+    return answer
+
+
+def _solve_near_rows(
+    design: Cells, y: Cells, perturbation: Rows, near: Rows, signs: Rows, start: list[int]
+) -> Answer | None:
+    """The optimum if the other rows keep their signs; None if they do not."""
+    far_signs = signs.copy()
+    far_signs[near] = 0
+    linear_term = [fmpq(total) for total in far_signs.astype(object).dot(design)]
+    rows = [[fmpq(entry) for entry in row] for row in design[near].tolist()]
+    low, high = [fmpq(-1)] * len(near), [fmpq(1)] * len(near)
+    program = Program(rows, [fmpq(value) for value in y[near]], low, high, linear_term)
+    vertex = minimise(program, np.searchsorted(near, start).tolist(), perturbation[near].tolist())
+    if far_signs.any() and (_residuals(design, y, vertex.coef) * far_signs < 0).any():
+        return None
+    dual = np.where(far_signs < 0, _boxed(Fraction(-1)), _boxed(Fraction(1)))
+    dual[near] = [fraction(value) for value in vertex.dual]
+    return vertex.coef, dual.tolist(), near[vertex.basis].tolist()
+
+
+def _guess(design: Cells, y: Cells, perturbation: Rows, start: list[int] | None) -> list[int] | None:
+    """Independent rows at which a descent in doubles ends, or None."""
+    n, m = design.shape
+    floats: Any = np.column_stack([_as_floats(entries) for entries in design.T])
+    parts: Any = (floats, _as_floats(y), np.full(n, -1.0), np.full(n, 1.0), np.zeros(m))
+    basis = guess_basis(Program(*parts), perturbation.tolist(), start)
+    return basis if basis and len(independent_rows(design[basis].tolist())) == m else None
+
+
+def _as_floats(values: Cells) -> Floats:
+    """Divided by the largest, since whole numbers may be beyond the range of a double."""
+    return (values / _boxed(np.abs(values).max() or 1)).astype(float)
+
+
+def _boxed(value: Any) -> Cells:
+    """So that NumPy does not try to make a machine number of it."""
+    return np.array(value, dtype=object)
+
+
+def _through(design: Cells, y: Cells, basis: Sequence[int]) -> Vector:
+    rows = list(basis)
+    return list(matrix(design[rows].tolist(), len(rows)).solve(column(y[rows].tolist())).entries())
+
+
+def _residuals(design: Cells, y: Cells, coef: Vector) -> Cells:
+    """A positive multiple of the residuals."""
+    numerators, denominator = column(coef).numer_denom()
+    whole_coef = np.array([int(entry) for entry in numerators.entries()], dtype=object)
+    return y * _boxed(int(denominator)) - design.dot(whole_coef)
