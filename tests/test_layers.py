@@ -15,7 +15,7 @@ LAYERS = [
     {"_fit"},
     {"_curve", "_imsl", "sklearn", "golden", "_reader"},
     {"_listing", "_audit", "check"},
-    {"_verify", "_explain", "_reproduce"},
+    {"_verify", "_explain", "_reproduce", "_proof"},
     {"_cli"},
     {"__main__"},
 ]

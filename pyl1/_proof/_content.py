@@ -1,0 +1,61 @@
+"""What a proof holds. docs/proofs.md gives its spelling."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+FORMAT, VERSION = "pyl1-proof", 1
+
+Numbers = Sequence[Fraction]
+
+
+class NegativeZero(Fraction):
+    """A cell written as -0. It is 0 to the proof, but the published code divides by it, and so sees its sign."""
+
+
+NEGATIVE_ZERO = NegativeZero()
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The claim that `coef` minimises the loss and that `objective` is the minimum. `dual` is the certificate."""
+
+    loss: str
+    """'l1' or 'minimax'."""
+    tau: Fraction | None
+    """None for minimax."""
+    objective: Fraction
+    coef: Numbers
+    dual: Numbers
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What the published code does in one precision. Rows count the proof's rows from 1."""
+
+    verdict: str
+    iterations: int | None = None
+    basis: list[int] | None = None
+    coef: Numbers | None = None
+    """None unless the run stops with finite coefficients; so are `objective` and `excess`."""
+    objective: Fraction | None = None
+    """On the proof's data, which are not rounded to the precision."""
+    excess: Fraction | None = None
+    fault: int | None = None
+    """Its number in the register."""
+
+
+@dataclass(frozen=True)
+class Proof:
+    intercept: bool
+    X: Sequence[Numbers]
+    y: Numbers
+    weights: Numbers | None
+    fits: Sequence[Optimum]
+    routine: str | None = None
+    """The routine that was audited, if any."""
+    findings: dict[str, Finding] = field(default_factory=dict)
+    """An audit's, by precision."""
+    recorded: dict[str, Any] = field(default_factory=dict)
+    """Names, the source and the like. Nothing here is proved, and everything else is."""
