@@ -75,6 +75,7 @@ class IntegerTable:
         self.denominators = [column.denominator for column in columns]
         """X[i, j] is design[i, j] / denominators[j]."""
         self.y = y
+        self._last_residuals: tuple[tuple[Any, ...], Scaled] | None = None
 
     def has_same_numbers(self, other: "IntegerTable") -> bool:
         return (
@@ -97,7 +98,11 @@ class IntegerTable:
         return scaled([to_fraction(value) / below for value, below in zip(direction, self.denominators, strict=True)])
 
     def residuals(self, coef: Sequence[Any]) -> Scaled:
-        return difference(self.y, self.products(coef))
+        """y - X coef. The array is shared with later calls, so it must not be changed."""
+        point, last = tuple(map(to_fraction, coef)), self._last_residuals
+        if last is None or last[0] != point:
+            last = self._last_residuals = point, difference(self.y, self.products(point))
+        return last[1]
 
     def objective(self, coef: Sequence[Any]) -> Fraction:
         residuals = self.residuals(coef)

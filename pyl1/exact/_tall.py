@@ -30,9 +30,13 @@ Answer = tuple[Vector, list[Fraction], list[int]]
 
 
 def independent_integer_columns(design: Cells) -> list[int]:
-    """The columns that do not depend on earlier ones. The Gram matrix has the same dependencies."""
-    whole = fmpz_mat(*design.shape, design.ravel().tolist())
-    return independent_columns(fmpq_mat(whole.transpose() * whole).tolist(), design.shape[1])
+    """The columns that do not depend on earlier ones."""
+    n, m = design.shape
+    some_rows = design[:: max(1, n // (_NEAR_ROWS + m))]
+    if fmpz_mat(some_rows.tolist()).rank() == m:  # as is usual, and far quicker to see
+        return list(range(m))
+    whole = fmpz_mat(design.tolist())
+    return independent_columns(fmpq_mat(whole.transpose() * whole).tolist(), m)  # it has the same dependencies
 
 
 def least_absolute_vertex(design: Cells, y: Cells) -> Answer:
@@ -45,11 +49,7 @@ def least_absolute_vertex(design: Cells, y: Cells) -> Answer:
     basis: list[int] | None = None
     while size < n and (basis := _guess(design, target, perturbation, basis)):
         residuals = _residuals(design, y, _through(design, y, basis))
-        # Where the residual is zero, that of the perturbation gives the row its side.
-        whole_perturbation = perturbation.astype(object)
-        tie_breaks = _residuals(design, whole_perturbation, _through(design, whole_perturbation, basis))
-        signs = np.where(np.where(residuals == 0, tie_breaks, residuals) < 0, -1, 1)
-        nearest = np.lexsort((np.abs(_as_floats(tie_breaks)), np.abs(_as_floats(residuals))))
+        signs, nearest = _sides_and_order(design, residuals, perturbation.astype(object), basis)
         near = np.union1d(nearest[:size], basis)
         with contextlib.suppress(UnboundedError):
             answer = _solve_near_rows(design, y, perturbation, near, signs, basis)
@@ -61,6 +61,15 @@ def least_absolute_vertex(design: Cells, y: Cells) -> Answer:
     answer = _solve_near_rows(design, y, perturbation, np.arange(n), np.zeros(n, dtype=int), basis or [])
     assert answer is not None  # no sign was taken for granted
     return answer
+
+
+def _sides_and_order(design: Cells, residuals: Cells, perturbation: Cells, basis: list[int]) -> tuple[Rows, Rows]:
+    """Each row's side of the fit, and the rows from the nearest on. The perturbation decides for rows on the fit."""
+    on_fit = np.flatnonzero(residuals == 0)
+    tie_breaks = _residuals(design[on_fit], perturbation[on_fit], _through(design, perturbation, basis))
+    signs, second_key = np.where(residuals < 0, -1, 1), np.zeros(len(residuals))
+    signs[on_fit], second_key[on_fit] = np.where(tie_breaks < 0, -1, 1), np.abs(_as_floats(tie_breaks))
+    return signs, np.lexsort((second_key, np.abs(_as_floats(residuals))))
 
 
 def _solve_near_rows(

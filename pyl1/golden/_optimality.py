@@ -6,6 +6,7 @@ It compares the exact objective at the computed coefficients with the exact mini
 - more than that: the answer is above the minimum.
 """
 
+import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -76,6 +77,8 @@ class Judgement(Gap):
     """The most by which a correct program of that precision may exceed the minimum."""
     verdict: str
     """OPTIMAL, UNDECIDED or ABOVE."""
+    verdict_as_rounded: str
+    """The verdict on the rounded data alone, which are all that the program saw."""
     reason: str
     """Why nobody can tell; empty for the other verdicts."""
 
@@ -92,12 +95,9 @@ class _Reading:
 
     def __init__(self, table: IntegerTable, precision: str, spread: Fraction | None) -> None:
         self.table, self.precision, self.best = table, precision, table.optimum
+        self._residuals = table.residuals(self.best.coef)
         self._spread = spread
         """Given if the data as written lie exactly on a plane, when the minimum is no measure of anything."""
-
-    @cached_property
-    def _residuals(self) -> Scaled:
-        return self.table.residuals(self.best.coef)
 
     @cached_property
     def scale(self) -> Fraction:
@@ -192,9 +192,8 @@ class Judge:
                 reason = f"rounding in {self._precision} precision can explain up to {digits(allowance, 2)}"
             else:
                 reason = f"but {self._precision} precision rounds the data, and on the data as written {as_written}"
-        return Judgement(
-            as_rounded.objective, as_rounded.minimum, as_rounded.share, as_written, allowance, verdict, reason
-        )
+        gap = as_rounded.objective, as_rounded.minimum, as_rounded.share
+        return Judgement(*gap, as_written, allowance, verdict, on_rounded, reason)
 
 
 def verdict(status: str, judgement: Judgement | None) -> str:
@@ -215,9 +214,10 @@ def _unit_in_the_last_place(value: Fraction, precision: str) -> Fraction:
 
 
 def _sum_without_outliers(values: Scaled) -> Fraction:
-    sizes = sorted(abs(value) for value in values.numerators if value)
+    sizes = sorted(filter(None, map(abs, values.numerators)))
     limit = OUTLIER_LIMIT * sizes[(len(sizes) - 1) // 2] if sizes else 0
-    return Fraction(sum(min(size, limit) for size in sizes), values.denominator)
+    within = bisect.bisect_right(sizes, limit)
+    return Fraction(sum(sizes[:within]) + limit * (len(sizes) - within), values.denominator)
 
 
 def _spread(y: Scaled) -> Fraction:
