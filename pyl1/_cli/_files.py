@@ -61,7 +61,7 @@ def file_rows(rows: Sequence[int], table: Table) -> list[int]:
 
 
 def classic_case(table: Table, most_predictors: int) -> Case:
-    """The table as input to BL1S, or to BL1 if it has several predictors."""
+    """The table as input to BL1S, or to BL1 if it has several predictors. A port's input names its own routine."""
     if not table.x_names:
         raise InputError(f"{table.name}: the published code needs a predictor, but the only column is {table.y_name}")
     if len(table.x_names) > most_predictors:
@@ -69,4 +69,5 @@ def classic_case(table: Table, most_predictors: int) -> Case:
             f"{table.name}: {len(table.x_names)} predictors are past this command's limit of {most_predictors}"
         )
     X, y, _ = table.columns(exact=True)
-    return make_case(table.name, routine_for(len(table.x_names)), X, y)
+    routine = table.port_input.routine if table.port_input else routine_for(len(table.x_names))
+    return make_case(table.name, routine, X.tolist(), y.tolist())

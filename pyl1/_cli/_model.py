@@ -70,6 +70,12 @@ class Model:
 def read_model(file: str, request: Request, exact: bool, degree: int, intercept: bool, weights: str | None) -> Model:
     limits = {"most_rows": MOST_EXACT_ROWS, "most_cells": MOST_EXACT_CELLS // degree} if exact else {}
     model = Model(read(file, request, weights=weights, exact=exact, **limits), degree, intercept)
+    head = model.table.port_input
+    if head and head.routine == "lwmed" and not (weights or request.x):
+        raise InputError(
+            f"{model.table.name} holds LWMED's values and weights, not a regression; "
+            "give --weights weight for their weighted median, or --x weight to fit a line all the same"
+        )
     if exact and len(model.terms) > MOST_EXACT_TERMS:
         raise InputError(f"{len(model.terms)} terms are past the limit of {MOST_EXACT_TERMS} for exact work")
     return model

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from .._base.errors import InputError
 from ._numerals import is_missing, is_number, is_quantity
+from ._port_input import PortInput
 from ._request import MOST_COLUMNS, Request
 from ._sources import SAMPLE_LINES, Record, Source
 
@@ -62,6 +63,23 @@ def find_layout(source: Source, request: Request, notes: list[str]) -> Layout:
     # A named column with nothing in it is more likely lost data than a note, so it must be dealt with.
     numeric = sorted({*numeric, *(j for j in range(width) if names[j] and j not in filled)})
     return Layout(names, header is not None, sample[0].line - 1, last, numeric, sorted(filled - set(numeric)), sample)
+
+
+def layout_of_port_input(source: Source, head: PortInput, notes: list[str]) -> Layout:
+    """Its first line states the size, so nothing is guessed, and a file that was cut short is noticed."""
+    if head.columns >= MOST_COLUMNS:
+        raise InputError(f"it has {head.columns + 1:,} columns, past the limit of {MOST_COLUMNS:,}")
+    if any(source.records(0, head.line - 1)):
+        notes.append(f"skipping the text above line {head.line}")
+    rows = [record for record in source.records(head.line) if not record.is_comment]
+    width = head.columns + 1
+    if odd := next((row for row in rows if len(row.cells) < width or any(row.cells[width:])), None):
+        raise InputError(f"line {odd.line} has {len(odd.cells)} cell(s), but line {head.line} announces {width} a row")
+    if len(rows) != head.rows or not rows:
+        raise InputError(
+            f"line {head.line} announces {head.rows:,} row(s) of input for a port, but {len(rows):,} follow"
+        )
+    return Layout(head.names, False, head.line, len(source.lines), list(range(width)), [], rows[:SAMPLE_LINES])
 
 
 def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:

@@ -26,3 +26,5 @@ class Request:
     """Whether to keep each cell's decimal text as well as its float."""
     most_rows: int | None = None
     most_cells: int | None = None
+    most_rows_of_port_input: int | None = None
+    """In place of `most_rows`, for an input that `pyl1 check` saved: its user did not choose its size."""

@@ -12,9 +12,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from .._base.errors import InputError
-from .._base.text import decode, read_bytes
+from .._base.text import decode
 from ._numerals import is_missing, is_number, tidy
-from ._request import LIMIT_MB, XLSX_LIMIT_MB, Request
+from ._port_input import PortInput, find_port_input
+from ._request import XLSX_LIMIT_MB, Request
 
 SAMPLE_LINES = 2000
 CARD_FIELD, CARD_FIELDS, CARD_DECIMALS = 10, 10, 3
@@ -33,6 +34,7 @@ class Source:
     lines: list[str]
     delimiter: str | None
     is_cards: bool = False
+    port_input: PortInput | None = None
 
     def chunk_end(self, first: int, count: int) -> int:
         """About `count` lines on, but not inside a quoted cell."""
@@ -69,14 +71,16 @@ def _is_comment(line: str, cells: list[str]) -> bool:
     return start.startswith(("# ", "## ")) or (start.startswith("#") and not like_data)
 
 
-def open_source(path: str, request: Request, notes: list[str]) -> Source:
-    data = read_bytes(path, LIMIT_MB)
+def open_source(path: str, data: bytes, request: Request, notes: list[str]) -> Source:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or password-protected Excel file; save it as xlsx or CSV")
     is_workbook = request.format == "xlsx" or data.startswith(b"PK\x03\x04")
     lines = _workbook_lines(data, request, notes) if is_workbook else decode(data, "it", request.encoding).split("\n")
     skipped = min(request.skip_lines, len(lines))
     lines[:skipped] = [""] * skipped  # blanked, so that line numbers stay the file's own
+    if port_input := find_port_input(lines):
+        body = lines[port_input.line : port_input.line + SAMPLE_LINES]
+        return Source(lines, _delimiter(body, request), port_input=port_input)
     if is_workbook:
         return Source(lines, ",")
     if request.format == "cards" or (request.format is None and path.lower().endswith((".cards", ".crd"))):

@@ -1,7 +1,9 @@
 """Reads the wanted columns of a file as numbers."""
 
+import hashlib
 import math
 import os
+import re
 import warnings
 from dataclasses import dataclass, replace
 
@@ -11,13 +13,17 @@ from .. import datasets
 from .._base.errors import InputError
 from .._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows
 from .._base.progress import Progress
-from ._layout import Layout, choose_columns, find_layout
+from .._base.text import read_bytes
+from ._layout import Layout, choose_columns, find_layout, layout_of_port_input
 from ._numerals import decimal_mark, is_missing, plain
-from ._request import Request
+from ._port_input import PortInput
+from ._request import LIMIT_MB, Request
 from ._sources import Source, open_source
 
 _CHUNK_LINES = 20_000
 _DECIMAL_COMMAS = str.maketrans(",.", ".#")  # a point then fails the quick parser and is left to the careful one
+# Well within LARGEST_EXPONENT in both length and exponent.
+_SHORT_DECIMAL = re.compile(r"[-+]?(?:\d{1,400}(?:\.\d{0,400})?|\.\d{1,400})(?:[eE][-+]?\d{1,3})?", re.A)
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,10 @@ class Table:
     rows: Rows
     """Each row's place, from 0, among the file's data rows; there are gaps where rows were dropped."""
     notes: list[str]
+    port_input: PortInput | None = None
+    """What the first line says, if the file is an input that `pyl1 check` saved."""
+    sha256: str | None = None
+    """Of the bytes that were read, for exact work only. A bundled data set is hashed as CSV."""
 
     def columns(self, exact: bool = False) -> tuple[Cells, Cells, Cells | None]:
         """X, y and the weights."""
@@ -48,10 +58,20 @@ def read_table(path: str, request: Request, progress: Progress | None = None) ->
             f"there is no file or bundled data set {path!r}; the data sets are {', '.join(datasets.names())}"
         )
     try:
-        source = open_source(path, request, notes) if path == "-" or os.path.exists(path) else _bundled(path)
-        return _read(source, name, request, notes, progress)
+        source, sha256 = _open(path, request, notes)
+        return replace(_read(source, name, request, notes, progress), sha256=sha256)
     except InputError as error:
         raise InputError(str(error) if path != "-" and f" {path}" in f" {error}" else f"{name}: {error}") from None
+
+
+def _open(path: str, request: Request, notes: list[str]) -> tuple[Source, str | None]:
+    if path == "-" or os.path.exists(path):
+        data = read_bytes(path, LIMIT_MB)
+        source = open_source(path, data, request, notes)
+    else:
+        source = _bundled(path)
+        data = "".join(f"{line}\n" for line in source.lines).encode()
+    return source, hashlib.sha256(data).hexdigest() if request.exact else None
 
 
 def _bundled(name: str) -> Source:
@@ -61,24 +81,35 @@ def _bundled(name: str) -> Source:
 
 
 def _read(source: Source, name: str, request: Request, notes: list[str], progress: Progress | None) -> Table:
-    layout = find_layout(source, request, notes)
+    if head := source.port_input:
+        most_rows = request.most_rows_of_port_input or request.most_rows
+        request = replace(request, y=request.y or head.names[0], most_rows=most_rows)
+        _require_few_enough(head.rows, head.columns + 1, request)
+        layout = layout_of_port_input(source, head, notes)
+        notes.append(f"reading a port's input for {head.routine.upper()}, with the columns {' '.join(head.names)}")
+    else:
+        layout = find_layout(source, request, notes)
     if source.is_cards:
         layout = replace(layout, names=["y", *(f"x{j}" for j in range(1, len(layout.names)))])
         request = replace(request, y=request.y or "y")
     x, y, weights = choose_columns(layout, request, notes)
     used = [*x, y] if weights is None else [*x, y, weights]
-    _require_within_limits(source, layout, len(used), request)
+    if request.most_rows or request.most_cells:
+        _require_few_enough(sum(map(bool, source.lines[layout.first : layout.last])), len(used), request)
     sampled = ([(layout.place(row.line, j), row.cells[j]) for row in layout.sample if j < len(row.cells)] for j in used)
     mark = request.decimal or decimal_mark(sampled, source.delimiter, notes)
 
     floats, texts, first = [], [], layout.first
     while first < layout.last:
         last = min(source.chunk_end(first, _CHUNK_LINES), layout.last)
-        block = None if request.exact else _quickly(source, first, last, layout, used, mark)
+        chunk = (source, first, last, layout, used, mark)
+        block = None if request.exact else _quickly(*chunk)
         if block is None:
-            cells = _carefully(source, first, last, layout, used, mark, request.drop_missing)
-            block = np.array([list(map(float, row)) for row in cells]).reshape(-1, len(used))
-            texts += cells if request.exact else []
+            cells = _plain_decimals(*chunk)
+            if cells is None:
+                cells = np.array(_carefully(*chunk, request.drop_missing), dtype=object).reshape(-1, len(used))
+            block = cells.astype(np.float64)
+            texts += [cells] if request.exact else []
         floats.append(block)
         first = last
         if progress:
@@ -96,13 +127,13 @@ def _read(source: Source, name: str, request: Request, notes: list[str], progres
     if len(rows) < len(values):
         notes.append(f"dropping {len(values) - len(rows)} row(s) with a missing value")
         values = values[rows]
-    decimals = np.array(texts, dtype=object)[rows] if request.exact else None
-    return Table(name, [layout.label(j) for j in x], layout.label(y), values, decimals, rows, notes)
+    decimals = np.concatenate(texts)[rows] if request.exact else None
+    return Table(name, [layout.label(j) for j in x], layout.label(y), values, decimals, rows, notes, source.port_input)
 
 
-def _require_within_limits(source: Source, layout: Layout, width: int, request: Request) -> None:
+def _require_few_enough(rows: int, width: int, request: Request) -> None:
     most = min(request.most_rows or math.inf, (request.most_cells or math.inf) / width)
-    if layout.last - layout.first > most and sum(map(bool, source.lines[layout.first : layout.last])) > most:
+    if rows > most:
         raise InputError(f"it has more than {int(most):,} rows, this command's limit with {width} columns")
 
 
@@ -122,6 +153,23 @@ def _quickly(source: Source, first: int, last: int, layout: Layout, used: list[i
         return None
     block = np.column_stack([parsed[str(j)] for j in used])
     return block if np.isfinite(block).all() else None
+
+
+def _plain_decimals(source: Source, first: int, last: int, layout: Layout, used: list[int], mark: str) -> Cells | None:
+    """The cells' text, for lines that are plain throughout; None if they need a closer look."""
+    text = "\n".join(source.lines[first:last])
+    if mark == "," == source.delimiter or '"' in text or "#" in text:
+        return None
+    if source.delimiter is None and re.search(r"[^\S \t\n]", text):  # other blanks may group thousands
+        return None
+    lines = (text.translate(_DECIMAL_COMMAS) if mark == "," else text).split("\n")
+    rows = [line.split(source.delimiter) for line in lines if line]
+    if set(map(len, rows)) != {len(layout.names)}:
+        return None
+    cells = [row[j].strip() for row in rows for j in used]
+    if not all(map(_SHORT_DECIMAL.fullmatch, cells)) or not all(map(math.isfinite, map(float, cells))):
+        return None
+    return np.array(cells, dtype=object).reshape(-1, len(used))
 
 
 def _carefully(
