@@ -1,6 +1,30 @@
 """Does the published code reach the optimum on this data, and if not, which registered fault strikes?"""
 
-from ._audit import Audit, audit
+from ._audit import (
+    CANNOT_HOLD,
+    MOST_CELLS,
+    MOST_PREDICTORS,
+    MOST_ROWS,
+    Audit,
+    audit,
+    audit_both,
+    objective_at_basis,
+)
+from ._diagnosis import Diagnosis
+from ._edge import Geometry
 from ._register import Fault, faults
 
-__all__ = ["Audit", "Fault", "audit", "faults"]
+__all__ = [
+    "CANNOT_HOLD",
+    "MOST_CELLS",
+    "MOST_PREDICTORS",
+    "MOST_ROWS",
+    "Audit",
+    "Diagnosis",
+    "Fault",
+    "Geometry",
+    "audit",
+    "audit_both",
+    "faults",
+    "objective_at_basis",
+]

@@ -1,11 +1,18 @@
 """Runs the published code on a case and judges the result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
+from .._base.errors import InputError
+from .._base.inputs import to_fraction
 from ..classic import Run
 from ..golden import Case
-from ..golden._optimality import Judge, Judgement, verdict
+from ..golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge, Judgement, verdict
 from ._diagnosis import Diagnosis, diagnose
+from ._edge import Geometry
+
+MOST_ROWS, MOST_CELLS, MOST_PREDICTORS = 100_000, 500_000, 40
+CANNOT_HOLD = "published code cannot hold the data"
 
 
 @dataclass(frozen=True)
@@ -17,12 +24,44 @@ class Audit:
     judgement: Judgement | None
     """None unless the run stops with finite coefficients."""
     diagnosis: Diagnosis | None
-    """None if the run is optimal."""
+    """None unless the run is shown to fail: it may be optimal, or too near for the precision to tell."""
+
+    @property
+    def optimal(self) -> bool:
+        return self.judgement is not None and self.judgement.optimal
 
 
 def audit(case: Case, precision: str) -> Audit:
     run = case.run(precision, "python" if precision == "exact" else "fortran", trace="rows")
     judge = Judge(case, precision)
-    judgement = judge(run.coef) if run.status == "stopped" else None
-    diagnosis = None if judgement and judgement.optimal else diagnose(case, precision, run)
+    judgement = _judged(case, run, judge) if run.status == "stopped" else None
+    has_failed = judgement is None or judgement.verdict == ABOVE
+    diagnosis = diagnose(case, precision, run) if has_failed else None
     return Audit(precision, run, verdict(run.status, judgement), judge, judgement, diagnosis)
+
+
+def _judged(case: Case, run: Run, judge: Judge) -> Judgement:
+    if case.routine != "lwmed":
+        return judge(run.coef)
+    # LWMED answers with a row. The right row is right, however the precision has rounded its value.
+    judgement = judge(run.coef, is_copied=True)
+    if judgement.verdict == UNDECIDED and judge([to_fraction(case.y[run.basis[0]])], is_copied=True).optimal:
+        return replace(judgement, verdict=OPTIMAL, reason="")
+    return judgement
+
+
+def audit_both(case: Case) -> dict[str, Audit | InputError]:
+    """By precision. Numbers too large for single precision are a finding, so that error is returned, not raised."""
+    in_double = audit(case, "double")
+    try:
+        return {"single": audit(case, "single"), "double": in_double}
+    except InputError as error:
+        return {"single": error, "double": in_double}
+
+
+def objective_at_basis(case: Case, run: Run) -> Fraction | None:
+    """Of the exact fit through the rows at which a run stopped; None if they determine no fit."""
+    if case.routine == "lwmed":
+        return case.table().objective([to_fraction(case.y[run.basis[0]])])
+    geometry = Geometry(case)
+    return geometry.objective(run.basis) if geometry.are_independent(run.basis) else None

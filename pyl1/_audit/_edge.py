@@ -2,47 +2,72 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
-from ..exact._rational import Rational, Vector, fraction, independent_columns, matrix, null_space, rationals, times
+import numpy as np
+
+from .._base.inputs import Cells, Rows
+from ..exact._rational import Vector, fraction, matrix, null_space, rationals, times
+from ..exact._table import IntegerTable, scaled
 from ..golden import Case
 
 
-def is_weighted_median(values: Sequence[Rational], weights: Sequence[Rational], value: Rational) -> bool:
-    below = sum(weight for other, weight in zip(values, weights, strict=True) if other < value)
-    above = sum(weight for other, weight in zip(values, weights, strict=True) if other > value)
-    return 2 * max(below, above) <= sum(weights)
+class _Vertex(NamedTuple):
+    on_fit: Rows
+    gradient: Cells
+    """Of the terms of the other rows, up to its sign, in the table's whole numbers."""
 
 
 class Geometry:
     """The fits through chosen rows of a case, with its decimals taken as typed."""
 
     def __init__(self, case: Case) -> None:
-        design, y = case.regression()
-        self.rows, self.y = [rationals(row) for row in design], rationals(y)
-        self.width = len(design[0])
-        self.design = matrix(self.rows, self.width)
+        self.table: IntegerTable = case.table()
+        self.width = len(self.table.denominators)
+        self._vertices: dict[tuple[Fraction, ...], _Vertex] = {}
 
     @property
     def has_full_rank(self) -> bool:
-        return len(independent_columns(self.rows, self.width)) == self.width
+        return self.table.rank == self.width
+
+    def _rows(self, rows: Sequence[int]) -> list[Vector]:
+        return [rationals(map(Fraction, self.table.design[row], self.table.denominators)) for row in rows]
 
     def are_independent(self, rows: Sequence[int]) -> bool:
-        return bool(matrix([self.rows[i] for i in rows], self.width).rank() == len(rows))
+        return bool(matrix(self._rows(rows), self.width).rank() == len(rows))
 
-    def fit_through(self, basis: Sequence[int]) -> Vector:
-        return times(matrix([self.rows[i] for i in basis], self.width).inv(), [self.y[i] for i in basis])
+    def fit_through(self, basis: Sequence[int]) -> tuple[Fraction, ...]:
+        y = rationals(Fraction(self.table.y.numerators[row], self.table.y.denominator) for row in basis)
+        return tuple(map(fraction, times(matrix(self._rows(basis), self.width).inv(), y)))
 
-    def residuals(self, coef: Vector) -> Vector:
-        return [y - fitted for y, fitted in zip(self.y, times(self.design, coef), strict=True)]
+    def direction(self, pivots: Sequence[int]) -> tuple[Fraction, ...]:
+        """Along the edge on which the fit keeps passing through the pivots, which must be independent."""
+        (direction,) = null_space(self._rows(pivots), self.width)
+        return tuple(map(fraction, direction))
 
     def objective(self, basis: Sequence[int]) -> Fraction:
-        return fraction(sum(map(abs, self.residuals(self.fit_through(basis)))))
+        return self.table.objective(self.fit_through(basis))
+
+    def rows_on_fit(self, basis: Sequence[int]) -> list[int]:
+        return self._vertex(basis).on_fit.tolist()
+
+    def _vertex(self, basis: Sequence[int]) -> _Vertex:
+        """Kept, since a long cycle visits many bases of one vertex."""
+        coef = self.fit_through(basis)
+        if coef not in self._vertices:
+            signs = np.sign(self.table.residuals(coef).numerators)
+            self._vertices[coef] = _Vertex(np.flatnonzero(signs == 0), signs.dot(self.table.design))
+        return self._vertices[coef]
 
     def is_lowest_on_edge(self, pivots: Sequence[int], median: int | None) -> bool:
-        """Whether the median row is a vertex, and the best of the fits through the pivots."""
+        """Whether the median row is a vertex, and the best of the fits through the pivots.
+
+        It is if, along the edge, the rows on the fit add at least as much as the others can take away.
+        """
         if median is None or not self.are_independent([*pivots, median]):
             return False
-        (direction,) = null_space([self.rows[i] for i in pivots], self.width)
-        residuals, rates = self.residuals(self.fit_through([*pivots, median])), times(self.design, direction)
-        kinks = [(residual / rate, abs(rate)) for residual, rate in zip(residuals, rates, strict=True) if rate]
-        return is_weighted_median([step for step, _ in kinks], [weight for _, weight in kinks], 0)
+        vertex = self._vertex([*pivots, median])
+        steps = zip(self.direction(pivots), self.table.denominators, strict=True)
+        direction = scaled([step / denominator for step, denominator in steps]).numerators
+        fall = abs(vertex.gradient.dot(direction))
+        return not fall or bool(fall <= np.abs(self.table.design[vertex.on_fit].dot(direction)).sum())

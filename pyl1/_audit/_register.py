@@ -17,6 +17,8 @@ class Fault:
     remedy: str
     vector: str
     precision: str = "double"
+    culprits: str = ""
+    """What an audit calls the rows that set the fault off."""
 
 
 @functools.cache

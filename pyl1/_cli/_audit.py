@@ -1,95 +1,184 @@
 """`pyl1 audit`."""
 
+import math
 import textwrap
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import click
 
-from .._audit import Audit, audit
+from .._audit import (
+    CANNOT_HOLD,
+    MOST_CELLS,
+    MOST_PREDICTORS,
+    MOST_ROWS,
+    Audit,
+    Diagnosis,
+    audit_both,
+    objective_at_basis,
+)
 from .._base.errors import InputError
 from .._base.numerals import digits
 from .._base.progress import progress
+from .._proof import proof_of_audit
 from .._reader import Request, Table
-from ..golden._case import PRECISIONS
+from ..golden import Case
+from ..golden._optimality import UNDECIDED, Gap, Judgement
 from ._files import classic_case, file_options, file_rows, read
-from ._output import json_option, print_json, say, some_rows
+from ._output import counted, json_option, print_json, say, some_rows
+from ._proof import proof_option, provenance, require_another_file, save_proof
 
-MOST_ROWS, MOST_CELLS, MOST_PREDICTORS = 100_000, 500_000, 40
+_MOST_ROWS_LISTED = 8
 
 
 @click.command("audit")
 @click.argument("file")
+@proof_option
 @file_options
 @json_option
-def command(file: str, request: Request, as_json: bool) -> int:
+def command(file: str, request: Request, proof: Path | None, as_json: bool) -> int:
     """Does the published code reach the optimum on this data?
 
     Runs BL1S, or BL1 if there are several predictors, in both precisions. Exits 1 unless both are optimal.
-    FILE is a table, - for standard input, or a bundled data set's name.
+    FILE is a table, - for standard input, a bundled data set's name, or an input that `pyl1 check` saved.
     """
     table = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
+    if proof:
+        require_another_file(proof, table)
     case = classic_case(table, MOST_PREDICTORS)
-    audits, refusal = {}, None
     with progress("Auditing"):
-        for precision in reversed(PRECISIONS):
-            try:
-                audits[precision] = audit(case, precision)
-            except InputError as error:
-                if precision == "double":
-                    raise
-                refusal = f"published code cannot hold the data ({error})"
-    reports = {
-        p: _report(audits[p], table) if p in audits else {"optimal": False, "verdict": refusal} for p in PRECISIONS
-    }
-    minimum = audits["double"].judge.best.objective
-    ok = all(report["optimal"] for report in reports.values())
-    if as_json:
-        head = {"format": "pyl1-audit", "version": 1, "routine": case.routine, "n": len(case.y)}
-        print_json(head | {"minimum": float(minimum), "ok": ok} | reports)
-    else:
-        say(f"{table.name}: {case.routine.upper()} on {len(case.y)} rows; the minimum is {digits(minimum)}")
-        for precision, report in reports.items():
-            say(f"\n{precision} precision: {report['verdict']}")
-            if precision in audits:
-                _explain(audits[precision], report)
+        audits = audit_both(case)
+    ok = all(isinstance(result, Audit) and result.optimal for result in audits.values())
+    minimum = case.table().optimum.objective
+    try:
+        if as_json:
+            head = {"format": "pyl1-audit", "version": 1, "routine": case.routine, "n": len(case.y)}
+            reports = {precision: _report(result, table) for precision, result in audits.items()}
+            print_json(head | {"minimum": _as_float(minimum), "ok": ok} | reports)
+        else:
+            size = counted(len(case.y), "row")
+            say(f"{table.name}: {case.routine.upper()} on {size}; the minimum is {digits(minimum)}")
+            for precision, result in audits.items():
+                _print(precision, result, case, table)
+    finally:  # a reader who closes the pipe early must not cost the proof
+        if proof:
+            terms = [] if case.routine == "lwmed" else table.x_names
+            recorded = provenance(table, ["intercept", *terms])
+            save_proof(proof, lambda: proof_of_audit(case, audits, recorded), as_json)
     return 0 if ok else 1
 
 
-def _report(result: Audit, table: Table) -> dict[str, Any]:
-    run, judgement, found = result.run, result.judgement, result.diagnosis
-    fault = found and {
-        "number": found.fault.number,
-        "title": found.fault.title,
-        "iteration": found.step.iteration,
-        "basis": file_rows(found.step.basis, table),
-        "rows": file_rows(found.rows, table),
-    }
+def _as_float(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def _verdict(result: Audit | InputError) -> str:
+    return result.verdict if isinstance(result, Audit) else f"{CANNOT_HOLD} ({result})"
+
+
+def _report(result: Audit | InputError, table: Table) -> dict[str, Any]:
+    if not isinstance(result, Audit):
+        return {"optimal": False, "verdict": _verdict(result)}
+    run, judgement = result.run, result.judgement
     return {
-        "optimal": found is None,
+        "optimal": result.optimal,
         "verdict": result.verdict,
         "status": run.status,
         "iterations": run.iterations,
         "basis": file_rows(run.basis, table),
         "coef": run.coef,
-        "optimal_coef": [float(value) for value in result.judge.best.coef],
-        "objective": judgement and float(judgement.objective),
-        "excess": judgement and float(judgement.excess),
-        "fault": fault,
+        "optimal_coef": list(map(_as_float, result.judge.best.coef)),
+        **_gap_report(judgement),
+        "allowance": judgement and _as_float(judgement.allowance),
+        "as_written": judgement and _gap_report(judgement.as_written),
+        "fault": result.diagnosis and _fault_report(result.diagnosis, table),
     }
 
 
-def _explain(result: Audit, report: dict[str, Any]) -> None:
-    def line(label: str, text: str) -> None:
-        say(textwrap.fill(text, 100, initial_indent=f"  {label:8}", subsequent_indent=" " * 10))
+def _gap_report(gap: Gap | None) -> dict[str, float | None]:
+    return {name: _as_float(getattr(gap, name)) if gap else None for name in ("objective", "excess", "share")}
 
-    if result.run.coef is not None:
-        line("coef", f"{' '.join(map(str, result.run.coef))} after {result.run.iterations} iterations")
-    if result.diagnosis is None:
-        return
-    fault, where = result.diagnosis.fault, report["fault"]
-    line("right", " ".join(digits(value, 8) for value in result.judge.best.coef))
-    line("error", str(result.judgement) if result.judgement else "there is no usable answer")
-    line("fault", f"{fault.number}, {fault.title} ({fault.place})")
-    culprits = f"; set off by row(s) {some_rows(where['rows'])}" if where["rows"] else ""
-    line("where", f"iteration {where['iteration']}, at rows {some_rows(where['basis'])}{culprits}")
-    line("cause", fault.cause)
+
+def _fault_report(found: Diagnosis, table: Table) -> dict[str, Any]:
+    return {
+        "number": found.fault.number,
+        "title": found.fault.title,
+        "iteration": found.step.iteration,
+        "basis": file_rows(found.step.basis, table),
+        "rows": file_rows(found.rows, table),
+        "column": found.tie and table.x_names[found.tie.column],
+    }
+
+
+def _print(precision: str, result: Audit | InputError, case: Case, table: Table) -> None:
+    say(f"\n{precision} precision: {_verdict(result)}")
+    for label, text in _facts(result, case, table) if isinstance(result, Audit) else ():
+        indents: Any = {"initial_indent": f"  {label:8}", "subsequent_indent": " " * 10}
+        say(textwrap.fill(text, 100, break_on_hyphens=False, **indents))
+
+
+def _facts(result: Audit, case: Case, table: Table) -> Iterator[tuple[str, str]]:
+    run, judgement = result.run, result.judgement
+    if run.coef is not None and case.routine == "lwmed":
+        yield "median", f"{run.coef[0]!s}, in {_rows(run.basis, table)}"
+    elif run.coef is not None:
+        yield "coef", f"{' '.join(map(str, run.coef))} after {counted(run.iterations, 'iteration')}"
+    if not result.optimal:
+        yield "right", " ".join(map(_coefficient, result.judge.written.coef))
+    yield "excess", str(judgement.as_written) if judgement else "there is no usable answer"
+    if judgement and judgement.verdict == UNDECIDED:
+        yield "why", _doubt(judgement, result.precision)
+        yield "exactly", _in_exact_arithmetic(result, case, table)
+    if result.diagnosis:
+        yield from _fault_facts(result.diagnosis, case, table)
+
+
+def _coefficient(value: Fraction) -> str:
+    """Eight digits; more for a large number, such as an intercept whose offset would hide the rest."""
+    whole_digits = len(str(int(abs(value))))
+    return digits(value, min(max(8, whole_digits + 3), 17))
+
+
+def _doubt(judgement: Judgement, precision: str) -> str:
+    if judgement.verdict_as_rounded == UNDECIDED:
+        return judgement.reason
+    as_rounded = Gap(judgement.objective, judgement.minimum, judgement.share)
+    return f"{precision} precision rounds the data, and on the rounded data {as_rounded}"
+
+
+def _in_exact_arithmetic(result: Audit, case: Case, table: Table) -> str:
+    """What can still be shown when the coefficients are too coarse to judge."""
+    objective, minimum = objective_at_basis(case, result.run), result.judge.written.objective
+    fit = f"the fit through {_rows(result.run.basis, table)}, where it stops,"
+    if objective is None:
+        return f"{fit} is not determined: those rows are dependent"
+    if objective == minimum:
+        return f"{fit} is optimal, so the excess is all due to rounding"
+    return f"{fit} is not optimal: its objective is {digits(objective - minimum, 3)} above the minimum"
+
+
+def _fault_facts(found: Diagnosis, case: Case, table: Table) -> Iterator[tuple[str, str]]:
+    fault, step = found.fault, found.step
+    yield "fault", f"{fault.number}, {fault.title} ({fault.place})"
+    if case.routine != "lwmed":
+        yield "where", f"iteration {step.iteration}, at {_rows(step.basis, table)}"
+        columns = enumerate(table.x_names, 1)  # the intercept is column 0
+        if dependent := [name for j, name in columns if j not in case.table().independent_columns]:
+            yield "column", f"constant, or a combination of earlier columns: {', '.join(dependent)}"
+    if tie := found.tie:
+        names, pivot = table.x_names, _rows([tie.pivot], table)
+        earlier = f", after eliminating {', '.join(names[: tie.column])}" if tie.column else ""
+        verb = "ties" if len(tie.rows) == 1 else "tie"
+        yield "tie", f"in column {names[tie.column]}{earlier}: {_rows(tie.rows, table)} {verb} with the pivot, {pivot}"
+    elif found.rows:
+        yield "why", f"{fault.culprits}: {some_rows(file_rows(found.rows, table), _MOST_ROWS_LISTED)}"
+    yield "cause", fault.cause
+
+
+def _rows(rows: Sequence[int], table: Table) -> str:
+    return f"{'row' if len(rows) == 1 else 'rows'} {some_rows(file_rows(rows, table), _MOST_ROWS_LISTED)}"

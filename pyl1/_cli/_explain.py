@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from .. import _audit
 from .._base.errors import InputError
 from .._base.progress import progress
 from .._explain import Story, examples, render_page, tell
@@ -14,6 +15,7 @@ from ..golden._case import PRECISIONS
 from ._files import classic_case, file_options, read
 from ._output import json_option, print_json, print_table, say
 
+# For a table. An input that `pyl1 check` saved cannot be cut down, so it has the wider limits of an audit.
 MOST_ROWS, MOST_PREDICTORS = 10_000, 10
 
 
@@ -27,7 +29,7 @@ MOST_ROWS, MOST_PREDICTORS = 10_000, 10
     help="[default: pyl1-explain.html]",
 )
 @click.option("--listing", metavar="FILE", help="Show the listing in FILE as a third column. It is only read.")
-@click.option("--precision", type=click.Choice(PRECISIONS), default="double", show_default=True)
+@click.option("--precision", type=click.Choice(PRECISIONS), help="[default: double, or that of a saved input]")
 @click.option("--text", is_flag=True, help="Print the iteration table; no page is written without -o.")
 @file_options
 @json_option
@@ -36,13 +38,14 @@ def command(
     request: Request,
     output: Path | None,
     listing: str | None,
-    precision: str,
+    precision: str | None,
     text: bool,
     as_json: bool,
 ) -> int:
     """Write a page that steps through the Fortran and the Python side by side.
 
-    It opens on FILE, or on Kim's example. FILE is a table, - for standard input, or a bundled data set's name.
+    It opens on FILE, or on Kim's example. FILE is a table, - for standard input, a bundled data set's name, or an
+    input that `pyl1 check` saved.
     """
     output = output or (None if text or as_json else Path("pyl1-explain.html"))
     if (
@@ -53,12 +56,13 @@ def command(
         raise InputError(f"{output} is also an input; choose another name for the page")
     stories = []
     if file:
-        table = read(file, request, exact=True, most_rows=MOST_ROWS)
-        case = classic_case(table, MOST_PREDICTORS)
+        table = read(file, request, exact=True, most_rows=MOST_ROWS, most_rows_of_port_input=_audit.MOST_ROWS)
+        precision = precision or (table.port_input.precision if table.port_input else "double")
+        case = classic_case(table, _audit.MOST_PREDICTORS if table.port_input else MOST_PREDICTORS)
         with progress("Running"):
             stories.append(tell("file", Path(table.name).name, table.x_names, table.y_name, case, precision))
     if output or not file:
-        stories += examples(precision)
+        stories += examples(precision or "double")
     if text or as_json:
         _report(stories[0], as_json)
     if output:
@@ -75,7 +79,8 @@ def _report(story: Story, as_json: bool) -> None:
     if as_json:
         head = {"format": "pyl1-explain", "version": 1, "status": run.status, "iterations": run.iterations}
         steps = [{name: value for name, value in vars(step).items() if name != "edge"} for step in iterations]
-        minimum = float(story.result.judge.best.objective)
+        head |= {"routine": story.case.routine, "precision": story.result.precision, "verdict": story.result.verdict}
+        minimum = float(story.result.judge.written.objective)
         print_json(head | {"minimum": minimum, "fault": found and found.fault.number, "steps": steps})
         return
     rows = []
@@ -85,9 +90,16 @@ def _report(story: Story, as_json: bool) -> None:
             if step.coef
             else ["-"] * (len(story.x_names) + 2)
         )
-        rows.append([number, " ".join(map(str, step.pivots)), step.median or "none", *values])
+        rows.append([number, " ".join(map(str, step.pivots)) or "none", step.median or "none", *values])
     say(f"{story.title}\n")
-    header = ["iteration", "pivots", "median", "intercept", *story.x_names, "objective"]
+    header = [
+        "iteration",
+        "pivots",
+        "median",
+        "value" if story.case.routine == "lwmed" else "intercept",
+        *story.x_names,
+        "objective",
+    ]
     print_table(header, rows, right=range(len(header)))
     if run.iterations > MOST_ITERATIONS:
         say(f"... cut at the limit of {MOST_ITERATIONS} iterations, of {run.iterations:,}")

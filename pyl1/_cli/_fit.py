@@ -1,6 +1,7 @@
 """`pyl1 fit`."""
 
 import math
+import os
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.inputs import confidence_level, to_fraction
+from .._base.inputs import confidence_level, fractions, to_fraction
 from .._base.numerals import digits
 from .._base.progress import progress
 from .._fit import Fit
@@ -16,12 +17,14 @@ from .._fit._data import read_data
 from .._fit._estimators import choose_method, make_fit
 from .._fit._inference import METHODS, Inference, infer, inference_table
 from .._fit._method import Method
+from .._proof import Optimum, Proof
 from .._reader import Request
 from ..exact import ExactFit
 from ._files import file_options, file_rows
 from ._model import Model, model_options, read_model
 from ._output import json_option, print_json, print_table, say, some_rows
 from ._plots import draw, plot_option
+from ._proof import proof_option, provenance, require_another_file, save_proof
 
 
 @click.command("fit")
@@ -33,6 +36,7 @@ from ._plots import draw, plot_option
 )
 @click.option("--method", type=click.Choice(["sli", "rlsad"]), help="Castillo's one choice among minimax or L1 optima.")
 @click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
+@proof_option
 @click.option("--se", "errors", type=click.Choice(METHODS), help="Add standard errors and confidence intervals.")
 @click.option("--level", type=float, default=0.95, show_default=True, help="The intervals' confidence.")
 @click.option("--runs", type=int, default=1000, show_default=True, help="Bootstrap resamples.")
@@ -49,24 +53,29 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
     methods, level = _methods(options), confidence_level(options["level"])
     if exact and methods[0].name == "lp":
         raise InputError("--exact goes with --norm 1 or inf; no other norm has a rational optimum")
+    proof = options["proof"]
+    if proof and not exact:
+        raise InputError("--proof goes with --exact; only the exact optimum has a proof")
+    if proof and plot and os.path.realpath(proof) == os.path.realpath(plot):
+        raise InputError(f"--proof and --plot both name {proof}; give each a file of its own")
     model = read_model(file, request, exact, options["degree"], options["intercept"], options["weights"])
-    results = []
+    if proof:
+        require_another_file(proof, model.table)
+    results, optima = [], []
     with progress("Fitting") as tell:
-        data = read_data(*model.data(exact), model.intercept, "raise")
+        given = model.data(exact)
+        data = read_data(*given, model.intercept, "raise")
         resampling = {name: options[name] for name in ("runs", "seed", "jobs")} | {"progress": tell}
         for fit in (make_fit(data, method) for method in methods):
             inference = infer(fit, errors, level, resampling if errors == "bootstrap" else {}) if errors else None
-            results.append((fit, _report(model, fit, fit.exact() if exact else None, inference), inference))
-    if options["as_json"]:
-        head = {"format": "pyl1-fit", "version": 1}
-        print_json(head | (results[0][1] if len(results) == 1 else {"fits": [result[1] for result in results]}))
-    else:
-        for place, result in enumerate(results):
-            say(
-                "\n" * bool(place)
-                + f"{model.table.name}: {methods[place].title()} of {model.table.y_name}, {result[0].n:,} rows\n"
-            )
-            _print(*result)
+            best = fit.exact() if exact else None
+            results.append((fit, _report(model, fit, best, inference), inference))
+            optima += [best] if best else []
+    try:
+        _print_all(model, results, options["as_json"])
+    finally:  # a reader who closes the pipe early must not cost the proof
+        if proof:
+            save_proof(proof, lambda: _proof(model, given, methods, optima), options["as_json"])
     if plot:
         curves = [(method.title(), fit.coef) for method, (fit, _, _) in zip(methods, results, strict=True)]
         draw(plot, model, model.table.name, curves, results[0][0].basis if len(results) == 1 else ())
@@ -82,6 +91,25 @@ def _methods(options: dict[str, Any]) -> list[Method]:
     if taus or options["weights"] or (norm and choose_method(norm, 0.5).norm != method.norm):
         raise InputError(f"--method {name} takes no --tau or --weights, and its norm is {method.norm:g}")
     return [method]
+
+
+def _proof(model: Model, given: tuple[Any, Any, Any], methods: list[Method], optima: list[ExactFit]) -> Proof:
+    """A certificate shows that a fit is optimal. It does not show that it is the only one, or SLI's or RLSAD's."""
+    X, y, weights = given
+    fits = []
+    for method, best in zip(methods, optima, strict=True):
+        loss, tau = ("l1", to_fraction(method.given_tau)) if method.norm == 1 else ("minimax", None)
+        fits.append(Optimum(loss, tau, best.objective, best.coef, best.dual))
+    recorded = provenance(model.table, model.names)
+    recorded |= {"method": methods[0].name, "unique": [bool(best.unique) for best in optima]}
+    return Proof(
+        intercept=model.intercept,
+        X=fractions(X.cells, "X", 2).tolist(),
+        y=fractions(y, "y", 1).tolist(),
+        weights=None if weights is None else fractions(weights, "weights", 1).tolist(),
+        fits=fits,
+        recorded=recorded,
+    )
 
 
 def _report(model: Model, fit: Fit, best: ExactFit | None, inference: Inference | None) -> dict[str, Any]:
@@ -118,6 +146,17 @@ def _rows_on_fit(fit: Fit, best: ExactFit | None) -> list[int]:
     X, y, _ = data.given
     fitted = X @ np.array(best.coef[int(data.intercept) :], dtype=object) + best.coef[0] * data.intercept
     return [row for row, value in enumerate(y) if to_fraction(value) == fitted[row]]
+
+
+def _print_all(model: Model, results: list[tuple[Fit, dict[str, Any], Inference | None]], as_json: bool) -> None:
+    if as_json:
+        reports = [report for _, report, _ in results]
+        print_json({"format": "pyl1-fit", "version": 1} | (reports[0] if len(reports) == 1 else {"fits": reports}))
+        return
+    for place, (fit, report, inference) in enumerate(results):
+        gap = "\n" if place else ""
+        say(f"{gap}{model.table.name}: {fit._method.title()} of {model.table.y_name}, {fit.n:,} rows\n")
+        _print(fit, report, inference)
 
 
 def _print(fit: Fit, report: dict[str, Any], inference: Inference | None) -> None:

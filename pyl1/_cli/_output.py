@@ -19,6 +19,10 @@ def say(text: str = "") -> None:
     click.echo(printable(text))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def some_rows(rows: Sequence[int], most: int = 20) -> str:
     shown = " ".join(map(str, rows[:most]))
     return f"{shown} and {len(rows) - most:,} more" if len(rows) > most else shown or "none"

@@ -57,6 +57,8 @@ def _coloured(text: str, language: str) -> Markup:
 def _run(story: Story, places: dict[str, int]) -> dict[str, Any]:
     result, recording = story.result, record(story.case, story.result.precision)
     iterations, (X, y) = story.iterations(), story.case.arrays("double")
+    if story.case.routine == "lwmed":
+        X = X[:, :0]  # the weights are no predictor
     named = {row for it in iterations for row in (*it.pivots, it.median) if row}
     spread = np.linspace(1, len(y), min(len(y), MOST_POINTS)).round().astype(int).tolist()
     rows = sorted({*named, *spread, *range(1, min(len(y), MOST_ROWS_SHOWN) + 1)})
@@ -74,7 +76,7 @@ def _run(story: Story, places: dict[str, int]) -> dict[str, Any]:
     if found := result.diagnosis:
         fault = asdict(found.fault) | {"iteration": found.step.iteration, "step": story.step_of_fault(recording.steps)}
     with np.errstate(all="ignore"):
-        is_curve = np.allclose(X, X[:, :1] ** np.arange(1, X.shape[1] + 1), rtol=1e-9, atol=0)
+        is_curve = X.size and np.allclose(X, X[:, :1] ** np.arange(1, X.shape[1] + 1), rtol=1e-9, atol=0)
     return {
         "id": story.id,
         "title": story.title,
@@ -87,8 +89,8 @@ def _run(story: Story, places: dict[str, int]) -> dict[str, Any]:
         "isCurve": bool(is_curve),
         "tableRows": min(len(y), MOST_ROWS_SHOWN),
         "points": [{"row": row, "x": X[row - 1].tolist(), "y": float(y[row - 1])} for row in rows],
-        "minimum": as_float(result.judge.best.objective),
-        "best": [as_float(value) for value in result.judge.best.coef],
+        "minimum": as_float(result.judge.written.objective),
+        "best": [as_float(value) for value in result.judge.written.coef],
         "iterations": [asdict(iteration) for iteration in iterations],
         "medians": [place for place, step in enumerate(recording.steps) if step.is_median],
         "steps": [[places[s.source.id], s.iteration, s.variant, s.fields, s.changes] for s in recording.steps],

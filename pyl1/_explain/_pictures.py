@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from flint import fmpq
 
-from .._audit._edge import Geometry
+from .._audit import Geometry
 from ..classic import Step
-from ..exact._rational import Vector, fraction, moved, null_space, times
+from ..exact._rational import Vector, fraction, moved
+from ..exact._table import Scaled
 
 _CORNERS_EACH_SIDE = 12
 
@@ -38,7 +40,7 @@ class Iteration:
 
 def picture(geometry: Geometry, step: Step, with_edge: bool = True) -> Iteration:
     is_vertex = step.median is not None and geometry.are_independent(step.basis)
-    coef = _floats(geometry.fit_through(step.basis)) if is_vertex else None
+    coef = list(map(as_float, geometry.fit_through(step.basis))) if is_vertex else None
     objective = as_float(geometry.objective(step.basis)) if is_vertex else None
     edge = _edge(geometry, step) if with_edge and geometry.are_independent(step.pivots) else None
     return Iteration(
@@ -55,16 +57,21 @@ def _floats(values: Vector) -> list[float]:
     return [as_float(fraction(value)) for value in values]
 
 
+def _rationals(values: Scaled) -> Vector:
+    return [fmpq(numerator, values.denominator) for numerator in values.numerators]
+
+
 def _edge(geometry: Geometry, step: Step) -> Edge | None:
-    (direction,) = null_space([geometry.rows[i] for i in step.pivots], geometry.width)
+    direction = geometry.direction(step.pivots)
     axis = max(j for j, entry in enumerate(direction) if entry)
-    direction = [entry / direction[axis] for entry in direction]
-    rates = times(geometry.design, direction)
+    direction = tuple(entry / direction[axis] for entry in direction)
+    rates = _rationals(geometry.table.products(direction))
     moving = [row for row, rate in enumerate(rates) if rate]
     if not moving:
         return None
     start = geometry.fit_through([*step.pivots, moving[0]])
-    residuals = geometry.residuals(moved(start, -start[axis], direction))
+    origin = [value - start[axis] * entry for value, entry in zip(start, direction, strict=True)]
+    residuals = _rationals(geometry.table.residuals(origin))
     kinks = sorted((residuals[row] / rates[row], row) for row in moving)
     slope = -sum(map(abs, rates))
     place, height = kinks[0][0], sum(map(abs, moved(residuals, -kinks[0][0], rates)))

@@ -40,10 +40,8 @@ class Step(NamedTuple):
     fields: list[str]
     changes: list[tuple[str, int, str]]
     """A name, an index (0 for a scalar) and the new value."""
-
-    @property
-    def is_median(self) -> bool:
-        return "= lwmed(" in self.source.text and self.variant == 1
+    is_median: bool
+    """Whether an iteration's median has just been found."""
 
 
 def line_id(block: Block, python_number: int) -> str:
@@ -114,8 +112,10 @@ class Recording:
         source = sources()[frame.f_code][self._running[frame]]
         if len(self.steps) >= MOST_STEPS and self.lines_cut_at is None:
             self.lines_cut_at = self._iteration
-        step = Step(source, self._iteration, variant, [], [])
-        if self.lines_cut_at is None or step.is_median or (frame is self._main and source.text.startswith("return")):
+        is_end = frame is self._main and source.text.startswith("return")
+        is_median = is_end if source.function == "lwmed" else "= lwmed(" in source.text and variant == 1
+        step = Step(source, self._iteration, variant, [], [], is_median)
+        if self.lines_cut_at is None or is_median or is_end:
             scope = frame.f_locals
             step.fields.extend(shown(eval(code, {}, scope)) for code in _fields(source.sentences[variant]))
             step.changes.extend(self._changes(source.function, scope))
@@ -138,6 +138,8 @@ class Recording:
         arrays |= {f"column {j}": column for j, column in enumerate(top.get("columns", ())) if j}
         for name, array in arrays.items():
             now, before = array[: MOST_ROWS_SHOWN + 1], self._arrays.get(name)
+            if before is None and self._main.f_code.co_name == "lwmed" and name != "order":
+                before = [None] * len(now)  # LWMED on its own is handed its arrays filled, so its first step shows them
             if before is not None and not all(map(operator.is_, now, before)):
                 changes += [(name, i, shown(value)) for i, value in enumerate(now) if value is not before[i]]
             self._arrays[name] = now
@@ -166,7 +168,10 @@ def record(case: Case, precision: str) -> Recording:
     sys.settrace(recording)
     try:
         with contextlib.suppress(_EnoughError):
-            TWIN.regression(case.routine, X, y, [no_row] * X.shape[1], 0, False)
+            if case.routine == "lwmed":
+                TWIN.median(y, X[:, 0])
+            else:
+                TWIN.regression(case.routine, X, y, [no_row] * X.shape[1], 0, False)
     finally:
         sys.settrace(tracer)
     return recording

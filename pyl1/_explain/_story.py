@@ -1,14 +1,15 @@
 """One run of the published code, with everything that is said about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import datasets, golden
-from .._audit import Audit, audit
-from .._audit._edge import Geometry
+from .._audit import Audit, Geometry, audit
+from .._base.inputs import to_fraction
 from .._base.numerals import digits
 from ..golden._case import Case, make_case, routine_for
-from ._pictures import Iteration, picture
+from ..golden._optimality import UNDECIDED
+from ._pictures import Iteration, as_float, picture
 from ._recorder import MOST_ITERATIONS, Step
 
 # Where each fault shows: the text of the line, or the array that first takes a NaN. Otherwise it is LWMED's answer.
@@ -37,15 +38,26 @@ class Story:
 
     def iterations(self, with_edges: bool = True) -> list[Iteration]:
         geometry = Geometry(self.case)
-        return [picture(geometry, step, with_edges) for step in (self.result.run.trace or ())[:MOST_ITERATIONS]]
+        pictures = [picture(geometry, step, with_edges) for step in (self.result.run.trace or ())[:MOST_ITERATIONS]]
+        if self.case.routine == "lwmed" and self.result.run.basis:
+            # LWMED's answer is its row's value, even where the row has no weight and so determines no fit.
+            value = to_fraction(self.case.y[self.result.run.basis[0]])
+            return [replace(pictures[0], coef=[as_float(value)], objective=as_float(geometry.table.objective([value])))]
+        return pictures
 
     @property
     def outcome(self) -> str:
-        result, minimum = self.result, digits(self.result.judge.best.objective, 7)
+        result, minimum = self.result, digits(self.result.judge.written.objective, 7)
         head = f"{self.case.routine.upper()} in {result.precision} precision"
-        if result.diagnosis is None:
-            return f"{head} reaches the minimum, {minimum}, in {result.run.iterations} iterations."
-        reached = f" with objective {digits(result.judgement.objective, 7)}" if result.judgement else ""
+        if result.optimal:
+            count = result.run.iterations
+            return f"{head} reaches the minimum, {minimum}, in {count} iteration{'s' * (count != 1)}."
+        if result.judgement and result.judgement.verdict == UNDECIDED:
+            return (
+                f"{head} stops, and its {result.judgement.as_written}. Rounding could explain that, "
+                "so one cannot tell at this precision whether it found the optimum."
+            )
+        reached = f" with objective {digits(result.judgement.as_written.objective, 7)}" if result.judgement else ""
         return f"{head} {result.verdict.removeprefix('published code ')}{reached}. The minimum is {minimum}."
 
     def step_of_fault(self, steps: list[Step]) -> int | None:
@@ -63,7 +75,8 @@ class Story:
 
 
 def tell(id: str, title: str, x_names: list[str], y_name: str, case: Case, precision: str) -> Story:
-    return Story(id, title, x_names, y_name, case, audit(case, precision))
+    """For LWMED the column of weights is no predictor, so its name is left out."""
+    return Story(id, title, [] if case.routine == "lwmed" else x_names, y_name, case, audit(case, precision))
 
 
 def examples(precision: str) -> list[Story]:

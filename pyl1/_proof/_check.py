@@ -1,24 +1,25 @@
-"""Checks a proof, with Python's own fractions and none of the solver."""
+"""Checks a proof. Its optima need only Python's own fractions, and none of the solver."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from .._base.numerals import digits
 from ..exact._checker import dot, proves_l1, proves_minimax
 from ._content import Numbers, Optimum, Proof
+from ._findings import flaws_of_findings
 
 
 def flaws(proof: Proof) -> list[str]:
     """Why the proof does not hold, in words. It holds if there is nothing to say."""
     if found := list(_flaws_of_data(proof)):
         return found
-    design = [[Fraction(1), *row] for row in proof.X] if proof.intercept else list(proof.X)
+    design = [[Fraction(1), *row] for row in proof.X] if proof.intercept else proof.X
     weights = proof.weights or [Fraction(1)] * len(design)
     for number, fit in enumerate(proof.fits, 1):
         if flaw := _flaw_of_fit(design, proof.y, weights, fit):
             found.append(f"fit {number}: {flaw}")
-    if proof.routine:
-        found.append("an audit's findings cannot be checked yet")
+    if proof.routine is not None and not found:
+        found += flaws_of_findings(proof)
     return found
 
 
@@ -45,7 +46,7 @@ def _flaws_of_data(proof: Proof) -> Iterator[str]:
         yield "every weight is zero"
 
 
-def _flaw_of_fit(design: list[Numbers], y: Numbers, weights: Numbers, fit: Optimum) -> str | None:
+def _flaw_of_fit(design: Sequence[Numbers], y: Numbers, weights: Numbers, fit: Optimum) -> str | None:
     if len(fit.coef) != len(design[0]):
         return f"there are {len(fit.coef):,} coefficients for {len(design[0]):,} terms"
     if len(fit.dual) != len(y):

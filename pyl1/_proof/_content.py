@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from flint import fmpq
+
 FORMAT, VERSION = "pyl1-proof", 1
 
 Numbers = Sequence[Fraction]
@@ -15,6 +17,11 @@ class NegativeZero(Fraction):
 
 
 NEGATIVE_ZERO = NegativeZero()
+
+
+def spelt(value: Fraction) -> str:
+    """Such as "-7/2". FLINT writes any length, where Python's str stops at 4,300 digits."""
+    return "-0" if isinstance(value, NegativeZero) else str(fmpq(value.numerator, value.denominator))
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,9 @@ function drawData(run, iteration, upTo) {
 function drawEdge(run, iteration, upTo) {
   const { pivots, median, edge } = run.iterations[iteration - 1];
   if (!edge) {
-    byId("edge-caption").textContent = `Pivot rows ${pivots.join(", ")} define no edge with a corner: they, or the columns, are dependent.`;
+    byId("edge-caption").textContent = pivots.length
+      ? `Pivot rows ${pivots.join(", ")} define no edge with a corner: they, or the columns, are dependent.`
+      : "Every weight is zero, so the objective has no corner.";
     byId("edge-picture").replaceChildren();
     return;
   }
@@ -104,7 +106,10 @@ function drawEdge(run, iteration, upTo) {
   const chosen = upTo === iteration ? corners.findIndex((corner) => corner[2] === median) : -1;
   const term = edge.axis ? `the coefficient of ${run.xNames[edge.axis - 1]}` : "the intercept";
   const remark = upTo < iteration ? "" : chosen < 0 ? "; LWMED\u2019s row is no corner" : ", \u25C6\u00A0LWMED\u2019s row";
-  const caption = `Objective of the fits through row${pivots.length > 1 ? "s" : ""} ${pivots.join(", ")}, against ${term}. \u25EF\u00A0lowest\u00A0corner${remark}.`;
+  const subject = pivots.length
+    ? `Objective of the fits through row${pivots.length > 1 ? "s" : ""} ${pivots.join(", ")}, against ${term}`
+    : "Sum of weighted distances, against the value that they are measured from";
+  const caption = `${subject}. \u25EF\u00A0lowest\u00A0corner${remark}.`;
   // Far corners would flatten the ones that matter.
   const near = corners.filter((_, k) => Math.abs(k - lowest) <= (corners.length > 9 ? 6 : 2) || k === chosen);
   const [low, high] = padded(near.map((corner) => corner[0]), 0.12);
