@@ -24,7 +24,8 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[object]], right: S
         grid.add_column(text.Text(printable(title)), justify="right" if place in right else "left", overflow="fold")
     for row in rows:
         grid.add_row(*(text.Text(printable(str(cell))) for cell in row))
-    screen = console.Console(width=100_000, color_system=None, force_jupyter=False)
+    # Not a terminal, whatever the environment says: on a dumb one, rich would ignore the width.
+    screen = console.Console(width=100_000, color_system=None, force_terminal=False, force_jupyter=False)
     with screen.capture() as captured:
         screen.print(grid)
     return "\n".join(line.rstrip() for line in captured.get().splitlines())

@@ -9,14 +9,16 @@ Progress = Callable[[int, int], object]
 
 @contextlib.contextmanager
 def progress(description: str) -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal or a notebook."""
+    """A bar on standard error, if that is a notebook or a terminal that can redraw a line."""
     from rich import progress as bars
     from rich.console import Console
 
     console = Console(stderr=True)
+    if not (console.is_jupyter or (console.is_terminal and not console.is_dumb_terminal)):
+        yield lambda done, total: None
+        return
     label = bars.TextColumn(description, markup=False)
     columns = [label, bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn()]
-    shown = console.is_terminal or console.is_jupyter
-    with bars.Progress(*columns, console=console, transient=True, disable=not shown) as bar:
+    with bars.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

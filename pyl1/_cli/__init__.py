@@ -1,4 +1,7 @@
-"""The `pyl1` command. Exit status: 0 all is well, 1 a check failed, 2 bad input or usage."""
+"""The `pyl1` command.
+
+Exit status: 0 all is well, 1 a check failed, 2 bad input or usage, 130 interrupted, 141 the output's reader left.
+"""
 
 import importlib
 import os
@@ -44,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            sys.exit(_pyl1.main(arguments, prog_name="pyl1", standalone_mode=False) or 0)
+            sys.exit(_run(arguments))
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         sys.exit(2)
@@ -63,6 +66,16 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _leave(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
     except MemoryError:
         _leave("there is not enough memory for this input", 2)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        return _pyl1.main(arguments, prog_name="pyl1", standalone_mode=False) or 0
+    except SystemExit as leaving:
+        # click turns a closed pipe into status 1, which here would say that a check failed.
+        if isinstance(leaving.__context__, BrokenPipeError):
+            raise leaving.__context__ from None
+        raise
 
 
 def _leave(message: str, status: int) -> NoReturn:

@@ -5,14 +5,17 @@ from typing import Any
 
 import click
 
+from .._base.errors import InputError
 from .._base.progress import progress
+from .._base.text import printable
+from .._reader import Request
 from ..check import Report, check_command
-from ..check._protocol import request
+from ..check._protocol import request as port_input
+from ..check._selection import MOST_CELLS, MOST_ROWS, Data
 from ..check._standard import LEVELS
 from ..golden._case import PRECISIONS, ROUTINES
+from ._files import file_options, read
 from ._output import json_option, print_json, say
-
-_MOST_SHOWN = 10
 
 
 @click.command("check", context_settings={"allow_interspersed_args": False, "show_default": True})
@@ -20,58 +23,85 @@ _MOST_SHOWN = 10
 @click.option("--level", type=click.Choice(LEVELS), default="faithful", help="The listing's bits, or the minimum.")
 @click.option("--precision", type=click.Choice(PRECISIONS), default="single")
 @click.option("--tolerance", type=float, help="At level optimal, the share by which the minimum may be exceeded.")
+@click.option("--batch", is_flag=True, help="Keep COMMAND running for many cases. It prints a line 'end' after each.")
 @click.option("--id", "ids", multiple=True, metavar="PATTERN", help="Run these vectors; * is a wild card. Repeatable.")
 @click.option("--tag", "tags", multiple=True, metavar="TAG", help="Run the vectors with this tag. Repeatable.")
+@click.option(
+    "--skip-tag", "skip_tags", multiple=True, metavar="TAG", help="Leave out those with this tag. Repeatable."
+)
 @click.option("--skip", metavar="FILE", help="Ids that are known to fail, one a line. One that passes fails the check.")
 @click.option("--random", type=int, default=0, metavar="N", help="Run N fresh cases in place of the vectors.")
 @click.option("--seed", type=int, default=0, help="The seed of the fresh cases.")
-@click.option("--timeout", type=float, default=5.0, help="Seconds for each case.")
-@click.option("--output-limit", type=int, default=1_000_000, help="Bytes of standard output for each case.")
-@click.option("--jobs", "-j", type=int, help="Cases at a time.  [default: one a processor]")
+@click.option("--rows", type=int, metavar="N", help="The rows of each fresh case.  [default: up to about 40]")
+@click.option("--timeout", type=float, help="Seconds for each case.  [default: 5, and more for a large case]")
+@click.option("--output-limit", type=int, help="Bytes of output a case.  [default: 1000000, and more for a large case]")
+@click.option("--jobs", "-j", type=int, help="Cases at a time.  [default: one a processor; with --batch, one]")
 @click.option("--shrink", type=click.IntRange(0), default=3, metavar="N", help="Shrink and save N failing inputs.")
 @click.option("--save", type=click.Path(file_okay=False, path_type=Path), default="pyl1-failures", help="Their folder.")
 @click.option("--junit", type=click.Path(dir_okay=False, path_type=Path), help="Also write a JUnit XML report.")
 @json_option
+@click.option("--data", metavar="FILE", help="Run this table in place of the vectors. The options below read it.")
+@file_options
 @click.argument("port", nargs=-1, required=True, type=click.UNPROCESSED, metavar="-- COMMAND...")
-def command(port: list[str], skip: str | None, save: Path, junit: Path | None, as_json: bool, **options: Any) -> int:
+def command(
+    port: list[str], data: str | None, request: Request, save: Path, junit: Path | None, as_json: bool, **options: Any
+) -> int:
     """Run a port, in any language, over the golden vectors.
 
     COMMAND is started once for each case. It reads "ROUTINE PRECISION ROWS COLUMNS" and then "y x1 .. xk" for
-    each row, and prints lines that begin with coef, basis and iterations (for lwmed, row).
+    each row, and prints lines that begin with coef, basis and iterations (for lwmed, row). With --batch it reads
+    one case after another, and after each answer prints a line "end" and flushes.
     """
-    with progress("Checking") as tell:
-        report = check_command(port, skip=skip or (), progress=tell, **options)
+    given = {name: value for name, value in options.items() if value is not None}
+    notes = []
+    if data is not None:
+        given["data"], note = _read_data(data, request, options["routine"])
+        notes.append(note)
+    elif request != Request():
+        raise InputError("the options that read a table go with --data FILE")
     try:
-        for result in report.results:
-            if result.shrunk:
-                save.mkdir(parents=True, exist_ok=True)
-                path = save / f"{result.case.id}-{report.level}-{report.precision}.txt"
-                path.write_text(request(result.shrunk, report.precision))
-                result.saved_to = str(path)
+        with progress("Checking") as tell:
+            report = check_command(port, progress=tell, **given)
+    except KeyboardInterrupt as interrupt:
+        if not hasattr(interrupt, "report"):
+            raise
+        report = interrupt.report
+    report.notes[:0] = notes
+    try:
+        _save_inputs(report, save)
+    finally:  # a file that cannot be written must not cost the results
+        _publish(report, junit, as_json)
+    return 130 if report.interrupted else 0 if report.ok else 1
+
+
+def _read_data(path: str, request: Request, routine: str) -> tuple[Data, str]:
+    """The table as the routine's two arguments, and a note of the columns that they are."""
+    table = read(path, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
+    if not table.x_names:
+        needed = "weights" if routine == "lwmed" else "a predictor"
+        raise InputError(f"{table.name}: {routine} needs {needed}, but the only column is {table.y_name}")
+    X, y, _ = table.columns(exact=True)
+    y_role, x_role = ("values", "weights") if routine == "lwmed" else ("response", "predictors")
+    note = f"Data: {table.name}, {len(y):,} rows; {y_role}: {table.y_name}; {x_role}: {', '.join(table.x_names)}."
+    return (y, X) if routine == "lwmed" else (X, y), printable(note)
+
+
+def _save_inputs(report: Report, folder: Path) -> None:
+    for result in report.results:
+        if result.shrunk:
+            folder.mkdir(parents=True, exist_ok=True)
+            path = folder / f"{result.case.id}-{report.level}-{report.precision}.txt"
+            path.write_text(port_input(result.shrunk, report.precision))
+            result.saved_to = str(path)
+
+
+def _publish(report: Report, junit: Path | None, as_json: bool) -> None:
+    try:
         if junit:
             junit.parent.mkdir(parents=True, exist_ok=True)
             junit.write_text(report.as_junit(), encoding="utf-8")
-    finally:  # a file that cannot be written must not cost the results
+    finally:
         if as_json:
             print_json(report.as_json())
         else:
-            _print(report)
-    return 0 if report.ok else 1
-
-
-def _print(report: Report) -> None:
-    failures = sorted(report.failures, key=lambda result: result.shrunk is None)
-    for result in failures[:_MOST_SHOWN]:
-        say(f"{result.case.id}: {result.verdict}: {result.explanation}")
-        if result.shrunk and result.saved_to:
-            say(f"    an input of {len(result.shrunk.y)} rows that fails too: {result.saved_to}")
-    if len(failures) > _MOST_SHOWN:
-        say(f"... and {len(failures) - _MOST_SHOWN} more (--json lists them all)")
-    if slip := report.slip:
-        matches = sum(slip in result.slips for result in failures)
-        say(f"Known slip: {slip}. It gives {matches} of the {report.counts['wrong']} wrong answers.")
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in sorted(report.counts.items()))
-    if not report.ok and not failures:
-        counts = "no case ran" + (f" ({counts})" if counts else "")
-    left_out = f" ({report.not_applicable} left out, where the listing fails)" if report.not_applicable else ""
-    say(f"{'OK' if report.ok else 'FAILED'}: {report.routine}, {report.level}, {report.precision}: {counts}{left_out}")
+            say(str(report))

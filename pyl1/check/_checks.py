@@ -1,24 +1,24 @@
 """The ways to run a check."""
 
-import os
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._base.errors import InputError
 from .._base.inputs import whole_number
 from .._base.progress import Progress
 from ..golden import Case
+from ._batch import BatchPort
+from ._command import CommandPort
 from ._function import FunctionPort
-from ._process import CommandPort
+from ._limits import Auto, Limits
 from ._protocol import request
-from ._report import Report, Result
-from ._selection import Names, SkipList, select, skipped_ids
-from ._shrink import shrink as shrink_case
-from ._slips import matching_slips
-from ._standard import Port, Standard
+from ._report import Report
+from ._result import CANNOT_TELL
+from ._run import Run, applicable_cases, name_slips, smaller_failure
+from ._selection import Data, Names, Selection, SkipList, skipped_ids
+from ._standard import Standard
 
-SECONDS_TO_SHRINK = 4.0
+_MOST_LINES_OF_INPUT_SHOWN = 100
 
 
 def check_command(
@@ -30,26 +30,82 @@ def check_command(
     tolerance: float | None = None,
     ids: Names = (),
     tags: Names = (),
+    skip_tags: Names = (),
     random: int = 0,
     seed: int = 0,
+    rows: int | None = None,
+    data: Data | None = None,
     skip: SkipList = (),
     shrink: int = 3,
-    timeout: float = 5.0,
-    output_limit: int = 1_000_000,
+    batch: bool = False,
+    timeout: float | Auto = "auto",
+    output_limit: int | Auto = "auto",
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """Check a program that speaks the port protocol. The options are those of `pyl1 check`."""
+    """Check a program that speaks the port protocol, as `pyl1 check` does.
+
+    Parameters
+    ----------
+    command : list
+        The program, then its arguments.
+    routine : {"lwmed", "bl1s", "bl1"}
+        The routine that the port stands for.
+    level : {"faithful", "optimal"}
+        Whether to ask for the listing's bits or for the minimum.
+    precision : {"single", "double"}
+        The precision in which the port works.
+    tolerance : float, optional
+        At level optimal, the share by which the minimum may be exceeded.
+    ids, tags : str or list of str
+        Run only the cases that match one of these id patterns, and carry one of these tags.
+    skip_tags : str or list of str
+        Leave out the cases that carry one of these tags, such as "large".
+    random, seed : int
+        Run so many fresh cases, drawn from that seed, in place of the vectors.
+    rows : int, optional
+        The number of rows of each fresh case.
+    data : pair of array_like, optional
+        Run this one case in place of the vectors: (X, y), or (values, weights) for LWMED.
+    skip : path or list of str
+        A skip list, or the ids that are known to fail.
+    shrink : int
+        The number of failing inputs to make smaller.
+    batch : bool
+        Whether one process answers many cases, and prints a line `end` after each.
+    timeout : float or "auto"
+        Seconds for each case. "auto" is 5, and more for a large case.
+    output_limit : int or "auto"
+        Bytes of standard output for each case. "auto" is a million, and more for a large case.
+    jobs : int, optional
+        Cases at a time. The default is one for each usable processor, or just one with `batch`.
+    progress : callable, optional
+        Called now and then with the number of cases done and their total.
+
+    Returns
+    -------
+    Report
+        True if the port passed.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C. Its attribute `report` holds what ran.
+
+    Examples
+    --------
+    >>> check_command(["echo", "coef 0.5 0.5"], "bl1s", level="optimal", ids="*imsl*")
+    <Report OK: bl1s, optimal, single: 1 pass>
+    """
     standard = Standard(routine, level, precision, tolerance)
-    port = CommandPort(command, precision, _seconds(timeout), whole_number(output_limit, "output_limit", 1))
-    workers = (os.cpu_count() or 1) if jobs is None else whole_number(jobs, "jobs", 1)
-    pool = ThreadPoolExecutor(workers)
-    try:
-        return _check(standard, port, select(routine, ids, tags, random, seed), skip, shrink, pool.map, progress)
-    finally:
-        port.stopping.set()
-        pool.shutdown(cancel_futures=True)
-        port.sweep()
+    limits = Limits(timeout, output_limit, standard.iterations)
+    port = (BatchPort if batch else CommandPort)(command, precision, limits)
+    if jobs is None:
+        from joblib import cpu_count  # it heeds the process's affinity and a container's quota
+
+        jobs = 1 if batch else cpu_count()
+    selection = Selection(routine, ids, tags, skip_tags, random, seed, rows, data)
+    return Run(standard, port, whole_number(jobs, "jobs", 1), progress).report(selection, skip, shrink)
 
 
 def check_function(
@@ -61,21 +117,49 @@ def check_function(
     tolerance: float | None = None,
     ids: Names = (),
     tags: Names = (),
+    skip_tags: Names = (),
     random: int = 0,
     seed: int = 0,
+    rows: int | None = None,
+    data: Data | None = None,
     skip: SkipList = (),
     shrink: int = 3,
-    timeout: float | None = 5.0,
+    timeout: float | Auto | None = "auto",
     progress: Progress | None = None,
 ) -> Report:
-    """Check a Python port, which is called like the routine in `pyl1.classic`, with arrays of that precision.
+    """Check a Python port.
 
-    It returns a row for LWMED. Otherwise it returns (coef, basis, iterations), or an object or dict with those
-    names; coef alone will do at level "optimal". Each call runs in a fork, unless `timeout` is None.
+    Parameters
+    ----------
+    function : callable
+        It is called like the routine in `pyl1.classic`, with arrays of that precision. It returns a row for LWMED.
+        Otherwise it returns (coef, basis, iterations), or an object or dict with those names. At level optimal
+        coef alone will do, or the median's value as a float; to refuse, it raises ValueError or returns "refused".
+    routine, level, precision, tolerance, ids, tags, skip_tags, random, seed, rows, data, skip, shrink, progress
+        As in `check_command`.
+    timeout : float, "auto" or None
+        Seconds for each call, which runs in a fork. "auto" is 5, and more for a large case. With None there is no
+        limit, and the calls run in this process.
+
+    Returns
+    -------
+    Report
+        True if the port passed.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C. Its attribute `report` holds what ran.
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> check_function(classic.bl1s, "bl1s", data=([1, 2, 4, 7], [2, 1, 5, 6]))
+    <Report OK: bl1s, faithful, single: 1 pass>
     """
     standard = Standard(routine, level, precision, tolerance)
-    port = _function_port(function, precision, timeout)
-    return _check(standard, port, select(routine, ids, tags, random, seed), skip, shrink, map, progress)
+    selection = Selection(routine, ids, tags, skip_tags, random, seed, rows, data)
+    return Run(standard, _function_port(function, standard, timeout), 1, progress).report(selection, skip, shrink)
 
 
 def pytest_test(
@@ -87,19 +171,41 @@ def pytest_test(
     tolerance: float | None = None,
     ids: Names = (),
     tags: Names = (),
+    skip_tags: Names = (),
     random: int = 0,
     seed: int = 0,
+    rows: int | None = None,
+    data: Data | None = None,
     skip: SkipList = (),
-    timeout: float | None = 5.0,
+    timeout: float | Auto | None = "auto",
 ) -> Callable[..., None]:
-    """One pytest test for each vector: `test_port = pytest_test(my_bl1, "bl1")`. Skipped ids become strict xfails."""
+    """One pytest test for each case.
+
+    A case on the skip list is a strict xfail, and one whose verdict is 'cannot tell' is skipped.
+
+    Parameters
+    ----------
+    function, routine, level, precision, tolerance, ids, tags, skip_tags, random, seed, rows, data, skip, timeout
+        As in `check_function`.
+
+    Returns
+    -------
+    callable
+        The parametrized test. Give it a name that pytest collects.
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> test_port = pytest_test(classic.bl1, "bl1", skip_tags="fault")
+    """
     import pytest
 
     standard = Standard(routine, level, precision, tolerance)
-    port, skipped = _function_port(function, precision, timeout), skipped_ids(skip)
-    cases = list(filter(standard.applies_to, select(routine, ids, tags, random, seed)))
+    port, skipped = _function_port(function, standard, timeout), skipped_ids(skip)
+    omissions = Report(routine, level, precision, [], 0)
+    cases = applicable_cases(standard, Selection(routine, ids, tags, skip_tags, random, seed, rows, data), omissions)
     if not cases:
-        raise InputError("the selection leaves no case to run")
+        raise InputError(" ".join(["the selection leaves no case to run.", *omissions.notes]))
     expected_failure = pytest.mark.xfail(strict=True, reason="on the skip list")
     parameters = [pytest.param(case, id=case.id, marks=[expected_failure] * (case.id in skipped)) for case in cases]
     shrinks_left = 3
@@ -108,56 +214,24 @@ def pytest_test(
     def test(case: Case) -> None:
         nonlocal shrinks_left
         result = standard.try_port(port, case)
-        if result.failed:
-            shrinking = shrinks_left > 0 and case.id not in skipped
-            shrinks_left -= shrinking
-            _diagnose(standard, port, result, shrinking)
-            lines = [f"{result.kind}: {result.message}", *(f"matches a known slip: {slip}" for slip in result.slips)]
-            pytest.fail("\n".join([*lines, "failing input:", request(result.shrunk or case, precision)]), pytrace=False)
+        if result.kind == CANNOT_TELL:
+            pytest.skip(f"{result.kind}: {result.message}")
+        if not result.failed:
+            return
+        name_slips(standard, result)
+        if case.id not in skipped:
+            port.limits.has_hung |= result.kind == "hang"
+            if shrinks_left:
+                shrinks_left -= 1
+                case = smaller_failure(standard, port, result, port)
+        lines = [f"{result.kind}: {result.message}", *(f"matches a known slip: {slip}" for slip in result.slips)]
+        if len(case.y) <= _MOST_LINES_OF_INPUT_SHOWN:
+            lines += ["failing input:", request(case, precision)]
+        pytest.fail("\n".join(lines), pytrace=False)
 
     return test
 
 
-def _seconds(timeout: float) -> float:
-    if not 0 < timeout <= 86_400:
-        raise InputError(f"timeout must be more than 0 and at most 86400 seconds, not {timeout}")
-    return timeout
-
-
-def _function_port(function: Callable[..., Any], precision: str, timeout: float | None) -> Port:
-    if not callable(function):
-        raise InputError(f"the port must be a function, not {function!r}")
-    return FunctionPort(function, precision, None if timeout is None else _seconds(timeout))
-
-
-def _check(
-    standard: Standard,
-    port: Port,
-    selected: list[Case],
-    skip: SkipList,
-    shrink: int,
-    mapper: Callable[..., Iterable[Result]],
-    progress: Progress | None,
-) -> Report:
-    skipped = skipped_ids(skip)
-    cases = list(filter(standard.applies_to, selected))
-    report = Report(standard.routine, standard.level, standard.precision, [], len(selected) - len(cases))
-    for result in mapper(lambda case: standard.try_port(port, case), cases):
-        result.on_skip_list = result.case.id in skipped
-        report.results.append(result)
-        if progress:
-            progress(len(report.results), len(cases))
-    misses = [result for result in report.failures if result.kind != "pass"]
-    for place, result in enumerate(sorted(misses, key=lambda result: len(result.case.y))):
-        _diagnose(standard, port, result, shrinking=place < shrink)
-    return report
-
-
-def _diagnose(standard: Standard, port: Port, result: Result, shrinking: bool) -> None:
-    def fails_alike(case: Case) -> bool:
-        return standard.applies_to(case) and standard.try_port(port, case).kind == result.kind
-
-    if result.answer and standard.level == "faithful":
-        result.slips = matching_slips(result.case, result.answer, standard.precision)
-    if shrinking:
-        result.shrunk = shrink_case(result.case, fails_alike, SECONDS_TO_SHRINK)
+def _function_port(function: Callable[..., Any], standard: Standard, timeout: float | Auto | None) -> FunctionPort:
+    limits = Limits("auto" if timeout is None else timeout, "auto", standard.iterations)
+    return FunctionPort(function, standard.precision, limits, is_forked=timeout is not None)

@@ -1,71 +1,57 @@
 """Runs a port that is a Python function."""
 
-import contextlib
-import multiprocessing
 import operator
 import os
-import signal
+import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
+import numpy as np
+
+from .._base.errors import InputError
 from ..golden import Case
-from ._process import ending
-from ._protocol import Answer, PortError, rounded
+from ._fork import ask_in_a_fork
+from ._last_words import MOST_CHARACTERS
+from ._limits import Limits
+from ._port import RunningPort
+from ._protocol import Answer, PortError, Refusal, rounded
 
 
-@dataclass(frozen=True)
-class FunctionPort:
-    function: Callable[..., Any]
-    precision: str
-    timeout: float | None
+class FunctionPort(RunningPort):
+    def __init__(self, function: Callable[..., Any], precision: str, limits: Limits, is_forked: bool) -> None:
+        if not callable(function):
+            raise InputError(f"the port must be a function, not {function!r}")
+        super().__init__(precision, limits)
+        self._function = function
+        self._is_forked = is_forked and hasattr(os, "fork")
 
     def __call__(self, case: Case) -> Answer:
-        if self.timeout is None or not hasattr(os, "fork"):
-            return self._ask(case)
-        # A fork, so that a hang can be ended and a crash in compiled code spares the caller.
-        context = multiprocessing.get_context("fork")
-        receiving, sending = context.Pipe(duplex=False)
-        child = context.Process(target=self._reply, args=(case, sending))
-        child.start()
-        sending.close()
-        group = cast(int, child.pid)
-        try:
-            if not receiving.poll(self.timeout):
-                raise PortError("hang", f"no answer within {self.timeout:g} s")
-            reply = receiving.recv()
-        except EOFError:
-            child.join(1)
-            raise PortError("crash", ending(child.exitcode or 0)) from None
-        finally:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(group, signal.SIGKILL)
-            child.kill()
-            child.join()
-            receiving.close()
-        if isinstance(reply, PortError):
-            raise reply
-        return reply
-
-    def _reply(self, case: Case, sending: Any) -> None:
-        os.setsid()
-        try:
-            sending.send(self._ask(case))
-        except PortError as error:
-            sending.send(error)
-
-    def _ask(self, case: Case) -> Answer:
         X, y = case.arrays(self.precision)
         arguments = {"lwmed": (y, X[:, 0]), "bl1s": (X[:, 0], y), "bl1": (X, y)}[case.routine]
+        if self._is_forked:
+            return ask_in_a_fork(lambda: self._ask(case.routine, arguments), self.limits(case))
+        return self._ask(case.routine, arguments)
+
+    def _ask(self, routine: str, arguments: tuple[Any, Any]) -> Answer:
         try:
-            returned = self.function(*arguments)
-        except Exception as error:
-            raise PortError("crash", f"raised {error!r}") from error
+            returned = self._function(*arguments)
+        except (Exception, SystemExit) as error:  # a port's sys.exit(0) must not end its check as a success
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            message = f"raised {repr(error)[:MOST_CHARACTERS]} at {os.path.basename(frame.filename)}:{frame.lineno}"
+            # ValueError is Python's way to refuse an input.
+            raise (Refusal if isinstance(error, ValueError) else PortError)("crash", message) from error
+        if isinstance(returned, str) and returned == "refused":
+            return Answer(is_refusal=True)
         try:
-            return Answer(basis=(operator.index(returned),)) if case.routine == "lwmed" else self._answer(returned)
+            return self._median(returned) if routine == "lwmed" else self._answer(returned)
         except (TypeError, ValueError, OverflowError):
-            wanted = "a row" if case.routine == "lwmed" else "coefficients, or (coef, basis, iterations)"
+            wanted = "a row" if routine == "lwmed" else "coefficients, or (coef, basis, iterations)"
             raise PortError("unreadable", f"returned {repr(returned)[:80]}, not {wanted}") from None
+
+    def _median(self, returned: Any) -> Answer:
+        if isinstance(returned, float | np.floating):
+            return Answer(coef=(rounded(float(returned), self.precision),))
+        return Answer(basis=(operator.index(returned),))
 
     def _answer(self, returned: Any) -> Answer:
         names = ("coef", "basis", "iterations", "steps")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,10 @@ from ..golden._case import make_case
 
 _DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.A)
 _SPECIAL = re.compile(r"([-+]?(?:nan|inf))(?:inity|\(\w*\))?")
+_REFUSED = re.compile(r"^[ \t]*refused(?![^\s:,])", re.I | re.M)
+_ANSWER_LINE = re.compile(rb"^[ \t]*(?:(?:coef|basis|row|iterations|refused)(?![^\s:,])|end[ \t\r]*$)", re.I | re.M)
+_STEP_LINE = re.compile(rb"[ \t]*step[ \t,]+[0-9]", re.I)
+END_LINE = re.compile(rb"^[ \t]*end[ \t\r]*\n", re.I | re.M)
 
 Steps = tuple[tuple[int, tuple[int, ...]], ...]
 
@@ -26,6 +30,10 @@ class PortError(Exception):
         self.kind, self.message, self.steps = kind, message, steps
 
 
+class Refusal(PortError):
+    """The port declined to answer. That is right only where the input has no answer; elsewhere `kind` holds."""
+
+
 @dataclass(frozen=True)
 class Answer:
     """What a port said. Rows count from 0, and LWMED's row is its basis."""
@@ -34,6 +42,9 @@ class Answer:
     basis: tuple[int, ...] | None = None
     iterations: int | None = None
     steps: Steps = ()
+    is_refusal: bool = False
+    complaint: str = field(default="", compare=False)
+    """The end of its standard error, if it gave no answer."""
 
 
 def as_sent(case: Case, precision: str) -> Case:
@@ -42,8 +53,9 @@ def as_sent(case: Case, precision: str) -> Case:
 
 
 def data_lines(case: Case, precision: str) -> list[str]:
-    sent = as_sent(case, precision)
-    return [" ".join((y, *row)) for row, y in zip(sent.X, sent.y, strict=True)]
+    X, y = case.arrays(precision)
+    columns = [map(str, column) for column in (y, *X.T)]
+    return list(map(" ".join, zip(*columns, strict=True)))
 
 
 def request(case: Case, precision: str) -> str:
@@ -55,10 +67,23 @@ def parse_answer(output: str, precision: str) -> Answer:
     for line in output.lower().lstrip("\ufeff").splitlines():
         keyword, *words = line.replace(",", " ").split() or [""]
         if keyword in ("coef", "basis", "row", "iterations"):
-            field, value = _field(keyword, words, precision)
-            if repr(said.setdefault(field, value)) != repr(value):
+            name, value = _field(keyword, words, precision)
+            if repr(said.setdefault(name, value)) != repr(value):
                 raise PortError("unreadable", f"two different '{keyword}' lines")
-    return Answer(**said, steps=parse_steps(output))
+    is_refusal = bool(_REFUSED.search(output.lstrip("\ufeff")))
+    if is_refusal and ("coef" in said or "basis" in said):
+        raise PortError("unreadable", "both an answer and 'refused'")
+    return Answer(**said, steps=parse_steps(output), is_refusal=is_refusal)
+
+
+def holds_an_answer(output: bytearray) -> bool:
+    """Whether any line is part of an answer, or its `end`."""
+    return bool(_ANSWER_LINE.search(output))
+
+
+def chatter(output: bytearray) -> bytes:
+    """The lines that the protocol gives no meaning."""
+    return b"\n".join(line for line in output.splitlines() if not (holds_an_answer(line) or _STEP_LINE.match(line)))
 
 
 def parse_steps(output: str) -> Steps:

@@ -2,36 +2,124 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .. import golden
+from .._base import inputs
 from .._base.errors import InputError
-from .._base.inputs import whole_number
 from .._base.text import decode, read_bytes
-from ..golden._random import random_cases
+from ..golden._case import make_case
+from ..golden._random import KINDS, random_cases
 
 SKIP_LIST_VERSION = 1
 MOST_RANDOM = 1_000_000
+# Every case is held in memory as text, at some hundreds of bytes a row.
+MOST_ROWS, MOST_ROWS_IN_ALL, MOST_CELLS, MOST_PREDICTORS = 1_000_000, 5_000_000, 6_000_000, 100
 
 Names = str | Iterable[str]
 SkipList = str | os.PathLike[str] | Iterable[str]
+Data = tuple[Any, Any]
 
 
-def select(routine: str, ids: Names, tags: Names, random: int, seed: int) -> list[golden.Case]:
-    """The vectors, or `random` fresh cases, that match any of the id patterns and carry any of the tags."""
-    patterns, wanted = ([names] if isinstance(names, str) else list(names) for names in (ids, tags))
-    if unknown := set(wanted) - set(golden.tags()):
-        raise InputError(f"there is no tag {min(unknown)!r}; the tags are {', '.join(golden.tags())}")
-    if whole_number(random, "random", 0) > MOST_RANDOM:
-        raise InputError(f"at most {MOST_RANDOM:,} random cases can be asked for")
-    cases = random_cases(routine, random, seed) if random else golden.load(routine)
-    return [
-        case
-        for case in cases
-        if (not patterns or any(fnmatchcase(case.id, pattern) for pattern in patterns))
-        and (not wanted or set(wanted) & set(case.tags if isinstance(case, golden.Vector) else case.id.split("-")))
-    ]
+class Chosen(NamedTuple):
+    cases: list[golden.Case]
+    skipped_by_tag: int
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The options that say which cases to run."""
+
+    routine: str
+    ids: Names
+    tags: Names
+    skip_tags: Names
+    random: int
+    seed: int
+    rows: int | None
+    data: Data | None
+
+    def choose(self) -> Chosen:
+        """The cases that match any of the id patterns, carry any of the tags, and carry none of the tags to skip."""
+        patterns, wanted, unwanted = (_listed(names) for names in (self.ids, self.tags, self.skip_tags))
+        if unknown := {*wanted, *unwanted} - set(golden.tags()):
+            raise InputError(f"there is no tag {min(unknown)!r}; the tags are {', '.join(golden.tags())}")
+        if self.data is not None:
+            if patterns or wanted or unwanted or self.random or self.rows is not None:
+                raise InputError("your own data are the only case, so they go with no id, tag, random or rows")
+            return Chosen([_case_of(self.routine, self.data)], 0, [])
+        matching = [
+            case
+            for case in self._candidates()
+            if (not patterns or any(fnmatchcase(case.id, pattern) for pattern in patterns))
+            and (not wanted or set(wanted) & set(tags_of(case)))
+        ]
+        # One mistyped name among several would otherwise go unseen in an OK.
+        idle = [f"id {name!r}" for name in patterns if not any(fnmatchcase(case.id, name) for case in matching)]
+        idle += [f"tag {name!r}" for name in wanted if not any(name in tags_of(case) for case in matching)]
+        cases = [case for case in matching if not set(unwanted) & set(tags_of(case))]
+        return Chosen(cases, len(matching) - len(cases), [f"No case was chosen by the {name}." for name in idle])
+
+    def _candidates(self) -> Iterable[golden.Case]:
+        if inputs.whole_number(self.random, "random", 0) > MOST_RANDOM:
+            raise InputError(f"at most {MOST_RANDOM:,} random cases can be asked for")
+        if self.rows is not None:
+            if not self.random:
+                raise InputError("rows sets the size of fresh cases, so say how many with random (--random N)")
+            if inputs.whole_number(self.rows, "rows", 1) > MOST_ROWS or self.rows * self.random > MOST_ROWS_IN_ALL:
+                raise InputError(
+                    f"fresh cases may have {MOST_ROWS:,} rows each and {MOST_ROWS_IN_ALL:,} in all; "
+                    "ask for fewer, and run again with another seed"
+                )
+        if self.random:
+            return random_cases(self.routine, self.random, self.seed, self.rows)
+        return golden.load(self.routine)
+
+
+def _listed(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def tags_of(case: golden.Case) -> Sequence[str]:
+    """A vector's tags, or a fresh case's kind."""
+    return case.tags if isinstance(case, golden.Vector) else [word for word in case.id.split("-") if word in KINDS]
+
+
+def _case_of(routine: str, data: Data) -> golden.Case:
+    """The user's own data, given as the routine's two arguments."""
+    names = {"lwmed": ("values", "weights"), "bl1s": ("x", "y"), "bl1": ("X", "y")}[routine]
+    if not isinstance(data, tuple | list) or len(data) != 2:
+        raise InputError(f"data must be the pair ({', '.join(names)})")
+    given = list(zip(data, names, strict=True))
+    (X, x_name), (y, y_name) = given[::-1] if routine == "lwmed" else given
+    X, y = inputs.cells(X, x_name, 2), inputs.cells(y, y_name, 1)
+    inputs.require_same_length(**{x_name: X, y_name: y})
+    rows, columns = X.shape
+    if routine != "bl1" and columns != 1:
+        wanted = "weights" if routine == "lwmed" else "x"
+        raise InputError(f"{routine} takes one column of {wanted}, not {columns}; choose one (--x), or check bl1")
+    if not 1 <= columns <= MOST_PREDICTORS:
+        raise InputError(f"bl1 is checked on 1 to {MOST_PREDICTORS} predictors, not {columns}")
+    if rows > MOST_ROWS or rows * (columns + 1) > MOST_CELLS:
+        raise InputError(f"the data are past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
+    if routine != "lwmed" and rows <= columns:
+        raise InputError(f"too few rows: {columns + 1} coefficients need at least {columns + 1}, not {rows}")
+    return make_case(f"{routine}-data", routine, _decimals(X, x_name), _decimals(y, y_name))
+
+
+def _decimals(cells: inputs.Cells, name: str) -> list[Any]:
+    """Text stays as it was written; any other number becomes the shortest decimal that reads as the same double."""
+    spelt = inputs.finite_floats(cells, name, cells.ndim).astype(object)
+    if cells.dtype.kind in "OU":
+        is_text = np.vectorize(lambda cell: isinstance(cell, str))(cells)
+        spelt[is_text] = cells[is_text]
+    return spelt.tolist()
 
 
 def skipped_ids(skip: SkipList) -> set[str]:

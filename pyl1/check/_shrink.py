@@ -4,17 +4,15 @@ import time
 from collections.abc import Callable, Iterator
 
 from ..golden import Case
-from ..golden._case import make_case
 
 Table = list[tuple[str, ...]]
 
 
-def shrink(case: Case, fails: Callable[[Case], bool], seconds: float) -> Case:
-    """Drop rows, columns and digits for as long as the case still fails and time remains."""
-    deadline = time.monotonic() + seconds
+def shrink(case: Case, fails: Callable[[Case], bool], deadline: float) -> Case:
+    """Drop rows, columns and digits for as long as the case still fails, until that time on the monotonic clock."""
 
     def as_case(table: Table) -> Case:
-        return make_case(case.id, case.routine, [row[:-1] for row in table], [row[-1] for row in table])
+        return Case(case.id, case.routine, tuple(row[:-1] for row in table), tuple(row[-1] for row in table))
 
     best = [(*row, y) for row, y in zip(case.X, case.y, strict=True)]
     while True:

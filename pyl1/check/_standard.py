@@ -1,8 +1,12 @@
 """What a port is held to, and how a miss is put into words."""
 
 import math
+import sys
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,12 +15,15 @@ from .._base.inputs import require_choice
 from ..classic._numbers import DTYPES
 from ..golden import Case, Outcome, Vector
 from ..golden._case import PRECISIONS, ROUTINES, outcome_of, row_list, to_bits
-from ..golden._optimality import Judge
-from ._protocol import Answer, PortError, Steps
-from ._report import Result
+from ..golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge
+from ._protocol import Answer, PortError, Refusal, Steps
+from ._result import CANNOT_TELL, REFUSED, Result
 
 LEVELS = ("faithful", "optimal")
 Port = Callable[[Case], Answer]
+
+_KINDS = {OPTIMAL: "pass", UNDECIDED: CANNOT_TELL, ABOVE: "wrong"}
+_LARGEST = Fraction(sys.float_info.max)
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,9 @@ class Standard:
     level: str
     precision: str
     tolerance: float | None = None
+    _outcomes: WeakKeyDictionary[Case, Outcome] = field(
+        default_factory=WeakKeyDictionary, init=False, repr=False, compare=False
+    )
 
     def __post_init__(self) -> None:
         require_choice(self.routine, "routine", ROUTINES)
@@ -36,23 +46,58 @@ class Standard:
     def reference(self, case: Case) -> Outcome:
         if isinstance(case, Vector):
             return case.listing[self.precision]
-        return outcome_of(case.run(self.precision, trace="rows"))
+        outcome = self._outcomes.get(case)
+        if outcome is None:
+            outcome = self._outcomes[case] = outcome_of(case.run(self.precision, trace="rows"))
+        return outcome
 
     def applies_to(self, case: Case) -> bool:
         return self.level == "optimal" or self.reference(case).status == "stopped"
 
+    def iterations(self, case: Case) -> int:
+        """How many iterations to allow a right port for."""
+        if self.level == "faithful":
+            return self.reference(case).iterations or 1
+        # Any method will do at this level. The listing's takes up to some 3 m^2 iterations for m coefficients, and
+        # other simplex methods a few times m log(rows).
+        rows, columns = case.shape
+        return 3 * (columns + 1) * (columns + 1 + rows.bit_length())
+
     def try_port(self, port: Port, case: Case) -> Result:
+        started = time.monotonic()
         try:
             answer = port(case)
+            if answer.is_refusal:
+                raise Refusal("wrong", "refused")
             self._require_complete(case, answer)
         except PortError as error:
-            parting = _parting(error.steps, self.reference(case)) if self.level == "faithful" else []
-            return Result(case, error.kind, "; ".join([error.message, *parting]))
-        if self.level == "optimal":
-            miss = self._above_minimum(case, answer)
+            seconds = time.monotonic() - started
+            result = self._unanswered(case, error)
         else:
-            miss = difference(answer, self.reference(case), self.routine, self.precision)
-        return Result(case, "wrong" if miss else "pass", miss or "", answer=answer)
+            seconds = time.monotonic() - started
+            result = self._judged(case, answer) if self.level == "optimal" else self._compared(case, answer)
+        result.seconds = seconds
+        return result
+
+    def _unanswered(self, case: Case, error: PortError) -> Result:
+        remarks = _parting(error.steps, self.reference(case)) if self.level == "faithful" else []
+        if isinstance(error, Refusal):
+            if self.level == "optimal" and (reason := self._reason_to_refuse(case)):
+                return Result(case, REFUSED, reason)
+            if error.kind == "wrong":
+                remarks = ["this input has an answer" if self.level == "optimal" else "the listing answers this input"]
+        return Result(case, error.kind, "; ".join([error.message, *remarks]))
+
+    def _reason_to_refuse(self, case: Case) -> str | None:
+        """Why the data do not determine the coefficients, if so: some change to them then moves no fitted value.
+
+        The rank is exact, so a design that is merely ill-conditioned has an answer. So has one whose optimum is not
+        unique, since its optimal set is bounded. Rounding can make or break a dependence, so either reading counts.
+        """
+        tables = (case.table(reading) for reading in (self.precision, "exact"))
+        if all(table.rank == table.design.shape[1] for table in tables):
+            return None
+        return "all weights are zero" if self.routine == "lwmed" else "the columns are linearly dependent"
 
     def _require_complete(self, case: Case, answer: Answer) -> None:
         if self.routine == "lwmed":
@@ -66,20 +111,29 @@ class Standard:
         for keyword, numbers in needed.items():
             count = len(case.X[0]) + 1 if keyword in ("coef", "basis") else 1
             if numbers is None:
-                raise PortError("unreadable", f"the answer has no '{keyword}'")
+                complaint = f"; standard error ends: {answer.complaint}" if answer.complaint else ""
+                raise PortError("unreadable", f"the answer has no '{keyword}'{complaint}")
             if len(numbers) != count:
                 raise PortError("unreadable", f"'{keyword}' has {len(numbers)} numbers, not {count}")
 
-    def _above_minimum(self, case: Case, answer: Answer) -> str | None:
-        coef = answer.coef or ()
+    def _compared(self, case: Case, answer: Answer) -> Result:
+        miss = difference(answer, self.reference(case), self.routine, self.precision)
+        return Result(case, "wrong" if miss else "pass", miss or "", answer=answer)
+
+    def _judged(self, case: Case, answer: Answer) -> Result:
+        coef, is_copied = answer.coef or (), False
         if self.routine == "lwmed" and answer.basis:
-            if not 0 <= answer.basis[0] < len(case.y):
-                return f"row {answer.basis[0] + 1} is not among rows 1 to {len(case.y)}"
-            coef = (float(case.arrays(self.precision)[1][answer.basis[0]]),)
+            (row,), values = answer.basis, case.arrays(self.precision)[1]
+            if not 0 <= row < len(values):
+                return Result(case, "wrong", f"row {row + 1} is not among rows 1 to {len(values)}", answer=answer)
+            coef, is_copied = (float(values[row]),), True
         if not all(map(math.isfinite, coef)):
-            return "a coefficient is NaN or infinite"
-        judgement = Judge(case, self.precision, self.tolerance)(coef)
-        return None if judgement.optimal else str(judgement)
+            return Result(case, "wrong", "a coefficient is NaN or infinite", answer=answer)
+        judgement = Judge(case, self.precision, self.tolerance)(coef, is_copied=is_copied)
+        message = "" if judgement.optimal else str(judgement)
+        # An answer may be undecided only for the data as written, and the summary must not show that as no excess.
+        share = max(judgement.share, judgement.as_written.share) if judgement.verdict == UNDECIDED else judgement.share
+        return Result(case, _KINDS[judgement.verdict], message, answer=answer, excess=float(min(share, _LARGEST)))
 
 
 def difference(answer: Answer, reference: Outcome, routine: str, precision: str) -> str | None:

@@ -8,9 +8,11 @@ import random
 from collections.abc import Iterator
 from decimal import Decimal
 
+from .._base.errors import InputError
 from ._case import Case, make_case
 
 KINDS = ("continuous", "rounded", "integer", "binary", "degenerate", "scaled", "smallest")
+_FEWEST_ROWS = {"lwmed": 1, "bl1s": 2, "bl1": 3}
 
 Table = list[list[str]]
 
@@ -26,10 +28,12 @@ class Dice:
         return math.fsum(self.uniform() for _ in range(12)) - 6
 
 
-def random_case(routine: str, kind: str, id: str) -> Case:
-    """The problem that this id stands for."""
+def random_case(routine: str, kind: str, id: str, rows: int | None = None) -> Case:
+    """The problem that this id stands for. Its size is drawn too, unless `rows` is given."""
     dice = Dice(id)
-    if kind == "smallest":
+    if rows is not None:
+        columns = dice.between(2, min(5, rows - 1)) if routine == "bl1" else 1
+    elif kind == "smallest":
         columns = dice.between(2, 3) if routine == "bl1" else 1
         rows = dice.between(1, 3) if routine == "lwmed" else columns + dice.between(1, 2)
     else:
@@ -39,11 +43,15 @@ def random_case(routine: str, kind: str, id: str) -> Case:
     return make_case(id, routine, [row[:-1] for row in table], [row[-1] for row in table])
 
 
-def random_cases(routine: str, count: int, seed: int) -> Iterator[Case]:
-    """Fresh problems, taking the kinds in turn."""
+def random_cases(routine: str, count: int, seed: int, rows: int | None = None) -> Iterator[Case]:
+    """Fresh problems, taking the kinds in turn. Those of a given size have ids of their own, and none is "smallest"."""
+    if rows is not None and rows < _FEWEST_ROWS[routine]:
+        raise InputError(f"{routine} needs at least {_FEWEST_ROWS[routine]} rows, not {rows}")
+    kinds = [kind for kind in KINDS if rows is None or kind != "smallest"]
+    size = "" if rows is None else f"-rows{rows}"
     for number in range(count):
-        kind = KINDS[number % len(KINDS)]
-        yield random_case(routine, kind, f"{routine}-{kind}-seed{seed}-{number + 1}")
+        kind = kinds[number % len(kinds)]
+        yield random_case(routine, kind, f"{routine}-{kind}{size}-seed{seed}-{number + 1}", rows)
 
 
 def _table(dice: Dice, kind: str, rows: int, columns: int) -> Table:

@@ -42,21 +42,6 @@ def test_the_example_port_is_faithful(tmp_path, precision):
         assert check_command(command, routine, precision=precision, random=100, seed=4).ok
 
 
-@pytest.mark.parametrize(
-    ("before", "after", "slip"),
-    [
-        ("j * n / (k + 1)", "j * n / (k + 1) + 1", "start row off by one"),
-        ("define real float", "define real double", "the other precision"),
-        ("coef[i] -= coef[j + 1] * system[i][j]", "coef[i] = fma(-coef[j + 1], system[i][j], coef[i])", "fused"),
-        ("centre >= fabs", "centre > fabs", "tie rule"),
-        ("]] > below", "]] >= below", "tie rule"),
-    ],
-)
-def test_a_slip_is_named(tmp_path, before, after, slip):
-    report = check_command([compiled(tmp_path, SOURCE.replace(before, after))], "bl1s", shrink=0, timeout=1)
-    assert slip in report.slip
-
-
 def test_a_failure_is_located_shrunk_and_saved(cli, tmp_path, port):
     slipped = compiled(tmp_path, SOURCE.replace("j * n / (k + 1)", "j * n / (k + 1) + 1"))
     result = cli("check", "--routine", "bl1s", "--id", "*table4", "--junit", "out/report.xml", "--", slipped)

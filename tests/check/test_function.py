@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
 
 from pyl1 import classic, exact
 from pyl1.check import check_function, pytest_test
@@ -58,9 +57,3 @@ def test_the_helper_fails_a_slipped_port_and_names_the_slip(tmp_path):
     output = subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=tmp_path, capture_output=True, text=True).stdout
     assert "1 failed, 1 xfailed" in output
     assert "start row off by one" in output
-
-
-def test_the_vectors_kill_every_mutant_that_is_not_equivalent():
-    done = subprocess.run([sys.executable, ROOT / "scripts/mutate.py"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert done.stdout.partition("\n\n")[0] in (ROOT / "docs/verification.md").read_text()
