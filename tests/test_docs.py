@@ -6,7 +6,7 @@ import re
 import subprocess
 
 import pytest
-from support import ROOT, program
+from support import ROOT, program, require
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -20,6 +20,11 @@ def pages_with(language):
     return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=lambda p: p.name)
 
 
+def quantreg():
+    found = subprocess.run([program("Rscript"), "-e", "find.package('quantreg')"], capture_output=True)
+    require(found.returncode == 0, "R's quantreg")
+
+
 @pages_with("pycon")
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -30,8 +35,11 @@ def test_python_examples(page, tmp_path, monkeypatch):
 @pages_with("console")
 def test_shell_examples(page, tmp_path, fortran):
     program("pyl1")
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for folder in ("examples", "fortran"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.M):
+        if "Rscript" in command:
+            quantreg()
         done = subprocess.run(
             command.replace("scripts/run", "pyl1"),
             shell=True,

@@ -3,12 +3,13 @@
 Exit status: 0 all is well, 1 a check failed, 2 bad input or usage, 130 interrupted, 141 the output's reader left.
 """
 
+import contextlib
 import importlib
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 import click
@@ -20,8 +21,26 @@ from .._base.text import printable
 _COMMANDS = ("verify", "check", "golden", "audit", "explain", "fit", "solutions", "reproduce")
 
 
+@contextlib.contextmanager
+def _leaving_if_the_pipe_closes() -> Iterator[None]:
+    """Leave as a shell's tools do. Left to itself click gives status 1, which here says that a check failed."""
+    try:
+        yield
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit would fail too
+        sys.exit(141)
+
+
 class _Commands(click.Group):
     """Imports a command's module only when it is wanted."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _leaving_if_the_pipe_closes():  # --help and --version print here
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with _leaving_if_the_pipe_closes():
+            return super().invoke(ctx)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -47,7 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            sys.exit(_run(arguments))
+            sys.exit(_pyl1.main(arguments, prog_name="pyl1", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         sys.exit(2)
@@ -59,23 +78,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _leave(str(error), 1)
     except (click.Abort, KeyboardInterrupt):
         _leave("interrupted", 130)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)
     except OSError as error:
         _leave(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
     except MemoryError:
         _leave("there is not enough memory for this input", 2)
-
-
-def _run(arguments: Sequence[str] | None) -> int:
-    try:
-        return _pyl1.main(arguments, prog_name="pyl1", standalone_mode=False) or 0
-    except SystemExit as leaving:
-        # click turns a closed pipe into status 1, which here would say that a check failed.
-        if isinstance(leaving.__context__, BrokenPipeError):
-            raise leaving.__context__ from None
-        raise
 
 
 def _leave(message: str, status: int) -> NoReturn:

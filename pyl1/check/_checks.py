@@ -1,5 +1,6 @@
 """The ways to run a check."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -206,6 +207,8 @@ def pytest_test(
     cases = applicable_cases(standard, Selection(routine, ids, tags, skip_tags, random, seed, rows, data), omissions)
     if not cases:
         raise InputError(" ".join(["the selection leaves no case to run.", *omissions.notes]))
+    for note in omissions.notes:
+        warnings.warn(note, stacklevel=2)
     expected_failure = pytest.mark.xfail(strict=True, reason="on the skip list")
     parameters = [pytest.param(case, id=case.id, marks=[expected_failure] * (case.id in skipped)) for case in cases]
     shrinks_left = 3

@@ -26,7 +26,7 @@ from ._protocol import Answer, PortError
 
 _POLL_SECONDS = 0.02
 # More than a main thread usually has, since Fortran puts whole arrays on the stack. Only what is used costs memory.
-_STACK_BYTES = 256 << 20
+_STACK_BYTES = 64 << 20
 # A process that had less than this share of a processor was waiting, not working.
 _IDLE_SHARE = 0.02
 _IDLE_HINT = "; it sat idle, and threads started before the check do not survive a fork: timeout=None uses none"

@@ -72,7 +72,8 @@ class Run:
             # Unless a case showed the fault when it ran alone, the last one before it came to light takes the blame.
             retried = (self._results.get(case.id) for case in fault.cases)
             if not any(result and result.failed and result.kind == fault.error.kind for result in retried):
-                self._record(Result(fault.cases[-1], fault.error.kind, fault.error.message))
+                # The fault may be the whole process's, so that case's place on the skip list does not excuse it.
+                self._results[fault.cases[-1].id] = Result(fault.cases[-1], fault.error.kind, fault.error.message)
         self._has_been_out_of_step = bool(doubtful)
         faults.clear()
 
@@ -148,6 +149,8 @@ def name_slips(standard: Standard, result: Result) -> None:
 
 def smaller_failure(standard: Standard, port: RunningPort, result: Result, ask: Port) -> Case:
     """A smaller input on which the port fails in the same way, or the case itself."""
+    if result.kind == "hang" and result.seconds >= SECONDS_TO_SHRINK:
+        return result.case  # there is no time to see even one more hang
     deadline = port.limits.deadline = time.monotonic() + SECONDS_TO_SHRINK
 
     def fails_alike(case: Case) -> bool:
