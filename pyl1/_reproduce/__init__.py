@@ -1,13 +1,15 @@
-"""Recomputes the papers' results, to set beside the printed figures."""
+"""Recomputes the papers' results, to set beside the printed figures and those of independent solvers."""
 
 from collections.abc import Callable
 from functools import partial
 
-from . import _castillo, _kim, _simulations
-from ._figures import Figure, Section, Settings
+from .._base.errors import InputError
+from . import _castillo, _estimators, _kim, _simulations
+from ._figures import DIFFERS, Figure, Section, Settings
 
 SECTIONS: dict[str, Callable[[Settings], Section]] = {
     "examples": _castillo.examples,
+    "estimators": _estimators.estimators,
     "6.1": _castillo.ultrasonic,
     "6.2": _castillo.calibration,
     "6.3": _castillo.weibull,
@@ -17,4 +19,16 @@ SECTIONS: dict[str, Callable[[Settings], Section]] = {
     "kim-table3.1": _kim.growth,
 }
 
-__all__ = ["SECTIONS", "Figure", "Section", "Settings"]
+
+def recompute(name: str, settings: Settings) -> Section:
+    """A section's figures. If an estimator raises an error the section fails, and the others can still be reported."""
+    try:
+        return SECTIONS[name](settings)
+    except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
+        if name == "6.1" and isinstance(error, InputError):  # the one section whose data are the user's
+            raise
+        failure = Figure("its figures", "", f"{type(error).__name__}: {error}", DIFFERS)
+        return Section(f"{name}: could not be recomputed", [failure])
+
+
+__all__ = ["SECTIONS", "Figure", "Section", "Settings", "recompute"]

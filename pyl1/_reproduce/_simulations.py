@@ -7,9 +7,23 @@ from joblib import Parallel, delayed
 
 from .._base.inputs import Floats
 from .._fit import rlsad, sli
-from ._figures import Section, Settings, estimate, numbers, printed_tables
+from ._figures import (
+    LINEAR_TOLERANCE,
+    Estimate,
+    Figure,
+    Moments,
+    Section,
+    Settings,
+    estimate,
+    numbers,
+    reference_of,
+    unprinted_numbers,
+)
+from ._record import printed_tables, recorded, recorded_runs
 
 PAPER_RUNS = 10_000
+FIXED_SAMPLES = 20
+"""In each cell, those that the reference solved too. They add a tenth to the default run."""
 _TRUTH, _DEVIATION = np.array([0.0, 1.0, -2.0]), 0.1
 _RUNS_OF_A_BATCH = 100
 
@@ -18,16 +32,29 @@ def _levels(count: int, rows: int) -> Floats:
     return (np.arange(rows) % count + 0.5) / count
 
 
+def _run(table: int, levels: int, rows: int, draw: np.random.Generator | np.random.RandomState) -> list[float]:
+    """Each coefficient and its squared error, SLI's count of levels, and 100 if the optimum is unique."""
+    truth, is_sli = _TRUTH[: 2 if table < 7 else 3], table in (5, 7)
+    X = (_levels(levels, rows) if levels else draw.random(rows))[:, None] ** np.arange(1, len(truth))
+    fit = (sli if is_sli else rlsad)(X, X @ truth[1:] + draw.normal(0, _DEVIATION, rows))
+    pairs = np.column_stack([fit.coef, (fit.coef - truth) ** 2]).ravel()
+    return [*pairs, *([len(fit.levels or ())] if is_sli else []), 100 * fit.unique]
+
+
 def _batch(table: int, levels: int, rows: int, seed: int, runs: range) -> Floats:
-    """For each run: each coefficient and its squared error, SLI's count of levels, and 100 if the optimum is unique."""
-    truth, results = _TRUTH[: 2 if table < 7 else 3], []
-    for run in runs:
-        draw = np.random.default_rng([seed, table, levels, rows, run])
-        X = (_levels(levels, rows) if levels else draw.random(rows))[:, None] ** np.arange(1, len(truth))
-        fit = (sli if table % 2 else rlsad)(X, X @ truth[1:] + draw.normal(0, _DEVIATION, rows))
-        pairs = np.column_stack([fit.coef, (fit.coef - truth) ** 2]).ravel()
-        results.append([*pairs, *([len(fit.levels)] if fit.levels else []), 100 * fit.unique])
-    return np.array(results)
+    draws = (np.random.default_rng([seed, table, levels, rows, run]) for run in runs)
+    return np.array([_run(table, levels, rows, draw) for draw in draws])
+
+
+def _fixed_samples(table: int, levels: int, rows: int, label: str) -> Figure:
+    """The columns' means over the reference's own samples, so that no sampling error can hide a wrong estimator.
+
+    Plain L1 has nearly RLSAD's mean squared error, and only this tells them apart. It uses RandomState because
+    NumPy promises that its numbers never change.
+    """
+    draw, what = np.random.RandomState([table, levels, rows]), f"{label}: fixed samples"
+    means = np.mean([_run(table, levels, rows, draw) for _ in range(FIXED_SAMPLES)], axis=0)
+    return unprinted_numbers(what, means, reference_of(f"table{table}", what, LINEAR_TOLERANCE))
 
 
 def _known_discrepancy(table: int, levels: int, rows: int, column: str) -> int | None:
@@ -56,21 +83,24 @@ def simulated(table: int, settings: Settings) -> Section:
         results.append(found)
         if settings.progress:
             settings.progress(len(results), len(cells) * len(batches))
-    figures = []
+    figures, fixed = [], []
     for (levels, rows, texts), samples in zip(
         cells, np.concatenate(results).reshape(len(cells), runs, -1), strict=True
     ):
-        for column, text, values in zip(printed["columns"], texts, samples.T, strict=True):
-            what = f"{f'{levels} levels' if levels else 'random x'}, n={rows}: {column}"
-            spread = float(values.std(ddof=1))
-            errors = spread / math.sqrt(runs), spread / math.sqrt(PAPER_RUNS)
-            figures.append(
-                estimate(what, text, values.mean(), *errors, _known_discrepancy(table, levels, rows, column))
-            )
+        label = f"{levels} levels, n={rows}" if levels else f"random x, n={rows}"
+        references = recorded(f"table{table}", f"{label}: moments")
+        for column, text, sample, moments in zip(printed["columns"], texts, samples.T, references, strict=True):
+            known = _known_discrepancy(table, levels, rows, column)
+            ours = Estimate(sample.mean(), sample.std(ddof=1) / math.sqrt(runs), runs)
+            figures.append(estimate(f"{label}: {column}", text, PAPER_RUNS, ours, Moments(*moments), known))
+        fixed.append(_fixed_samples(table, levels, rows, label))
     title = f"Castillo, Table {table}: {'SLI' if table % 2 else 'RLSAD'} on a {'line' if table < 7 else 'parabola'}"
-    return Section(
-        title, figures, [f"{runs:,} runs a cell, with their standard errors; the paper made {PAPER_RUNS:,}."]
-    )
+    notes = [
+        f"{runs:,} runs a cell, with their standard errors; the paper made {PAPER_RUNS:,}, "
+        f"and the reference {recorded_runs():,}.",
+        f"Fixed samples: the mean of each column over {FIXED_SAMPLES} samples that the reference solved too.",
+    ]
+    return Section(title, figures + fixed, notes)
 
 
 def asymptotic(table: int, _: Settings) -> Section:
