@@ -93,11 +93,16 @@ class Fit:
     @cached_property
     def dual(self) -> Floats:
         """The proof of optimality: X'dual = 0, and dual . y is the objective."""
+        from .._solver.dual import balanced_dual
+        from .._solver.spread import has_huge_basis_row
+
         dual = self._solution.dual
         if dual is None:
             assert self._solution.witness is not None
             problem, vertex = self._solution.witness
             dual = vertex.dual(problem)
+            if has_huge_basis_row(problem, vertex.basis):
+                dual = balanced_dual(self._problem(), dual, vertex.basis, self._columns)
         return self._spread(dual, np.zeros(len(self._data.y)))
 
     def _spread(self, values: Floats, elsewhere: Floats) -> Floats:
@@ -107,18 +112,16 @@ class Fit:
     @cached_property
     def unique(self) -> bool:
         """Whether no other coefficients reach the objective. Ties count to within the rounding of the data."""
-        from .._solver.condensed import Condensed
-        from .._solver.face import is_plainly_unique
+        from .._solver.uniqueness import is_unique, is_unique_by_multipliers
 
-        witness = self._solution.witness
-        if self._solution.unique is not None:
-            return self._solution.unique
-        if self.rank < len(self.coef) or witness is None or is_plainly_unique(*witness):
+        solution = self._solution
+        if solution.unique is not None:
+            return solution.unique
+        if self.rank < len(self.coef) or solution.witness is None:
             return self.rank == len(self.coef)
-        self._problem()
-        with np.errstate(all="ignore"):
-            face = Condensed(*witness).face
-            return self.exact().unique if face.is_degenerate else face.is_point()
+        if self.norm == 1 and is_unique_by_multipliers(*solution.witness):
+            return True
+        return is_unique(self._problem(), solution, is_minimax=self.norm != 1)
 
     def predict(self, X: Any) -> Floats:
         """The fit at new rows. A data frame's columns are matched by name, if the fit was made from one."""

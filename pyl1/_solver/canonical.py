@@ -13,9 +13,13 @@ from .frame import null_space
 from .hinges import EPS, Hinges
 from .minimax import Minimax, Reference, find_reference
 from .solution import Solution
-from .substitutes import choose_in_rationals
+from .spread import has_wide_range
+from .substitutes import sli_in_rationals
+from .uniqueness import is_unique_by_clearance, is_unique_by_multipliers
 
 _SWAMPING_RATIO = 2.0**24
+# Rows with a larger condition number than this fix the fit at a huge x to fewer than seven digits.
+_WORST_REFERENCE = 2.0**28
 
 
 def solve_sli(problem: Hinges) -> Solution:
@@ -25,13 +29,22 @@ def solve_sli(problem: Hinges) -> Solution:
     is_rounded = rounding_of(problem.X).any()
     blur = min(1e-10 + 2**4 * EPS * frame.condition * is_rounded, 1e-4)
     leeway = 2**4 * minimax.rounding * (is_rounded or rounding_of(problem.y).any())
-    has_a_choice = (minimax.reference.shares <= blur).any()
-    if has_a_choice and _swamps(minimax.reference.error, problem.y):
-        return choose_in_rationals(problem, "sli", frame.columns.tolist())
+    if _is_beyond_doubles(minimax, blur):
+        return sli_in_rationals(problem, frame.columns.tolist())
     step, iterations = sequential_step(frame.Z, minimax.target, minimax.reference, blur)
     solution = minimax.solution(step, leeway)
     tolerance = 2.0**-40 * solution.objective + leeway
     return replace(solution, iterations=iterations, levels=levels_of(frame.Z, solution.residuals, tolerance, blur))
+
+
+def _is_beyond_doubles(minimax: Minimax, blur: float) -> bool:
+    """Whether the rounding of huge values would make the choice among the minimax fits."""
+    problem, reference = minimax.problem, minimax.reference
+    has_a_choice = (reference.shares <= blur).any()
+    if has_a_choice and _swamps(reference.error, problem.y):
+        return True
+    is_loosely_fixed = minimax.frame.rank and np.linalg.cond(minimax.frame.Z[reference.rows]) > _WORST_REFERENCE
+    return bool(has_a_choice or is_loosely_fixed) and has_wide_range(problem, reference.rows)
 
 
 def sequential_step(Z: Floats, target: Floats, found: Reference, blur: float) -> tuple[Floats, int]:
@@ -69,17 +82,22 @@ def levels_of(Z: Floats, residuals: Floats, tolerance: float, blur: float) -> tu
 def revise(solution: Solution) -> Solution:
     """RLSAD: of all L1 optima, the one with the least sum of squares."""
     assert solution.witness is not None
-    if is_plainly_unique(*solution.witness):
+    problem, vertex = solution.witness
+    columns = slice(None) if solution.columns is None else list(solution.columns)
+    if is_unique_by_multipliers(problem, vertex) or is_unique_by_clearance(problem, vertex, columns):
         return solution
-    problem, near = solution.witness[0], Condensed(*solution.witness)
+    if has_wide_range(problem, solution.basis):
+        return _revise_in_rationals(problem, solution)
+    if is_plainly_unique(problem, vertex):
+        return solution
+    near = Condensed(problem, vertex)
     is_swamped = _swamps(np.abs(solution.residuals).max() / math.sqrt(len(problem.y)), problem.y)
     while True:
         face = near.face
         if not face.directions.size or face.is_point():
             return solution
         if is_swamped:
-            chosen = choose_in_rationals(problem, "rlsad", solution.columns or range(problem.width))
-            return replace(chosen, iterations=solution.iterations, unique=False)
+            return _revise_in_rationals(problem, solution)
         frame, step = face.frame, face.least_squares_step()
         move, residuals = near.moved(step)
         if not near.admit_crossed_rows(move, residuals):
@@ -88,6 +106,12 @@ def revise(solution: Solution) -> Solution:
     residuals[basis] = 0
     coef = frame.coef(frame.moved(face.scaled, step))
     return replace(solution, coef=coef, fitted=solution.fitted + move, residuals=residuals, basis=basis, unique=False)
+
+
+def _revise_in_rationals(problem: Hinges, solution: Solution) -> Solution:
+    from .rational_face import rlsad_in_rationals  # FLINT is slow to import
+
+    return rlsad_in_rationals(problem, solution)
 
 
 def _swamps(residual: float, y: Floats) -> bool:

@@ -6,6 +6,10 @@ from .._base.inputs import Floats
 from .hinges import EPS, with_ones
 
 MILD_CANCELLATION = 2.0**8
+# Beside a row this many times their size, other rows keep under half of their digits.
+_HUGE_ROW = 2.0**26
+# Terms this many times a typical residual round it in the eleventh digit.
+_HUGE_TERMS = 2.0**16
 _BLOCK_ROWS = 8192
 _ROWS_OF_A_SHORT_SUM = 128
 _LEADING_BITS = np.uint64(2**64 - 2**27)
@@ -21,7 +25,7 @@ class Frame:
     Z: Floats
     T: Floats
 
-    def __init__(self, X: Floats, intercept: bool, weights: Floats | None = None) -> None:
+    def __init__(self, X: Floats, intercept: bool, weights: Floats | None = None, check_rank: bool = True) -> None:
         A = with_ones(X, intercept)
         self.width = A.shape[1]
         # Powers of two, so that scaling changes no digit.
@@ -33,11 +37,13 @@ class Frame:
         self.A = A
         if not self._by_cholesky():
             self._by_gram_schmidt()
+        if check_rank and len(self.columns) < min(A.shape) and not self.is_doubtful:
+            self.is_doubtful = _rank_with_huge_rows_shrunk(A) > len(self.columns)
         self.rank = len(self.columns)
         self.exponents = exponents[self.columns]
         self.weights: Floats | float = 1.0 if weights is None else weights
         if weights is not None:
-            weighted = Frame(self.Z * weights[:, None], False)
+            weighted = Frame(self.Z * weights[:, None], False, check_rank=False)
             if weighted.rank < self.rank:
                 raise FloatingPointError("the weights span too wide a range")
             self.Z, self.T = weighted.Z, np.ldexp(self.T, -weighted.exponents) @ weighted.T
@@ -101,9 +107,15 @@ class Frame:
         residuals = y - self.A @ scaled
         probes = slice(None, None, len(y) // 256 + 1)
         terms = np.abs(self.A[probes]) @ np.abs(scaled)
-        if 2 * np.count_nonzero(terms > 2**10 * np.abs(residuals[probes])) < len(terms):
-            return residuals * self.weights
-        return accurate_residuals(self.A, y, scaled) * self.weights
+        sizes = np.abs(residuals[probes])
+        if 2 * np.count_nonzero(terms > 2**10 * sizes) >= len(terms):
+            return accurate_residuals(self.A, y, scaled) * self.weights
+        # The probes may miss a few huge rows. No entry of A is above 1, so this sum bounds their terms.
+        limit = _HUGE_TERMS * sizes.mean()
+        if np.abs(scaled).sum() > limit:
+            huge = np.abs(self.A) @ np.abs(scaled) > limit
+            residuals[huge] = accurate_residuals(self.A[huge], y[huge], scaled)
+        return residuals * self.weights
 
     def least_squares(self, y: Floats) -> tuple[Floats, Floats]:
         """The scaled coefficients and their residuals."""
@@ -129,6 +141,26 @@ def _is_independent_in_small_rows(A: Floats, column: int, t: Floats, remainder: 
     sizes = np.abs(A[:, column])
     typical = np.quantile(sizes[sizes > 0], 0.25, method="lower")
     return bool((np.abs(remainder) > 2.0**-30 * (np.abs(A) @ np.abs(t) + typical)).any())
+
+
+def _rank_with_huge_rows_shrunk(A: Floats) -> int:
+    """A row that is huge in several columns makes them look alike, but scaling it changes no true rank.
+
+    No entry of A is above 1. The answer is 0 if no row is huge.
+    """
+    units = np.array([small_size(np.abs(column)) or 1.0 for column in A.T])
+    if units.min() * _HUGE_ROW > 1:
+        return 0
+    excess = (np.abs(A) / units).max(axis=1)
+    shifts = np.frexp(excess)[1] * (excess > _HUGE_ROW)
+    return Frame(np.ldexp(A, -shifts[:, None]), False, check_rank=False).rank
+
+
+def small_size(sizes: Floats) -> float:
+    """The lower quartile of the distinct sizes above zero. It stays ordinary even if most rows hold one huge value."""
+    positive = sizes[sizes > 0]
+    distinct = np.unique(positive[:: len(positive) // 1000 + 1])
+    return float(distinct[(len(distinct) - 1) // 4]) if len(distinct) else 0.0
 
 
 def accurate_residuals(A: Floats, y: Floats | float, coef: Floats) -> Floats:

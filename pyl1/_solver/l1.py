@@ -13,9 +13,12 @@ import numpy as np
 from .._base.compiled import warn_once_of_substitute
 from . import native
 from .folding import is_worth_folding, solve_folded
-from .frame import Frame, accurate_residuals, unit_of
+from .frame import Frame, accurate_residuals, small_size, unit_of
 from .hinges import Hinges, Vertex
 from .substitutes import solve_by_highs, solve_in_rationals
+
+# Residuals at the start of this share of a row's terms are rounded at 2^-88 of them, about twice the precision.
+_CLOSE_START = 2.0**-36
 
 
 def solve_directly(problem: Hinges) -> Vertex | None:
@@ -49,7 +52,7 @@ def solve_carefully(problem: Hinges, near: Vertex | None) -> tuple[Vertex, Seque
     return replace(vertex, coef=coef), frame.columns[kept].tolist()
 
 
-def _refine(problem: Hinges, frame: Frame, near: Vertex | None) -> Vertex | None:
+def _refine(problem: Hinges, frame: Frame, near: Vertex | None, may_repeat: bool = True) -> Vertex | None:
     weights = problem.row_weights()
     weight_unit = unit_of(weights)
     framed = replace(problem, X=frame.Z, intercept=False, weights=weights / weight_unit)
@@ -67,7 +70,12 @@ def _refine(problem: Hinges, frame: Frame, near: Vertex | None) -> Vertex | None
     coef, residuals, objective = frame.coef(scaled), vertex.residuals * unit, vertex.objective * unit * weight_unit
     if not vertex.is_precise():
         sizes = np.abs(problem.y) + np.abs(frame.A) @ np.abs(scaled)
-        if (np.abs(residuals) > 2.0**-94 * (sizes + np.median(sizes))).any():
+        sizes += small_size(sizes)
+        if (np.abs(target) > _CLOSE_START * sizes).any():
+            # The start was so far off that its own rounding may have wiped out the residuals.
+            closer = replace(vertex, coef=coef, iterations=iterations)
+            return _refine(problem, frame, closer, may_repeat=False) if may_repeat else None
+        if (np.abs(residuals) > 2.0**-94 * sizes).any():
             return None
         residuals, objective = np.zeros_like(residuals), 0.0  # a perfect fit, to twice the precision
     if not (np.isfinite(objective) and np.array_equal(frame.scaled(coef), scaled) and np.isfinite(coef).all()):

@@ -9,13 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.inputs import Floats, Rows
-from .frame import Frame, accurate_residuals, independent_rows, unit_of
+from .frame import Frame, accurate_residuals, independent_rows, small_size, unit_of
 from .hinges import EPS, Hinges, Vertex
 from .l1 import solve_well_conditioned
 from .solution import Solution
 from .substitutes import solve_in_rationals
 
 _FEWEST_ACTIVE = 60
+# Twice the precision leaves about 2^-50 of the data's rounding in the minimum, which must be known to 2^-34.
+_SHARE_OF_ROUNDING_LEFT = 2.0**-16
+# Against an ordinary row's y, that leaves an error of 2^-54, which is within the rounding of that y.
+_NEGLIGIBLE_ERROR = 2.0**-20
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,16 @@ class Minimax:
         self.reference = replace(found, step=np.array(step), error=max(float(error), 0.0))
         self.rounding = EPS * float(np.abs(problem.y).max() + np.abs(self.scaled).sum()) * self.weights.max()
         """A bound on the rounding error of any row's data, as it shows in the residual."""
+        if self._is_drowned():
+            raise FloatingPointError("the rounding of a huge row hides the minimum")
+
+    def _is_drowned(self) -> bool:
+        """Whether the minimum is lost in the rounding of rows far larger than others, and so might pass for zero."""
+        noise = _SHARE_OF_ROUNDING_LEFT * self.rounding
+        if noise <= self.reference.error:
+            return False
+        sizes = np.abs(self.problem.y) * self.weights
+        return bool(sizes.any() and noise > _NEGLIGIBLE_ERROR * small_size(sizes))
 
     def solution(self, step: Floats, leeway: float = 0.0) -> Solution:
         """`leeway` is how far the step may carry a row past the minimum."""

@@ -10,6 +10,7 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.inputs import Floats
 from .._base.levels import Level
+from .decimals import as_integers
 from .frame import accurate_residuals, independent_rows
 from .hinges import EPS, Hinges, Vertex
 from .solution import Solution
@@ -65,7 +66,7 @@ def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
         return _rational.rationals(map(Fraction, values.tolist()))
 
     def rounded(values: _rational.Vector) -> Floats:
-        return _as_doubles(map(_rational.fraction, values))
+        return as_doubles(map(_rational.fraction, values))
 
     rows, y, weights = list(map(exactly, problem.design())), exactly(problem.y), exactly(problem.row_weights())
     columns = _rational.independent_columns(rows, problem.width)
@@ -90,11 +91,13 @@ def minimax_in_rationals(problem: Hinges, sequential: bool) -> Solution:
     return replace(found, columns=Problem(data).kept_columns)
 
 
-def choose_in_rationals(problem: Hinges, method: str, columns: Sequence[int]) -> Solution:
-    """SLI or RLSAD on the independent columns, read as decimals so that the data's ties hold."""
+def sli_in_rationals(problem: Hinges, columns: Sequence[int]) -> Solution:
+    """SLI on the independent columns, read as decimals so that the data's ties hold."""
     from ..exact._problem import read_data
 
-    found = _exact_solution(method, read_data(problem.design()[:, columns].astype(str), problem.y.astype(str), False))
+    numerators, denominator = as_integers(np.column_stack([problem.design()[:, columns], problem.y]))
+    table = numerators * Fraction(1, denominator)
+    found = _exact_solution("sli", read_data(table[:, :-1], table[:, -1], False))
     coef = np.zeros(problem.width)
     coef[columns] = found.coef
     return replace(found, coef=coef, columns=columns, unique=found.unique and len(columns) == problem.width)
@@ -108,21 +111,21 @@ def _exact_solution(method: str, data: "Data") -> Solution:
     best = getattr(exact, method)(data.design, data.y, intercept=False, **options)
     fitted = [dot(row, best.coef) for row in data.design]
     return Solution(
-        coef=_as_doubles(best.coef),
-        fitted=_as_doubles(fitted),
-        residuals=_as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True)),
-        objective=_as_doubles([best.objective]).item(),
+        coef=as_doubles(best.coef),
+        fitted=as_doubles(fitted),
+        residuals=as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True)),
+        objective=as_doubles([best.objective]).item(),
         iterations=0,
         columns=None,
         basis=np.array(best.basis, dtype=np.intp),
         witness=None,
-        dual=_as_doubles(best.dual),
+        dual=as_doubles(best.dual),
         unique=best.unique,
         levels=best.levels and tuple(Level(float(error), rows) for error, rows in best.levels),
     )
 
 
-def _as_doubles(values: Iterable[Fraction]) -> Floats:
+def as_doubles(values: Iterable[Fraction | float]) -> Floats:
     try:
         return np.array([float(value) for value in values])
     except OverflowError:

@@ -1,0 +1,91 @@
+"""Uniqueness and RLSAD in rational arithmetic, for data on which doubles cannot find the optimal face."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpq
+
+from .._base.inputs import Floats, Rows
+from ..exact._face import Face
+from ..exact._quadratic import least_squares_within
+from ..exact._rational import Matrix, Vector, column, fraction, matrix, unit_vectors
+from .hinges import Hinges
+from .solution import Solution
+from .substitutes import as_doubles
+from .tall_program import TallMinimax, TallProgram
+
+
+def is_unique_in_rationals(problem: Hinges, solution: Solution, is_minimax: bool) -> bool:
+    """Whether the L1, quantile or minimax problem has one optimum. Its columns must be independent."""
+    program: TallProgram
+    if is_minimax:
+        table = np.column_stack([problem.design(), problem.y])
+        program = TallMinimax(table, problem.row_weights(), solution.residuals, solution.basis)
+    else:
+        program = _l1_program(problem, solution, range(problem.width))
+    vertex, other = program.solve(_another_optimum)
+    return other == vertex.coef
+
+
+def rlsad_in_rationals(problem: Hinges, solution: Solution) -> Solution:
+    """Of all L1 optima, the one with the least sum of squares. `solution` is the floating-point L1 fit."""
+    columns = list(range(problem.width) if solution.columns is None else solution.columns)
+    program = _l1_program(problem, solution, columns)
+    vertex, other = program.solve(_another_optimum)
+    best, is_point = vertex.coef, other == vertex.coef
+    if not is_point:
+        moments = program.moments()
+        vertex, best = program.solve(lambda face: _least_squares(face, moments))
+
+    coef, dual = np.zeros(problem.width), problem.slopes(program.sides)
+    coef[columns], dual[program.near] = as_doubles(map(fraction, best)), as_doubles(map(fraction, vertex.dual))
+    fitted, residuals = program.fitted_and_residuals(best)
+    return replace(
+        solution,
+        coef=coef,
+        fitted=fitted,
+        residuals=residuals,
+        objective=float(np.abs(residuals).sum()),
+        basis=program.basis[residuals[program.basis] == 0],
+        witness=None,
+        dual=dual,
+        unique=is_point and len(columns) == problem.width,
+    )
+
+
+def _another_optimum(face: Face) -> Vector:
+    """The origin only if the face is a point: every other point has t >= 0, so some are nearer to (1, ..., 1)."""
+    size = len(face.directions)
+    return face.point(least_squares_within(unit_vectors(size), [fmpq(1)] * size, face.walls, face.slack))
+
+
+def _least_squares(face: Face, moments: Matrix) -> Vector:
+    """The point with the least sum of squares, where `moments` is [A y]' [A y]."""
+    edges = matrix([[*direction, fmpq(0)] for direction in face.directions], moments.nrows())
+    origin = column([-value for value in face.origin] + [fmpq(1)])
+    gram, aim = edges * moments * edges.transpose(), edges * moments * origin
+    return face.point(least_squares_within(gram.tolist(), aim.entries(), face.walls, face.slack))
+
+
+def _l1_program(problem: Hinges, solution: Solution, columns: Sequence[int]) -> TallProgram:
+    assert solution.witness is not None
+    design, vertex = problem.design()[:, columns], solution.witness[1]
+    order = _nearest_first(design, vertex.residuals, vertex.basis)
+    table = np.column_stack([design, problem.y])
+    return TallProgram(table, problem.row_weights(), problem.high, vertex.sides, vertex.basis, order)
+
+
+def _nearest_first(design: Floats, residuals: Floats, basis: Rows) -> Rows:
+    """The rows in the order in which the edges of the vertex meet them. The edges and the tied rows take turns.
+
+    The size of a residual would not do: along an edge that moves only the rows with a huge x, those come first.
+    """
+    design = design / np.abs(design).max(axis=0)
+    is_tied = residuals == 0
+    turns = np.where(is_tied, np.cumsum(is_tied), len(design))
+    untied = np.flatnonzero(~is_tied)
+    for edge in np.linalg.pinv(design[basis]).T:
+        met = untied[np.argsort(np.abs(residuals / (design @ edge))[untied])]
+        turns[met] = np.minimum(turns[met], np.arange(len(met)))
+    return np.argsort(turns)
