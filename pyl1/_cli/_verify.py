@@ -5,9 +5,11 @@ from collections import Counter
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from .. import golden
 from .._base.compiled import how_to_compile
+from .._base.errors import InputError
 from .._base.numerals import digits
 from .._base.progress import progress
 from .._listing import Listing
@@ -17,6 +19,7 @@ from ..golden._case import PRECISIONS, ROUTINES
 from ..golden._random import random_cases
 from ..golden._vectors import outcome_entry
 from ._output import json_option, print_json, print_table, say
+from ._proof import check_proof_file
 
 _TITLES = {"fortran": "Fortran", "python": "Python", "listing": "listing"}
 _STATUS_CELLS = {"not_finite": "not finite", "out_of_bounds": "overrun"}
@@ -32,14 +35,25 @@ _MOST_SHOWN = 20
     "--precision", type=click.Choice(PRECISIONS), default="double", show_default=True, help="The one shown; both run."
 )
 @click.option("--all", "all_methods", is_flag=True, help="Show the table of the other algorithms and pyl1.fit too.")
+@click.option("--proof", metavar="PROOF.json", help="Re-check a saved proof, and nothing else.")
 @json_option
 def command(
-    listing: str | None, count: int, seed: int, folder: str | None, precision: str, all_methods: bool, as_json: bool
+    listing: str | None,
+    count: int,
+    seed: int,
+    folder: str | None,
+    precision: str,
+    all_methods: bool,
+    proof: str | None,
+    as_json: bool,
 ) -> int:
     """Cross-check the Fortran, the Python twin and the exact optimum.
 
     A fault of the published code that is faithfully reproduced passes. Any disagreement exits 1.
     """
+    if proof is not None:
+        _refuse_options_beside_proof()
+        return check_proof_file(proof, as_json)
     cases: list[golden.Case] = [*golden.load(folder=folder)]
     for place, routine in enumerate(ROUTINES):
         cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
@@ -52,6 +66,15 @@ def command(
         _print_methods(result, all_methods)
         _print_summary(result, precision)
     return 1 if result.disagreements else 0
+
+
+def _refuse_options_beside_proof() -> None:
+    """An OK for the proof must not be taken for an OK of something else that was asked for."""
+    context = click.get_current_context()
+    for option in context.command.params:
+        is_given = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
+        if is_given and option.name not in ("proof", "as_json"):
+            raise InputError(f"--proof checks that file alone, so it does not go with {option.opts[0]}")
 
 
 def _papers(result: Verification) -> list[tuple[str, golden.Vector, Finding]]:
