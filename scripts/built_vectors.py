@@ -29,12 +29,8 @@ def far_rows(unit: int, *rows: tuple[int, ...]) -> tuple[tuple[str, ...], ...]:
 WEIGHTED = ((900, 31), (700, 33), (800, 32))
 ON_A_LINE = ((9, 40), (7, 35), (8, 37))
 ON_A_PLANE = ((1, 9, 40), (-8, 7, 35), (0, 8, 37))
-IN_SPACE = tuple(
-    (*ordinary, *far)
-    for ordinary, far in zip(
-        (("1234567", "-2345678"), ("-765432", "876543"), ("314159", "271828")), far_rows(2**35, *ON_A_LINE), strict=True
-    )
-)
+# Far along the second predictor alone.
+ON_A_RIDGE = (("3.5e6", "9e11", "4e12"), ("-8e11", "7e11", "3.5e12"), ("1.5e6", "8e11", "3.7e12"))
 RECIPES = {
     "lwmed-300-rows": Recipe(1, 297, 3, 9_999, (20_000, 0), 9_999, far_rows(1, *WEIGHTED)),
     "bl1s-300-rows": Recipe(1, 297, 3, 9_999, (500, 1), 99, far_rows(100, *ON_A_LINE)),
@@ -45,10 +41,10 @@ RECIPES = {
     "bl1-1000-by-5": Recipe(2, 1000, 3, 999_999, (5_000, 1, -2, 1, -2, 1), 500_000),
     "bl1-100-by-20": Recipe(2, 100, 3, 999_999, (5_000, *(1, -2) * 10), 500_000),
     "bl1-45-by-33": Recipe(3, 45, 3, 999_999, (5_000, *(1, -2) * 16, 1), 500_000),
+    "bl1-24000-by-4": Recipe(1, 24_000, 0, 4_000_000, (500, 1, -1, 1, -1), 2_000_000),
     "lwmed-70000-rows": Recipe(1, 69_997, 0, 999, (2_000_000, 0), 999_999, far_rows(2**17, *WEIGHTED)),
     "bl1s-70000-rows": Recipe(9, 69_997, 0, 4_000_000, (500, 1), 9_999, far_rows(2**35, *ON_A_LINE)),
-    # The last start row, 3N/4, is past 65,536 too.
-    "bl1-88000-by-3": Recipe(1, 87_997, 0, 4_000_000, (500, -1, 1, 1), 9_999, IN_SPACE),
+    "bl1-70000-by-2": Recipe(1, 69_997, 0, 4_000_000, (500, -1, 1), 9_999, ON_A_RIDGE),
 }
 
 

@@ -18,9 +18,10 @@ from ._build import build
 from ._edits import callable_source
 from ._source import read_routines
 
-ITERATION_BUDGET = 1000
+# A run counts as a cycle after this many iterations and one for each row. The longest descents known take under half.
+_SPARE_ITERATIONS = 1000
 STEPS_KEPT_OF_A_CYCLE = 24
-SECONDS_FOR_A_CASE = 2.0
+SECONDS_FOR_A_CASE, SECONDS_FOR_A_NUMBER = 2.0, 1e-4
 
 
 class Listing:
@@ -40,13 +41,15 @@ class Listing:
                 os.killpg(worker.pid, signal.SIGKILL)
             worker.communicate()
 
-    def run(self, case: Case, precision: str, start: Sequence[int] = (), budget: int = ITERATION_BUDGET) -> Outcome:
-        """What the listing does. It counts as cycling if it has not stopped after `budget` iterations."""
+    def run(self, case: Case, precision: str, start: Sequence[int] = (), least_budget: int = 0) -> Outcome:
+        """What the listing does. It counts as cycling if it has not stopped within its budget of iterations."""
         x, y = case.arrays(precision)
+        budget = max(least_budget, _SPARE_ITERATIONS + len(y))
+        seconds = SECONDS_FOR_A_CASE + SECONDS_FOR_A_NUMBER * x.size
         first_rows = [row + 1 for row in start] or [0] * x.shape[1]
         worker = self._worker(precision)
         try:
-            pickle.dump((case.routine, x, y, first_rows, budget, SECONDS_FOR_A_CASE), worker.stdin)
+            pickle.dump((case.routine, x, y, first_rows, budget, seconds), worker.stdin)
             worker.stdin.flush()
             code, message, iterations, coef, table = pickle.load(worker.stdout)
         except (EOFError, BrokenPipeError):

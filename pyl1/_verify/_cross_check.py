@@ -7,7 +7,6 @@ from fractions import Fraction
 from .._base.compiled import extension
 from .._base.progress import Progress
 from .._listing import Listing
-from .._listing._runner import ITERATION_BUDGET
 from ..classic import Run
 from ..golden import Case, Outcome, Vector
 from ..golden._case import PRECISIONS, outcome_of, settled
@@ -85,8 +84,8 @@ def _compare(finding: Finding, precision: str, engines: list[str], listing: List
             finding.disagreements.append(f"{precision}, {engine} fails: {error!r}")
     outcomes = finding.outcomes[precision] = {engine: outcome_of(run) for engine, run in runs.items()}
     if listing:
-        budget = max([ITERATION_BUDGET, *(2 * run.iterations for run in runs.values())])
-        outcomes["listing"] = listing.run(case, precision, budget=budget)
+        budget = max(2 * run.iterations for run in runs.values())
+        outcomes["listing"] = listing.run(case, precision, least_budget=budget)
     judges = {"the recorded listing": case.listing[precision]} if isinstance(case, Vector) else {}
     if not judges and listing:
         judges = {"the listing": outcomes["listing"]}

@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from weakref import WeakKeyDictionary
 
@@ -121,19 +121,14 @@ class Standard:
         return Result(case, "wrong" if miss else "pass", miss or "", answer=answer)
 
     def _judged(self, case: Case, answer: Answer) -> Result:
-        coef, row = answer.coef or (), None
-        if self.routine == "lwmed" and answer.basis:
-            (row,), values = answer.basis, case.arrays(self.precision)[1]
-            if not 0 <= row < len(values):
-                return Result(case, "wrong", f"row {row + 1} is not among rows 1 to {len(values)}", answer=answer)
-            coef = (float(values[row]),)
-        if not all(map(math.isfinite, coef)):
+        coef, rows = answer.coef or (), len(case.y)
+        row = answer.basis[0] if self.routine == "lwmed" and answer.basis else None
+        if row is not None and not 0 <= row < rows:
+            return Result(case, "wrong", f"row {row + 1} is not among rows 1 to {rows}", answer=answer)
+        if row is None and not all(map(math.isfinite, coef)):
             return Result(case, "wrong", "a coefficient is NaN or infinite", answer=answer)
         judge = Judge(case, self.precision, self.tolerance)
-        judgement = judge(coef, is_copied=row is not None)
-        # A row stands for its value as written too, and rounding that value is no fault of the port's.
-        if judgement.verdict == UNDECIDED and row is not None and judge((case.y[row],), is_copied=True).optimal:
-            judgement = replace(judgement, verdict=OPTIMAL)
+        judgement = judge(coef) if row is None else judge.median_row(row)
         message = "" if judgement.optimal else str(judgement)
         # An answer may be undecided only for the data as written, and the summary must not show that as no excess.
         share = max(judgement.share, judgement.as_written.share) if judgement.verdict == UNDECIDED else judgement.share

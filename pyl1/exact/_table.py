@@ -76,6 +76,7 @@ class IntegerTable:
         """X[i, j] is design[i, j] / denominators[j]."""
         self.y = y
         self._last_residuals: tuple[tuple[Any, ...], Scaled] | None = None
+        self._offered: TableOptimum | None = None
 
     def has_same_numbers(self, other: "IntegerTable") -> bool:
         return (
@@ -129,9 +130,26 @@ class IntegerTable:
             and self.objective(coef) == objective
         )
 
+    def offer(self, claimed: TableOptimum) -> None:
+        """Have `optimum` try this claim before it solves. It is taken only if it is proved."""
+        self._offered = claimed
+
+    def is_proved_vertex(self, claimed: TableOptimum) -> bool:
+        """Whether the claim is optimal, and its basis is rows with zero residuals that determine the fit."""
+        basis = list(claimed.basis)
+        return (
+            all(0 <= row < len(self.design) for row in basis)
+            and self.is_proved(claimed.coef, claimed.dual, claimed.objective)
+            and not self.residuals(claimed.coef).numerators[basis].any()
+            and len(basis) == self.rank
+            and (not basis or len(independent_integer_columns(self.design[basis])) == self.rank)
+        )
+
     @cached_property
     def optimum(self) -> TableOptimum:
-        """An optimal vertex. A column that depends on earlier ones gets 0."""
+        """An optimal vertex. When it is solved for, a column that depends on earlier ones gets 0."""
+        if self._offered is not None and self.is_proved_vertex(self._offered):
+            return self._offered
         kept = self.independent_columns
         whole_coef, dual, basis = least_absolute_vertex(self.design[:, kept], self.y.numerators)
         coef = [Fraction(0)] * len(self.denominators)

@@ -8,7 +8,7 @@ It compares the exact objective at the computed coefficients with the exact mini
 
 import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,7 @@ from .._base.numerals import digits, percent
 from ..classic._numbers import DTYPES
 from ..exact._checker import dot
 from ..exact._table import IntegerTable, Scaled, TableOptimum, difference
-from ._case import Case
+from ._case import Case, Outcome
 
 OPTIMAL, UNDECIDED, ABOVE = "optimal", "cannot tell at this precision", "above the minimum"
 
@@ -159,7 +159,7 @@ class Judge:
     """
 
     def __init__(self, case: Case, precision: str, tolerance: float | None = None) -> None:
-        self._precision = precision
+        self._case, self._precision = case, precision
         self._tolerance = None if tolerance is None else Fraction(tolerance)
         written, rounded = case.table(), case.table(precision)
         spread = None
@@ -194,6 +194,20 @@ class Judge:
                 reason = f"but {self._precision} precision rounds the data, and on the data as written {as_written}"
         gap = as_rounded.objective, as_rounded.minimum, as_rounded.share
         return Judgement(*gap, as_written, allowance, verdict, on_rounded, reason)
+
+    def median_row(self, row: int) -> Judgement:
+        """Judges the row that a weighted median picked."""
+        judgement = self((float(self._case.arrays(self._precision)[1][row]),), is_copied=True)
+        # A row stands for its value as written too, and rounding that value is no fault of the program's.
+        if judgement.verdict == UNDECIDED and self((self._case.y[row],), is_copied=True).optimal:
+            return replace(judgement, verdict=OPTIMAL, reason="")
+        return judgement
+
+    def outcome(self, outcome: Outcome) -> Judgement | None:
+        """Judges a run of the case's routine; None unless it stopped with finite coefficients."""
+        if outcome.status != "stopped" or outcome.coef is None or outcome.basis is None:
+            return None
+        return self.median_row(outcome.basis[0]) if self._case.routine == "lwmed" else self(outcome.coef)
 
 
 def verdict(status: str, judgement: Judgement | None) -> str:

@@ -4,7 +4,7 @@ golden/schema.json states the recipe for those who write their own reader.
 """
 
 import functools
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from .._base.errors import InputError
@@ -30,9 +30,6 @@ class Recipe:
     noise: int
     last_rows: Rows = ()
     """Rows that follow the drawn ones, each as its predictors and then y."""
-
-    def as_entry(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def read_recipe(entry: dict[str, Any]) -> Recipe:

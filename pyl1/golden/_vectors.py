@@ -3,8 +3,8 @@
 import json
 import os
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,14 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.inputs import require_choice, to_fraction
 from .._base.shipped import GOLDEN
+from ..exact._table import IntegerTable, TableOptimum
 from ._case import PRECISIONS, ROUTINES, Case, Outcome, make_case
+from ._packed_dual import packed, unpacked
+from ._recipe import Recipe, read_recipe, spelt_out
 
-FORMAT, VERSION = "pyl1-vectors", 1
+FORMAT, VERSIONS = "pyl1-vectors", (1, 2)
+LARGE = "large"
+"""The tag of the vectors that take long in a slow language."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,12 @@ class Vector(Case):
     listing: dict[str, Outcome] = field(hash=False)
     """What the printed listing returned in "single" and in "double" precision."""
 
+    def _new_table(self, precision: str) -> IntegerTable:
+        table, best = super()._new_table(precision), self.optimum
+        if precision == "exact" and LARGE in self.tags:  # proving the record is far quicker than solving afresh
+            table.offer(TableOptimum(best.coef, best.objective, best.dual, best.basis))
+        return table
+
 
 def tags() -> dict[str, str]:
     """What each tag means."""
@@ -46,7 +57,18 @@ def load(routine: str | None = None, *, folder: str | os.PathLike[str] | None = 
     if routine is not None:
         require_choice(routine, "routine", ROUTINES)
     home = GOLDEN / "vectors" if folder is None else Path(folder)
-    return [vector for name in ([routine] if routine else ROUTINES) for vector in _read(home / f"{name}.json", name)]
+    vectors = []
+    for name in [routine] if routine else ROUTINES:
+        plain, built = (home / file_name(name, version) for version in VERSIONS)
+        vectors += _read(plain, name)
+        if folder is None or built.exists():  # a folder of version 1 has no such file
+            vectors += _read(built, name)
+    return vectors
+
+
+def file_name(routine: str, version: int) -> str:
+    """Vectors that need version 2 have a file of their own, so that a reader of version 1 keeps working."""
+    return f"{routine}.json" if version == 1 else f"{routine}-built.json"
 
 
 def _read(path: Path, routine: str) -> list[Vector]:
@@ -58,23 +80,31 @@ def _read(path: Path, routine: str) -> list[Vector]:
         raise InputError(f"{path} is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a pyl1 vector file")
-    if document.get("version") != VERSION:
-        raise InputError(f"{path} has format version {document.get('version')}; this pyl1 reads version {VERSION}")
+    if document.get("version") not in VERSIONS:
+        raise InputError(f"{path} has format version {document.get('version')}; this pyl1 reads versions 1 and 2")
     if not isinstance(document.get("vectors"), list) or not document["vectors"]:
         raise InputError(f"{path} holds no vectors")
     vectors = []
     for number, entry in enumerate(document["vectors"], 1):
         try:
             vectors.append(_vector(entry, routine))
-        except (KeyError, TypeError, ValueError) as error:
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"{path}: vector {number} is malformed: {cause}") from None
     return vectors
 
 
 def _vector(entry: dict[str, Any], routine: str) -> Vector:
-    case, best = make_case(str(entry["id"]), routine, entry["X"], entry["y"]), entry["optimum"]
-    coef, dual = (tuple(map(to_fraction, best[key])) for key in ("coef", "dual"))
+    id, best = str(entry["id"]), entry["optimum"]
+    if "recipe" not in entry:
+        case = make_case(id, routine, entry["X"], entry["y"])
+    elif "X" in entry or "y" in entry:
+        raise ValueError("it has both a recipe and data")
+    else:
+        case = Case(id, routine, *spelt_out(read_recipe(entry["recipe"])))
+    coef = tuple(map(to_fraction, best["coef"]))
+    is_packed = isinstance(best["dual"], dict)
+    dual = unpacked(best["dual"], len(case.y)) if is_packed else tuple(map(to_fraction, best["dual"]))
     optimum = Optimum(to_fraction(best["objective"]), coef, dual, _from_one(best["basis"]), best["unique"])
     listing = {precision: _outcome(entry["listing"][precision]) for precision in PRECISIONS}
     return Vector(case.id, routine, case.X, case.y, tuple(entry["tags"]), optimum, listing)
@@ -104,20 +134,21 @@ def outcome_entry(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def file_text(routine: str, vectors: Iterable[Vector]) -> str:
-    """A vector file, one vector a line so that a change reads well in a diff."""
+def file_text(routine: str, version: int, vectors: Iterable[Vector], recipes: Mapping[str, Recipe]) -> str:
+    """A vector file, one vector a line so that a change reads well in a diff. The recipes are by id."""
     lines = []
     for vector in vectors:
         best = vector.optimum
         optimum = {
             "objective": str(best.objective),
             "coef": list(map(str, best.coef)),
-            "dual": list(map(str, best.dual)),
+            "dual": list(map(str, best.dual)) if version == 1 else packed(best.dual),
             "basis": _to_one(best.basis),
             "unique": best.unique,
         }
         listing = {precision: outcome_entry(outcome) for precision, outcome in vector.listing.items()}
-        entry = {"id": vector.id, "tags": vector.tags, "X": vector.X, "y": vector.y}
-        lines.append(json.dumps(entry | {"optimum": optimum, "listing": listing}, separators=(",", ":")))
-    head = f'{{"format":"{FORMAT}","version":{VERSION},"routine":"{routine}","vectors":[\n'
+        data = {"recipe": asdict(recipes[vector.id])} if vector.id in recipes else {"X": vector.X, "y": vector.y}
+        entry = {"id": vector.id, "tags": vector.tags, **data, "optimum": optimum, "listing": listing}
+        lines.append(json.dumps(entry, separators=(",", ":")))
+    head = f'{{"format":"{FORMAT}","version":{version},"routine":"{routine}","vectors":[\n'
     return head + ",\n".join(lines) + "\n]}\n"

@@ -116,9 +116,16 @@ def _changes(function: Function, statement: ast.stmt) -> Iterator[tuple[ast.AST,
         if isinstance(node, ast.BinOp) and function.is_real(node):
             for kind, precision, other in OTHER_PRECISIONS:
                 yield node, kind, (precision,), ast.Call(ast.Name(other), [node], [])
-        elif isinstance(node, ast.BinOp) and not isinstance(node.right, ast.Constant):  # of two indices
+        elif _is_sum_or_product_of_indices(node):
             for narrow in INTEGER_TYPES:
                 yield node, SIZE_KINDS[0], ("single",), ast.Call(ast.Name(narrow), [node], [])
+
+
+def _is_sum_or_product_of_indices(node: ast.expr) -> bool:
+    match node:
+        case ast.BinOp(_, ast.Add() | ast.Mult(), right):
+            return not isinstance(right, ast.Constant)
+    return False
 
 
 def _other_tokens(node: ast.expr, is_index: bool) -> Iterator[tuple[str, ast.expr]]:
