@@ -1,6 +1,6 @@
 """Compares the floating-point fits with pyl1.exact on seeded problems, most of them tied, degenerate or badly scaled.
 
-Usage: .venv/bin/python scripts/campaign.py [--count N] [--first K] [--method l1|minimax|sli|rlsad]
+Usage: .venv/bin/python scripts/campaign.py [--count N] [--first K] [--method l1|minimax|sli|rlsad] [--jobs J]
 """
 
 import math
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import click
 import numpy as np
+from certificate import PERFECT, RELATIVE, TERMS
 from joblib import Parallel, delayed
 
 import pyl1
@@ -24,10 +25,10 @@ KINDS = (
     *("units", "years", "timestamps", "outliers", "near ties", "dependent"),
 )
 METHODS = ("l1", "minimax", "sli", "rlsad")
-RELATIVE = Fraction(1, 10**10)
-"""The reported objective must be within this share of the exact minimum."""
-TERMS = Fraction(1, 2**50)
-"""The returned coefficients may exceed that by this share of the terms, since they are rounded to doubles."""
+DECIMAL_TIES = ("decimals", "units")
+"""The kinds that tie as decimals, though not as doubles."""
+ROUNDED_TIES = ("near ties", "perfect", "years")
+"""The kinds whose ties are themselves a matter of rounding."""
 
 
 class Problem(NamedTuple):
@@ -41,7 +42,11 @@ def problem(number: int, method: str = "l1") -> Problem:
     draw, kind = np.random.default_rng([number, 2008]), KINDS[number % len(KINDS)]
     k = int(draw.integers(1, 7))
     n = int(draw.integers(1, 40) if draw.random() < 0.97 else draw.integers(40, 500))
-    X, y = _table(draw, kind, n, k)
+    X, y = table(draw, kind, n, k)
+    return Problem(kind, X, y, options_of(draw, method, n))
+
+
+def options_of(draw: np.random.Generator, method: str, n: int) -> dict[str, Any]:
     options: dict[str, Any] = {"intercept": bool(draw.random() < 0.85)}
     if method == "l1" and draw.random() < 0.4:
         options["tau"] = float(
@@ -51,10 +56,10 @@ def problem(number: int, method: str = "l1") -> Problem:
         choices = [draw.integers(0, 4, n), draw.uniform(0.1, 3, n), 2.0 ** draw.integers(-20, 20, n)]
         weights = choices[draw.integers(3)].astype(float)
         options["weights"] = weights + (not weights.any())
-    return Problem(kind, X, y, options)
+    return options
 
 
-def _table(draw: np.random.Generator, kind: str, n: int, k: int) -> tuple[Floats, Floats]:
+def table(draw: np.random.Generator, kind: str, n: int, k: int) -> tuple[Floats, Floats]:
     X, coef = draw.integers(-2, draw.integers(1, 8), (n, k)).astype(float), draw.integers(-3, 4, k)
     y = X @ coef + draw.integers(-2, 3, n)
     smooth = draw.standard_normal((n, k))
@@ -100,7 +105,7 @@ def complaint(number: int, method: str = "l1") -> str | None:
     others = {name: value for name, value in options.items() if name != "intercept"}
     solve = getattr(exact, method)
     best = solve(design, y, intercept=False, **others)
-    if kind in ("decimals", "units"):
+    if kind in DECIMAL_TIES:
         # Ties count to within rounding, so rank and uniqueness are those of the decimals that were meant.
         spelt = [np.vectorize(lambda value: f"{value:.14e}")(cells) for cells in (design, y)]
         meant = solve(*spelt, intercept=False, **others)
@@ -118,14 +123,16 @@ def complaint(number: int, method: str = "l1") -> str | None:
     losses = [2 * Fraction(w) * r * (tau - (r < 0)) for w, r in zip(weights, residuals, strict=True)]
     reached = sum(losses) if method in ("l1", "rlsad") else max(losses)
     terms = Fraction(float(weights @ (np.abs(y) + np.abs(design) @ np.abs(fit.coef))))
-    if abs(Fraction(fit.objective) - best.objective) > RELATIVE * best.objective + TERMS**2 * 2**10 * terms:
+    if abs(Fraction(fit.objective) - best.objective) > RELATIVE * best.objective + PERFECT * terms:
         return f"objective {fit.objective!r}, not {float(best.objective)!r}"
     if reached > (1 + RELATIVE) * best.objective + TERMS * terms:
         return f"the coefficients reach {float(reached)!r}, not {float(best.objective)!r}"
-    if kind in ("near ties", "perfect", "years", "outliers"):
-        return None  # whether these tie is itself a matter of rounding
+    if kind in ROUNDED_TIES:
+        return None
     if fit.unique != meant.unique:
         return f"unique is {fit.unique}"
+    if kind == "outliers":
+        return None  # beside these, vertices can differ by less than the objective's rounding
     if meant.unique or method in ("sli", "rlsad"):
         gap = np.abs(design @ (fit.coef - np.array(meant.coef, dtype=float))) * (weights > 0)
         if gap.max() > 1e-8 * np.ptp(y) + 1e-12 * (np.abs(design) @ np.abs(fit.coef)).max():
@@ -150,9 +157,10 @@ def complaints(numbers: range, method: str = "l1") -> list[str]:
 @click.option("--count", default=100_000, show_default=True)
 @click.option("--first", default=0, show_default=True)
 @click.option("--method", type=click.Choice(METHODS), default="l1", show_default=True)
-def main(count: int, first: int, method: str) -> None:
+@click.option("--jobs", default=-1, help="By default, one for each processor.")
+def main(count: int, first: int, method: str, jobs: int) -> None:
     batches = [range(start, min(start + 200, first + count)) for start in range(first, first + count, 200)]
-    results = Parallel(n_jobs=-1, return_as="generator")(delayed(complaints)(batch, method) for batch in batches)
+    results = Parallel(n_jobs=jobs, return_as="generator")(delayed(complaints)(batch, method) for batch in batches)
     with click.progressbar(results, len(batches), label="Comparing", file=sys.stderr) as bar:
         found = [text for batch in bar for text in batch]
     print(*found[:40], sep="\n", end="\n" * bool(found))
