@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 
 import fault_register
@@ -7,6 +8,8 @@ from support import brute_force_l1, l1_objective
 from pyl1 import golden
 from pyl1._audit import audit, faults
 from pyl1._audit._diagnosis import period
+from pyl1._audit._elimination import ExactElimination
+from pyl1.golden._case import make_case
 from pyl1.golden._random import random_cases
 
 VECTORS = {vector.id: vector for vector in golden.load()}
@@ -74,3 +77,28 @@ def test_data_that_single_precision_cannot_hold(cli, tmp_path):
 def test_unusable_data_is_refused(cli, tmp_path, text, cause):
     (tmp_path / "data.csv").write_text(text)
     assert cli("audit", "data.csv").refused(cause)
+
+
+def test_the_tied_column_is_named_and_the_list_of_rows_is_short(cli, tmp_path):
+    rows = [f"{i % 3},{(i * 37) % 101},{(i * i) % 89}\n" for i in range(90)]
+    (tmp_path / "data.csv").write_text("dose,mass,y\n" + "".join(rows))
+    assert cli("audit", "data.csv", "--json").json["double"]["fault"]["column"] == "dose"
+    text = " ".join(cli("audit", "data.csv").out.split())
+    listed, pivot = re.search(r"in column dose: rows ([\d ]+) and 21 more tie with the pivot, row (\d+)", text).groups()
+    assert [int(row) % 3 for row in listed.split()] == [int(pivot) % 3] * 8
+
+
+def test_a_tie_that_shows_only_after_an_elimination():
+    """No column repeats a value, but rows 0, 1 and 3 are in line in the first two."""
+    case = make_case("", "bl1", [[1, 3, 5], [2, 5, 1], [3, 10, 7], [4, 9, 2], [6, 2, 3]], [1, 5, 2, 8, 3])
+    assert ExactElimination(case, [0, 1, 2]).first_tie() == (1, 1, (3,))
+
+
+def test_a_dependent_column_is_named(cli, tmp_path):
+    (tmp_path / "data.csv").write_text("a,twice,y\n1,2,3\n2,4,1\n3,6,7\n5,10,2\n")
+    assert "a combination of earlier columns: twice\n" in cli("audit", "data.csv").out
+
+
+def test_an_objective_beyond_the_range_of_a_double(cli, tmp_path):
+    (tmp_path / "data.csv").write_text("".join(f"{x},{(-1) ** x}.7e308\n" for x in range(6)))
+    assert cli("audit", "data.csv", "--json").json["minimum"] == "inf"

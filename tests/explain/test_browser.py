@@ -99,6 +99,18 @@ def test_each_fault_is_pointed_out(visit, built_in, run, fault, line):
     assert page.evaluate("run.steps.every((_, k) => k % 53 || (go(k), !/undefined|{/.test(document.body.innerText)))")
 
 
+def test_a_saved_input_for_lwmed(visit, cli, tmp_path):
+    (tmp_path / "saved.txt").write_text("lwmed single 3 1\n-1 2\n0 3\n4 2.5\n")
+    assert cli("explain", "saved.txt", "-o", "page.html").status == 0
+    page = visit(tmp_path / "page.html")
+    assert page.locator("#rows tr").last.locator("td").all_text_contents() == ["4", "2.5", "4"]
+    page.click("#to-fault")
+    assert "(fault 4)" in page.inner_text("#sentence")
+    page.keyboard.press("End")
+    assert page.locator("#pictures polygon.median").count() == 3
+    assert page.evaluate("run.steps.every((_, k) => (go(k), !/undefined|{/.test(document.body.innerText)))")
+
+
 def test_a_phone_in_the_dark(visit, built_in):
     page = visit(built_in, "run=cycle&step=90", viewport={"width": 360, "height": 740}, color_scheme="dark")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -75,7 +75,7 @@ def test_the_record_tells_the_run_that_pyl1_makes():
     assert len(spoken) >= sum(len(block.sentences()) for block in blocks()) - 6
 
 
-@pytest.mark.parametrize("name", [name for name, fault in faults().items() if not fault.vector.startswith("lwmed")])
+@pytest.mark.parametrize("name", faults())
 def test_every_fault_points_to_a_step(name):
     fault = faults()[name]
     case = next(case for case in golden.load() if case.id == fault.vector)
