@@ -10,12 +10,13 @@ from .._base.progress import Progress
 from ..golden import Case
 from ._batch import BatchPort
 from ._command import CommandPort
+from ._diagnosis import look_for_slips
 from ._function import FunctionPort
 from ._limits import Auto, Limits
 from ._protocol import request
 from ._report import Report
 from ._result import CANNOT_TELL
-from ._run import Run, applicable_cases, name_slips, smaller_failure
+from ._run import Run, applicable_cases, smaller_failure
 from ._selection import Data, Names, Selection, SkipList, skipped_ids
 from ._standard import Standard
 
@@ -221,7 +222,7 @@ def pytest_test(
             pytest.skip(f"{result.kind}: {result.message}")
         if not result.failed:
             return
-        name_slips(standard, result)
+        look_for_slips(standard, [result])
         if case.id not in skipped:
             port.limits.has_hung |= result.kind == "hang"
             if shrinks_left:

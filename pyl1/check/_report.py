@@ -10,11 +10,12 @@ from typing import Any
 from .._base.display import text_table
 from .._base.numerals import percent
 from .._base.text import printable
+from ._diagnosis import explanation
 from ._junit import junit_xml
 from ._result import CANNOT_TELL, Result
 from ._selection import tags_of
 
-_MOST_FAILURES_SHOWN, _MOST_UNDECIDED_SHOWN = 10, 3
+_MOST_FAILURES_SHOWN, _MOST_UNDECIDED_SHOWN, _MOST_RIVALS_SHOWN = 10, 3, 3
 
 
 @dataclass(repr=False)
@@ -89,8 +90,8 @@ class Report:
     @property
     def slip(self) -> str | None:
         """The known slip that explains over half of the wrong answers, or else of the crashes and hangs."""
-        explained = self._explained()
-        return explained[0] if explained else None
+        explained = explanation(self.results)
+        return explained.slip if explained else None
 
     def __repr__(self) -> str:
         return f"<Report {self._verdict_line()}>"
@@ -137,19 +138,6 @@ class Report:
                 groups[tag].append(result)
         return dict(sorted(groups.items()))
 
-    def _explained(self) -> tuple[str, str] | None:
-        """The slip, and how much it explains."""
-        wrong = [result for result in self.failures if result.kind == "wrong"]
-        unanswered = [result for result in self.failures if result.kind in ("crash", "hang")]
-        # A port that cannot even start crashes on the very cases on which a slip would, and on the rest too.
-        if not any(result.answer for result in self.results) and not all(result.slips for result in unanswered):
-            unanswered = []
-        for results, verb, noun in ((wrong, "gives", "wrong answers"), (unanswered, "fits", "crashes and hangs")):
-            for slip, count in Counter(slip for result in results for slip in result.slips).most_common(1):
-                if 2 * count > len(results):
-                    return slip, f"It {verb} {count} of the {len(results)} {noun}."
-        return None
-
     def _case_lines(self) -> Iterator[str]:
         failures = sorted(self.failures, key=lambda result: result.shrunk is None)
         undecided = [result for result in self.results if result.verdict == CANNOT_TELL]
@@ -161,8 +149,9 @@ class Report:
                     yield f"    an input of {len(result.shrunk.y)} rows that fails too: {result.saved_to}"
             if len(results) > most:
                 yield f"... and {len(results) - most} more (--json lists them all)"
-        if explained := self._explained():
-            yield "Known slip: {}. {}".format(*explained)
+        if explained := explanation(self.results):
+            yield f"Known slip: {explained.slip}. {explained.extent}"
+            yield from (f"    or, just as well: {rival}" for rival in explained.rivals[:_MOST_RIVALS_SHOWN])
 
     def _excess_lines(self) -> Iterator[str]:
         if self.level != "optimal":

@@ -35,6 +35,10 @@ class Result:
         At level optimal, the share of the minimum by which the answer's objective exceeds it.
     seconds : float
         How long the port took.
+    slips_ruled_out : tuple of str
+        For a pass, the slips suspected of other failures that would have failed this case.
+    is_examined : bool
+        False for a failure that was too large for slips to be tried on it.
     """
 
     case: Case = field(repr=False)
@@ -47,6 +51,8 @@ class Result:
     answer: Answer | None = field(default=None, repr=False)
     excess: float | None = None
     seconds: float = field(default=0.0, repr=False, compare=False)
+    slips_ruled_out: tuple[str, ...] = field(default=(), repr=False)
+    is_examined: bool = field(default=True, repr=False)
 
     @property
     def verdict(self) -> str:

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from .._base.progress import Progress
 from ..golden import Case
 from ..golden._optimality import verdict
-from . import _slips
+from ._diagnosis import look_for_slips, size_hint
 from ._port import LateFault, RunningPort
 from ._report import Report
 from ._result import Result
@@ -112,13 +112,14 @@ class Run:
     def _diagnose_all(self, most_shrunk: int) -> None:
         if self._port.reason_to_give_up:
             return
-        in_order = (self._results[case.id] for case in self._cases)
-        misses = [result for result in in_order if result.failed and not result.on_skip_list]
+        results = [self._results[case.id] for case in self._cases]
+        look_for_slips(self._standard, results)
+        if hint := size_hint(self._standard, results):
+            self._report.notes.append(hint)
+        misses = [result for result in results if result.failed and not result.on_skip_list]
         ask = self._port.alone if self._has_been_out_of_step else self._port
-        for place, result in enumerate(sorted(misses, key=lambda result: len(result.case.y))):
-            name_slips(self._standard, result)
-            if place < most_shrunk:
-                result.shrunk = smaller_failure(self._standard, self._port, result, ask)
+        for result in sorted(misses, key=lambda result: len(result.case.y))[:most_shrunk]:
+            result.shrunk = smaller_failure(self._standard, self._port, result, ask)
 
 
 def applicable_cases(standard: Standard, selection: Selection, report: Report) -> list[Case]:
@@ -135,16 +136,6 @@ def applicable_cases(standard: Standard, selection: Selection, report: Report) -
             f"faithful to. {'With one predictor, check bl1s.' if is_line else 'Level optimal can judge any data.'}"
         )
     return cases
-
-
-def name_slips(standard: Standard, result: Result) -> None:
-    """Set the known slips that would explain a failure."""
-    if standard.level != "faithful":
-        return
-    if result.answer:
-        result.slips = _slips.matching_slips(result.case, result.answer, standard.precision)
-    elif result.kind in ("crash", "hang") and hasattr(_slips, "crash_slips"):
-        result.slips = _slips.crash_slips(result.case, standard.precision)
 
 
 def smaller_failure(standard: Standard, port: RunningPort, result: Result, ask: Port) -> Case:

@@ -15,6 +15,7 @@ from .._base.errors import InputError
 from .._base.text import decode, read_bytes
 from ..golden._case import make_case
 from ..golden._random import KINDS, random_cases
+from ..golden._vectors import require_known_tags
 
 SKIP_LIST_VERSION = 1
 MOST_RANDOM = 1_000_000
@@ -48,8 +49,7 @@ class Selection:
     def choose(self) -> Chosen:
         """The cases that match any of the id patterns, carry any of the tags, and carry none of the tags to skip."""
         patterns, wanted, unwanted = (_listed(names) for names in (self.ids, self.tags, self.skip_tags))
-        if unknown := {*wanted, *unwanted} - set(golden.tags()):
-            raise InputError(f"there is no tag {min(unknown)!r}; the tags are {', '.join(golden.tags())}")
+        require_known_tags([*wanted, *unwanted])
         if self.data is not None:
             if patterns or wanted or unwanted or self.random or self.rows is not None:
                 raise InputError("your own data are the only case, so they go with no id, tag, random or rows")

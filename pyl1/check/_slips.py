@@ -1,85 +1,238 @@
-"""Recognises the usual porting slips, by making each one in the twin and comparing answers."""
+"""The usual porting slips, each as edits to the twin's source. docs/traps.md describes them."""
 
-import functools
-import re
 from collections.abc import Iterator
-from dataclasses import replace
-from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
+Edit = tuple[str, str]
+"""A regular expression and its replacement, which may call a method of `_slip_operations.Operations`."""
 
-from ..classic._engines import TWIN, Twin
-from ..classic._numbers import DTYPES, Hardware
-from ..golden import Case, Outcome
-from ..golden._case import outcome_of, to_bits
-from ._protocol import Answer, as_sent, rounded
-from ._standard import difference
-from ._variant import build_twin, run_twin, twin_source
+
+class Slip(NamedTuple):
+    """One way of falling into a trap. `{other}` and `{own}` in a name stand for precisions."""
+
+    trap: str
+    name: str
+    edits: tuple[Edit, ...] = ()
+    around: str = ""
+    """For a slip outside the routines, the function of `_slipped_runs` that makes it."""
+    precisions: tuple[str, ...] = ("single", "double")
+
+    def name_in(self, precision: str) -> str:
+        is_single = precision == "single"
+        other, wider = ("double", "double") if is_single else ("single", "extended")
+        return self.name.format(own=precision, other=other, wider=wider)
+
 
 _START = r"(= n // 2|= j \* n // m)$"
-_BALANCE = (r"centre >= abs", "centre > abs")
-_LAST_TWO = (r"\]\] > below", "]] >= below")
+_DIVISION = r"= (.*) / (.*)$"
+_DIFFERENCE_QUOTIENT = r"= \((.*) - (.*)\) / (.*)$"
+_LESS_A_PRODUCT = r"= (rest|y\[pivot\]) - (coef\[[^]]*\]) \* (.*)$"
+_FIRST_SUMS_DONE = r"^    above = positive \+ at_zero$"
+_THIRD_BRANCH = r"else:(\n +positive = positive)"
+_SCAN_PAST_THE_LIST = r"if not holds_row\(order, up\):\n.*\n.*return median"
+_STEP_1 = r"^    # \[Step 1, loop 4\].*$"
 
-# Each slip as regular expressions on the twin's source, with their replacements.
-EDITS: dict[str, list[tuple[str, str]]] = {
-    "a start row off by one (one too high, as when a row counted from 1 indexes from 0)": [(_START, r"\1 + 1")],
-    "a start row off by one (one too low)": [(_START, r"\1 - 1 or 1")],
-    "fused multiply-add (compile with -ffp-contract=off)": [
-        (r"= (rest|y\[pivot\]) - (coef\[[^]]*\]) \* (.*)$", r"= fused(\1, \2, \3)")
-    ],
-    "the other tie rule in LWMED's balance test (> for >= at label 100)": [_BALANCE],
-    "the other tie rule between LWMED's last two rows (>= for > at label 20)": [_LAST_TWO],
-    "the other tie rule in LWMED (at labels 20 and 100)": [_BALANCE, _LAST_TWO],
-    "the other tie rule in LWMED's choice of side (< for <= after label 4)": [(r"above <= below", "above < below")],
-    "a negated comparison turned round, which differs for NaN (a > b for not a <= b)": [
-        (r"not (.*) <= (.*):", r"\1 > \2:")
-    ],
-}
+_OTHER_BALANCE = (r"centre >= abs", "centre > abs")
+_OTHER_LAST_TWO = (r"\]\] > below", "]] >= below")
+_CLEARED = (_STEP_1, "    order[:] = filled(n, no_row)")
 
-
-def _fused(start: Any, left: Any, right: Any) -> Any:
-    """start - left * right with one rounding."""
-    twice = start - left * right
-    if not np.isfinite(twice) or not left or not right:
-        return twice
-    exact = Fraction(float(start)) - Fraction(float(left)) * Fraction(float(right))
-    return Hardware("single" if twice.itemsize == 4 else "double").read([exact], "coef", 1)[0]
-
-
-@functools.cache
-def slipped_twin(name: str) -> Twin:
-    source = twin_source()
-    for pattern, replacement in EDITS[name]:
-        source = re.sub(pattern, replacement, source, flags=re.M)
-    return build_twin(source, {"fused": _fused})
+_WIDE_BALANCE = ((r"abs\(right - left\)", "abs(wide(right) - left)"),)
+_WIDE_LAST_TWO = ((r"(above|below) \+ weights", r"wide(\1) + weights"),)
+_WIDE_SCANS = (
+    (r"(left|right) = (below|above)$", r"\1 = wide(\2)"),
+    (r"= (left|right) \+ centre$", r"= narrow(\1 + centre)"),
+)
+_WIDE_CENTRE = ((r"centre = weights\[median\]", "centre = wide(weights[median])"),)
+_WIDE_FIRST_SUMS = (
+    (r"(at_zero|positive|negative) = zero$", r"\1 = wide(zero)"),
+    (r"= ((positive|negative) \+ at_zero)$", r"= narrow(\1)"),
+)
+_WIDE_SUMS = ((r"(at_zero|positive|negative|above|below) = zero$", r"\1 = wide(zero)"), *_WIDE_CENTRE)
+_WIDE_QUOTIENTS = ((_DIFFERENCE_QUOTIENT, r"= narrow((wide(\1) - \2) / \3)"),)
+_WIDE_PRODUCTS = ((_LESS_A_PRODUCT, r"= narrow(\1 - wide(\2) * \3)"),)
+_WIDE_REST = ((_LESS_A_PRODUCT, r"= \1 - wide(\2) * \3"), (r"(coef\[[1i]\]) = (.*)$", r"\1 = narrow(\2)"))
 
 
-def matching_slips(case: Case, answer: Answer, precision: str) -> tuple[str, ...]:
-    """The slips that turn the listing's answer into this one."""
-    names = (
-        name
-        for name, outcome in _slipped_outcomes(case, precision)
-        if outcome.status == "stopped" and difference(answer, outcome, case.routine, precision) is None
-    )
-    return tuple(dict.fromkeys(names))
+def _hidden_precision() -> Iterator[Slip]:
+    places = {
+        "LWMED's balance test, abs(THI - TLO)": _WIDE_BALANCE,
+        "LWMED's choice between the last two rows": _WIDE_LAST_TWO,
+        "LWMED's comparisons": _WIDE_BALANCE + _WIDE_LAST_TWO,
+        "the sums of LWMED's scans": _WIDE_SCANS,
+        "the sums of LWMED's scans and of the split": _WIDE_SCANS + _WIDE_CENTRE,
+        "LWMED's first sums": _WIDE_FIRST_SUMS,
+        "all of LWMED's sums": _WIDE_SUMS,
+        "the slopes, (a - b)/c": _WIDE_QUOTIENTS,
+        "the products that give the coefficients": _WIDE_PRODUCTS,
+        "the sums that give the coefficients": _WIDE_REST,
+        "every expression, rounded only when stored": _WIDE_BALANCE + _WIDE_LAST_TWO + _WIDE_QUOTIENTS + _WIDE_PRODUCTS,
+        "every scalar, with only the arrays in {own}": _WIDE_SUMS + _WIDE_QUOTIENTS + _WIDE_REST,
+    }
+    for place, edits in places.items():
+        yield Slip("Hidden double precision", f"hidden {{wider}} precision in {place}", edits)
 
 
-def _slipped_outcomes(case: Case, precision: str) -> Iterator[tuple[str, Outcome]]:
-    X, y = case.arrays(precision)
-    for name in EDITS:
-        yield name, outcome_of(run_twin(slipped_twin(name), case.routine, X, y, precision))
+def _other_sums() -> Iterator[Slip]:
+    ways = {
+        "in pairs, as NumPy adds w[v < 0]": "in_pairs",
+        "in pairs, as NumPy adds w * (v < 0)": "in_pairs_with_zeros",
+        "with compensation, as by Python's sum or fsum": "compensated",
+        "from the last row to the first": "backwards",
+    }
+    for way, total in ways.items():
+        sums = rf"    negative, at_zero, positive = sums_by_sign(values, weights, {total})\n\g<0>"
+        yield Slip("Order of sums", f"another order of sums: LWMED's weights added {way}", ((_FIRST_SUMS_DONE, sums),))
 
-    other = "double" if precision == "single" else "single"
-    for arrays in (as_sent(case, precision).arrays(other), (X.astype(DTYPES[other]), y.astype(DTYPES[other]))):
-        run = run_twin(TWIN, case.routine, *arrays, other)
-        # A port prints either the value itself or the shortest decimal for it.
-        for spelling in (float, lambda value: float(str(value))):
-            coef = [rounded(spelling(value), precision) for value in (() if run.coef is None else run.coef)]
-            bits = to_bits(np.array(coef, dtype=DTYPES[precision]))
-            yield f"the other precision ({other} for {precision})", replace(outcome_of(run), bits=bits)
 
-    right = outcome_of(run_twin(TWIN, case.routine, X, y, precision))
-    for shift, name in ((-1, "rows reported one too low (counted from 0)"), (1, "rows reported one too high")):
-        yield name, replace(right, steps=tuple(tuple(row + shift for row in step) for step in right.steps))
-    yield "the last iteration not counted", replace(right, iterations=(right.iterations or 0) - 1)
+def _edited(trap: str, name: str, *edits: Edit) -> Slip:
+    return Slip(trap, name, edits)
+
+
+# Where several explain a port equally well, the first is named.
+SLIPS = (
+    _edited(
+        "Start rows",
+        "a start row off by one (one too high, as when a row counted from 1 indexes from 0)",
+        (_START, r"\1 + 1"),
+    ),
+    _edited("Start rows", "a start row off by one (one too low)", (_START, r"\1 - 1 or 1")),
+    _edited("Start rows", "start rows J*(N/M) for (J*N)/M", (r"= j \* n // m", "= j * (n // m)")),
+    _edited(
+        "Start rows",
+        "start rows rounded to nearest, not down",
+        (r"= n // 2$", "= (n + 1) // 2"),
+        (r"= j \* n // m$", "= (2 * j * n + m) // (2 * m)"),
+    ),
+    _edited("Start rows", "start rows rounded up, not down", (r"= j \* n // m$", "= (j * n + m - 1) // m")),
+    _edited(
+        "Fused multiply-add",
+        "fused multiply-add (compile with -ffp-contract=off)",
+        (_LESS_A_PRODUCT, r"= fused(\1, \2, \3)"),
+    ),
+    _edited("Tie rules", "the other tie rule in LWMED's balance test (> for >= at label 100)", _OTHER_BALANCE),
+    _edited("Tie rules", "the other tie rule between LWMED's last two rows (>= for > at label 20)", _OTHER_LAST_TWO),
+    _edited("Tie rules", "the other tie rule in LWMED (at labels 20 and 100)", _OTHER_BALANCE, _OTHER_LAST_TWO),
+    _edited(
+        "Tie rules",
+        "the other tie rule in LWMED's choice of side (< for <= after label 4)",
+        (r"above <= below", "above < below"),
+    ),
+    _edited(
+        "Negated comparisons",
+        "a negated comparison turned round, which differs for NaN (a > b for not a <= b)",
+        (r"not (.*) <= (.*):", r"\1 > \2:"),
+    ),
+    _edited(
+        "Negated comparisons",
+        "a negated comparison turned round in LWMED's median of three, which differs for NaN",
+        (r"not (values\[order.*) <= (.*):", r"\1 > \2:"),
+    ),
+    _edited(
+        "Negated comparisons",
+        "a negated comparison turned round in LWMED's list of rows, which differs for NaN",
+        (r"not (values\[row\]) <= zero:", r"\1 > zero:"),
+        (r"(below = zero\n.*\n +if )not (values\[row\]) > zero:", r"\1\2 <= zero:"),
+    ),
+    _edited(
+        "The arithmetic IF",
+        "the arithmetic IF adds a NaN's weight to no sum (it belongs to the positive one)",
+        (_THIRD_BRANCH, r"elif values[row] > zero:\1"),
+    ),
+    _edited(
+        "The arithmetic IF",
+        "the arithmetic IF takes a NaN for zero (it belongs with the positive values)",
+        (r"elif values\[row\] == zero:", "elif not values[row] > zero:"),
+    ),
+    _edited(
+        "The arithmetic IF",
+        "the arithmetic IF takes a NaN for negative (it belongs with the positive values)",
+        (r"if values\[row\] < zero:", "if not values[row] >= zero:"),
+    ),
+    Slip("Hidden double precision", "the other precision ({other} for {own})", around="in_the_other_precision"),
+    *_hidden_precision(),
+    Slip(
+        "Reading input",
+        "input read as a double and then rounded to single, which rounds twice",
+        around="read_through_a_double",
+        precisions=("single",),
+    ),
+    _edited(
+        "Division by zero",
+        "division by zero raises or traps (it must give infinity or NaN)",
+        (_DIVISION, r"= divided_or_raising(\1, \2)"),
+    ),
+    _edited(
+        "Division by zero",
+        "division by zero guarded to give 0 (it must give infinity or NaN)",
+        (_DIVISION, r"= \1 / \2 if \2 else narrow(zero)"),
+    ),
+    _edited(
+        "Division by zero",
+        "division by zero guarded to give +infinity (it must keep the sign, and give NaN for 0/0)",
+        (_DIVISION, r"= \1 / \2 if \2 else narrow(math.inf)"),
+    ),
+    *_other_sums(),
+    _edited("Algebra", "algebra: a/c - b/c for (a - b)/c", (_DIFFERENCE_QUOTIENT, r"= \1 / \3 - \2 / \3")),
+    _edited(
+        "Algebra", "algebra: a product with 1/c for each division, as -ffast-math does", (_DIVISION, r"= \1 * (1 / \2)")
+    ),
+    _edited("Algebra", "algebra: (a - b)*(1/c) for the slopes", (_DIFFERENCE_QUOTIENT, r"= (\1 - \2) * (1 / \3)")),
+    _edited(
+        "A library's median",
+        "a library's median for LWMED (the lower weighted median, by sorting)",
+        (_STEP_1, "    return sorted_median(values, weights, is_upper=False)"),
+    ),
+    _edited(
+        "A library's median",
+        "a library's median for LWMED (the upper weighted median, by sorting)",
+        (_STEP_1, "    return sorted_median(values, weights, is_upper=True)"),
+    ),
+    _edited(
+        "LWMED's side effect",
+        "LWMED's side effect left out: only its first loop takes the weights' magnitudes",
+        (r"^ +weights\[row\] = abs\(weights\[row\]\)\n", ""),
+        (r"\+ weights\[row\]$", "+ abs(weights[row])"),
+    ),
+    _edited("The work array", "the work array cleared between calls, so that a scan runs out of bounds", _CLEARED),
+    _edited(
+        "The work array",
+        "the work array cleared between calls, to the first row's index",
+        (_STEP_1, "    order[:] = filled(n, 1)"),
+    ),
+    _edited(
+        "The work array",
+        "the work array cleared between calls, or a scan stopped at the end of the list",
+        _CLEARED,
+        (_SCAN_PAST_THE_LIST, "if not holds_row(order, up):\n                    break"),
+    ),
+    _edited(
+        "The paper's step descriptions",
+        "the paper's step descriptions for its listing: SHI and SLO compared while still 0",
+        (r"(above|below) = (positive|negative) \+ at_zero$", r"\1 = zero"),
+    ),
+    _edited(
+        "The paper's step descriptions",
+        "the paper's step descriptions for its listing: a start at the first rows",
+        (r"= n // 2$", "= 1"),
+        (r"= j \* n // m$", "= j"),
+    ),
+    Slip(
+        "The sign of zero", "the sign of zero lost in printing (-0 is written as 0)", around="printing_unsigned_zeros"
+    ),
+    Slip("The sign of zero", "the sign of zero lost in reading (-0 is read as 0)", around="reading_unsigned_zeros"),
+    _edited(
+        "The sign of zero",
+        "the sign of zero and of infinity turned by (b - a)/(d - c) for (a - b)/(c - d)",
+        (r"= \(y\[row\] - y\[pivot\]\) / weights\[row\]", "= (y[pivot] - y[row]) / (x[pivot] - x[row])"),
+        (r"= \(values\[row\] - origin\) / divisor\[row\]", "= (origin - values[row]) / (zero - divisor[row])"),
+    ),
+    _edited(
+        "The sign of zero",
+        "the sign of zero taken for a value's sign in LWMED (-0 counts as negative)",
+        (r"if values\[row\] < zero:", "if values[row] <= zero and math.copysign(1, values[row]) < 0:"),
+    ),
+    Slip("Counting rows", "rows reported one too low (counted from 0)", around="rows_one_too_low"),
+    Slip("Counting rows", "rows reported one too high", around="rows_one_too_high"),
+    Slip("Counting iterations", "the last iteration not counted", around="one_iteration_too_few"),
+    Slip("Counting iterations", "one iteration too many counted", around="one_iteration_too_many"),
+)

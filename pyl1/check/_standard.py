@@ -130,9 +130,8 @@ class Standard:
         judge = Judge(case, self.precision, self.tolerance)
         judgement = judge(coef) if row is None else judge.median_row(row)
         message = "" if judgement.optimal else str(judgement)
-        # An answer may be undecided only for the data as written, and the summary must not show that as no excess.
-        share = max(judgement.share, judgement.as_written.share) if judgement.verdict == UNDECIDED else judgement.share
-        return Result(case, _KINDS[judgement.verdict], message, answer=answer, excess=float(min(share, _LARGEST)))
+        excess = float(min(judgement.shown_share, _LARGEST))
+        return Result(case, _KINDS[judgement.verdict], message, answer=answer, excess=excess)
 
 
 def difference(answer: Answer, reference: Outcome, routine: str, precision: str) -> str | None:

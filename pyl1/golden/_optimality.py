@@ -86,6 +86,11 @@ class Judgement(Gap):
     def optimal(self) -> bool:
         return self.verdict == OPTIMAL
 
+    @property
+    def shown_share(self) -> Fraction:
+        """An answer may be undecided only for the data as written, and a summary must not show that as no excess."""
+        return max(self.share, self.as_written.share) if self.verdict == UNDECIDED else self.share
+
     def __str__(self) -> str:
         return super().__str__() + (f"; {self.reason}" if self.reason else "")
 

@@ -52,6 +52,11 @@ def tags() -> dict[str, str]:
     return json.loads((GOLDEN / "tags.json").read_text(encoding="utf-8"))["tags"]
 
 
+def require_known_tags(names: Iterable[str]) -> None:
+    if unknown := set(names) - set(tags()):
+        raise InputError(f"there is no tag {min(unknown)!r}; the tags are {', '.join(tags())}")
+
+
 def load(routine: str | None = None, *, folder: str | os.PathLike[str] | None = None) -> list[Vector]:
     """The vectors of one routine or of all three, from the shipped set or from a folder of vector files."""
     if routine is not None:
