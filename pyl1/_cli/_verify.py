@@ -1,7 +1,8 @@
 """`pyl1 verify`."""
 
 import contextlib
-from collections import Counter
+from collections import Counter, defaultdict
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ from click.core import ParameterSource
 from .. import golden
 from .._base.compiled import how_to_compile
 from .._base.errors import InputError
-from .._base.numerals import digits
+from .._base.numerals import digits, percent
 from .._base.progress import progress
 from .._listing import Listing
 from .._verify import Finding, Verification, verify
@@ -35,6 +36,7 @@ _MOST_SHOWN = 20
     "--precision", type=click.Choice(PRECISIONS), default="double", show_default=True, help="The one shown; both run."
 )
 @click.option("--all", "all_methods", is_flag=True, help="Show the table of the other algorithms and pyl1.fit too.")
+@click.option("--large", is_flag=True, help="Give the large vectors the slow checks too: the twin and a second solve.")
 @click.option("--proof", metavar="PROOF.json", help="Re-check a saved proof, and nothing else.")
 @json_option
 def command(
@@ -44,6 +46,7 @@ def command(
     folder: str | None,
     precision: str,
     all_methods: bool,
+    large: bool,
     proof: str | None,
     as_json: bool,
 ) -> int:
@@ -58,7 +61,7 @@ def command(
     for place, routine in enumerate(ROUTINES):
         cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
     with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying") as tick:
-        result = verify(cases, judge, tick)
+        result = verify(cases, judge, tick, large)
     if as_json:
         print_json(_report(result))
     else:
@@ -88,9 +91,19 @@ def _papers(result: Verification) -> list[tuple[str, golden.Vector, Finding]]:
 
 def _cell(finding: Finding, precision: str, source: str) -> str:
     if source not in finding.outcomes[precision]:
-        return "failed"
+        return "-" if source == "listing" else "failed"
     objective, status = finding.objective(precision, source), finding.outcomes[precision][source].status
     return _STATUS_CELLS.get(status, status) if objective is None else digits(objective, 7)
+
+
+def _excess(finding: Finding, precision: str) -> Fraction | None:
+    """The share of the minimum by which the published code's answer exceeds it."""
+    judgement = finding.judgements.get(precision)
+    return None if judgement is None else judgement.shown_share
+
+
+def _share(excess: Fraction | None) -> str:
+    return "-" if excess is None else percent(excess)
 
 
 def _print_papers(result: Verification, precision: str) -> None:
@@ -102,13 +115,14 @@ def _print_papers(result: Verification, precision: str) -> None:
             name,
             digits(vector.optimum.objective, 7),
             *(_cell(finding, precision, source) for source in result.sources),
+            _share(_excess(finding, precision)),
             "NO" if finding.disagreements else "yes",
             finding.verdicts.get(precision, ""),
         ]
         for name, vector, finding in _papers(result)
     ]
-    header = ["data set", "exact", *(_TITLES[source] for source in result.sources), "agree", "verdict"]
-    print_table(header, rows, right=range(1, 2 + len(result.sources)))
+    header = ["data set", "exact", *(_TITLES[source] for source in result.sources), "excess", "agree", "verdict"]
+    print_table(header, rows, right=range(1, 3 + len(result.sources)))
 
 
 def _print_methods(result: Verification, as_table: bool) -> None:
@@ -132,11 +146,18 @@ def _print_summary(result: Verification, precision: str) -> None:
     vectors = sum(isinstance(finding.case, golden.Vector) for finding in result.findings)
     fresh = len(result.findings) - vectors
     say(f"\n{vectors} golden vectors{f' and {fresh} fresh cases' if fresh else ''}, {precision} precision:")
-    for verdict, count in Counter(
-        finding.verdicts.get(precision, "failed") for finding in result.findings
-    ).most_common():
-        say(f"{count:6}  {verdict}")
+    by_verdict = defaultdict(list)
+    for finding in result.findings:
+        by_verdict[finding.verdicts.get(precision, "failed")].append(_excess(finding, precision))
+    for verdict, excesses in sorted(by_verdict.items(), key=lambda entry: -len(entry[1])):
+        worst = max((excess for excess in excesses if excess is not None), default=None)
+        say(f"{len(excesses):6}  {verdict}" + ("" if worst is None else f" (worst excess {_share(worst)})"))
     say()
+    if abridged := sum(finding.is_abridged for finding in result.findings):
+        what = "were run in Fortran alone" if "fortran" in result.sources else "were not run"
+        say(f"The {abridged} large vectors {what}; --large runs the Python twin on them too.")
+    if absent := [name for name in ROUTINES if "listing" in result.sources and name not in result.listing_routines]:
+        say(f"The file holds no {' or '.join(map(str.upper, absent))}, so only the recorded output judged that.")
     if result.cut_short:
         say("Stopped early: the code given as the listing keeps hanging.")
     if disagreements := result.disagreements:
@@ -147,7 +168,10 @@ def _print_summary(result: Verification, precision: str) -> None:
             say("  ... (--json lists them all)")
     else:
         who = "Fortran and Python match" if "fortran" in result.sources else "Python matches"
-        record = "the listing, compiled here," if "listing" in result.sources else "the listing's recorded output"
+        record = "the listing's recorded output"
+        if "listing" in result.sources:
+            part = f"'s {' and '.join(map(str.upper, result.listing_routines))}" if absent else ""
+            record = f"the listing{part}, compiled here,"
         say(f"OK: {who} {record} bit for bit in both precisions; every optimum is proved.")
 
 
@@ -159,6 +183,7 @@ def _report(result: Verification) -> dict[str, Any]:
             "minimum": vector.optimum.objective,
             "agree": not finding.disagreements,
             "verdict": finding.verdicts,
+            "excess": {precision: float(judgement.shown_share) for precision, judgement in finding.judgements.items()},
             "methods": {trial.method: {"status": trial.status, "optimal": trial.optimal} for trial in finding.trials},
             "outcomes": {
                 precision: {source: outcome_entry(outcome) for source, outcome in outcomes.items()}
@@ -172,6 +197,8 @@ def _report(result: Verification) -> dict[str, Any]:
         "version": 1,
         "ok": not result.disagreements,
         "sources": result.sources,
+        "listing_routines": result.listing_routines,
+        "abridged": [finding.case.id for finding in result.findings if finding.is_abridged],
         "datasets": papers,
         "cases": len(result.findings),
         "verdicts": {p: Counter(finding.verdicts.get(p, "failed") for finding in result.findings) for p in PRECISIONS},

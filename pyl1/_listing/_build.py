@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -29,13 +30,13 @@ _FLAGS = [
 _LONGEST_BUILD = 300
 
 
-def build(source: str, precision: str, flags: tuple[str, ...]) -> Path:
+def build(source: str, routines: Collection[str], precision: str, flags: tuple[str, ...]) -> Path:
     """The folder that holds the extension module `listing`."""
     compiler = shutil.which(os.environ.get("FC") or "gfortran")
     if compiler is None or not hasattr(os, "fork"):
         raise InputError("running the listing needs gfortran on the PATH, on Linux or macOS")
     options = [*_FLAGS, *flags, *(["-fdefault-real-8"] if precision == "double" else [])]
-    interface = signatures(8 if precision == "double" else 4)
+    interface = signatures(8 if precision == "double" else 4, routines)
     recipe = repr((source, interface, options, compiler, os.path.getmtime(compiler), sys.version, np.__version__))
     cache = Path(os.environ.get("PYL1_CACHE") or user_cache_path("pyl1"))
     home = cache / f"listing-{hashlib.sha256(recipe.encode()).hexdigest()[:20]}"

@@ -1,6 +1,7 @@
 """Makes the listing's two programs callable, by edits that touch no arithmetic."""
 
 import re
+from collections.abc import Collection
 from typing import NamedTuple
 
 from .._base.errors import InputError
@@ -47,8 +48,9 @@ end
 """
 
 
-def signatures(kind: int) -> str:
-    programs = "".join(PROGRAM_SIGNATURE.format(name=name.lower(), kind=kind) for name in _PROGRAMS)
+def signatures(kind: int, routines: Collection[str]) -> str:
+    present = [name for name in _PROGRAMS if name in routines]
+    programs = "".join(PROGRAM_SIGNATURE.format(name=name.lower(), kind=kind) for name in present)
     return SIGNATURES.format(kind=kind, programs=programs)
 
 

@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._base.errors import InputError
-from ..golden._case import Case, Outcome, to_bits
+from ..golden._case import ROUTINES, Case, Outcome, to_bits
 from ._build import build
 from ._edits import callable_source
 from ._source import read_routines
@@ -28,7 +28,10 @@ class Listing:
     """The code in a file, compiled on first use. Use it in a `with` block."""
 
     def __init__(self, path: str | os.PathLike[str], flags: tuple[str, ...] = ("-ffp-contract=off",)) -> None:
-        self._source = callable_source(read_routines(path))
+        found = read_routines(path)
+        self._names, self._source = list(found), callable_source(found)
+        self.routines = [routine for routine in ROUTINES if routine.upper() in found]
+        """Those of pyl1's three that the file holds."""
         self._flags = flags
         self._workers: dict[str, Any] = {}
 
@@ -65,7 +68,7 @@ class Listing:
 
     def _worker(self, precision: str) -> Any:
         if precision not in self._workers:
-            folder = build(self._source, precision, self._flags)
+            folder = build(self._source, self._names, precision, self._flags)
             self._workers[precision] = subprocess.Popen(
                 [sys.executable, "-P", str(Path(__file__).with_name("_worker.py")), str(folder)],
                 stdin=subprocess.PIPE,

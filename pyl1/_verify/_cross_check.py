@@ -10,11 +10,13 @@ from .._listing import Listing
 from ..classic import Run
 from ..golden import Case, Outcome, Vector
 from ..golden._case import PRECISIONS, outcome_of, settled
-from ..golden._optimality import Judge, objective_at, verdict
+from ..golden._optimality import Judge, Judgement, verdict
+from ..golden._vectors import LARGE
 from ._methods import Trial, try_methods
 from ._proofs import optimum_flaw
 
 MOST_HANGS = 3
+NOT_RUN = "not run"
 _BROKEN_CODE = (ArithmeticError, LookupError, TypeError, ValueError, NameError)
 
 
@@ -25,6 +27,10 @@ class Finding:
     case: Case
     outcomes: dict[str, dict[str, Outcome]] = field(default_factory=dict)
     verdicts: dict[str, str] = field(default_factory=dict)
+    judgements: dict[str, Judgement] = field(default_factory=dict)
+    """By precision, where the published code stops with finite coefficients."""
+    is_abridged: bool = False
+    """Whether the slow checks were left out: the twin, the second solve and mpmath."""
     disagreements: list[str] = field(default_factory=list)
     trials: list[Trial] = field(default_factory=list)
     """For a data set from a paper: how the other methods fared."""
@@ -33,7 +39,7 @@ class Finding:
         outcome = self.outcomes[precision].get(source)
         if outcome is None or outcome.coef is None or outcome.status != "stopped":
             return None
-        return objective_at(*self.case.regression(precision), outcome.coef)
+        return self.case.table(precision).objective(outcome.coef)
 
 
 @dataclass(frozen=True)
@@ -43,21 +49,28 @@ class Verification:
     findings: list[Finding]
     cut_short: bool
     """Whether the run ended early because the file given as the listing kept hanging."""
+    listing_routines: list[str]
+    """Those that the file given as the listing holds."""
 
     @property
     def disagreements(self) -> list[str]:
         return [f"{finding.case.id}: {text}" for finding in self.findings for text in finding.disagreements]
 
 
-def verify(cases: Sequence[Case], listing: Listing | None = None, progress: Progress | None = None) -> Verification:
+def verify(
+    cases: Sequence[Case], listing: Listing | None = None, progress: Progress | None = None, large: bool = False
+) -> Verification:
+    """`large` gives the large vectors the slow checks too. The listing runs on the routines that it holds."""
     engines = ["fortran", "python"] if all(extension(f"classic_{name}") for name in PRECISIONS) else ["python"]
     findings, hangs = [], 0
     for case in cases:
-        finding = Finding(case)
+        finding = Finding(case, is_abridged=not large and isinstance(case, Vector) and LARGE in case.tags)
+        own_engines = [engine for engine in engines if engine != "python" or not finding.is_abridged]
+        own_listing = listing if listing and case.routine in listing.routines else None
         for precision in PRECISIONS:
-            _compare(finding, precision, engines, listing)
+            _compare(finding, precision, own_engines, own_listing)
             hangs += any(outcome.status == "hangs" for outcome in finding.outcomes[precision].values())
-        if isinstance(case, Vector) and (flaw := optimum_flaw(case)):
+        if isinstance(case, Vector) and (flaw := optimum_flaw(case, finding.is_abridged)):
             finding.disagreements.append(flaw)
         if isinstance(case, Vector) and "paper" in case.tags:
             try:
@@ -72,19 +85,20 @@ def verify(cases: Sequence[Case], listing: Listing | None = None, progress: Prog
             progress(len(findings), len(cases))
         if hangs >= MOST_HANGS:
             break
-    return Verification(engines + ["listing"] * bool(listing), findings, len(findings) < len(cases))
+    sources = engines + ["listing"] * bool(listing)
+    return Verification(sources, findings, len(findings) < len(cases), listing.routines if listing else [])
 
 
 def _compare(finding: Finding, precision: str, engines: list[str], listing: Listing | None) -> None:
     case, runs = finding.case, {}
     for engine in engines:
         try:
-            runs[engine] = case.run(precision, engine)
+            runs[engine] = case.run(precision, engine, trace=len(engines) > 1 or "rows")
         except _BROKEN_CODE as error:
             finding.disagreements.append(f"{precision}, {engine} fails: {error!r}")
     outcomes = finding.outcomes[precision] = {engine: outcome_of(run) for engine, run in runs.items()}
     if listing:
-        budget = max(2 * run.iterations for run in runs.values())
+        budget = max((2 * run.iterations for run in runs.values()), default=0)
         outcomes["listing"] = listing.run(case, precision, least_budget=budget)
     judges = {"the recorded listing": case.listing[precision]} if isinstance(case, Vector) else {}
     if not judges and listing:
@@ -96,9 +110,12 @@ def _compare(finding: Finding, precision: str, engines: list[str], listing: List
     if len(runs) == 2 and (difference := trace_difference(*runs.values())):
         finding.disagreements.append(f"{precision}, fortran against python: {difference}")
     if runs:
-        first = next(iter(runs.values()))
-        judgement = Judge(case, precision)(first.coef) if first.status == "stopped" else None
-        finding.verdicts[precision] = verdict(first.status, judgement)
+        first = next(iter(outcomes.values()))
+        if first.status == "stopped" and (judgement := Judge(case, precision).outcome(first)):
+            finding.judgements[precision] = judgement
+        finding.verdicts[precision] = verdict(first.status, finding.judgements.get(precision))
+    elif not engines:
+        finding.verdicts[precision] = NOT_RUN
 
 
 def trace_difference(one: Run, other: Run) -> str | None:

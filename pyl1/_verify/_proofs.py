@@ -11,8 +11,10 @@ from ..golden import Vector
 DIGITS = 100
 
 
-def optimum_flaw(vector: Vector) -> str | None:
-    """What is wrong with the recorded optimum, if anything."""
+def optimum_flaw(vector: Vector, is_abridged: bool = False) -> str | None:
+    """What is wrong with the recorded optimum, if anything. Abridged, a full proof needs no second opinion."""
+    if is_abridged and _is_proved_unique(vector):
+        return None
     design, y = vector.regression()
     recorded = vector.optimum
     if not exact.check_l1(design, y, recorded, intercept=False):
@@ -23,6 +25,17 @@ def optimum_flaw(vector: Vector) -> str | None:
     if len(recorded.basis) != solved.rank or not _basis_gives_optimum(design, y, vector):
         return f"mpmath, solving the recorded basis at {DIGITS} digits, does not reach the recorded optimum"
     return None
+
+
+def _is_proved_unique(vector: Vector) -> bool:
+    """Every optimum has a zero residual wherever the dual is strictly within its bounds; a full basis leaves one."""
+    recorded, proved = vector.optimum, vector.table().optimum
+    return (
+        proved == (recorded.coef, recorded.objective, recorded.dual, recorded.basis)
+        and recorded.unique
+        and len(recorded.basis) == len(recorded.coef)
+        and all(abs(recorded.dual[row]) < 1 for row in recorded.basis)
+    )
 
 
 def _basis_gives_optimum(design: list[list[Fraction]], y: list[Fraction], vector: Vector) -> bool:
