@@ -1,29 +1,51 @@
-"""Regenerates docs/faults.md: its entries, and the table of how often the listing is right.
+"""Regenerates docs/faults.md: its entries, and the tables of how often the listing is right.
 
 Usage: .venv/bin/python scripts/fault_register.py [--check]
 """
 
+import itertools
 import math
 import re
 import sys
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import click
 
 from pyl1 import golden
-from pyl1._audit import Fault, audit, faults
+from pyl1._audit import Fault, audit, faults, objective_at_basis
 from pyl1._base.numerals import digits
 from pyl1.golden._case import make_case, routine_for, row_list
-from pyl1.golden._optimality import objective_at
+from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, objective_at
 from pyl1.golden._random import Dice
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "faults.md"
-SIZES = ((50, 2), (50, 3), (200, 5))
+LISTING_SIZE = (1000, 5)
+"""N and M as printed. M counts the intercept."""
+SMALLER_SIZES = ((50, 2), (50, 3), (200, 5))
+PRECISIONS = ("single", "double")
 PROBLEMS = 200
 SPELLINGS = {"continuous normal": ".17g", "rounded to 3 decimals": ".3f", "rounded to 1 decimal": ".1f"}
 KINDS = (*SPELLINGS, "integers 0 to 9", "0/1 predictors")
 ENDINGS = {"cycle": "never stops", "not_finite": "prints NaN or infinity", "out_of_bounds": "indexes out of bounds"}
+OUTCOMES = {
+    OPTIMAL: "optimal",
+    UNDECIDED: "cannot tell",
+    ABOVE: "silently wrong",
+    "out_of_bounds": "out of bounds",
+    "cycle": "never stops",
+    "not_finite": "NaN or infinity",
+}
+"""Each run has one of these: the judge's verdict if it stops, and otherwise its status. The values are headings."""
+
+
+class Tally(NamedTuple):
+    outcomes: Counter[str]
+    faults: Counter[int]
+    near_misses: int
+    """Runs that the judge calls optimal, though the exact fit through their rows is above the minimum."""
 
 
 def entry(fault: Fault, vector: golden.Vector) -> str:
@@ -55,6 +77,7 @@ def entry(fault: Fault, vector: golden.Vector) -> str:
 
 
 def problem(kind: str, n: int, m: int, number: int) -> golden.Case:
+    table: list[list[Any]]
     dice = Dice(f"{kind} {n} {m} {number}")
     if kind == "integers 0 to 9":
         draws = [[dice.between(0, 9) for _ in range(m)] for _ in range(n)]
@@ -65,16 +88,67 @@ def problem(kind: str, n: int, m: int, number: int) -> golden.Case:
     return make_case(kind, routine_for(m - 1), [row[:-1] for row in table], [row[-1] for row in table])
 
 
-def rates() -> str:
-    lines = ["| data | " + " | ".join(f"n={n}, m={m}" for n, m in SIZES) + " | commonest faults |"]
-    lines.append("| --- |" + " ---: |" * len(SIZES) + " --- |")
-    with click.progressbar(KINDS, label="Auditing", file=sys.stderr) as kinds:
-        for kind in kinds:
-            cells = [[audit(problem(kind, n, m, i), "double").diagnosis for i in range(PROBLEMS)] for n, m in SIZES]
-            struck = Counter(found.fault.number for cell in cells for found in cell if found).most_common(3)
-            commonest = ", ".join(f"{number} ({count} times)" for number, count in struck)
-            lines.append(f"| {kind} | " + " | ".join(str(cell.count(None)) for cell in cells) + f" | {commonest} |")
-    return "\n".join(lines) + "\n"
+def tally(cases: Iterable[golden.Case], precision: str) -> Tally:
+    outcomes, struck, near_misses = Counter[str](), Counter[int](), 0
+    for case in cases:
+        result = audit(case, precision)
+        outcomes[result.judgement.verdict if result.judgement else result.run.status] += 1
+        if result.diagnosis:
+            struck[result.diagnosis.fault.number] += 1
+        if result.optimal:
+            near_misses += objective_at_basis(case, result.run) != result.judge.written.objective
+    return Tally(outcomes, struck, near_misses)
+
+
+def seeded_tally(kind: str, size: tuple[int, int], precision: str) -> Tally:
+    return tally((problem(kind, *size, number) for number in range(PROBLEMS)), precision)
+
+
+def outcome_cells(found: Tally) -> list[str]:
+    cells = {outcome: str(found.outcomes[outcome]) for outcome in OUTCOMES}
+    if found.near_misses:
+        cells[OPTIMAL] += f" ({found.near_misses} near)"
+    return list(cells.values())
+
+
+def optimal_cell(found: Tally) -> str:
+    undecided = found.outcomes[UNDECIDED]
+    return outcome_cells(found)[0] + (f", {undecided} cannot tell" if undecided else "")
+
+
+def commonest(struck: Counter[int]) -> str:
+    return ", ".join(f"{number} ({count})" for number, count in struck.most_common(3))
+
+
+def line(cells: Iterable[str]) -> str:
+    return "| " + " | ".join(cells) + " |\n"
+
+
+def listing_size_row(kind: str, precision: str) -> str:
+    found = seeded_tally(kind, LISTING_SIZE, precision)
+    return line([kind, precision, *outcome_cells(found), commonest(found.faults)])
+
+
+def smaller_sizes_row(kind: str, precision: str) -> str:
+    found = [seeded_tally(kind, size, precision) for size in SMALLER_SIZES]
+    return line(
+        [kind, precision, *map(optimal_cell, found), commonest(sum((each.faults for each in found), Counter()))]
+    )
+
+
+def head(figures: Sequence[str]) -> str:
+    names = line(["data", "precision", *figures, "commonest faults (runs)"])
+    return names + line(["---", "---", *["---:"] * len(figures), "---"])
+
+
+def rates() -> dict[str, str]:
+    """The two tables, by the names of their sections."""
+    outcomes, smaller = head(list(OUTCOMES.values())), head([f"n={n}, m={m}" for n, m in SMALLER_SIZES])
+    with click.progressbar(list(itertools.product(KINDS, PRECISIONS)), label="Auditing", file=sys.stderr) as rows:
+        for kind, precision in rows:
+            outcomes += listing_size_row(kind, precision)
+            smaller += smaller_sizes_row(kind, precision)
+    return {"outcomes": outcomes, "rates": smaller}
 
 
 def register() -> str:
@@ -89,7 +163,9 @@ def with_section(page: str, name: str, text: str) -> str:
 @click.command(help=__doc__)
 @click.option("--check", is_flag=True, help="Write nothing; exit 1 if the page would change.")
 def main(check: bool) -> None:
-    page = with_section(with_section(PAGE.read_text(), "register", register()), "rates", rates())
+    sections, page = {"register": register(), **rates()}, PAGE.read_text()
+    for name, text in sections.items():
+        page = with_section(page, name, text)
     if not check:
         PAGE.write_text(page)
     elif page != PAGE.read_text():
