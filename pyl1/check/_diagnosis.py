@@ -51,7 +51,7 @@ def look_for_slips(standard: Standard, results: Sequence[Result]) -> None:
         result.is_examined = False
     failures = sorted((result for result in failures if work(result) <= _MOST_WORK_OF_A_CASE), key=work)
     first = within(_WORK_FOR_ALL_SLIPS, failures[:_MOST_TRIED_ON_ALL_SLIPS], _FEWEST_TRIED_ON_ALL_SLIPS)
-    known = [slip for slip in SLIPS if standard.precision in slip.precisions]
+    known = [slip for slip in SLIPS if standard.precision in slip.precisions and standard.routine in slip.routines]
     for result in first:
         _examine(standard, result, known)
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..golden._case import PRECISIONS, ROUTINES
+
 Edit = tuple[str, str]
 """A regular expression and its replacement, which may call a method of `_slip_operations.Operations`."""
 
@@ -15,13 +17,18 @@ class Slip(NamedTuple):
     edits: tuple[Edit, ...] = ()
     around: str = ""
     """For a slip outside the routines, the function of `_slipped_runs` that makes it."""
-    precisions: tuple[str, ...] = ("single", "double")
+    precisions: tuple[str, ...] = PRECISIONS
+    routines: tuple[str, ...] = ROUTINES
+    """Those in which it can be made."""
 
     def name_in(self, precision: str) -> str:
         is_single = precision == "single"
         other, wider = ("double", "double") if is_single else ("single", "extended")
         return self.name.format(own=precision, other=other, wider=wider)
 
+
+# LWMED alone is called once and is given no NaN, so some slips need one of the programs.
+_PROGRAMS, _BL1 = ("bl1s", "bl1"), ("bl1",)
 
 _START = r"(= n // 2|= j \* n // m)$"
 _DIVISION = r"= (.*) / (.*)$"
@@ -69,7 +76,8 @@ def _hidden_precision() -> Iterator[Slip]:
         "every scalar, with only the arrays in {own}": _WIDE_SUMS + _WIDE_QUOTIENTS + _WIDE_REST,
     }
     for place, edits in places.items():
-        yield Slip("Hidden double precision", f"hidden {{wider}} precision in {place}", edits)
+        routines = _PROGRAMS if edits in (_WIDE_QUOTIENTS, _WIDE_PRODUCTS, _WIDE_REST) else ROUTINES
+        yield Slip("Hidden double precision", f"hidden {{wider}} precision in {place}", edits, routines=routines)
 
 
 def _other_sums() -> Iterator[Slip]:
@@ -84,8 +92,8 @@ def _other_sums() -> Iterator[Slip]:
         yield Slip("Order of sums", f"another order of sums: LWMED's weights added {way}", ((_FIRST_SUMS_DONE, sums),))
 
 
-def _edited(trap: str, name: str, *edits: Edit) -> Slip:
-    return Slip(trap, name, edits)
+def _edited(trap: str, name: str, *edits: Edit, routines: tuple[str, ...] = ROUTINES) -> Slip:
+    return Slip(trap, name, edits, routines=routines)
 
 
 # Where several explain a port equally well, the first is named.
@@ -94,20 +102,25 @@ SLIPS = (
         "Start rows",
         "a start row off by one (one too high, as when a row counted from 1 indexes from 0)",
         (_START, r"\1 + 1"),
+        routines=_PROGRAMS,
     ),
-    _edited("Start rows", "a start row off by one (one too low)", (_START, r"\1 - 1 or 1")),
-    _edited("Start rows", "start rows J*(N/M) for (J*N)/M", (r"= j \* n // m", "= j * (n // m)")),
+    _edited("Start rows", "a start row off by one (one too low)", (_START, r"\1 - 1 or 1"), routines=_PROGRAMS),
+    _edited("Start rows", "start rows J*(N/M) for (J*N)/M", (r"= j \* n // m", "= j * (n // m)"), routines=_BL1),
     _edited(
         "Start rows",
         "start rows rounded to nearest, not down",
         (r"= n // 2$", "= (n + 1) // 2"),
         (r"= j \* n // m$", "= (2 * j * n + m) // (2 * m)"),
+        routines=_PROGRAMS,
     ),
-    _edited("Start rows", "start rows rounded up, not down", (r"= j \* n // m$", "= (j * n + m - 1) // m")),
+    _edited(
+        "Start rows", "start rows rounded up, not down", (r"= j \* n // m$", "= (j * n + m - 1) // m"), routines=_BL1
+    ),
     _edited(
         "Fused multiply-add",
         "fused multiply-add (compile with -ffp-contract=off)",
         (_LESS_A_PRODUCT, r"= fused(\1, \2, \3)"),
+        routines=_PROGRAMS,
     ),
     _edited("Tie rules", "the other tie rule in LWMED's balance test (> for >= at label 100)", _OTHER_BALANCE),
     _edited("Tie rules", "the other tie rule between LWMED's last two rows (>= for > at label 20)", _OTHER_LAST_TWO),
@@ -121,32 +134,38 @@ SLIPS = (
         "Negated comparisons",
         "a negated comparison turned round, which differs for NaN (a > b for not a <= b)",
         (r"not (.*) <= (.*):", r"\1 > \2:"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "Negated comparisons",
         "a negated comparison turned round in LWMED's median of three, which differs for NaN",
         (r"not (values\[order.*) <= (.*):", r"\1 > \2:"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "Negated comparisons",
         "a negated comparison turned round in LWMED's list of rows, which differs for NaN",
         (r"not (values\[row\]) <= zero:", r"\1 > zero:"),
         (r"(below = zero\n.*\n +if )not (values\[row\]) > zero:", r"\1\2 <= zero:"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "The arithmetic IF",
         "the arithmetic IF adds a NaN's weight to no sum (it belongs to the positive one)",
         (_THIRD_BRANCH, r"elif values[row] > zero:\1"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "The arithmetic IF",
         "the arithmetic IF takes a NaN for zero (it belongs with the positive values)",
         (r"elif values\[row\] == zero:", "elif not values[row] > zero:"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "The arithmetic IF",
         "the arithmetic IF takes a NaN for negative (it belongs with the positive values)",
         (r"if values\[row\] < zero:", "if not values[row] >= zero:"),
+        routines=_PROGRAMS,
     ),
     Slip("Hidden double precision", "the other precision ({other} for {own})", around="in_the_other_precision"),
     *_hidden_precision(),
@@ -160,23 +179,39 @@ SLIPS = (
         "Division by zero",
         "division by zero raises or traps (it must give infinity or NaN)",
         (_DIVISION, r"= divided_or_raising(\1, \2)"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "Division by zero",
         "division by zero guarded to give 0 (it must give infinity or NaN)",
         (_DIVISION, r"= \1 / \2 if \2 else narrow(zero)"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "Division by zero",
         "division by zero guarded to give +infinity (it must keep the sign, and give NaN for 0/0)",
         (_DIVISION, r"= \1 / \2 if \2 else narrow(math.inf)"),
+        routines=_PROGRAMS,
     ),
     *_other_sums(),
-    _edited("Algebra", "algebra: a/c - b/c for (a - b)/c", (_DIFFERENCE_QUOTIENT, r"= \1 / \3 - \2 / \3")),
     _edited(
-        "Algebra", "algebra: a product with 1/c for each division, as -ffast-math does", (_DIVISION, r"= \1 * (1 / \2)")
+        "Algebra",
+        "algebra: a/c - b/c for (a - b)/c",
+        (_DIFFERENCE_QUOTIENT, r"= \1 / \3 - \2 / \3"),
+        routines=_PROGRAMS,
     ),
-    _edited("Algebra", "algebra: (a - b)*(1/c) for the slopes", (_DIFFERENCE_QUOTIENT, r"= (\1 - \2) * (1 / \3)")),
+    _edited(
+        "Algebra",
+        "algebra: a product with 1/c for each division, as -ffast-math does",
+        (_DIVISION, r"= \1 * (1 / \2)"),
+        routines=_PROGRAMS,
+    ),
+    _edited(
+        "Algebra",
+        "algebra: (a - b)*(1/c) for the slopes",
+        (_DIFFERENCE_QUOTIENT, r"= (\1 - \2) * (1 / \3)"),
+        routines=_PROGRAMS,
+    ),
     _edited(
         "A library's median",
         "a library's median for LWMED (the lower weighted median, by sorting)",
@@ -193,17 +228,24 @@ SLIPS = (
         (r"^ +weights\[row\] = abs\(weights\[row\]\)\n", ""),
         (r"\+ weights\[row\]$", "+ abs(weights[row])"),
     ),
-    _edited("The work array", "the work array cleared between calls, so that a scan runs out of bounds", _CLEARED),
+    _edited(
+        "The work array",
+        "the work array cleared between calls, so that a scan runs out of bounds",
+        _CLEARED,
+        routines=_PROGRAMS,
+    ),
     _edited(
         "The work array",
         "the work array cleared between calls, to the first row's index",
         (_STEP_1, "    order[:] = filled(n, 1)"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "The work array",
         "the work array cleared between calls, or a scan stopped at the end of the list",
         _CLEARED,
         (_SCAN_PAST_THE_LIST, "if not holds_row(order, up):\n                    break"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "The paper's step descriptions",
@@ -215,16 +257,26 @@ SLIPS = (
         "the paper's step descriptions for its listing: a start at the first rows",
         (r"= n // 2$", "= 1"),
         (r"= j \* n // m$", "= j"),
+        routines=_PROGRAMS,
     ),
     Slip(
-        "The sign of zero", "the sign of zero lost in printing (-0 is written as 0)", around="printing_unsigned_zeros"
+        "The sign of zero",
+        "the sign of zero lost in printing (-0 is written as 0)",
+        around="printing_unsigned_zeros",
+        routines=_PROGRAMS,
     ),
-    Slip("The sign of zero", "the sign of zero lost in reading (-0 is read as 0)", around="reading_unsigned_zeros"),
+    Slip(
+        "The sign of zero",
+        "the sign of zero lost in reading (-0 is read as 0)",
+        around="reading_unsigned_zeros",
+        routines=_PROGRAMS,
+    ),
     _edited(
         "The sign of zero",
         "the sign of zero and of infinity turned by (b - a)/(d - c) for (a - b)/(c - d)",
         (r"= \(y\[row\] - y\[pivot\]\) / weights\[row\]", "= (y[pivot] - y[row]) / (x[pivot] - x[row])"),
         (r"= \(values\[row\] - origin\) / divisor\[row\]", "= (origin - values[row]) / (zero - divisor[row])"),
+        routines=_PROGRAMS,
     ),
     _edited(
         "The sign of zero",
@@ -233,6 +285,6 @@ SLIPS = (
     ),
     Slip("Counting rows", "rows reported one too low (counted from 0)", around="rows_one_too_low"),
     Slip("Counting rows", "rows reported one too high", around="rows_one_too_high"),
-    Slip("Counting iterations", "the last iteration not counted", around="one_iteration_too_few"),
-    Slip("Counting iterations", "one iteration too many counted", around="one_iteration_too_many"),
+    Slip("Counting iterations", "the last iteration not counted", around="one_iteration_too_few", routines=_PROGRAMS),
+    Slip("Counting iterations", "one iteration too many counted", around="one_iteration_too_many", routines=_PROGRAMS),
 )

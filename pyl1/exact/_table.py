@@ -3,6 +3,7 @@
 Each column is multiplied by its common denominator, so a pass over the data needs no fraction to be reduced.
 """
 
+import contextlib
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -41,6 +42,9 @@ def scaled(values: Sequence[Any] | Cells) -> Scaled:
     """Finite numbers at face value, over their least common denominator."""
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
         return _scaled_floats(values)
+    if set(map(type, values)) == {str}:
+        with contextlib.suppress(ValueError):  # whole numbers, as in the largest vectors, are read far quicker so
+            return Scaled(np.array(list(map(int, values)), dtype=object), 1)
     ratios = [_ratio(value) for value in values]
     common = math.lcm(*{below for _, below in ratios})
     return _reduced(np.array([above * (common // below) for above, below in ratios], dtype=object), common)
@@ -55,6 +59,8 @@ def _ratio(value: Any) -> tuple[int, int]:
 
 
 def _scaled_floats(values: Cells) -> Scaled:
+    if np.abs(values).max() < 2**_BITS_OF_A_DOUBLE and (values == np.rint(values)).all():
+        return Scaled(values.astype(np.int64).astype(object), 1)
     mantissas, exponents = np.frexp(values.astype(np.float64))
     whole = np.ldexp(mantissas, _BITS_OF_A_DOUBLE).astype(np.int64).astype(object)
     exponents = exponents - _BITS_OF_A_DOUBLE

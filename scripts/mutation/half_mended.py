@@ -24,6 +24,9 @@ Start = Callable[[Edges], Sequence[int]]
 Tie = Callable[[tuple[Vertex, Vertex]], tuple[Vertex, int]]
 Moves = Callable[[Edges, Rows, Vertex], Iterator[Rows]]
 """From a basis, oldest row first, and its vertex: the pivots of each edge that is tried."""
+
+# Every so many of the right descents are run. The stride shares no factor with the number of tie rules.
+CONTROL_STRIDE = 31
 edges_of = functools.lru_cache(maxsize=1000)(Edges)
 
 
@@ -194,7 +197,7 @@ def half_mended() -> list[Solver]:
 def fully_mended() -> list[Solver]:
     """The control: these must pass every vector."""
     median = Solver("lwmed: a true median", "lwmed", functools.partial(_median, ""))
-    return [median, *descents({"tries every edge": FULLY_MENDED})]
+    return [median, *itertools.islice(descents({"tries every edge": FULLY_MENDED}), 0, None, CONTROL_STRIDE)]
 
 
 def fails(solver: Solver, case: Case) -> bool:

@@ -1,52 +1,59 @@
-"""Puts each mutant through the golden vectors, as `pyl1 check` would at level faithful."""
+"""Puts each wrong port through the golden vectors, with the verdict of `pyl1 check`."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pyl1 import golden
+from pyl1.check._slips import SLIPS
 from pyl1.check._standard import Standard
 from pyl1.golden import Vector
 from pyl1.golden._case import PRECISIONS, ROUTINES
 from pyl1.golden._vectors import LARGE
 
 from .compiled import Programs, batch_of
+from .half_mended import Solver, fails, fully_mended, half_mended, passes
 from .mutants import FAITHFUL, SIZE_KINDS, Mutant
+from .traps import slipped_port
+
+# Ports in Python are tried on the vectors of up to this many rows. More vectors could only kill more.
+MOST_ROWS_IN_PYTHON = 30
 
 
 class Trial(NamedTuple):
-    """One mutant as a port of one routine in one precision."""
+    """One wrong port of one routine in one precision."""
 
-    mutant: Mutant
+    name: str
+    kind: str
     routine: str
     precision: str
     killer: str | None
     """The id of a vector that it fails."""
 
 
-def trials(mutants: Sequence[Mutant], vectors: Sequence[Vector] | None = None) -> Iterator[Trial]:
+def mutant_trials(mutants: Sequence[Mutant], vectors: Sequence[Vector] | None = None) -> Iterator[Trial]:
     vectors = sorted(golden.load() if vectors is None else vectors, key=lambda vector: vector.shape)
     small, large = ([vector for vector in vectors if (LARGE in vector.tags) == is_large] for is_large in (False, True))
     for precision in PRECISIONS:
         own = [mutant for mutant in mutants if precision in mutant.precisions]
-        pending = [Trial(mutant, routine, precision, None) for mutant in own for routine in mutant.routines]
-        # Compiling dominates on the small vectors, and running on the large.
-        waiting = []
-        for trial in _tried(pending, small, precision, "-O0"):
-            if trial.killer is None and trial.mutant.kind in SIZE_KINDS:
-                waiting.append(trial)
-            else:
-                yield trial
-        yield from _tried(waiting, large, precision, "-O1")
+        ports = [(mutant, routine) for mutant in own for routine in mutant.routines]
+        # Compiling takes most of the time on the small vectors, and running on the large.
+        killers = _killers(ports, small, precision, "-O0")
+        too_big = [
+            (one, routine) for one, routine in ports if one.kind in SIZE_KINDS and not killers[one.name, routine]
+        ]
+        killers |= _killers(too_big, large, precision, "-O1")
+        for mutant, routine in ports:
+            yield Trial(mutant.name, mutant.kind, routine, precision, killers[mutant.name, routine])
 
 
-def _tried(pending: list[Trial], vectors: list[Vector], precision: str, optimisation: str) -> Iterator[Trial]:
-    if not pending:
-        return
-    programs = Programs(list({trial.mutant.name: trial.mutant for trial in pending}.values()), precision, optimisation)
-    for routine in ROUTINES:
-        if own := [trial for trial in pending if trial.routine == routine]:
-            checker = _Checker(programs, routine, vectors)
-            yield from (trial._replace(killer=checker.killer(trial.mutant)) for trial in own)
+def _killers(
+    ports: list[tuple[Mutant, str]], vectors: list[Vector], precision: str, optimisation: str
+) -> dict[tuple[str, str], str | None]:
+    if not ports:
+        return {}
+    programs = Programs(list({mutant.name: mutant for mutant, _ in ports}.values()), precision, optimisation)
+    checkers = {routine: _Checker(programs, routine, vectors) for routine in {routine for _, routine in ports}}
+    return {(mutant.name, routine): checkers[routine].killer(mutant) for mutant, routine in ports}
 
 
 class _Checker:
@@ -69,3 +76,37 @@ class _Checker:
     def _passes(self, mutant: Mutant, place: int) -> bool:
         one = self._batch[place : place + 1]
         return self._standard.try_port(lambda _: self._programs.answer(mutant, one), self._cases[place]).kind == "pass"
+
+
+def short_vectors(routine: str) -> list[Vector]:
+    """Those that were made to kill solvers come first, which only saves time."""
+    short = [vector for vector in golden.load(routine) if len(vector.y) <= MOST_ROWS_IN_PYTHON]
+    return sorted(short, key=lambda vector: ("half-mended" not in vector.tags, vector.shape))
+
+
+def trap_trials() -> Iterator[Trial]:
+    for routine in ROUTINES:
+        vectors = short_vectors(routine)
+        for precision in PRECISIONS:
+            standard = Standard(routine, "faithful", precision)
+            for slip in SLIPS:
+                if precision in slip.precisions and routine in slip.routines:
+                    port, cases = slipped_port(slip, standard), filter(standard.applies_to, vectors)
+                    killer = next((case.id for case in cases if standard.try_port(port, case).failed), None)
+                    yield Trial(slip.name_in(precision), "trap", routine, precision, killer)
+
+
+def half_mended_trials(solvers: Sequence[Solver] | None = None) -> Iterator[Trial]:
+    vectors = {routine: short_vectors(routine) for routine in ROUTINES}
+    for solver in half_mended() if solvers is None else solvers:
+        killer = next((vector.id for vector in vectors[solver.routine] if fails(solver, vector)), None)
+        yield from (Trial(solver.name, "half-mended solver", solver.routine, each, killer) for each in PRECISIONS)
+
+
+def failed_controls() -> Iterator[str]:
+    """The same solvers with every fault mended must pass, or the others might die of something else."""
+    vectors = {routine: short_vectors(routine) for routine in ROUTINES}
+    for solver in fully_mended():
+        for vector in vectors[solver.routine]:
+            if not passes(solver, vector):
+                yield f"is right, but {vector.id} fails it: {solver.name}"
