@@ -31,8 +31,10 @@ def read_proof(path: str) -> Proof:
     """The proof in a file, or on standard input for "-". Whether it holds is not yet asked."""
     name = "standard input" if path == "-" else path
     text = decode(read_bytes(path, LIMIT_MB), name)
+    if not text.strip():
+        raise InputError(f"{name} is empty, so it holds no JSON proof")
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_short_integer)
+        document = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_short_integer, parse_float=_real)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is damaged, or is no proof: it cannot be read as JSON ({error})") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -61,6 +63,12 @@ def _short_integer(text: str) -> int:
     if len(text) > _MOST_DIGITS_OF_A_COUNT:
         raise ValueError("a long number stands outside quotation marks")
     return int(text)
+
+
+def _real(text: str) -> int | float:
+    """Some JSON libraries write the count 3 back as 3.0."""
+    whole, _, decimals = text.partition(".")
+    return _short_integer(whole) if set(decimals) == {"0"} else float(text)
 
 
 def _proof(document: dict[str, Any]) -> Proof:

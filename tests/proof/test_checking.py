@@ -43,6 +43,14 @@ def test_files_of_version_1_hold(cli, both):
     assert report["run_again"][0].endswith("stops above the minimum; the excess is 0.25; fault 5")
 
 
+def test_a_proof_that_another_program_has_saved_again(both):
+    """With sorted keys, counts as floats, a byte-order mark and Windows line ends."""
+    text = json.dumps(json.loads(AUDIT.read_text(), parse_int=float), sort_keys=True, indent=1)
+    Path("p.json").write_text(text, encoding="utf-16", newline="\r\n")
+    assert both("p.json") == (0, 0)
+    assert both(written(text.replace('"version": 1.0', '"version": 1.5'))) == (2, 2)
+
+
 def test_the_script_needs_neither_pyl1_nor_assert(cli):
     def status(path):
         command = [sys.executable, "-I", "-S", "-O", ROOT / "examples" / "check_proof.py", path]
@@ -102,6 +110,7 @@ FALSE_OR_EMPTY = {
     "no weights": proof(MEDIAN, weights=[]),
     "zero weights": proof(MEDIAN | NOTHING, weights=["0"] * 3),
     "a negative weight": proof(MIDRANGE, weights=["1", "-1", "1"]),
+    "a negative weight in a sum": proof(MEDIAN, weights=["1", "-1", "1"]),
     "tau of 0": proof(MEDIAN | NOTHING | {"tau": "0", "coef": ["0"]}),
     "tau of 1": proof(MEDIAN | NOTHING | {"tau": "1", "coef": ["5"]}),
     "a certificate beyond its bounds": proof(MEDIAN | {"coef": ["0"], "objective": "6", "dual": ["-6/5", "0", "6/5"]}),
@@ -109,6 +118,8 @@ FALSE_OR_EMPTY = {
     "a minimax certificate too large": proof(
         MIDRANGE | {"coef": ["1"], "objective": "4", "dual": ["-4/5", "0", "4/5"]}
     ),
+    "coefficients that miss the objective": proof(MEDIAN | {"coef": ["2"]}),
+    "a true objective that is not the least": proof(MEDIAN | {"coef": ["2"], "objective": "6"}),
     "a false second fit": proof(MEDIAN, MIDRANGE | {"coef": ["2"]}),
     "a decimal": proof(MEDIAN | {"objective": "5.001"}),
 }
