@@ -1,8 +1,11 @@
 """A failing input that `pyl1 check` saved opens in the other commands."""
 
+import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from support import brute_force_l1
 
 from pyl1 import golden
 from pyl1._audit import faults
@@ -26,6 +29,19 @@ def test_audit_and_explain_run_its_own_routine(cli, name):
     assert (story["routine"], story["precision"], story["fault"]) == (case.routine, fault.precision, fault.number)
 
 
+def test_what_check_saves_opens(cli):
+    """The port answers 0 for every coefficient, whatever it is asked."""
+    port = [sys.executable, "-S", "-c", "print('coef 0 0')"]
+    Path("d.csv").write_text("8,1\n6,2\n0,2\n")
+    assert cli("check", "--routine", "bl1s", "--level", "optimal", "--data", "d.csv", "--", *port).status == 1
+    saved = next(Path("pyl1-failures").iterdir())
+    rows = [list(map(Fraction, line.split())) for line in saved.read_text().splitlines()[1:]]
+    least = brute_force_l1([[1, x] for _, x in rows], [y for y, _ in rows])[0]
+    for command in ("audit", "explain"):
+        report = cli(command, saved, "--json").json
+        assert (report["routine"], report["minimum"]) == ("bl1s", least)
+
+
 def test_its_precision_is_only_a_default(cli):
     Path("saved.txt").write_text(LINE)
     assert "BL1S in single" in cli("explain", "saved.txt", "--text").out
@@ -40,8 +56,9 @@ def test_its_precision_is_only_a_default(cli):
         LINE.replace(" ", ","),
         LINE.replace(" ", "\t"),
         f"# mine\n\n{LINE}\n",
+        LINE.replace("3 1", "3.00E+00 1.0"),
     ],
-    ids=["as saved", "Windows", "commas", "tabs", "a comment"],
+    ids=["as saved", "Windows", "commas", "tabs", "a comment", "counts from a spreadsheet"],
 )
 def test_fit_takes_y_first(cli, text):
     Path("saved.txt").write_bytes(text.encode())
@@ -53,6 +70,17 @@ def test_a_first_line_with_as_many_cells_as_a_row_is_no_row(tmp_path):
     (tmp_path / "saved.txt").write_text("bl1 double 2 3\n1 2 3 4\n5 6 7 8\n")
     table = read_table(str(tmp_path / "saved.txt"), Request())
     assert (table.x_names, table.values.tolist()) == (["x1", "x2", "x3"], [[2, 3, 4, 1], [6, 7, 8, 5]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["routine,precision,n,time\nbl1,single,1,2\nbl1,double,3,4\n", "BL1 single precision, 2 runs\nn,time\n1,2\n3,4\n"],
+    ids=["labels", "a title"],
+)
+def test_a_table_about_the_routines_is_no_ports_input(tmp_path, text):
+    (tmp_path / "times.csv").write_text(text)
+    table = read_table(str(tmp_path / "times.csv"), Request())
+    assert (table.y_name, table.values.tolist()) == ("time", [[1, 2], [3, 4]])
 
 
 def test_values_and_weights_are_not_taken_for_a_regression(cli):
@@ -76,6 +104,9 @@ def test_explain_takes_more_predictors_than_from_a_table(cli):
         (LINE + "4 5\n", "but 4 follow"),
         (LINE[:-5], "line 4 has 1 cell(s)"),
         (LINE.replace("6.0", "six"), "line 3, column 2 (x1): 'six'"),
+        (LINE.replace("3 1", "3"), "numbers of rows and of predictors"),
+        (LINE.replace("3 1", "3.5 1"), "numbers of rows and of predictors"),
+        ("bl1 single NA 3\n1 2 3 4\n5 6 7 8\n", "numbers of rows and of predictors"),
         ("bl1s single 0 1\n", "0 follow"),
         ("bl1s single 1 2\n1 2 3\n", "cannot take 2 columns"),
         ("bl1 single 999999999 2\n1 2 3\n", "limit"),
