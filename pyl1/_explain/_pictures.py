@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq
 
 from .._audit import Geometry
 from ..classic import Step
-from ..exact._rational import Vector, fraction, moved
 from ..exact._table import Scaled
 
 _CORNERS_EACH_SIDE = 12
@@ -53,39 +51,53 @@ def as_float(value: Fraction) -> float:
     return float(max(min(value, Fraction(10**300)), -Fraction(10**300)))
 
 
-def _floats(values: Vector) -> list[float]:
-    return [as_float(fraction(value)) for value in values]
-
-
-def _rationals(values: Scaled) -> Vector:
-    return [fmpq(numerator, values.denominator) for numerator in values.numerators]
-
-
 def _edge(geometry: Geometry, step: Step) -> Edge | None:
     direction = geometry.direction(step.pivots)
     axis = max(j for j, entry in enumerate(direction) if entry)
     direction = tuple(entry / direction[axis] for entry in direction)
-    rates = _rationals(geometry.table.products(direction))
-    moving = [row for row, rate in enumerate(rates) if rate]
-    if not moving:
+    rates = geometry.table.products(direction)
+    moving = np.flatnonzero(rates.numerators)
+    if not len(moving):
         return None
-    start = geometry.fit_through([*step.pivots, moving[0]])
+    start = geometry.fit_through([*step.pivots, int(moving[0])])
     origin = [value - start[axis] * entry for value, entry in zip(start, direction, strict=True)]
-    residuals = _rationals(geometry.table.residuals(origin))
-    kinks = sorted((residuals[row] / rates[row], row) for row in moving)
-    slope = -sum(map(abs, rates))
-    place, height = kinks[0][0], sum(map(abs, moved(residuals, -kinks[0][0], rates)))
-    corners, slopes = [], [slope]
-    for kink, row in kinks:
-        place, height, slope = kink, height + slope * (kink - place), slope + 2 * abs(rates[row])
-        corners.append((place, height, row))
-        slopes.append(slope)
-    lowest = int(np.argmax([after >= 0 for after in slopes[1:]]))
-    chosen = next((k for k, corner in enumerate(corners) if corner[2] == step.median), lowest)
-    first, last = max(min(lowest, chosen) - _CORNERS_EACH_SIDE, 0), max(lowest, chosen) + _CORNERS_EACH_SIDE + 1
-    kept = [
-        k for k in range(first, min(last, len(corners))) if min(abs(k - lowest), abs(k - chosen)) <= _CORNERS_EACH_SIDE
-    ]
-    near = [(as_float(fraction(corners[k][0])), as_float(fraction(corners[k][1])), corners[k][2] + 1) for k in kept]
-    before, after = _floats([slopes[kept[0]], slopes[kept[-1] + 1]])
-    return Edge(axis, near, kept.index(lowest), (before, after))
+    line = _BrokenLine(geometry.table.residuals(origin), rates)
+    rows, lowest = line.rows, line.lowest
+    chosen = rows.index(step.median) if step.median in rows else lowest
+    around = range(-_CORNERS_EACH_SIDE, _CORNERS_EACH_SIDE + 1)
+    kept = sorted({k + offset for k in (lowest, chosen) for offset in around if 0 <= k + offset < len(rows)})
+    corners = [(as_float(line.place(k)), as_float(line.height(k)), rows[k] + 1) for k in kept]
+    slopes = as_float(line.slope_before(kept[0])), as_float(line.slope_before(kept[-1] + 1))
+    return Edge(axis, corners, kept.index(lowest), slopes)
+
+
+class _BrokenLine:
+    """The function sum |residual - t rate| of t. Its corners count from the left; each has a row whose rate is not 0.
+
+    All rows are worked on in whole numbers, and fractions are made only for the few corners that are drawn.
+    """
+
+    def __init__(self, residuals: Scaled, rates: Scaled) -> None:
+        self._residuals, self._rates = residuals, rates
+        r, a = residuals.numerators, rates.numerators
+        moving = np.flatnonzero(a)
+        # Unequal ratios r / a differ by at least 1 / max(a)^2, so these whole numbers sort exactly as they do.
+        keys = (r[moving] << 2 * np.abs(a).max().bit_length()) // a[moving]
+        order = moving[np.argsort(keys, kind="stable")]
+        self.rows: list[int] = order.tolist()
+        # Left of every corner the function is height + t slope. Each corner turns one term's sign.
+        sizes, signed = np.abs(a[order]), r[order] * np.sign(a[order])
+        self._slopes = np.array([-sizes.sum(), *(2 * sizes)], dtype=object).cumsum()
+        self._heights = np.array([signed.sum() + np.abs(r[a == 0]).sum(), *(-2 * signed)], dtype=object).cumsum()
+        self.lowest = int(np.argmax(self._slopes[1:] >= 0))
+
+    def place(self, corner: int) -> Fraction:
+        (r, r_below), (a, a_below), row = self._residuals, self._rates, self.rows[corner]
+        return Fraction(r[row] * a_below, a[row] * r_below)
+
+    def slope_before(self, corner: int) -> Fraction:
+        return Fraction(self._slopes[corner], self._rates.denominator)
+
+    def height(self, corner: int) -> Fraction:
+        at_zero = Fraction(self._heights[corner], self._residuals.denominator)
+        return at_zero + self.place(corner) * self.slope_before(corner)

@@ -12,6 +12,7 @@ from pyl1._base.shipped import CLASSIC_FORTRAN, CLASSIC_TWIN
 from pyl1._explain import _recorder, examples, tell
 from pyl1._explain._alignment import FILES, align, blocks, share_out
 from pyl1._listing import read_routines
+from pyl1.golden._case import make_case
 
 
 def source(file):
@@ -63,7 +64,7 @@ def test_the_listing_is_shared_out_whole_and_in_the_right_places():
 
 def test_the_record_tells_the_run_that_pyl1_makes():
     spoken = set()
-    for case in [case for case in golden.load() if case.routine != "lwmed" and len(case.y) < 7]:
+    for case in [case for case in golden.load() if case.routine != "lwmed" and case.shape[0] < 7]:
         steps, run = _recorder.record(case, "single").steps, case.run("single", "python")
         order, orders = [0] * len(case.y), []
         for step in steps:
@@ -98,6 +99,24 @@ def test_the_examples_and_their_pictures():
             (iteration.coef[-1], iteration.objective, iteration.median)
         )
     assert iteration.objective == pytest.approx(brute_force_l1(design, y)[0])
+
+
+def test_an_edge_with_ties_and_rows_that_do_not_move():
+    """Each corner is the line through the pivot and that row, and the slopes are those just outside the corners."""
+    x, y = [3, 3, 1, 5, 1, 7, 2, 3], [1, 4, "0.5", "1.5", -2, 9, 10**17, -1]
+    story = tell("", "", ["x"], "y", make_case("", "bl1s", [[a] for a in x], y), "exact")
+    design, y = story.case.regression()
+    iteration = story.iterations()[0]
+    pivot = iteration.pivots[0] - 1
+
+    def height(slope):
+        return l1_objective(design, y, [y[pivot] - slope * x[pivot], slope])
+
+    slopes = sorted(((y[i] - y[pivot]) / (x[i] - x[pivot]), i + 1) for i in range(8) if x[i] != x[pivot])
+    heights, (first, _), (last, _) = [height(slope) for slope, _ in slopes], slopes[0], slopes[-1]
+    assert iteration.edge.corners == [(float(slope), float(height(slope)), row) for slope, row in slopes]
+    assert heights[iteration.edge.lowest] == min(heights)
+    assert iteration.edge.slopes == (height(first) - height(first - 1), height(last + 1) - height(last))
 
 
 def test_text_writes_no_file_and_the_input_is_never_overwritten(cli):
