@@ -1,13 +1,13 @@
 """Runs the published code on a case and judges the result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from .._base.errors import InputError
 from .._base.inputs import to_fraction
 from ..classic import Run
 from ..golden import Case
-from ..golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge, Judgement, verdict
+from ..golden._optimality import ABOVE, Judge, Judgement, verdict
 from ._diagnosis import Diagnosis, diagnose
 from ._edge import Geometry
 
@@ -34,20 +34,13 @@ class Audit:
 def audit(case: Case, precision: str) -> Audit:
     run = case.run(precision, "python" if precision == "exact" else "fortran", trace="rows")
     judge = Judge(case, precision)
-    judgement = _judged(case, run, judge) if run.status == "stopped" else None
+    judgement = None
+    if run.status == "stopped":
+        is_rounded_row = case.routine == "lwmed" and precision != "exact"
+        judgement = judge.median_row(run.basis[0]) if is_rounded_row else judge(run.coef)
     has_failed = judgement is None or judgement.verdict == ABOVE
     diagnosis = diagnose(case, precision, run) if has_failed else None
     return Audit(precision, run, verdict(run.status, judgement), judge, judgement, diagnosis)
-
-
-def _judged(case: Case, run: Run, judge: Judge) -> Judgement:
-    if case.routine != "lwmed":
-        return judge(run.coef)
-    # LWMED answers with a row. The right row is right, however the precision has rounded its value.
-    judgement = judge(run.coef, is_copied=True)
-    if judgement.verdict == UNDECIDED and judge([to_fraction(case.y[run.basis[0]])], is_copied=True).optimal:
-        return replace(judgement, verdict=OPTIMAL, reason="")
-    return judgement
 
 
 def audit_both(case: Case) -> dict[str, Audit | InputError]:

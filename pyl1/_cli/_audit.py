@@ -1,6 +1,7 @@
 """`pyl1 audit`."""
 
 import math
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -174,7 +175,8 @@ def _fault_facts(found: Diagnosis, case: Case, table: Table) -> Iterator[tuple[s
         names, pivot = table.x_names, _rows([tie.pivot], table)
         earlier = f", after eliminating {', '.join(names[: tie.column])}" if tie.column else ""
         verb = "ties" if len(tie.rows) == 1 else "tie"
-        yield "tie", f"in column {names[tie.column]}{earlier}: {_rows(tie.rows, table)} {verb} with the pivot, {pivot}"
+        column = re.sub(r"^column(?=\d+$)", "", names[tie.column])  # what the reader calls a column with no name
+        yield "tie", f"in column {column}{earlier}: {_rows(tie.rows, table)} {verb} with the pivot, {pivot}"
     elif found.rows:
         yield "why", f"{fault.culprits}: {some_rows(file_rows(found.rows, table), _MOST_ROWS_LISTED)}"
     yield "cause", fault.cause

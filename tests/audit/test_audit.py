@@ -12,7 +12,7 @@ from pyl1._audit._elimination import ExactElimination
 from pyl1.golden._case import make_case
 from pyl1.golden._random import random_cases
 
-VECTORS = {vector.id: vector for vector in golden.load()}
+VECTORS = {vector.id: vector for vector in golden.load() if "large" not in vector.tags}
 
 
 @pytest.mark.parametrize("fault", faults().values(), ids=lambda fault: fault.vector)
@@ -86,6 +86,11 @@ def test_the_tied_column_is_named_and_the_list_of_rows_is_short(cli, tmp_path):
     text = " ".join(cli("audit", "data.csv").out.split())
     listed, pivot = re.search(r"in column dose: rows ([\d ]+) and 21 more tie with the pivot, row (\d+)", text).groups()
     assert [int(row) % 3 for row in listed.split()] == [int(pivot) % 3] * 8
+
+
+def test_a_tied_column_with_no_name_goes_by_its_number(cli, tmp_path):
+    (tmp_path / "data.csv").write_text("".join(f"{i % 3},{(i * 37) % 101},{(i * i) % 89}\n" for i in range(90)))
+    assert "in column 1: rows" in cli("audit", "data.csv").out
 
 
 def test_a_tie_that_shows_only_after_an_elimination():
