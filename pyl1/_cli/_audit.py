@@ -1,6 +1,5 @@
 """`pyl1 audit`."""
 
-import math
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -28,7 +27,7 @@ from .._reader import Request, Table
 from ..golden import Case
 from ..golden._optimality import UNDECIDED, Gap, Judgement
 from ._files import classic_case, file_options, file_rows, read
-from ._output import counted, json_option, print_json, say, some_rows
+from ._output import as_float, counted, json_option, print_json, say, some_rows
 from ._proof import proof_option, provenance, require_another_file, save_proof
 
 _MOST_ROWS_LISTED = 8
@@ -57,7 +56,7 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool) -> i
         if as_json:
             head = {"format": "pyl1-audit", "version": 1, "routine": case.routine, "n": len(case.y)}
             reports = {precision: _report(result, table) for precision, result in audits.items()}
-            print_json(head | {"minimum": _as_float(minimum), "ok": ok} | reports)
+            print_json(head | {"minimum": as_float(minimum), "ok": ok} | reports)
         else:
             size = counted(len(case.y), "row")
             say(f"{table.name}: {case.routine.upper()} on {size}; the minimum is {digits(minimum)}")
@@ -69,13 +68,6 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool) -> i
             recorded = provenance(table, ["intercept", *terms])
             save_proof(proof, lambda: proof_of_audit(case, audits, recorded), as_json)
     return 0 if ok else 1
-
-
-def _as_float(value: Fraction) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
 
 
 def _verdict(result: Audit | InputError) -> str:
@@ -93,16 +85,16 @@ def _report(result: Audit | InputError, table: Table) -> dict[str, Any]:
         "iterations": run.iterations,
         "basis": file_rows(run.basis, table),
         "coef": run.coef,
-        "optimal_coef": list(map(_as_float, result.judge.best.coef)),
+        "optimal_coef": list(map(as_float, result.judge.best.coef)),
         **_gap_report(judgement),
-        "allowance": judgement and _as_float(judgement.allowance),
+        "allowance": judgement and as_float(judgement.allowance),
         "as_written": judgement and _gap_report(judgement.as_written),
         "fault": result.diagnosis and _fault_report(result.diagnosis, table),
     }
 
 
 def _gap_report(gap: Gap | None) -> dict[str, float | None]:
-    return {name: _as_float(getattr(gap, name)) if gap else None for name in ("objective", "excess", "share")}
+    return {name: as_float(getattr(gap, name)) if gap else None for name in ("objective", "excess", "share")}
 
 
 def _fault_report(found: Diagnosis, table: Table) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from .._explain._recorder import MOST_ITERATIONS
 from .._reader import Request
 from ..golden._case import PRECISIONS
 from ._files import classic_case, file_options, read
-from ._output import json_option, print_json, print_table, say
+from ._output import as_float, json_option, print_json, print_table, say
 
 # For a table. An input that `pyl1 check` saved cannot be cut down, so it has the wider limits of an audit.
 MOST_ROWS, MOST_PREDICTORS = 10_000, 10
@@ -80,8 +80,10 @@ def _report(story: Story, as_json: bool) -> None:
         head = {"format": "pyl1-explain", "version": 1, "status": run.status, "iterations": run.iterations}
         steps = [{name: value for name, value in vars(step).items() if name != "edge"} for step in iterations]
         head |= {"routine": story.case.routine, "precision": story.result.precision, "verdict": story.result.verdict}
-        minimum = float(story.result.judge.written.objective)
-        print_json(head | {"minimum": minimum, "fault": found and found.fault.number, "steps": steps})
+        judgement = story.result.judgement
+        head |= {"minimum": as_float(story.result.judge.written.objective)}
+        head |= {"excess": judgement and as_float(judgement.as_written.excess)}
+        print_json(head | {"fault": found and found.fault.number, "steps": steps})
         return
     rows = []
     for number, step in enumerate(iterations, 1):

@@ -47,3 +47,11 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Fraction) or (isinstance(value, float) and not math.isfinite(value)):
         return str(value)
     return value
+
+
+def as_float(value: Fraction) -> float:
+    """Infinite if it is too large for a double."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf

@@ -49,9 +49,12 @@ class Story:
     def outcome(self) -> str:
         result, minimum = self.result, digits(self.result.judge.written.objective, 7)
         head = f"{self.case.routine.upper()} in {result.precision} precision"
-        if result.optimal:
-            count = result.run.iterations
-            return f"{head} reaches the minimum, {minimum}, in {count} iteration{'s' * (count != 1)}."
+        if result.judgement and result.judgement.optimal:
+            count, excess = result.run.iterations, digits(result.judgement.as_written.excess, 3)
+            return (
+                f"{head} reaches the minimum, {minimum}, in {count} iteration{'s' * (count != 1)}. "
+                f"The excess is {excess}."
+            )
         if result.judgement and result.judgement.verdict == UNDECIDED:
             return (
                 f"{head} stops, and its {result.judgement.as_written}. Rounding could explain that, "

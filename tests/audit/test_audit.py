@@ -106,4 +106,4 @@ def test_a_dependent_column_is_named(cli, tmp_path):
 
 def test_an_objective_beyond_the_range_of_a_double(cli, tmp_path):
     (tmp_path / "data.csv").write_text("".join(f"{x},{(-1) ** x}.7e308\n" for x in range(6)))
-    assert cli("audit", "data.csv", "--json").json["minimum"] == "inf"
+    assert [cli(command, "data.csv", "--json").json["minimum"] for command in ("audit", "explain")] == ["inf"] * 2

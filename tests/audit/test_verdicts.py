@@ -75,6 +75,15 @@ def test_the_excess_is_printed_when_optimal_too(cli):
     assert (result.status, result.out.count("  excess  objective 9.1196")) == (0, 2)
 
 
+def test_explain_gives_the_excess_too(cli):
+    """The best line is y = x / 3, which no double spells."""
+    write([0, 3, 6], [0, 5, 2])
+    coef = cli("audit", "d.csv", "--json").json["double"]["coef"]
+    excess = float(l1_objective([[1, 0], [1, 3], [1, 6]], [0, 5, 2], coef) - 4)
+    assert cli("explain", "d.csv", "--json").json["excess"] == excess > 0
+    assert f"The excess is {excess:.3g}." in cli("explain", "d.csv", "--text").out
+
+
 @pytest.mark.parametrize("values", [["0.1"], ["1000.1", "1000.2", "1000.3"]])
 def test_the_right_row_is_optimal_however_its_value_is_rounded(values):
     assert audit(make_case("", "lwmed", [[1]] * len(values), values), "single").optimal
