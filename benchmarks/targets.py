@@ -1,5 +1,6 @@
 """The other speed and memory targets, each beside a peer where there is one."""
 
+import json
 import math
 import subprocess
 import sys
@@ -105,10 +106,21 @@ def tools() -> Iterator[Row]:
         yield "reading 1,000,000x10 with six decimals", "5 s", f"{seconds(ours)}; `numpy.loadtxt` {seconds(theirs)}"
 
 
+def audits() -> Iterator[Row]:
+    """The whole command. The published code fails on the tied data, so there the fault is traced too."""
+    for kind, spelling in ("continuous", "%.6f"), ("integers", "%d"):
+        with tempfile.TemporaryDirectory() as folder:
+            np.savetxt(f"{folder}/data.csv", np.column_stack(problem(Cell(50_000, 4, kind))), spelling, ",")
+            command = [*PYTHON, "-m", "pyl1", "audit", f"{folder}/data.csv", "--json"]
+            time, done = timed(lambda command=command: subprocess.run(command, capture_output=True, check=False))
+        assert json.loads(done.stdout)["ok"] == (kind == "continuous")
+        yield f"`pyl1 audit`, 50,000 rows by 3 predictors, {kind}", "5 s", seconds(time)
+
+
 def report() -> str:
     large = [apart(lambda kind=kind: scaling(kind), 300) for kind in ("continuous", "integers")]
     rows = [("`fit`, 10,000,000x10", "", f"not measured: {row}") if isinstance(row, str) else row for row in large]
     lines = ["| what | target | measured |", "| --- | --- | --- |"]
-    for row in (*rows, *solvers(), *tools()):
+    for row in (*rows, *solvers(), *tools(), *audits()):
         lines.append("| " + " | ".join(row) + " |")
     return "\n".join(lines) + "\n"
