@@ -66,7 +66,8 @@ def table(draw: np.random.Generator, kind: str, n: int, k: int) -> tuple[Floats,
     if kind == "continuous":
         return smooth, smooth @ coef + draw.standard_t(2, n)
     if kind == "binary":
-        return (draw.random((n, k)) < draw.uniform(0.05, 0.6)) * 1.0, draw.integers(0, draw.integers(2, 6), n) * 1.0
+        ones = draw.random((n, k)) < draw.uniform(0.05, 0.6)
+        return ones.astype(float), draw.integers(0, draw.integers(2, 6), n).astype(float)
     if kind == "decimals":
         return X / 10, y / 100
     if kind == "planes":
@@ -116,7 +117,7 @@ def complaint(number: int, method: str = "l1") -> str | None:
         return f"rank {fit.rank}, not {meant.rank}"
 
     weights, tau = options.get("weights", np.ones(len(y))), Fraction(options.get("tau", 0.5))
-    coef = fractions(fit.coef, "coef", 1)
+    coef = fractions(fit.coef, "coef", 1).tolist()
     residuals = [
         value - dot(row, coef) for row, value in zip(fractions(design, "X", 2), fractions(y, "y", 1), strict=True)
     ]

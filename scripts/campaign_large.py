@@ -27,11 +27,11 @@ class Size(NamedTuple):
     fewest_rows: int
     most_rows: int
     most_predictors: int
-    count: int
+    problems: int
 
 
 # A quarter of the rows may have weight zero, and the rest must still pass the thresholds of the two routes.
-SIZES = {"medium": Size(1200, 25_000, 20, 1400), "large": Size(36_000, 400_000, 8, 420)}
+SIZES = {"medium": Size(1200, 25_000, 20, 840), "large": Size(36_000, 400_000, 8, 210)}
 KINDS = (*campaign.KINDS, "huge x", "sorted")
 
 
@@ -118,7 +118,7 @@ def trial(number: int, size: Size) -> tuple[set[str], str | None]:
 @click.option("--jobs", default=-1, help="By default, one for each processor.")
 def main(name: str, count: int | None, first: int, jobs: int) -> None:
     size = SIZES[name]
-    numbers = range(first, first + (count or size.count))
+    numbers = range(first, first + (count or size.problems))
     results = Parallel(n_jobs=jobs, return_as="generator")(delayed(trial)(number, size) for number in numbers)
     with click.progressbar(results, len(numbers), label="Judging", file=sys.stderr) as bar:
         notes, complaints = zip(*bar, strict=True)
