@@ -7,7 +7,8 @@ import numpy as np
 
 from pyl1.classic._numbers import DTYPES
 from pyl1.golden import Case
-from pyl1.golden._case import make_case
+from pyl1.golden._case import PRECISIONS, make_case
+from pyl1.golden._optimality import Judge
 
 from .compiled import Batch, Programs
 from .inputs import FAMILIES, Tables
@@ -40,12 +41,24 @@ def killers(
             kills = np.array([programs.misses(mutant, batch) for mutant in pending])
             while (scores := kills[[wanted[mutant.name] > 0 for mutant in pending]].sum(axis=0)).any():
                 best = int(np.argmax(scores))
+                case = _case(batch[best : best + 1], programs.precision)
+                if not is_decidable(case):
+                    kills[:, best] = False
+                    continue
                 names = [
                     m.name for m, killed in zip(pending, kills[:, best], strict=True) if killed and wanted[m.name] > 0
                 ]
                 wanted.subtract(names)
                 kills[:, best] = False
-                yield _case(batch[best : best + 1], programs.precision), names
+                yield case, names
+
+
+def is_decidable(case: Case) -> bool:
+    """Whether a right solver is seen to be right. It is not where the minimum itself is only rounding."""
+    return all(
+        Judge(case, precision)(np.array(case.table(precision).optimum.coef, dtype=DTYPES[precision])).optimal
+        for precision in PRECISIONS
+    )
 
 
 def _batch(routine: str, tables: Tables, precision: str) -> Batch:

@@ -1,6 +1,10 @@
+import hashlib
 import json
+import re
+import shutil
 import subprocess
 import sys
+from fractions import Fraction
 
 import jsonschema
 import pytest
@@ -11,8 +15,90 @@ from pyl1 import datasets, golden
 
 def test_the_files_follow_their_schema():
     schema = json.loads((ROOT / "golden/schema.json").read_text())
-    for routine in ("lwmed", "bl1s", "bl1"):
-        jsonschema.validate(json.loads((ROOT / f"golden/vectors/{routine}.json").read_text()), schema)
+    documents = {path.stem: json.loads(path.read_text()) for path in (ROOT / "golden/vectors").iterdir()}
+    for document in documents.values():
+        jsonschema.validate(document, schema)
+    assert [documents[routine]["version"] for routine in ("lwmed", "bl1s", "bl1")] == [1, 1, 1]
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(documents["lwmed-built"] | {"version": 1}, schema)
+
+
+def test_released_ids_keep_their_inputs():
+    """The digests are of the vector files of commit 5fac5c2."""
+    vectors = {vector.id: vector for vector in golden.load()}
+    for entry in (ROOT / "tests/golden/released.txt").read_text().splitlines():
+        id, digest = entry.split()
+        assert hashlib.sha256(json.dumps([vectors[id].X, vectors[id].y]).encode()).hexdigest()[:8] == digest
+
+
+def test_a_folder_of_version_1_loads_whole(tmp_path):
+    shutil.copy(ROOT / "golden/vectors/bl1s.json", tmp_path)
+    plain = [vector for vector in golden.load("bl1s") if not {"recipe", "long"} & set(vector.tags)]
+    assert golden.load("bl1s", folder=tmp_path) == plain
+
+
+def test_the_sizes_reach_the_listings_own_and_beyond():
+    shapes = {routine: [vector.shape for vector in golden.load(routine)] for routine in ("lwmed", "bl1s", "bl1")}
+    assert {(1000, 4), (1000, 5), (100, 20)} <= set(shapes["bl1"])
+    assert all(max(own)[0] > 65_536 for own in shapes.values())
+    for vector in golden.load():
+        assert ("large" in vector.tags) == (vector.shape[0] >= 1000 or vector.shape[1] >= 20)
+
+
+def built_entry(id):
+    document = json.loads((ROOT / f"golden/vectors/{id.partition('-')[0]}-built.json").read_text())
+    return next(entry for entry in document["vectors"] if entry["id"] == id)
+
+
+@pytest.mark.parametrize("id", ["bl1-300-rows", "bl1-1000-by-5"])
+def test_a_recipe_and_a_packed_dual_mean_what_the_schema_says(id):
+    entry, vector = built_entry(id), next(vector for vector in golden.load("bl1") if vector.id == id)
+    recipe, dual = entry["recipe"], entry["optimum"]["dual"]
+    state, rows = recipe["seed"], []
+
+    def draw(reach):
+        nonlocal state
+        state = state * 48271 % 2147483647
+        return state % (2 * reach + 1) - reach
+
+    for _ in range(recipe["rows"]):
+        x = [draw(recipe["reach"]) for _ in recipe["coef"][1:]]
+        y = sum(b * value for b, value in zip(recipe["coef"], [1, *x], strict=True)) + draw(recipe["noise"])
+        rows.append([Fraction(value, 10 ** recipe["decimals"]) for value in (*x, y)])
+    rows += [list(map(Fraction, row)) for row in recipe["last_rows"]]
+    assert [list(map(Fraction, (*x, y))) for x, y in zip(vector.X, vector.y, strict=True)] == rows
+    bits = "".join(f"{byte:08b}" for byte in bytes.fromhex(dual["signs"]))
+    d = [Fraction(dual["others"].get(str(row + 1), 2 * int(bits[row]) - 1)) for row in range(len(rows))]
+    assert tuple(d) == vector.optimum.dual
+    assert sum(multiplier * row[-1] for multiplier, row in zip(d, rows, strict=True)) == vector.optimum.objective
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda entry: entry["recipe"].update(rows=10**9), "past the limit"),
+        (lambda entry: entry["recipe"].update(rows=5), "not those of 8 rows"),
+        (lambda entry: entry["recipe"].update(seed=0), "seed"),
+        (lambda entry: entry["recipe"].update(last_rows=[["1"]]), "as many numbers"),
+        (lambda entry: entry["recipe"].pop("noise"), "lacks 'noise'"),
+        (lambda entry: entry.update(y=["1"]), "both a recipe and data"),
+        (lambda entry: entry["optimum"]["dual"]["others"].update({"0": "1"}), "names row 0"),
+    ],
+)
+def test_a_damaged_recipe_is_refused(tmp_path, damage, cause):
+    damage(entry := built_entry("bl1-300-rows"))
+    (tmp_path / "bl1.json").write_text(json.dumps({"format": "pyl1-vectors", "version": 2, "vectors": [entry]}))
+    with pytest.raises(ValueError, match=cause):
+        golden.load("bl1", folder=tmp_path)
+
+
+def test_the_list_names_its_format_and_the_export_leaves_out_by_tag(cli):
+    listed = cli("golden", "list", "--routine", "lwmed", "--json").json
+    assert (listed["format"], listed["version"]) == ("pyl1-golden-list", 1)
+    exported = cli("golden", "export", "--routine", "lwmed", "--skip-tag", "large").out
+    small = [entry["id"] for entry in listed["vectors"] if "large" not in entry["tags"]]
+    assert re.findall("^case (.*)", exported, re.M) == small
+    assert cli("golden", "export", "--skip-tag", "huge").refused("there is no tag 'huge'")
 
 
 def test_the_set_is_large_small_and_explained():
@@ -32,7 +118,7 @@ def test_the_vectors_take_every_branch_of_the_twin(tmp_path):
     script.write_text(
         "from pyl1 import golden\n"
         "for vector in golden.load():\n"
-        "    vector.run('double', 'python')\n"
+        "    'large' in vector.tags or vector.run('double', 'python')\n"
         # The start option is pyl1's own, and no vector can use it.
         "golden.load('bl1s')[0].run('double', 'python', start=0)\n"
         "golden.load('bl1')[0].run('double', 'python', start=[0, 1])\n"
@@ -51,7 +137,7 @@ def test_the_vectors_take_every_branch_of_the_twin(tmp_path):
     [
         ("{", "not JSON"),
         ("[]", "not a pyl1 vector file"),
-        ('{"format": "pyl1-vectors", "version": 2}', "version 2"),
+        ('{"format": "pyl1-vectors", "version": 3}', "version 3"),
         ('{"format": "pyl1-vectors", "version": 1, "vectors": []}', "no vectors"),
         ('{"format": "pyl1-vectors", "version": 1, "vectors": [{}]}', "vector 1 is malformed"),
     ],

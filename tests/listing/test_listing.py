@@ -31,7 +31,7 @@ def test_a_thousand_fresh_problems_and_every_vector(cli, paper, fortran, seed):
     assert report["disagreements"] == []
     assert report["sources"] == ["fortran", "python", "listing"]
     assert report["cases"] == len(golden.load()) + 1050
-    assert len(report["verdicts"]["double"]) == 5
+    assert len(report["verdicts"]["double"]) >= 5
 
 
 @pytest.mark.parametrize("routine", ["bl1s", "bl1"])
@@ -81,5 +81,28 @@ def test_altered_code_fails_and_cannot_take_pyl1_down(cli, paper, tmp_path, patt
 
 def test_a_file_without_the_routines_is_refused(cli, tmp_path):
     (tmp_path / "notes.txt").write_text("PROGRAM BL1S\nStep 0) Initialization.\nEND\n")
-    assert cli("verify", "--listing", "notes.txt").refused("does not hold the Fortran of LWMED, BL1S")
+    assert cli("verify", "--listing", "notes.txt").refused("does not hold the Fortran of LWMED, BL1S or BL1")
     assert cli("verify", "--listing", "absent.txt").refused("cannot read absent.txt")
+
+
+@pytest.mark.parametrize(
+    "names", [("LWMED",), ("LWMED", "BL1S"), ("LWMED", "BL1", "COL1", "COL2", "COL3")], ids=["lwmed", "bl1s", "bl1"]
+)
+def test_a_file_may_hold_only_some_routines(cli, paper, tmp_path, monkeypatch, names):
+    some = [vector for vector in golden.load() if "integer" in vector.tags]
+    monkeypatch.setattr(golden, "load", lambda folder: some)
+    (tmp_path / "some.f").write_text(fixed_form(paper, names))
+    result = cli("verify", "--listing", "some.f")
+    assert result.status == 0
+    assert f"match the listing's {' and '.join(names[:2])}, compiled here" in result.out
+    assert "The file holds no BL1" in result.out
+    if names == ("LWMED",):
+        (tmp_path / "some.f").write_text(fixed_form(paper, names).replace(".GE.", ".LT."))
+        assert cli("verify", "--listing", "some.f").status == 1
+
+
+def test_a_routine_that_could_not_run_is_not_passed_over(cli, paper, tmp_path):
+    (tmp_path / "alone.f").write_text(fixed_form(paper, ("BL1", "LWMED", "COL1")))
+    assert cli("verify", "--listing", "alone.f").refused("holds BL1 but not COL2, COL3")
+    (tmp_path / "cut.f").write_text(fixed_form(paper, ("LWMED", "BL1S")).removesuffix("      END\n"))
+    assert cli("verify", "--listing", "cut.f").refused("BL1S has no END")

@@ -21,6 +21,8 @@ def test_the_verdicts_on_the_papers_data(cli):
         "castillo-table9-quadratic": "published code never stops",
     }
     assert len(verdicts) == 11
+    assert result.json["abridged"] == [vector.id for vector in golden.load() if "large" in vector.tags]
+    assert all(entry["excess"].get("double", 0) < 1e-12 for entry in result.json["datasets"])
 
 
 def flip_last_bit(vector):
@@ -52,6 +54,49 @@ def test_a_tampered_vector_fails(cli, tmp_path, tamper, message):
     assert result.status == 1
     assert "bl1-kim: " in result.out
     assert message in result.out
+
+
+def few_vectors(tmp_path, tamper):
+    """A folder with a small vector of each routine, and one large one."""
+    for path in (ROOT / "golden/vectors").iterdir():
+        document = json.loads(path.read_text())
+        if path.stem == "bl1s-built":
+            document["vectors"] = [vector for vector in document["vectors"] if vector["id"] == "bl1s-1000-rows"]
+            tamper(document["vectors"][0])
+        del document["vectors"][1:]
+        if path.stem not in ("lwmed-built", "bl1-built"):
+            (tmp_path / path.name).write_text(json.dumps(document))
+    return tmp_path
+
+
+def flip_a_sign(vector):
+    dual = vector["optimum"]["dual"]
+    dual["signs"] = f"{int(dual['signs'][0], 16) ^ 1:x}{dual['signs'][1:]}"
+
+
+@pytest.mark.parametrize(
+    ("tamper", "message"),
+    [
+        (flip_last_bit, "coefficient bits"),
+        (flip_a_sign, "certificate"),
+        (lambda vector: vector["recipe"].update(seed=2), "certificate"),
+        (lambda vector: vector["optimum"].update(unique=False), "uniqueness"),
+        (lambda vector: vector["optimum"].update(basis=[1, 2]), "mpmath"),
+    ],
+)
+def test_a_tampered_large_vector_fails_without_the_slow_checks(cli, tmp_path, fortran, tamper, message):
+    result = cli("verify", "--vectors", few_vectors(tmp_path, tamper))
+    assert result.status == 1
+    assert message in result.out
+
+
+def test_the_twin_meets_large_vectors_only_when_asked(cli, tmp_path, fortran, monkeypatch):
+    folder = few_vectors(tmp_path, lambda vector: None)
+    assert cli("verify", "--vectors", folder, "--large").status == 0
+    monkeypatch.setattr(lwmed, "span", lambda first, last: range(first, min(last, 255) + 1))
+    quick, slow = cli("verify", "--vectors", folder), cli("verify", "--vectors", folder, "--large")
+    assert (quick.status, slow.status) == (0, 1)
+    assert "were run in Fortran alone" in quick.out
 
 
 def reciprocal_division(first, last, divisor, column):
