@@ -69,7 +69,7 @@ def look_for_slips(standard: Standard, results: Sequence[Result]) -> None:
 
 
 def _examine(standard: Standard, result: Result, slips: list[Slip]) -> None:
-    fitting = [slip for slip in SLIPS if slip in slips and fits(standard, slip, result)]
+    fitting = [slip for slip in SLIPS if slip in slips and _fits(standard, slip, result)]
     result.slips, result.is_examined = tuple(slip.name_in(standard.precision) for slip in fitting), True
 
 
@@ -77,17 +77,19 @@ def _test_against_passes(standard: Standard, slip: Slip, passes: list[Result], f
     name = slip.name_in(standard.precision)
     margin = sum(name in result.slips for result in failures)
     for result in passes:
-        if not fits(standard, slip, result):
+        if not _fits(standard, slip, result):
             result.slips_ruled_out += (name,)
             if not (margin := margin - 1):
                 return  # it can no longer be named
 
 
-def fits(standard: Standard, slip: Slip, result: Result) -> bool:
+def _fits(standard: Standard, slip: Slip, result: Result) -> bool:
     """Whether a port with that slip could have had this result."""
     outcomes = slipped_outcomes(slip, result.case, standard.precision, standard.reference(result.case))
     if result.answer is None:
         return result.kind in _UNANSWERED and not all(map(_is_an_answer, outcomes))
+    if result.kind == "pass" and any(outcome.status == "out_of_bounds" for outcome in outcomes):
+        return True  # what lies past an array is unknown, and may do no harm
     return any(_gives(standard, outcome, result.answer) for outcome in outcomes)
 
 

@@ -17,9 +17,7 @@ from ._slip_operations import Operations
 from ._slips import Slip
 from ._variant import build_twin, run_twin, twin_source
 
-CRASH = Outcome("crashes", None, None, ())
-# A slip may divide by zero, or index a list with what is no index.
-_WAYS_TO_CRASH = (ArithmeticError, IndexError, TypeError, ValueError)
+_RAISES, _OUT_OF_BOUNDS = (Outcome(status, None, None, ()) for status in ("raises", "out_of_bounds"))
 
 
 def slipped_outcomes(slip: Slip, case: Case, precision: str, right: Outcome) -> list[Outcome]:
@@ -28,8 +26,10 @@ def slipped_outcomes(slip: Slip, case: Case, precision: str, right: Outcome) -> 
         return list(_AROUND[slip.around](case, precision, right))
     try:
         return [outcome_of(run_twin(slipped_twin(slip, precision), case.routine, *case.arrays(precision), precision))]
-    except _WAYS_TO_CRASH:
-        return [CRASH]
+    except ArithmeticError:
+        return [_RAISES]
+    except (IndexError, TypeError, ValueError):  # place 0 of the twin's arrays holds None
+        return [_OUT_OF_BOUNDS]
 
 
 @functools.cache

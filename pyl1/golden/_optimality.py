@@ -61,7 +61,9 @@ class Gap:
         if not self.excess:
             return f"objective {digits(self.objective)} is exactly the minimum"
         share = percent(self.share)
-        share = f" ({share if share.endswith('%') else f'{share} of it'})" if self.minimum else ""
+        if not share.endswith("%"):
+            share += " times it" if self.share > 1 else " of it"
+        share = f" ({share})" if self.minimum else ""
         return (
             f"objective {digits(self.objective)} is {digits(self.excess, 3)}{share} "
             f"above the minimum {digits(self.minimum)}"
