@@ -11,6 +11,11 @@ install_subdir('pyl1', install_dir: py.get_install_dir(), exclude_directories: p
 install_subdir('golden', install_dir: package_dir / '_shipped', install_tag: 'runtime')
 # `pyl1 explain` shows the very source that was compiled.
 install_subdir('fortran/classic', install_dir: package_dir / '_shipped' / 'fortran', install_tag: 'runtime')
+install_data(
+  'fortran/mended/src/mended.f90',
+  install_dir: package_dir / '_shipped' / 'fortran' / 'mended' / 'src',
+  install_tag: 'runtime',
+)
 
 wanted = get_option('fortran')
 if (

@@ -33,6 +33,14 @@ foreach precision, kind : {'single': '4', 'double': '8'}
       # A fused multiply-add rounds once where the listing rounds twice.
       ['-ffp-contract=off'],
     ],
+    'mended_' + precision: [
+      'mended/f2py/mended.pyf.in',
+      {'KIND': kind},
+      files('mended/src/mended.f90', 'mended/f2py/entry.f90'),
+      # The module names its precision once, as real64.
+      ['-ffp-contract=off'] + fc.get_supported_arguments('-fno-trapping-math')
+      + (precision == 'single' ? ['-cpp', '-Dreal64=real32'] : []),
+    ],
   }
 endforeach
 

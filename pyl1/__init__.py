@@ -1,7 +1,7 @@
 """L1 (least absolute deviation) regression.
 
-`pyl1.classic` does what the published code does, `pyl1.exact` gives the right answer with a proof,
-and `pyl1.fit` gives the right answer fast.
+`pyl1.classic` does what the published code does, `pyl1.mended` is the same method without its faults,
+`pyl1.exact` gives the right answer with a proof, and `pyl1.fit` gives the right answer fast.
 """
 
 import importlib
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import pyl1` stays quick.
-_SUBMODULES = ("check", "classic", "datasets", "exact", "golden", "sklearn")
+_SUBMODULES = ("check", "classic", "datasets", "exact", "golden", "mended", "sklearn")
 _HOMES = {
     "Bootstrap": "._resampling",
     "CurveFit": "._curve",

@@ -11,7 +11,7 @@ import pyl1
 LAYERS = [
     {"_base"},
     {"classic", "exact", "datasets", "_median", "_resampling"},
-    {"_solver"},
+    {"_solver", "mended"},
     {"_fit"},
     {"_curve", "_imsl", "sklearn", "golden", "_reader"},
     {"_listing", "_audit", "check"},
@@ -44,7 +44,7 @@ def test_only_the_command_line_uses_click():
     assert {path.parent.name for path in MODULES if "import click" in path.read_text(encoding="utf-8")} == {"_cli"}
 
 
-@pytest.mark.parametrize("home", ["", "classic", "exact", "datasets", "check", "golden", "sklearn"])
+@pytest.mark.parametrize("home", ["", "classic", "mended", "exact", "datasets", "check", "golden", "sklearn"])
 def test_every_public_name_exists_and_is_in_the_api_page(home):
     module, page = getattr(pyl1, home) if home else pyl1, (ROOT / "docs/api.md").read_text()
     assert [name for name in module.__all__ if not hasattr(module, name) or f"`{name}" not in page] == []

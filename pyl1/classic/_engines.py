@@ -68,16 +68,34 @@ TWIN = Twin(lwmed.lwmed, bl1s.bl1s, bl1.bl1)
 
 
 def choose_engine(name: str, numbers: Arithmetic) -> Engine:
-    require_choice(name, "engine", ("fortran", "python"))
-    if name == "python":
-        return TWIN
+    module = compiled_module("classic", name, numbers)
+    return TWIN if module is None else Fortran(module)
+
+
+def compiled_module(layer: str, engine: str, numbers: Arithmetic) -> Any:
+    """The Fortran of "classic" or "mended" in that precision; None if the twin is to run."""
+    require_choice(engine, "engine", ("fortran", "python"))
+    if engine == "python":
+        return None
     if not isinstance(numbers, Hardware):
         raise InputError("the Fortran engine has precision 'single' or 'double'; use engine='python' for any other")
-    module = compiled.extension(f"classic_{numbers.precision}")
+    module = compiled.extension(f"{layer}_{numbers.precision}")
     if module is None:
         compiled.warn_once_of_substitute("the Python twin")
-        return TWIN
-    return Fortran(module)
+    return module
+
+
+def trace_room(trace: bool | str, rows: int, coefficients: int) -> int:
+    """How many iterations a trace may hold."""
+    return MOST_TRACE_CELLS // (coefficients if trace == "rows" else rows) if trace else 0
+
+
+def require_room(room: int, iterations: int, rows: int) -> None:
+    if iterations > room:
+        raise InputError(
+            f"a trace of {iterations} iterations by {rows} rows is past the limit of {MOST_TRACE_CELLS:,} cells; "
+            "trace='rows' keeps only the pivots and medians"
+        )
 
 
 def run_lwmed(engine: Engine, numbers: Arithmetic, values: Cells, weights: Cells, trace: bool) -> Run:
@@ -91,14 +109,10 @@ def run_lwmed(engine: Engine, numbers: Arithmetic, values: Cells, weights: Cells
 def run_regression(
     engine: Engine, numbers: Arithmetic, routine: str, x: Cells, y: Cells, start: list[int], trace: bool | str
 ) -> Run:
-    whole = trace != "rows"
-    room = MOST_TRACE_CELLS // (len(y) if whole else len(start) + 1) if trace else 0
-    status, coef, basis, iterations, records = engine.regression(routine, x, y, start, room, whole)
-    if trace and iterations > room:
-        raise InputError(
-            f"a trace of {iterations} iterations by {len(y)} rows is past the limit of {MOST_TRACE_CELLS:,} cells; "
-            "trace='rows' keeps only the pivots and medians"
-        )
+    room = trace_room(trace, len(y), len(start) + 1)
+    status, coef, basis, iterations, records = engine.regression(routine, x, y, start, room, trace != "rows")
+    if trace:
+        require_room(room, iterations, len(y))
     steps = tuple(make_step(numbers, count, *parts) for count, parts in enumerate(records, 1)) if trace else None
     published = numbers.publish(coef) if status in (stopped, not_finite) else None
     return Run(STATUSES[status], published, tuple(int(row) - 1 for row in basis if row != no_row), iterations, steps)

@@ -103,9 +103,13 @@ def _mend_double_rounding(given: inputs.Cells, doubles: inputs.Floats, singles: 
 
 
 class Software:
-    """Exact rationals, or mpmath numbers of so many bits with no limit on the exponent."""
+    """Exact rationals, or mpmath numbers of so many bits with no limit on the exponent.
 
-    def __init__(self, bits: int | None) -> None:
+    Unless `is_extended` is false, each is read as an `Extended`, so that dividing by zero does what IEEE says.
+    """
+
+    def __init__(self, bits: int | None, is_extended: bool = True) -> None:
+        self.bits, self._is_extended = bits, is_extended
         self.context = None
         if bits is not None:
             import mpmath
@@ -122,11 +126,13 @@ class Software:
 
     def read(self, data: Any, name: str, dimensions: int) -> inputs.Cells:
         exact = inputs.fractions(data, name, dimensions)
-        converted = [Extended(self.number(value)) for value in exact.flat]
+        converted = [self.number(value) for value in exact.flat]
+        if self._is_extended:
+            converted = list(map(Extended, converted))
         return np.array(converted, dtype=object).reshape(exact.shape)
 
     def publish(self, values: Sequence[Any]) -> Any:
-        return tuple(self._plain(value.value if isinstance(value, Extended) else float(value)) for value in values)
+        return tuple(self._plain(value.value if isinstance(value, Extended) else value) for value in values)
 
     def _plain(self, value: Any) -> Any:
         if self.context is not None:

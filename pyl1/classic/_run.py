@@ -42,10 +42,15 @@ class Run:
     trace: tuple[Step, ...] | None = field(default=None, repr=False)
 
     def _repr_html_(self) -> str:
-        coef = "none" if self.coef is None else ", ".join(map(str, self.coef))
-        facts = [("status", self.status), ("coef", coef), ("basis", self.basis), ("iterations", self.iterations)]
-        page = html_table("Run", None, facts)
-        if self.trace:
-            steps = [(step.iteration, step.pivots, step.median) for step in self.trace]
-            page += html_table("Trace (rows count from 0)", ("iteration", "pivots", "median"), steps)
-        return page
+        return run_html(self)
+
+
+def run_html(run: Any) -> str:
+    """A classic or a mended run, as a notebook shows it."""
+    coef = "none" if run.coef is None else ", ".join(map(str, run.coef))
+    facts = [("status", run.status), ("coef", coef), ("basis", run.basis), ("iterations", run.iterations)]
+    page = html_table("Run", None, facts)
+    if run.trace:
+        steps = [(step.iteration, step.pivots, step.median) for step in run.trace]
+        page += html_table("Trace (rows count from 0)", ("iteration", "pivots", "median"), steps)
+    return page

@@ -1,0 +1,162 @@
+"""The three mended routines."""
+
+from typing import Any
+
+from .._base import inputs
+from .._base.errors import ConvergenceError, InputError
+from ..classic._engines import require_room, trace_room
+from ..classic._numbers import Arithmetic, Software, arithmetic
+from ..classic._problem import MOST_CELLS
+from ..classic._twin.support import no_row
+from ._engines import choose_engine
+from ._run import STATUSES, Run, Step
+
+MOST_COLUMNS = 2_000  # the inverse of the basis is dense, and each iteration rewrites it
+
+
+def lwmed(values: Any, weights: Any, *, engine: str = "fortran", precision: str | int = "double") -> int:
+    """The row of a weighted median: its value minimises sum(abs(weights * (values - value))).
+
+    Parameters
+    ----------
+    values, weights : array_like
+        Finite numbers. The weights count by magnitude. If all are zero, every row is an answer, and it is the first.
+    engine, precision
+        As in `bl1`.
+
+    Returns
+    -------
+    int
+        The row, counted from 0.
+
+    Raises
+    ------
+    ConvergenceError
+        If the row could not be proved to be a median. That takes tens of millions of rows in single precision.
+
+    Examples
+    --------
+    >>> lwmed([0, 1], [2, 1])
+    0
+    """
+    run = lwmed_run(values, weights, engine=engine, precision=precision)
+    if run.status != "optimal":
+        raise ConvergenceError("the weights cannot be added up accurately enough; use a higher precision")
+    return run.basis[0]
+
+
+def lwmed_run(values: Any, weights: Any, *, engine: str = "fortran", precision: str | int = "double") -> Run:
+    """`lwmed` with its certificate.
+
+    Parameters
+    ----------
+    values, weights, engine, precision
+        As in `lwmed`.
+
+    Returns
+    -------
+    Run
+        Its one coefficient is the median's value, and its dual is orthogonal to abs(weights).
+
+    Examples
+    --------
+    >>> lwmed_run([0, 1], [2, 1]).dual
+    array([-0.5,  1. ])
+    """
+    numbers = _numbers(precision)
+    values, weights = numbers.read(values, "values", 1), numbers.read(weights, "weights", 1)
+    inputs.require_same_length(values=values, weights=weights)
+    if len(values) > MOST_CELLS:
+        raise InputError(f"values is past the limit of {MOST_CELLS:,} cells")
+    status, median, dual = choose_engine(engine, numbers).median(values, weights)
+    return Run(STATUSES[status], numbers.publish([values[median - 1]]), (median - 1,), 1, numbers.publish(dual))
+
+
+def bl1s(x: Any, y: Any, *, engine: str = "fortran", precision: str | int = "double", trace: bool | str = False) -> Run:
+    """The line with the least sum of absolute residuals.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Finite numbers, one or more of each.
+    engine, precision, trace
+        As in `bl1`.
+
+    Returns
+    -------
+    Run
+        Its `coef` is the intercept and the slope.
+
+    Examples
+    --------
+    >>> bl1s([8, 6, 0], [1, 2, 2])
+    Run(status='optimal', coef=array([ 2.   , -0.125]), basis=(0, 2), iterations=3)
+    """
+    return _regression("bl1s", x, y, engine, precision, trace)
+
+
+def bl1(X: Any, y: Any, *, engine: str = "fortran", precision: str | int = "double", trace: bool | str = False) -> Run:
+    """The intercept and coefficients with the least sum of absolute residuals.
+
+    Parameters
+    ----------
+    X : array_like
+        One column a predictor, up to 2,000, with no column of ones. Ties, repeated rows, dependent columns and fewer
+        rows than columns are all allowed.
+    y : array_like
+        The response.
+    engine : {"fortran", "python"}
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"double", "single", "exact"} or int
+        The arithmetic. "exact" (rationals) and a number of bits (mpmath) need the Python engine.
+    trace : bool or "rows"
+        Whether to record every iteration; "rows" keeps only its pivots and median.
+
+    Returns
+    -------
+    Run
+        Its status is "optimal" only if its dual proves that.
+
+    Examples
+    --------
+    >>> run = bl1([[2, 8], [0, 6], [4, 2], [1, 7]], [3, 5, 1, 5], engine="python", precision="exact")
+    >>> print(run.status, *run.coef)
+    optimal 5 -1 0
+    """
+    return _regression("bl1", X, y, engine, precision, trace)
+
+
+def _numbers(precision: str | int) -> Arithmetic:
+    """The mended code never divides by zero, so its software numbers need no infinities."""
+    numbers = arithmetic(precision)
+    return Software(numbers.bits, is_extended=False) if isinstance(numbers, Software) else numbers
+
+
+def _regression(routine: str, X: Any, y: Any, engine: str, precision: str | int, trace: bool | str) -> Run:
+    numbers, name = _numbers(precision), "x" if routine == "bl1s" else "X"
+    rows, columns = inputs.cells(X, name, 2).shape
+    if routine == "bl1s" and columns != 1:
+        raise InputError(f"a line takes one column of x, not {columns}; bl1 takes any number")
+    if columns > MOST_COLUMNS or rows * (columns + 1) > MOST_CELLS:
+        raise InputError(f"{name} is past the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells")
+    predictors, response = numbers.read(X, name, 2), numbers.read(y, "y", 1)
+    inputs.require_same_length(**{name: predictors, "y": response})
+
+    room = trace_room(trace, rows, columns + 1)
+    found = choose_engine(engine, numbers).regression(routine, predictors, response, room, trace != "rows")
+    steps = None
+    if trace:
+        require_room(room, found.iterations, rows)
+        steps = tuple(_step(numbers, count, *parts) for count, parts in enumerate(found.records, 1))
+    coef, dual = numbers.publish(found.coef), numbers.publish(found.dual)
+    return Run(STATUSES[found.status], coef, _from_zero(found.basis), found.iterations, dual, steps)
+
+
+def _step(numbers: Arithmetic, iteration: int, rows: list[int], values: Any, weights: Any) -> Step:
+    *basis, median = rows
+    pivots = _from_zero([row for row in basis if row != median])
+    return Step(iteration, pivots, median - 1, numbers.publish(values), numbers.publish(weights))
+
+
+def _from_zero(rows: list[int]) -> tuple[int, ...]:
+    return tuple(row - 1 for row in rows if row != no_row)
