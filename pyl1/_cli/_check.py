@@ -12,7 +12,7 @@ from .._reader import Request
 from ..check import Report, check_command
 from ..check._protocol import request as port_input
 from ..check._selection import MOST_CELLS, MOST_ROWS, Data
-from ..check._standard import LEVELS
+from ..check._standard import LEVELS, REFERENCES
 from ..golden._case import PRECISIONS, ROUTINES
 from ._files import file_options, read
 from ._output import json_option, print_json, say
@@ -20,7 +20,10 @@ from ._output import json_option, print_json, say
 
 @click.command("check", context_settings={"allow_interspersed_args": False, "show_default": True})
 @click.option("--routine", type=click.Choice(ROUTINES), required=True)
-@click.option("--level", type=click.Choice(LEVELS), default="faithful", help="The listing's bits, or the minimum.")
+@click.option("--level", type=click.Choice(LEVELS), default="faithful", help="The reference's bits, or the minimum.")
+@click.option(
+    "--reference", type=click.Choice(REFERENCES), default="published", help="At level faithful, what it is a port of."
+)
 @click.option("--precision", type=click.Choice(PRECISIONS), default="single")
 @click.option("--tolerance", type=float, help="At level optimal, the share by which the minimum may be exceeded.")
 @click.option("--batch", is_flag=True, help="Keep COMMAND running for many cases. It prints a line 'end' after each.")
@@ -90,7 +93,8 @@ def _save_inputs(report: Report, folder: Path) -> None:
     for result in report.results:
         if result.shrunk:
             folder.mkdir(parents=True, exist_ok=True)
-            path = folder / f"{result.case.id}-{report.level}-{report.precision}.txt"
+            standard = "mended" if (report.level, report.reference) == ("faithful", "mended") else report.level
+            path = folder / f"{result.case.id}-{standard}-{report.precision}.txt"
             path.write_text(port_input(result.shrunk, report.precision))
             result.saved_to = str(path)
 

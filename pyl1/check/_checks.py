@@ -28,6 +28,7 @@ def check_command(
     routine: str,
     *,
     level: str = "faithful",
+    reference: str = "published",
     precision: str = "single",
     tolerance: float | None = None,
     ids: Names = (),
@@ -54,7 +55,9 @@ def check_command(
     routine : {"lwmed", "bl1s", "bl1"}
         The routine that the port stands for.
     level : {"faithful", "optimal"}
-        Whether to ask for the listing's bits or for the minimum.
+        Whether to ask for the reference's bits or for the minimum.
+    reference : {"published", "mended"}
+        At level faithful, whether the port is of the printed listing or of `pyl1.mended`.
     precision : {"single", "double"}
         The precision in which the port works.
     tolerance : float, optional
@@ -99,7 +102,7 @@ def check_command(
     >>> check_command(["echo", "coef 0.5 0.5"], "bl1s", level="optimal", ids="*imsl*")
     <Report OK: bl1s, optimal, single: 1 pass>
     """
-    standard = Standard(routine, level, precision, tolerance)
+    standard = Standard(routine, level, precision, tolerance, reference)
     limits = Limits(timeout, output_limit, standard.iterations)
     port = (BatchPort if batch else CommandPort)(command, precision, limits)
     if jobs is None:
@@ -115,6 +118,7 @@ def check_function(
     routine: str,
     *,
     level: str = "faithful",
+    reference: str = "published",
     precision: str = "single",
     tolerance: float | None = None,
     ids: Names = (),
@@ -137,7 +141,9 @@ def check_function(
         It is called like the routine in `pyl1.classic`, with arrays of that precision. It returns a row for LWMED.
         Otherwise it returns (coef, basis, iterations), or an object or dict with those names. At level optimal
         coef alone will do, or the median's value as a float; to refuse, it raises ValueError or returns "refused".
-    routine, level, precision, tolerance, ids, tags, skip_tags, random, seed, rows, data, skip, shrink, progress
+    routine, level, reference, precision, tolerance
+        What the port is held to, as in `check_command`.
+    ids, tags, skip_tags, random, seed, rows, data, skip, shrink, progress
         As in `check_command`.
     timeout : float, "auto" or None
         Seconds for each call, which runs in a fork. "auto" is 5, and more for a large case. With None there is no
@@ -159,7 +165,7 @@ def check_function(
     >>> check_function(classic.bl1s, "bl1s", data=([1, 2, 4, 7], [2, 1, 5, 6]))
     <Report OK: bl1s, faithful, single: 1 pass>
     """
-    standard = Standard(routine, level, precision, tolerance)
+    standard = Standard(routine, level, precision, tolerance, reference)
     selection = Selection(routine, ids, tags, skip_tags, random, seed, rows, data)
     return Run(standard, _function_port(function, standard, timeout), 1, progress).report(selection, skip, shrink)
 
@@ -169,6 +175,7 @@ def pytest_test(
     routine: str,
     *,
     level: str = "faithful",
+    reference: str = "published",
     precision: str = "single",
     tolerance: float | None = None,
     ids: Names = (),
@@ -187,7 +194,9 @@ def pytest_test(
 
     Parameters
     ----------
-    function, routine, level, precision, tolerance, ids, tags, skip_tags, random, seed, rows, data, skip, timeout
+    function, routine, level, reference, precision, tolerance
+        The port and what it is held to, as in `check_function`.
+    ids, tags, skip_tags, random, seed, rows, data, skip, timeout
         As in `check_function`.
 
     Returns
@@ -202,7 +211,7 @@ def pytest_test(
     """
     import pytest
 
-    standard = Standard(routine, level, precision, tolerance)
+    standard = Standard(routine, level, precision, tolerance, reference)
     port, skipped = _function_port(function, standard, timeout), skipped_ids(skip)
     omissions = Report(routine, level, precision, [], 0)
     cases = applicable_cases(standard, Selection(routine, ids, tags, skip_tags, random, seed, rows, data), omissions)

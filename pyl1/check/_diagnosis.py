@@ -35,7 +35,7 @@ class Explanation(NamedTuple):
 
 def look_for_slips(standard: Standard, results: Sequence[Result]) -> None:
     """Fill in `slips`, `slips_ruled_out` and `is_examined`."""
-    if standard.level != "faithful":
+    if not standard.follows_listing:
         return
 
     def work(result: Result) -> int:
@@ -85,7 +85,7 @@ def _test_against_passes(standard: Standard, slip: Slip, passes: list[Result], f
 
 def _fits(standard: Standard, slip: Slip, result: Result) -> bool:
     """Whether a port with that slip could have had this result."""
-    outcomes = slipped_outcomes(slip, result.case, standard.precision, standard.reference(result.case))
+    outcomes = slipped_outcomes(slip, result.case, standard.precision, standard.listing(result.case))
     if result.answer is None:
         return result.kind in _UNANSWERED and not all(map(_is_an_answer, outcomes))
     if result.kind == "pass" and any(outcome.status == "out_of_bounds" for outcome in outcomes):

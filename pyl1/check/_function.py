@@ -4,10 +4,12 @@ import operator
 import os
 import traceback
 from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from .. import mended
 from .._base.errors import InputError
 from ..golden import Case
 from ._fork import ask_in_a_fork
@@ -51,12 +53,14 @@ class FunctionPort(RunningPort):
     def _median(self, returned: Any) -> Answer:
         if isinstance(returned, float | np.floating):
             return Answer(coef=(rounded(float(returned), self.precision),))
+        if isinstance(returned, mended.Run):
+            return self._answer(returned)
         return Answer(basis=(operator.index(returned),))
 
     def _answer(self, returned: Any) -> Answer:
         names = ("coef", "basis", "iterations", "steps")
         if hasattr(returned, "coef"):
-            parts = {name: getattr(returned, name, None) for name in names}
+            parts = {name: getattr(returned, name, None) for name in (*names, "status", "dual")}
             parts["steps"] = parts["steps"] or [step.basis for step in getattr(returned, "trace", None) or ()]
         elif isinstance(returned, Mapping):
             parts = dict(returned)
@@ -70,4 +74,13 @@ class FunctionPort(RunningPort):
             None if basis is None else tuple(map(operator.index, basis)),
             None if iterations is None else operator.index(iterations),
             tuple(enumerate((tuple(map(operator.index, rows)) for rows in (() if steps is None else steps)), 1)),
+            status=parts["status"] if isinstance(parts.get("status"), str) else None,
+            dual=_spelt(parts.get("dual")),
         )
+
+
+def _spelt(dual: Any) -> tuple[str, ...] | None:
+    """As a program would print it. Whatever else a port may call its dual is no concern of the other levels."""
+    if not isinstance(dual, list | tuple) and np.ndim(dual) != 1:
+        return None
+    return tuple(float(value).hex() if isinstance(value, Real) else str(value) for value in list(dual))

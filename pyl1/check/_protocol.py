@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -45,6 +46,9 @@ class Answer:
     is_refusal: bool = False
     complaint: str = field(default="", compare=False)
     """The end of its standard error, if it gave no answer."""
+    status: str | None = None
+    dual: tuple[str, ...] | None = field(default=None, repr=False)
+    """As spelt. Only a port of the mended routines is asked for these two; in any other, such lines are chatter."""
 
 
 def as_sent(case: Case, precision: str) -> Case:
@@ -70,6 +74,10 @@ def parse_answer(output: str, precision: str) -> Answer:
             name, value = _field(keyword, words, precision)
             if repr(said.setdefault(name, value)) != repr(value):
                 raise PortError("unreadable", f"two different '{keyword}' lines")
+        elif keyword == "dual":
+            said["dual"] = (*said.get("dual", ()), *words)
+        elif keyword == "status" and len(words) == 1:
+            said["status"] = words[0]
     is_refusal = bool(_REFUSED.search(output.lstrip("\ufeff")))
     if is_refusal and ("coef" in said or "basis" in said):
         raise PortError("unreadable", "both an answer and 'refused'")
@@ -95,7 +103,7 @@ def parse_steps(output: str) -> Steps:
 
 def _field(keyword: str, words: list[str], precision: str) -> tuple[str, Any]:
     if keyword == "coef":
-        return "coef", tuple(_number(word, precision) for word in words)
+        return "coef", read_numbers(words, keyword, precision)
     if not all(re.fullmatch(r"[-+]?[0-9]{1,18}", word) for word in words):
         raise PortError("unreadable", f"the '{keyword}' line holds {' '.join(words)[:60]!r}, not whole numbers")
     if keyword != "basis" and len(words) != 1:
@@ -105,7 +113,13 @@ def _field(keyword: str, words: list[str], precision: str) -> tuple[str, Any]:
     return "basis", tuple(int(word) - 1 for word in words)
 
 
-def _number(word: str, precision: str) -> float:
+def read_numbers(words: Sequence[str], keyword: str, precision: str) -> tuple[float, ...]:
+    """The numbers on the line that starts with that keyword."""
+    spellings = {word: _number(word, keyword, precision) for word in dict.fromkeys(words)}  # a dual has few
+    return tuple(spellings[word] for word in words)
+
+
+def _number(word: str, keyword: str, precision: str) -> float:
     if special := _SPECIAL.fullmatch(word):
         return float(special[1])
     if decimal := _DECIMAL.fullmatch(word):  # Fortran drops the letter before an exponent of three digits
@@ -119,7 +133,7 @@ def _number(word: str, precision: str) -> float:
             return rounded(float.fromhex(word), precision)
     except (ValueError, OverflowError):
         pass
-    raise PortError("unreadable", f"{word[:40]!r} on the 'coef' line is not a number")
+    raise PortError("unreadable", f"{word[:40]!r} on the '{keyword}' line is not a number")
 
 
 def rounded(value: float, precision: str) -> float:

@@ -40,6 +40,8 @@ class Report:
         The tolerance, if one was given.
     notes : list of str
         Whatever else bears on the verdict.
+    reference : str
+        At level faithful, what the port was held to: "published" or "mended".
     """
 
     routine: str
@@ -52,6 +54,7 @@ class Report:
     interrupted: bool = False
     tolerance: float | None = None
     notes: list[str] = field(default_factory=list)
+    reference: str = "published"
 
     @property
     def failures(self) -> list[Result]:
@@ -107,8 +110,9 @@ class Report:
         dict
             Plain data, with a format name and a version.
         """
-        names = ["routine", "level", "precision", "tolerance", "ok", "interrupted", "counts", "counts_by_tag"]
-        names += ["median_excess", "worst_excess", "not_applicable", "skipped_by_tag", "not_run", "slip", "notes"]
+        names = ["routine", "level", "reference", "precision", "tolerance", "ok", "interrupted", "counts"]
+        names += ["counts_by_tag", "median_excess", "worst_excess"]
+        names += ["not_applicable", "skipped_by_tag", "not_run", "slip", "notes"]
         cases = [
             {"id": result.case.id, "verdict": result.verdict, "message": result.explanation}
             | {"slips": result.slips, "saved_to": result.saved_to, "excess": result.excess}
@@ -129,7 +133,12 @@ class Report:
             flaw = "interrupted" if self.interrupted else "unfinished", " ".join([*self.notes, self._verdict_line()])
         elif not self.ok and not self.failures:
             flaw = "empty", " ".join([*self.notes, self._lack()])
-        return junit_xml(f"pyl1.{self.routine}.{self.level}.{self.precision}", self.results, flaw)
+        standard = "mended" if self._follows_mended else self.level
+        return junit_xml(f"pyl1.{self.routine}.{standard}.{self.precision}", self.results, flaw)
+
+    @property
+    def _follows_mended(self) -> bool:
+        return self.level == "faithful" and self.reference == "mended"
 
     def _by_tag(self) -> dict[str, list[Result]]:
         groups = defaultdict(list)
@@ -182,7 +191,8 @@ class Report:
         omitted = "; ".join(f"{count} {reason}" for reason, count in omissions.items() if count)
         word = "INTERRUPTED" if self.interrupted else "OK" if self.ok else "FAILED"
         tolerance = "" if self.tolerance is None else f", tolerance {self.tolerance:g}"
-        line = f"{word}: {self.routine}, {self.level}, {self.precision}{tolerance}: {counts}"
+        standard = "faithful to mended" if self._follows_mended else self.level
+        line = f"{word}: {self.routine}, {standard}, {self.precision}{tolerance}: {counts}"
         return f"{line} ({omitted})" if omitted else line
 
 

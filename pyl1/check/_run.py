@@ -9,6 +9,7 @@ from .._base.progress import Progress
 from ..golden import Case
 from ..golden._optimality import verdict
 from ._diagnosis import look_for_slips, size_hint
+from ._mended import unchecked_parts
 from ._port import LateFault, RunningPort
 from ._report import Report
 from ._result import Result
@@ -24,7 +25,8 @@ class Run:
 
     def __init__(self, standard: Standard, port: RunningPort, jobs: int, progress: Progress | None) -> None:
         self._standard, self._port, self._jobs, self._progress = standard, port, jobs, progress
-        self._report = Report(standard.routine, standard.level, standard.precision, [], 0, tolerance=standard.tolerance)
+        self._report = Report(standard.routine, standard.level, standard.precision, [], 0)
+        self._report.tolerance, self._report.reference = standard.tolerance, standard.reference
         self._cases: list[Case] = []
         self._skipped: set[str] = set()
         self._has_been_out_of_step = False
@@ -56,6 +58,8 @@ class Run:
         report.not_run = len(self._cases) - len(report.results)
         if report.not_run and self._port.reason_to_give_up:
             report.notes.append(self._port.reason_to_give_up)
+        if self._standard.follows_mended and (note := unchecked_parts(report.routine, report.results)):
+            report.notes.append(note)
         return report
 
     def _try_all(self) -> None:
@@ -124,7 +128,7 @@ class Run:
 
 def applicable_cases(standard: Standard, selection: Selection, report: Report) -> list[Case]:
     """The cases to run. What was left out, and why, goes into the report."""
-    chosen, report.skipped_by_tag, report.notes = selection.choose()
+    chosen, report.skipped_by_tag, report.notes = selection.choose(takes_few_rows=standard.reference == "mended")
     if selection.data is not None:
         chosen[0].arrays(standard.precision)  # refuses numbers that the precision cannot hold
     cases = list(filter(standard.applies_to, chosen))
@@ -132,7 +136,7 @@ def applicable_cases(standard: Standard, selection: Selection, report: Report) -
     if selection.data is not None and not cases:
         is_line = standard.routine == "bl1" and chosen[0].shape[1] == 1
         report.notes.append(
-            f"On these data the {verdict(standard.reference(chosen[0]).status, None)}, so there is no answer to be "
+            f"On these data the {verdict(standard.listing(chosen[0]).status, None)}, so there is no answer to be "
             f"faithful to. {'With one predictor, check bl1s.' if is_line else 'Level optimal can judge any data.'}"
         )
     return cases

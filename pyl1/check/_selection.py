@@ -46,14 +46,17 @@ class Selection:
     rows: int | None
     data: Data | None
 
-    def choose(self) -> Chosen:
-        """The cases that match any of the id patterns, carry any of the tags, and carry none of the tags to skip."""
+    def choose(self, takes_few_rows: bool = False) -> Chosen:
+        """The cases that match any of the id patterns, carry any of the tags, and carry none of the tags to skip.
+
+        `takes_few_rows` admits data with fewer rows than coefficients.
+        """
         patterns, wanted, unwanted = (_listed(names) for names in (self.ids, self.tags, self.skip_tags))
         require_known_tags([*wanted, *unwanted])
         if self.data is not None:
             if patterns or wanted or unwanted or self.random or self.rows is not None:
                 raise InputError("your own data are the only case, so they go with no id, tag, random or rows")
-            return Chosen([_case_of(self.routine, self.data)], 0, [])
+            return Chosen([_case_of(self.routine, self.data, takes_few_rows)], 0, [])
         matching = [
             case
             for case in self._candidates()
@@ -91,7 +94,7 @@ def tags_of(case: golden.Case) -> Sequence[str]:
     return case.tags if isinstance(case, golden.Vector) else [word for word in case.id.split("-") if word in KINDS]
 
 
-def _case_of(routine: str, data: Data) -> golden.Case:
+def _case_of(routine: str, data: Data, takes_few_rows: bool) -> golden.Case:
     """The user's own data, given as the routine's two arguments."""
     names = {"lwmed": ("values", "weights"), "bl1s": ("x", "y"), "bl1": ("X", "y")}[routine]
     if not isinstance(data, tuple | list) or len(data) != 2:
@@ -108,7 +111,7 @@ def _case_of(routine: str, data: Data) -> golden.Case:
         raise InputError(f"bl1 is checked on 1 to {MOST_PREDICTORS} predictors, not {columns}")
     if rows > MOST_ROWS or rows * (columns + 1) > MOST_CELLS:
         raise InputError(f"the data are past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
-    if routine != "lwmed" and rows <= columns:
+    if routine != "lwmed" and rows <= columns and not takes_few_rows:
         raise InputError(f"too few rows: {columns + 1} coefficients need at least {columns + 1}, not {rows}")
     return make_case(f"{routine}-data", routine, _decimals(X, x_name), _decimals(y, y_name))
 

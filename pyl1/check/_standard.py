@@ -10,20 +10,26 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from .. import mended
 from .._base.errors import InputError
 from .._base.inputs import require_choice
 from ..classic._numbers import DTYPES
 from ..golden import Case, Outcome, Vector
 from ..golden._case import PRECISIONS, ROUTINES, outcome_of, row_list, to_bits
 from ..golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge
+from . import _mended
+from ._bits import worst_difference
 from ._protocol import Answer, PortError, Refusal, Steps
 from ._result import CANNOT_TELL, REFUSED, Result
 
 LEVELS = ("faithful", "optimal")
+REFERENCES = ("published", "mended")
 Port = Callable[[Case], Answer]
 
 _KINDS = {OPTIMAL: "pass", UNDECIDED: CANNOT_TELL, ABOVE: "wrong"}
 _LARGEST = Fraction(sys.float_info.max)
+# The mended routines end with three accurate passes over the data, which cost about this many iterations.
+_ITERATIONS_FOR_A_CERTIFICATE = 10
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,11 @@ class Standard:
     level: str
     precision: str
     tolerance: float | None = None
+    reference: str = "published"
     _outcomes: WeakKeyDictionary[Case, Outcome] = field(
+        default_factory=WeakKeyDictionary, init=False, repr=False, compare=False
+    )
+    _mended_runs: WeakKeyDictionary[Case, mended.Run] = field(
         default_factory=WeakKeyDictionary, init=False, repr=False, compare=False
     )
 
@@ -40,10 +50,25 @@ class Standard:
         require_choice(self.routine, "routine", ROUTINES)
         require_choice(self.level, "level", LEVELS)
         require_choice(self.precision, "precision", PRECISIONS)
+        require_choice(self.reference, "reference", REFERENCES)
         if self.tolerance is not None and (self.level != "optimal" or not 0 <= self.tolerance < math.inf):
             raise InputError("a tolerance goes with level 'optimal', and must be finite and not negative")
 
-    def reference(self, case: Case) -> Outcome:
+    @property
+    def follows_listing(self) -> bool:
+        return self.level == "faithful" and self.reference == "published"
+
+    @property
+    def follows_mended(self) -> bool:
+        return self.level == "faithful" and self.reference == "mended"
+
+    def mended_run(self, case: Case) -> mended.Run:
+        run = self._mended_runs.get(case)
+        if run is None:
+            run = self._mended_runs[case] = case.run_mended(self.precision, trace="rows")
+        return run
+
+    def listing(self, case: Case) -> Outcome:
         if isinstance(case, Vector):
             return case.listing[self.precision]
         outcome = self._outcomes.get(case)
@@ -52,12 +77,14 @@ class Standard:
         return outcome
 
     def applies_to(self, case: Case) -> bool:
-        return self.level == "optimal" or self.reference(case).status == "stopped"
+        return not self.follows_listing or self.listing(case).status == "stopped"
 
     def iterations(self, case: Case) -> int:
         """How many iterations to allow a right port for."""
-        if self.level == "faithful":
-            return self.reference(case).iterations or 1
+        if self.follows_listing:
+            return self.listing(case).iterations or 1
+        if self.follows_mended:
+            return self.mended_run(case).iterations + _ITERATIONS_FOR_A_CERTIFICATE
         # Any method will do at this level. The listing's takes up to some 3 m^2 iterations for m coefficients, and
         # other simplex methods a few times m log(rows).
         rows, columns = case.shape
@@ -80,12 +107,16 @@ class Standard:
         return result
 
     def _unanswered(self, case: Case, error: PortError) -> Result:
-        remarks = _parting(error.steps, self.reference(case)) if self.level == "faithful" else []
+        remarks = []
+        if self.follows_listing:
+            remarks = _parting(error.steps, self.listing(case))
+        elif self.follows_mended:
+            remarks = _mended.parting(error.steps, self.mended_run(case))
         if isinstance(error, Refusal):
             if self.level == "optimal" and (reason := self._reason_to_refuse(case)):
                 return Result(case, REFUSED, reason)
             if error.kind == "wrong":
-                remarks = ["this input has an answer" if self.level == "optimal" else "the listing answers this input"]
+                remarks = ["the listing answers this input" if self.follows_listing else "this input has an answer"]
         return Result(case, error.kind, "; ".join([error.message, *remarks]))
 
     def _reason_to_refuse(self, case: Case) -> str | None:
@@ -113,11 +144,18 @@ class Standard:
             if numbers is None:
                 complaint = f"; standard error ends: {answer.complaint}" if answer.complaint else ""
                 raise PortError("unreadable", f"the answer has no '{keyword}'{complaint}")
-            if len(numbers) != count:
+            may_be_short = keyword == "basis" and self.follows_mended  # a dependent column has no row
+            if len(numbers) != count and not (may_be_short and len(numbers) < count):
                 raise PortError("unreadable", f"'{keyword}' has {len(numbers)} numbers, not {count}")
 
     def _compared(self, case: Case, answer: Answer) -> Result:
-        miss = difference(answer, self.reference(case), self.routine, self.precision)
+        if self.follows_listing:
+            miss = difference(answer, self.listing(case), self.routine, self.precision)
+        else:
+            try:
+                miss = _mended.difference(answer, self.mended_run(case), self.routine, self.precision)
+            except PortError as error:  # the dual is read only here
+                return Result(case, error.kind, error.message)
         return Result(case, "wrong" if miss else "pass", miss or "", answer=answer)
 
     def _judged(self, case: Case, answer: Answer) -> Result:
@@ -146,7 +184,7 @@ def difference(answer: Answer, reference: Outcome, routine: str, precision: str)
         misses.append(f"{answer.iterations} iterations, but the listing takes {reference.iterations}")
     found, expected = (np.array(coef or (), dtype=DTYPES[precision]) for coef in (answer.coef, reference.coef))
     if to_bits(found) != reference.bits:
-        misses.append(_worst_coefficient(found, expected))
+        misses.append(worst_difference(found, expected))
     return "; ".join([*_parting(answer.steps, reference), *misses]) if misses else None
 
 
@@ -157,21 +195,3 @@ def _parting(steps: Steps, reference: Outcome) -> list[str]:
             listing = f"the listing has {row_list(known)}" if known else "the listing has no such iteration"
             return [f"parts from the listing at iteration {iteration}: rows {row_list(rows)}, but {listing}"]
     return []
-
-
-def _worst_coefficient(found: np.ndarray, expected: np.ndarray) -> str:
-    if len(found) != len(expected) or not np.isfinite(found).all():
-        return "a coefficient is missing, NaN or infinite"
-    gaps = [abs(_rank(mine) - _rank(theirs)) for mine, theirs in zip(found, expected, strict=True)]
-    if not any(gaps):
-        return (
-            f"coefficient {int(np.argmax(np.signbit(found) != np.signbit(expected))) + 1} is a zero of the other sign"
-        )
-    j = gaps.index(max(gaps))
-    return f"coefficient {j + 1} is {found[j]!s}, {gaps[j]:,} unit(s) in the last place from {expected[j]!s}"
-
-
-def _rank(value: np.floating) -> int:
-    """A float's place in the order of all floats of its width."""
-    place = int(abs(value).view(f"u{value.itemsize}"))
-    return -place if value < 0 else place

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import classic
+from .. import classic, mended
 from .._base.inputs import Cells, fractions
 from ..classic._numbers import DTYPES, Hardware
 from ..exact._table import IntegerTable, Scaled, scaled
@@ -56,6 +56,14 @@ class Case:
             return classic.lwmed_run(y, X, engine=engine, precision=precision, trace=bool(trace))
         routine = classic.bl1s if self.routine == "bl1s" else classic.bl1
         return routine(X, y, engine=engine, precision=precision, start=start, trace=trace)
+
+    def run_mended(self, precision: str | int, engine: str = "fortran", trace: bool | str = False) -> mended.Run:
+        """Run the routine of `pyl1.mended` that has the same name."""
+        X, y = self.arrays(str(precision)) if precision in PRECISIONS else (self.X, self.y)
+        if self.routine == "lwmed":
+            return mended.lwmed_run(y, X, engine=engine, precision=precision)
+        routine = mended.bl1s if self.routine == "bl1s" else mended.bl1
+        return routine(X, y, engine=engine, precision=precision, trace=trace)
 
     def table(self, precision: str = "exact") -> IntegerTable:
         """The problem of `regression` in whole numbers, for pyl1's own exact work. It keeps its optimum."""

@@ -9,7 +9,7 @@ from pyl1.golden import Case
 
 def slipped_port(slip: Slip, standard: Standard) -> Port:
     def port(case: Case) -> Answer:
-        outcome, *_ = slipped_outcomes(slip, case, standard.precision, standard.reference(case))
+        outcome, *_ = slipped_outcomes(slip, case, standard.precision, standard.listing(case))
         if outcome.status not in ("stopped", "not_finite"):
             raise PortError("hang" if outcome.status == "cycle" else "crash", outcome.status)
         return Answer(outcome.coef, outcome.basis, outcome.iterations)

@@ -104,7 +104,7 @@ def test_default_limits_grow_with_the_case_and_stated_ones_do_not():
     default, stated = Limits("auto", "auto", standard.iterations), Limits(2, 500, standard.iterations)
     vectors = list(filter(standard.applies_to, golden.load("bl1")))
     for vector in vectors:
-        (rows, columns), iterations = vector.shape, standard.reference(vector).iterations
+        (rows, columns), iterations = vector.shape, standard.listing(vector).iterations
         # What the twin does: on average a third of the full elimination, and a median, at 0.2 microseconds each.
         twin_seconds = 0.2e-6 * iterations * rows * (columns**2 / 3 + 3 * columns + 20)
         assert default(vector).seconds >= max(5, 10 * twin_seconds)
