@@ -5,25 +5,28 @@ from pathlib import Path
 
 import click
 import targets
+import versus_classic
 import versus_peers
-from problems import CELLS
+from problems import CELLS, EXTRA_KINDS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
 @click.command(help=__doc__)
-@click.option("--only", type=click.Choice(["peers", "targets"]))
+@click.option("--only", type=click.Choice(["peers", "mended", "targets"]))
 @click.option("--most-rows", default=10**6, show_default=True, help="Leave out larger cells.")
 @click.option("--limit", default=12.0, show_default=True, help="Seconds after which a peer is too slow for a cell.")
 @click.option("--write", is_flag=True, help="Put the tables and the plot in docs/speed.md.")
 def main(only: str | None, most_rows: int, limit: float, write: bool) -> None:
-    tables = {}
-    if only != "targets":
-        results = versus_peers.measure([cell for cell in CELLS if cell.n <= most_rows], limit)
+    tables, cells = {}, [cell for cell in CELLS if cell.n <= most_rows]
+    if only in (None, "peers"):
+        results = versus_peers.measure(cells, limit)
         tables["peers"] = versus_peers.report(results)
         if write:
             versus_peers.plot(results, DOCS / "speed.png")
-    if only != "peers":
+    if only in (None, "mended"):
+        tables["mended"] = versus_classic.report([cell for cell in cells if cell.kind not in EXTRA_KINDS], limit)
+    if only in (None, "targets"):
         tables["targets"] = targets.report()
     for name, table in tables.items():
         print(table)

@@ -1,6 +1,6 @@
 """Regenerates docs/faults.md: its entries, and the tables of how often the listing is right.
 
-Usage: .venv/bin/python scripts/fault_register.py [--check]
+Usage: .venv/bin/python scripts/fault_register.py [--check] [--entries]
 """
 
 import itertools
@@ -17,6 +17,7 @@ import click
 from pyl1 import golden
 from pyl1._audit import Fault, audit, faults, objective_at_basis
 from pyl1._base.numerals import digits
+from pyl1._base.shipped import MENDED_FORTRAN
 from pyl1.golden._case import make_case, routine_for, row_list
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, objective_at
 from pyl1.golden._random import Dice
@@ -46,6 +47,20 @@ class Tally(NamedTuple):
     faults: Counter[int]
     near_misses: int
     """Runs that the judge calls optimal, though the exact fit through their rows is above the minimum."""
+    mended: int
+    """Problems on which the mended routine says "optimal", and the judge agrees."""
+
+
+def mend_links(fault: Fault) -> str:
+    """A link to each block of the mended Fortran that is tagged with the fault's number."""
+    links = []
+    for number, text in enumerate(MENDED_FORTRAN.read_text().splitlines(), 1):
+        tag = re.match(r"\s*! \[Mends ([\d, ]+)\]", text)
+        if tag and str(fault.number) in tag[1].split(", "):
+            links.append(f"[line {number}](../fortran/mended/src/mended.f90#L{number})")
+    if not links:
+        raise click.ClickException(f"no block of the mended code is tagged with fault {fault.number}")
+    return ", ".join(links)
 
 
 def entry(fault: Fault, vector: golden.Vector) -> str:
@@ -68,7 +83,7 @@ def entry(fault: Fault, vector: golden.Vector) -> str:
         ),
         "The listing": f"{returned} ({fault.precision} precision)",
         "Right answer": f"({best}), objective {vector.optimum.objective}",
-        "Remedy": fault.remedy,
+        "Remedy": f"{fault.remedy} In the mended code: {mend_links(fault)}.",
         "Vector": f"`{vector.id}`",
     }
     return f"### Fault {fault.number}\n\n**{fault.title[0].upper()}{fault.title[1:]}.**\n\n" + "".join(
@@ -89,7 +104,7 @@ def problem(kind: str, n: int, m: int, number: int) -> golden.Case:
 
 
 def tally(cases: Iterable[golden.Case], precision: str) -> Tally:
-    outcomes, struck, near_misses = Counter[str](), Counter[int](), 0
+    outcomes, struck, near_misses, mended = Counter[str](), Counter[int](), 0, 0
     for case in cases:
         result = audit(case, precision)
         outcomes[result.judgement.verdict if result.judgement else result.run.status] += 1
@@ -97,7 +112,8 @@ def tally(cases: Iterable[golden.Case], precision: str) -> Tally:
             struck[result.diagnosis.fault.number] += 1
         if result.optimal:
             near_misses += objective_at_basis(case, result.run) != result.judge.written.objective
-    return Tally(outcomes, struck, near_misses)
+        mended += result.judge.mended(case.run_mended(precision)).verdict == OPTIMAL
+    return Tally(outcomes, struck, near_misses, mended)
 
 
 def seeded_tally(kind: str, size: tuple[int, int], precision: str) -> Tally:
@@ -126,19 +142,18 @@ def line(cells: Iterable[str]) -> str:
 
 def listing_size_row(kind: str, precision: str) -> str:
     found = seeded_tally(kind, LISTING_SIZE, precision)
-    return line([kind, precision, *outcome_cells(found), commonest(found.faults)])
+    return line([kind, precision, *outcome_cells(found), commonest(found.faults), str(found.mended)])
 
 
 def smaller_sizes_row(kind: str, precision: str) -> str:
     found = [seeded_tally(kind, size, precision) for size in SMALLER_SIZES]
-    return line(
-        [kind, precision, *map(optimal_cell, found), commonest(sum((each.faults for each in found), Counter()))]
-    )
+    struck, mended = sum((each.faults for each in found), Counter[int]()), (str(each.mended) for each in found)
+    return line([kind, precision, *map(optimal_cell, found), commonest(struck), ", ".join(mended)])
 
 
 def head(figures: Sequence[str]) -> str:
-    names = line(["data", "precision", *figures, "commonest faults (runs)"])
-    return names + line(["---", "---", *["---:"] * len(figures), "---"])
+    names = line(["data", "precision", *figures, "commonest faults (runs)", "mended: optimal"])
+    return names + line(["---", "---", *["---:"] * len(figures), "---", "---:"])
 
 
 def rates() -> dict[str, str]:
@@ -162,8 +177,9 @@ def with_section(page: str, name: str, text: str) -> str:
 
 @click.command(help=__doc__)
 @click.option("--check", is_flag=True, help="Write nothing; exit 1 if the page would change.")
-def main(check: bool) -> None:
-    sections, page = {"register": register(), **rates()}, PAGE.read_text()
+@click.option("--entries", is_flag=True, help="Leave the tables, which are slow to make, as they are.")
+def main(check: bool, entries: bool) -> None:
+    sections, page = {"register": register(), **({} if entries else rates())}, PAGE.read_text()
     for name, text in sections.items():
         page = with_section(page, name, text)
     if not check:

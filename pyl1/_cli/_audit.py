@@ -25,8 +25,9 @@ from .._base.progress import progress
 from .._proof import proof_of_audit
 from .._reader import Request, Table
 from ..golden import Case
-from ..golden._optimality import UNDECIDED, Gap, Judgement
+from ..golden._optimality import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
 from ._files import classic_case, file_options, file_rows, read
+from ._mended import mended_report
 from ._output import as_float, counted, json_option, print_json, say, some_rows
 from ._proof import proof_option, provenance, require_another_file, save_proof
 
@@ -42,6 +43,7 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool) -> i
     """Does the published code reach the optimum on this data?
 
     Runs BL1S, or BL1 if there are several predictors, in both precisions. Exits 1 unless both are optimal.
+    Where one is not, it shows what the mended routine gives.
     FILE is a table, - for standard input, a bundled data set's name, or an input that `pyl1 check` saved.
     """
     table = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
@@ -50,18 +52,25 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool) -> i
     case = classic_case(table, MOST_PREDICTORS)
     with progress("Auditing"):
         audits = audit_both(case)
+        offers = {
+            precision: result.judge.mended(case.run_mended(precision))
+            for precision, result in audits.items()
+            if isinstance(result, Audit) and (as_json or not result.optimal)
+        }
     ok = all(isinstance(result, Audit) and result.optimal for result in audits.values())
     minimum = case.table().optimum.objective
     try:
         if as_json:
             head = {"format": "pyl1-audit", "version": 1, "routine": case.routine, "n": len(case.y)}
             reports = {precision: _report(result, table) for precision, result in audits.items()}
+            for precision, offer in offers.items():
+                reports[precision]["mended"] = mended_report(offer)
             print_json(head | {"minimum": as_float(minimum), "ok": ok} | reports)
         else:
             size = counted(len(case.y), "row")
             say(f"{table.name}: {case.routine.upper()} on {size}; the minimum is {digits(minimum)}")
             for precision, result in audits.items():
-                _print(precision, result, case, table)
+                _print(precision, result, offers.get(precision), case, table)
     finally:  # a reader who closes the pipe early must not cost the proof
         if proof:
             terms = [] if case.routine == "lwmed" else table.x_names
@@ -108,9 +117,12 @@ def _fault_report(found: Diagnosis, table: Table) -> dict[str, Any]:
     }
 
 
-def _print(precision: str, result: Audit | InputError, case: Case, table: Table) -> None:
+def _print(precision: str, result: Audit | InputError, offer: MendedResult | None, case: Case, table: Table) -> None:
     say(f"\n{precision} precision: {_verdict(result)}")
-    for label, text in _facts(result, case, table) if isinstance(result, Audit) else ():
+    facts = list(_facts(result, case, table)) if isinstance(result, Audit) else []
+    if offer:
+        facts.append(("mended", _offer(offer, case.routine)))
+    for label, text in facts:
         indents: Any = {"initial_indent": f"  {label:8}", "subsequent_indent": " " * 10}
         say(textwrap.fill(text, 100, break_on_hyphens=False, **indents))
 
@@ -129,6 +141,15 @@ def _facts(result: Audit, case: Case, table: Table) -> Iterator[tuple[str, str]]
         yield "exactly", _in_exact_arithmetic(result, case, table)
     if result.diagnosis:
         yield from _fault_facts(result.diagnosis, case, table)
+
+
+def _offer(result: MendedResult, routine: str) -> str:
+    name, coef = f"pyl1.mended.{routine}", " ".join(str(value + 0) for value in result.coef)
+    if result.verdict == OPTIMAL:
+        return f"{name} reaches the minimum in this precision, with {coef}"
+    if result.verdict == UNPROVED:
+        return f"{name} cannot prove its answer in this precision; pyl1 fit --exact gives the optimum"
+    return f"{name} gives {coef}: {result.verdict}; pyl1 fit --exact gives the optimum"
 
 
 def _coefficient(value: Fraction) -> str:

@@ -15,10 +15,13 @@ from .._base.numerals import digits, percent
 from .._base.progress import progress
 from .._listing import Listing
 from .._verify import Finding, Verification, verify
+from .._verify._cross_check import NOT_RUN
 from .._verify._methods import NAMES, Trial
 from ..golden._case import PRECISIONS, ROUTINES
+from ..golden._optimality import MendedResult
 from ..golden._random import random_cases
 from ..golden._vectors import outcome_entry
+from ._mended import mended_report
 from ._output import json_option, print_json, print_table, say
 from ._proof import check_proof_file
 
@@ -36,7 +39,7 @@ _MOST_SHOWN = 20
     "--precision", type=click.Choice(PRECISIONS), default="double", show_default=True, help="The one shown; both run."
 )
 @click.option("--all", "all_methods", is_flag=True, help="Show the table of the other algorithms and pyl1.fit too.")
-@click.option("--large", is_flag=True, help="Give the large vectors the slow checks too: the twin and a second solve.")
+@click.option("--large", is_flag=True, help="Give every case the slow checks: both twins and a second solve.")
 @click.option("--proof", metavar="PROOF.json", help="Re-check a saved proof, and nothing else.")
 @json_option
 def command(
@@ -50,7 +53,7 @@ def command(
     proof: str | None,
     as_json: bool,
 ) -> int:
-    """Cross-check the Fortran, the Python twin and the exact optimum.
+    """Cross-check the Fortran, the Python twin and the exact optimum, for the published and the mended code.
 
     A fault of the published code that is faithfully reproduced passes. Any disagreement exits 1.
     """
@@ -62,6 +65,8 @@ def command(
         cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
     with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying") as tick:
         result = verify(cases, judge, tick, large)
+    if folder is None:
+        result.require_mended_optimal()
     if as_json:
         print_json(_report(result))
     else:
@@ -109,11 +114,13 @@ def _share(excess: Fraction | None) -> str:
 def _print_papers(result: Verification, precision: str) -> None:
     if "fortran" not in result.sources:
         say(f"pyl1 is running without its compiled Fortran, so only the Python twin is checked. {how_to_compile()}\n")
-    say(f"The papers' data: sum of absolute residuals, {precision} precision\n")
+    say(f"The papers' data: sum of absolute residuals, {precision} precision")
+    say("The columns after 'mended' are of the published code.\n")
     rows = [
         [
             name,
             digits(vector.optimum.objective, 7),
+            _mended_cell(finding.mended.get(precision)),
             *(_cell(finding, precision, source) for source in result.sources),
             _share(_excess(finding, precision)),
             "NO" if finding.disagreements else "yes",
@@ -121,8 +128,24 @@ def _print_papers(result: Verification, precision: str) -> None:
         ]
         for name, vector, finding in _papers(result)
     ]
-    header = ["data set", "exact", *(_TITLES[source] for source in result.sources), "excess", "agree", "verdict"]
-    print_table(header, rows, right=range(1, 3 + len(result.sources)))
+    published = [_TITLES[source] for source in result.sources]
+    header = ["data set", "exact", "mended", *published, "excess", "agree", "verdict"]
+    print_table(header, rows, right=range(1, 4 + len(result.sources)))
+
+
+def _mended_cell(trial: MendedResult | None) -> str:
+    if trial is None or trial.judgement is None:
+        return "failed"
+    return digits(trial.judgement.objective, 7) if trial.status == "optimal" else trial.status
+
+
+def _mended_verdicts(result: Verification, precision: str) -> Counter[str]:
+    def verdict(finding: Finding) -> str:
+        if precision in finding.mended:
+            return finding.mended[precision].verdict
+        return NOT_RUN if finding.verdicts.get(precision) == NOT_RUN else "failed"
+
+    return Counter(map(verdict, result.findings))
 
 
 def _print_methods(result: Verification, as_table: bool) -> None:
@@ -152,7 +175,8 @@ def _print_summary(result: Verification, precision: str) -> None:
     for verdict, excesses in sorted(by_verdict.items(), key=lambda entry: -len(entry[1])):
         worst = max((excess for excess in excesses if excess is not None), default=None)
         say(f"{len(excesses):6}  {verdict}" + ("" if worst is None else f" (worst excess {_share(worst)})"))
-    say()
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in _mended_verdicts(result, precision).most_common())
+    say(f"The mended code: {counts}.\n")
     if abridged := sum(finding.is_abridged for finding in result.findings):
         what = "were run in Fortran alone" if "fortran" in result.sources else "were not run"
         say(f"The {abridged} large vectors {what}; --large runs the Python twin on them too.")
@@ -185,6 +209,7 @@ def _report(result: Verification) -> dict[str, Any]:
             "verdict": finding.verdicts,
             "excess": {precision: float(judgement.shown_share) for precision, judgement in finding.judgements.items()},
             "methods": {trial.method: {"status": trial.status, "optimal": trial.optimal} for trial in finding.trials},
+            "mended": {precision: mended_report(found) for precision, found in finding.mended.items()},
             "outcomes": {
                 precision: {source: outcome_entry(outcome) for source, outcome in outcomes.items()}
                 for precision, outcomes in finding.outcomes.items()
@@ -202,5 +227,6 @@ def _report(result: Verification) -> dict[str, Any]:
         "datasets": papers,
         "cases": len(result.findings),
         "verdicts": {p: Counter(finding.verdicts.get(p, "failed") for finding in result.findings) for p in PRECISIONS},
+        "mended_verdicts": {precision: _mended_verdicts(result, precision) for precision in PRECISIONS},
         "disagreements": result.disagreements,
     }

@@ -1,7 +1,8 @@
 """Runs every implementation on every case and notes where they part."""
 
+import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from .._base.compiled import extension
@@ -10,13 +11,17 @@ from .._listing import Listing
 from ..classic import Run
 from ..golden import Case, Outcome, Vector
 from ..golden._case import PRECISIONS, outcome_of, settled
-from ..golden._optimality import Judge, Judgement, verdict
+from ..golden._optimality import UNDECIDED, UNPROVED, Judge, Judgement, MendedResult, verdict
 from ..golden._vectors import LARGE
+from ._mended import try_mended
 from ._methods import Trial, try_methods
 from ._proofs import optimum_flaw
+from ._workers import results_in_order
 
 MOST_HANGS = 3
 NOT_RUN = "not run"
+# The mended twin takes as long as all the rest, so by default it meets only the vectors with one of these tags.
+_TAGS_FOR_THE_MENDED_TWIN = {"paper", "fault"}
 _BROKEN_CODE = (ArithmeticError, LookupError, TypeError, ValueError, NameError)
 
 
@@ -34,6 +39,8 @@ class Finding:
     disagreements: list[str] = field(default_factory=list)
     trials: list[Trial] = field(default_factory=list)
     """For a data set from a paper: how the other methods fared."""
+    mended: dict[str, MendedResult] = field(default_factory=dict)
+    """By precision."""
 
     def objective(self, precision: str, source: str) -> Fraction | None:
         outcome = self.outcomes[precision].get(source)
@@ -52,6 +59,13 @@ class Verification:
     listing_routines: list[str]
     """Those that the file given as the listing holds."""
 
+    def require_mended_optimal(self) -> None:
+        """On the shipped vectors in double precision, "unproved" is a disagreement too. On other data it may be due."""
+        for finding in self.findings:
+            trial = finding.mended.get("double")
+            if isinstance(finding.case, Vector) and trial and trial.verdict in (UNPROVED, UNDECIDED):
+                finding.disagreements.append(f"double, mended: {trial.verdict}, where it is known to be optimal")
+
     @property
     def disagreements(self) -> list[str]:
         return [f"{finding.case.id}: {text}" for finding in self.findings for text in finding.disagreements]
@@ -60,36 +74,63 @@ class Verification:
 def verify(
     cases: Sequence[Case], listing: Listing | None = None, progress: Progress | None = None, large: bool = False
 ) -> Verification:
-    """`large` gives the large vectors the slow checks too. The listing runs on the routines that it holds."""
+    """`large` gives every vector the slow checks. The listing runs on the routines that it holds."""
     engines = ["fortran", "python"] if all(extension(f"classic_{name}") for name in PRECISIONS) else ["python"]
+
+    def examine(place: int) -> Finding:
+        finding = _examine(cases[place], engines, listing, large)
+        return replace(finding, case=Case("", "", (), ()))  # the caller has the case, which may be large to send
+
+    # The listing runs in a process of its own, which forks cannot share.
+    examined = (examine(place) for place in range(len(cases))) if listing else results_in_order(examine, len(cases))
     findings, hangs = [], 0
-    for case in cases:
-        finding = Finding(case, is_abridged=not large and isinstance(case, Vector) and LARGE in case.tags)
-        own_engines = [engine for engine in engines if engine != "python" or not finding.is_abridged]
-        own_listing = listing if listing and case.routine in listing.routines else None
-        for precision in PRECISIONS:
-            _compare(finding, precision, own_engines, own_listing)
-            hangs += any(outcome.status == "hangs" for outcome in finding.outcomes[precision].values())
-        if isinstance(case, Vector) and (flaw := optimum_flaw(case, finding.is_abridged)):
-            finding.disagreements.append(flaw)
-        if isinstance(case, Vector) and "paper" in case.tags:
-            try:
-                finding.trials = try_methods(case)
-            except _BROKEN_CODE as error:
-                finding.disagreements.append(f"another method fails: {error!r}")
-            finding.disagreements += [
-                f"{t.method} misses the optimum" for t in finding.trials if t.required and not t.optimal
-            ]
-        findings.append(finding)
-        if progress:
-            progress(len(findings), len(cases))
-        if hangs >= MOST_HANGS:
-            break
+    with contextlib.closing(examined):
+        for case, finding in zip(cases, examined, strict=True):
+            findings.append(replace(finding, case=case))
+            for outcomes in finding.outcomes.values():
+                hangs += any(outcome.status == "hangs" for outcome in outcomes.values())
+            if progress:
+                progress(len(findings), len(cases))
+            if hangs >= MOST_HANGS:
+                break
     sources = engines + ["listing"] * bool(listing)
     return Verification(sources, findings, len(findings) < len(cases), listing.routines if listing else [])
 
 
-def _compare(finding: Finding, precision: str, engines: list[str], listing: Listing | None) -> None:
+def _examine(case: Case, engines: list[str], listing: Listing | None, large: bool) -> Finding:
+    tags = set(case.tags) if isinstance(case, Vector) else set()
+    finding = Finding(case, is_abridged=not large and LARGE in tags)
+    engines = [engine for engine in engines if engine != "python" or not finding.is_abridged]
+    meets_mended_twin = large or tags & _TAGS_FOR_THE_MENDED_TWIN
+    for precision in PRECISIONS if engines or listing else ():
+        judge = Judge(case, precision)
+        _compare(finding, precision, engines, listing if listing and case.routine in listing.routines else None, judge)
+        if engines:
+            _compare_mended(finding, precision, engines if meets_mended_twin else engines[:1], judge)
+    if not engines:
+        finding.verdicts = dict.fromkeys(PRECISIONS, NOT_RUN)
+    if isinstance(case, Vector) and (flaw := optimum_flaw(case, finding.is_abridged)):
+        finding.disagreements.append(flaw)
+    if isinstance(case, Vector) and "paper" in tags:
+        try:
+            finding.trials = try_methods(case)
+        except _BROKEN_CODE as error:
+            finding.disagreements.append(f"another method fails: {error!r}")
+        finding.disagreements += [
+            f"{trial.method} misses the optimum" for trial in finding.trials if trial.required and not trial.optimal
+        ]
+    return finding
+
+
+def _compare_mended(finding: Finding, precision: str, engines: list[str], judge: Judge) -> None:
+    try:
+        finding.mended[precision], flaws = try_mended(finding.case, precision, engines, judge)
+    except _BROKEN_CODE as error:
+        flaws = [f"it fails: {error!r}"]
+    finding.disagreements += [f"{precision}, mended: {flaw}" for flaw in flaws]
+
+
+def _compare(finding: Finding, precision: str, engines: list[str], listing: Listing | None, judge: Judge) -> None:
     case, runs = finding.case, {}
     for engine in engines:
         try:
@@ -100,22 +141,20 @@ def _compare(finding: Finding, precision: str, engines: list[str], listing: List
     if listing:
         budget = max((2 * run.iterations for run in runs.values()), default=0)
         outcomes["listing"] = listing.run(case, precision, least_budget=budget)
-    judges = {"the recorded listing": case.listing[precision]} if isinstance(case, Vector) else {}
-    if not judges and listing:
-        judges = {"the listing": outcomes["listing"]}
-    for judge, expected in judges.items():
+    references = {"the recorded listing": case.listing[precision]} if isinstance(case, Vector) else {}
+    if not references and listing:
+        references = {"the listing": outcomes["listing"]}
+    for reference, expected in references.items():
         for source, outcome in outcomes.items():
             if outcome is not expected and (difference := outcome.difference(expected)):
-                finding.disagreements.append(f"{precision}, {source} against {judge}: {difference}")
+                finding.disagreements.append(f"{precision}, {source} against {reference}: {difference}")
     if len(runs) == 2 and (difference := trace_difference(*runs.values())):
         finding.disagreements.append(f"{precision}, fortran against python: {difference}")
     if runs:
         first = next(iter(outcomes.values()))
-        if first.status == "stopped" and (judgement := Judge(case, precision).outcome(first)):
+        if first.status == "stopped" and (judgement := judge.outcome(first)):
             finding.judgements[precision] = judgement
         finding.verdicts[precision] = verdict(first.status, finding.judgements.get(precision))
-    elif not engines:
-        finding.verdicts[precision] = NOT_RUN
 
 
 def trace_difference(one: Run, other: Run) -> str | None:

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import mended
 from .._base.inputs import to_fraction
 from .._base.numerals import digits, percent
 from ..classic._numbers import DTYPES
@@ -23,6 +24,7 @@ from ..exact._table import IntegerTable, Scaled, TableOptimum, difference
 from ._case import Case, Outcome
 
 OPTIMAL, UNDECIDED, ABOVE = "optimal", "cannot tell at this precision", "above the minimum"
+UNPROVED = "unproved"
 
 # The share of the minimum that never matters. It is some hundred roundings in single precision; in double it also
 # admits the usual stopping rules of other solvers.
@@ -95,6 +97,24 @@ class Judgement(Gap):
 
     def __str__(self) -> str:
         return super().__str__() + (f"; {self.reason}" if self.reason else "")
+
+
+@dataclass(frozen=True)
+class MendedResult:
+    """What a mended routine said, and what the judge makes of it."""
+
+    status: str
+    coef: Any
+    iterations: int
+    judgement: Judgement | None
+    """None unless the coefficients are finite."""
+
+    @property
+    def verdict(self) -> str:
+        """The judge's verdict on an answer that calls itself optimal; otherwise UNPROVED."""
+        if self.status != OPTIMAL:
+            return UNPROVED
+        return self.judgement.verdict if self.judgement else ABOVE
 
 
 class _Reading:
@@ -215,6 +235,13 @@ class Judge:
         if outcome.status != "stopped" or outcome.coef is None or outcome.basis is None:
             return None
         return self.median_row(outcome.basis[0]) if self._case.routine == "lwmed" else self(outcome.coef)
+
+    def mended(self, run: mended.Run) -> MendedResult:
+        """Judges a run of the mended routine, whatever its status."""
+        judgement = None
+        if np.isfinite(run.coef).all():
+            judgement = self.median_row(run.basis[0]) if self._case.routine == "lwmed" else self(run.coef)
+        return MendedResult(run.status, run.coef, run.iterations, judgement)
 
 
 def verdict(status: str, judgement: Judgement | None) -> str:

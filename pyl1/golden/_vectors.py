@@ -42,7 +42,7 @@ class Vector(Case):
 
     def _new_table(self, precision: str) -> IntegerTable:
         table, best = super()._new_table(precision), self.optimum
-        if precision == "exact" and LARGE in self.tags:  # proving the record is far quicker than solving afresh
+        if precision == "exact":  # proving the record is far quicker than solving afresh
             table.offer(TableOptimum(best.coef, best.objective, best.dual, best.basis))
         return table
 

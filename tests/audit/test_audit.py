@@ -107,3 +107,20 @@ def test_a_dependent_column_is_named(cli, tmp_path):
 def test_an_objective_beyond_the_range_of_a_double(cli, tmp_path):
     (tmp_path / "data.csv").write_text("".join(f"{x},{(-1) ** x}.7e308\n" for x in range(6)))
     assert [cli(command, "data.csv", "--json").json["minimum"] for command in ("audit", "explain")] == ["inf"] * 2
+
+
+def test_the_mended_result_is_offered_where_the_published_code_fails(cli, tmp_path):
+    (tmp_path / "three.csv").write_text("x,y\n8,1\n6,2\n0,2\n")
+    result = cli("audit", "three.csv")
+    assert result.status == 1
+    assert result.out.count("pyl1.mended.bl1s reaches the minimum in this precision, with 2.0 -0.125") == 2
+    offer = cli("audit", "three.csv", "--json").json["double"]["mended"]
+    assert (offer["verdict"], offer["coef"], offer["objective"]) == ("optimal", [2, -0.125], 0.75)
+    assert "mended" not in cli("audit", "kim").out
+
+
+def test_the_offer_is_judged_on_the_data_as_written(cli, tmp_path):
+    # Single precision rounds every y to one number, whose flat line the mended routine rightly proves.
+    (tmp_path / "offset.csv").write_text("x,y\n8,10000000000001\n6,10000000000002\n0,10000000000002\n")
+    offer = cli("audit", "offset.csv", "--json").json["single"]["mended"]
+    assert (offer["status"], offer["verdict"]) == ("optimal", "cannot tell at this precision")

@@ -39,7 +39,7 @@ def outcome_by_highs(case, precision):
 
 def test_the_page_at_the_listings_own_settings_agrees_with_highs():
     found = Counter(outcome_by_highs(problem(THREE_DECIMALS, 1000, 5, number), "single") for number in range(200))
-    assert table("outcomes")[THREE_DECIMALS, "single"][:-1] == [str(found[outcome]) for outcome in OUTCOMES]
+    assert table("outcomes")[THREE_DECIMALS, "single"][:-2] == [str(found[outcome]) for outcome in OUTCOMES]
 
 
 @pytest.mark.parametrize("precision", PRECISIONS)
@@ -60,9 +60,16 @@ def test_a_cell_of_the_smaller_sizes_agrees_with_the_script(precision):
 def test_the_page_counts_every_run_once():
     assert list(table("outcomes")) == list(table("rates")) == list(itertools.product(KINDS, PRECISIONS))
     for cells in table("outcomes").values():
-        assert sum(map(int, cells[:-1])) == PROBLEMS
+        assert sum(map(int, cells[:-2])) == PROBLEMS
     # The page's prose says that no cell needs a note of undecided runs or near misses.
-    assert all(cell.isdecimal() for cells in table("rates").values() for cell in cells[:-1])
+    assert all(cell.isdecimal() for cells in table("rates").values() for cell in cells[:-2])
+
+
+def test_the_mended_code_is_optimal_in_every_cell_in_double():
+    for kind in KINDS:
+        assert table("outcomes")[kind, "double"][-1] == "200"
+        assert table("rates")[kind, "double"][-1] == "200, 200, 200"
+        assert tally((problem(kind, *SMALLER_SIZES[-1], number) for number in range(3)), "double").mended == 3
 
 
 def test_a_run_that_cannot_be_judged_is_not_counted_as_right():
@@ -76,6 +83,6 @@ def test_a_run_that_cannot_be_judged_is_not_counted_as_right():
 def test_a_wrong_vertex_within_the_judges_tolerance_is_marked(monkeypatch):
     # Fault 7's input, on which the listing stops at 6 against 5.
     case = make_case("stop", "bl1s", [[value] for value in "04013"], list("01313"))
-    assert tally([case], "double") == ({ABOVE: 1}, {7: 1}, 0)
+    assert tally([case], "double") == ({ABOVE: 1}, {7: 1}, 0, 1)
     monkeypatch.setitem(_optimality.TOLERANCE, "double", Fraction(1, 2))
     assert fault_register.optimal_cell(tally([case], "double")) == "1 (1 near)"

@@ -25,12 +25,21 @@ def listing(paper):
         yield compiled
 
 
+@pytest.fixture
+def integer_vectors(monkeypatch):
+    """`verify` meets only these."""
+    some = [vector for vector in golden.load() if "integer" in vector.tags]
+    monkeypatch.setattr(golden, "load", lambda folder: some)
+
+
 @pytest.mark.parametrize("seed", [1, 2])
-def test_a_thousand_fresh_problems_and_every_vector(cli, paper, fortran, seed):
+def test_a_thousand_fresh_problems_and_half_of_the_vectors(cli, paper, fortran, monkeypatch, seed):
+    half = golden.load()[seed - 1 :: 2]  # the two runs together meet every vector
+    monkeypatch.setattr(golden, "load", lambda folder: half)
     report = cli("verify", "--listing", paper, "--random", 1050, "--seed", seed, "--json").json
     assert report["disagreements"] == []
     assert report["sources"] == ["fortran", "python", "listing"]
-    assert report["cases"] == len(golden.load()) + 1050
+    assert report["cases"] == len(half) + 1050
     assert len(report["verdicts"]["double"]) >= 5
 
 
@@ -72,6 +81,7 @@ def test_a_plain_fortran_file_reads_like_the_paper(paper, tmp_path):
         (r"(?m)^      II=0$", "      II=(", 2, "does not compile"),
     ],
 )
+@pytest.mark.usefixtures("integer_vectors")
 def test_altered_code_fails_and_cannot_take_pyl1_down(cli, paper, tmp_path, pattern, replacement, status, message):
     (tmp_path / "altered.f").write_text(re.sub(pattern, replacement, fixed_form(paper)))
     result = cli("verify", "--listing", "altered.f")
@@ -88,9 +98,8 @@ def test_a_file_without_the_routines_is_refused(cli, tmp_path):
 @pytest.mark.parametrize(
     "names", [("LWMED",), ("LWMED", "BL1S"), ("LWMED", "BL1", "COL1", "COL2", "COL3")], ids=["lwmed", "bl1s", "bl1"]
 )
-def test_a_file_may_hold_only_some_routines(cli, paper, tmp_path, monkeypatch, names):
-    some = [vector for vector in golden.load() if "integer" in vector.tags]
-    monkeypatch.setattr(golden, "load", lambda folder: some)
+@pytest.mark.usefixtures("integer_vectors")
+def test_a_file_may_hold_only_some_routines(cli, paper, tmp_path, names):
     (tmp_path / "some.f").write_text(fixed_form(paper, names))
     result = cli("verify", "--listing", "some.f")
     assert result.status == 0

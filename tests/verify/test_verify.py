@@ -1,12 +1,16 @@
 import json
+import multiprocessing
 import shutil
+from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from support import ROOT
 
 import pyl1
-from pyl1 import golden
+from pyl1 import golden, mended
 from pyl1._verify import _methods, verify
+from pyl1._verify._workers import results_in_order
 from pyl1.classic._twin import bl1, lwmed
 
 
@@ -21,6 +25,9 @@ def test_the_verdicts_on_the_papers_data(cli):
         "castillo-table9-quadratic": "published code never stops",
     }
     assert len(verdicts) == 11
+    assert result.json["mended_verdicts"]["double"] == {"optimal": len(golden.load())}
+    for entry in result.json["datasets"]:
+        assert entry["mended"]["double"]["objective"] == pytest.approx(float(Fraction(entry["minimum"])), rel=1e-12)
     assert result.json["abridged"] == [vector.id for vector in golden.load() if "large" in vector.tags]
     assert all(entry["excess"].get("double", 0) < 1e-12 for entry in result.json["datasets"])
 
@@ -124,3 +131,28 @@ def test_another_method_that_misses_the_optimum_fails(monkeypatch, name):
     monkeypatch.setitem(_methods._METHODS, name, lambda X, y: pyl1.fit(X, y, tau=0.2))
     kim = next(vector for vector in golden.load("bl1") if vector.id == "bl1-kim")
     assert verify([kim]).disagreements == [f"bl1-kim: {name} misses the optimum"]
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        (lambda run, engine: replace(run, coef=run.coef * 1.01), "mended: it says optimal, but"),
+        (lambda run, engine: replace(run, status="unproved"), "mended: unproved"),
+        (lambda run, engine: replace(run, dual=-run.dual) if engine == "python" else run, "bits of the dual"),
+        (lambda run, engine: replace(run, trace=run.trace[::-1]) if engine == "python" else run, "at iteration 1"),
+    ],
+)
+def test_a_broken_mended_routine_fails(cli, monkeypatch, fortran, wrong, message):
+    right, kim = mended.bl1, [vector for vector in golden.load("bl1") if vector.id == "bl1-kim"]
+    monkeypatch.setattr(mended, "bl1", lambda *data, **options: wrong(right(*data, **options), options["engine"]))
+    monkeypatch.setattr(golden, "load", lambda folder: kim)
+    result = cli("verify")
+    assert result.status == 1
+    assert message in result.out
+
+
+def test_the_workers_return_every_result_in_order_and_pass_on_an_error():
+    assert list(results_in_order(lambda place: place**2, 101)) == [place**2 for place in range(101)]
+    with pytest.raises(ZeroDivisionError):
+        list(results_in_order(lambda place: 1 / (place - 70), 101))
+    assert multiprocessing.active_children() == []

@@ -44,7 +44,7 @@ contains
       sizes(:) = scale(abs(weights), -shift_of(weights))
       median = maxloc(sizes, 1)
 
-      ! [Mends 12] Weigh the sides accurately, and search the heavier one while it outweighs all the rest.
+      ! [Mends 5, 12] Weigh the sides accurately, and search the heavier one while it outweighs all the rest.
       do attempt = 1, attempts
          dual(:) = merge(1, 0, values > values(median)) - merge(1, 0, values < values(median))
          direction = merge(one, -one, remainder(zero, sizes, dual) < zero)
@@ -162,7 +162,7 @@ contains
       y_shift = shift_of(y)
       response(:) = scale(y, -y_shift)
 
-      ! [Mends 12] If rounding spoils the proof, start again from the true residuals.
+      ! [Mends 2, 12] If rounding spoils the proof, start again from the true residuals.
       residual(:) = response
       do attempt = 1, attempts
          call first_basis()
@@ -186,7 +186,7 @@ contains
             spans(k) = maxval(design(:, k)) - minval(design(:, k))
          end do
 
-         ! [Mends 10] Take a median along each column in turn, unless the earlier ones have cancelled it.
+         ! [Mends 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
          do k = 1, m
             largest = maxval(abs(table(:, k)))
             if (.not. largest > noise * absolute_dot(spans, inverse(:, k))) cycle
@@ -203,13 +203,13 @@ contains
          integer :: j, k, row, level, deepest, median, budget
          real(wp) :: pull, total, gain, steepest, need, direction
 
-         ! [Mends 12] Bound the descent, since rounding can defeat the proof that it ends.
+         ! [Mends 8, 9, 12] Bound the descent, since rounding can defeat the proof that it ends.
          depth(:) = 0
          level = 0
          budget = iterations + 2000 + 200 * m
          do while (iterations < budget .or. eps == zero)
 
-            ! [Mends 8] Move each extra row on the fit off it, by an infinitesimal (Wolfe).
+            ! [Mends 7, 8] Move each extra row on the fit off it, by an infinitesimal (Wolfe).
             deepest = level
             do row = 1, n
                if (residual(row) /= zero) cycle

@@ -35,7 +35,7 @@ def module(wp: Kind) -> Routines:
         sizes[:] = scale(abs(weights), -shift_of(weights))
         median = maxloc(sizes, 1)
 
-        # [Mends 12] Weigh the sides accurately, and search the heavier one while it outweighs all the rest.
+        # [Mends 5, 12] Weigh the sides accurately, and search the heavier one while it outweighs all the rest.
         for attempt in span(1, attempts):
             dual[:] = merge(1, 0, values > values[median]) - merge(1, 0, values < values[median])
             direction = merge(one, -one, remainder(zero, sizes, dual) < zero)
@@ -129,7 +129,7 @@ def module(wp: Kind) -> Routines:
                 inverse[k, k] = one
                 spans[k] = maxval(design[:, k]) - minval(design[:, k])
 
-            # [Mends 10] Take a median along each column in turn, unless the earlier ones have cancelled it.
+            # [Mends 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
             for k in span(1, m):
                 largest = maxval(abs(table[:, k]))
                 if not largest > noise * absolute_dot(spans, inverse[:, k]):
@@ -142,12 +142,12 @@ def module(wp: Kind) -> Routines:
                 residual[:] = residual - residual[median] * table[:, k]
 
         def descend() -> None:
-            # [Mends 12] Bound the descent, since rounding can defeat the proof that it ends.
+            # [Mends 8, 9, 12] Bound the descent, since rounding can defeat the proof that it ends.
             depth[:] = 0
             level = 0
             budget = iterations + 2000 + 200 * m
             while iterations < budget or eps == zero:
-                # [Mends 8] Move each extra row on the fit off it, by an infinitesimal (Wolfe).
+                # [Mends 7, 8] Move each extra row on the fit off it, by an infinitesimal (Wolfe).
                 deepest = level
                 for row in span(1, n):
                     if residual[row] != zero:
@@ -276,7 +276,7 @@ def module(wp: Kind) -> Routines:
         y_shift = shift_of(y)
         response[:] = scale(y, -y_shift)
 
-        # [Mends 12] If rounding spoils the proof, start again from the true residuals.
+        # [Mends 2, 12] If rounding spoils the proof, start again from the true residuals.
         residual[:] = response
         for attempt in span(1, attempts):
             first_basis()
