@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError
-from .._base.inputs import require_choice, to_fraction
+from .._base.inputs import finite_floats, require_choice, require_same_length, to_fraction
 from .._base.shipped import GOLDEN
 from ..exact._table import IntegerTable, TableOptimum
 from ._case import PRECISIONS, ROUTINES, Case, Outcome, make_case
@@ -86,14 +86,14 @@ def _read(path: Path, routine: str) -> list[Vector]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a pyl1 vector file")
     if document.get("version") not in VERSIONS:
-        raise InputError(f"{path} has format version {document.get('version')}; this pyl1 reads versions 1 and 2")
+        raise InputError(f"{path} has format version {document.get('version')!r}; this pyl1 reads versions 1 and 2")
     if not isinstance(document.get("vectors"), list) or not document["vectors"]:
         raise InputError(f"{path} holds no vectors")
     vectors = []
     for number, entry in enumerate(document["vectors"], 1):
         try:
             vectors.append(_vector(entry, routine))
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"{path}: vector {number} is malformed: {cause}") from None
     return vectors
@@ -103,6 +103,7 @@ def _vector(entry: dict[str, Any], routine: str) -> Vector:
     id, best = str(entry["id"]), entry["optimum"]
     if "recipe" not in entry:
         case = make_case(id, routine, entry["X"], entry["y"])
+        require_same_length(X=finite_floats(case.X, "X", 2), y=finite_floats(case.y, "y", 1))
     elif "X" in entry or "y" in entry:
         raise ValueError("it has both a recipe and data")
     else:
@@ -122,7 +123,9 @@ def _outcome(entry: dict[str, Any]) -> Outcome:
     return Outcome(entry["status"], bits, entry["iterations"], tuple(map(_from_one, entry["steps"])))
 
 
-def _from_one(rows: Iterable[int]) -> tuple[int, ...]:
+def _from_one(rows: list[Any]) -> tuple[int, ...]:
+    if any(row != int(row) for row in rows if isinstance(row, float)):
+        raise ValueError("a row number is not whole")
     return tuple(int(row) - 1 for row in rows)
 
 

@@ -156,3 +156,22 @@ def test_the_workers_return_every_result_in_order_and_pass_on_an_error():
     with pytest.raises(ZeroDivisionError):
         list(results_in_order(lambda place: 1 / (place - 70), 101))
     assert multiprocessing.active_children() == []
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda vector: vector["optimum"].update(basis=[float("inf"), 1, 2]), "infinity"),
+        (lambda vector: vector["optimum"].update(basis=[1.5, 2, 3]), "not whole"),
+        (lambda vector: vector["X"][1].pop(), "ragged"),
+        (lambda vector: vector["y"].pop(), "y has"),
+        (lambda vector: vector["y"].__setitem__(2, "n/a"), "y at row 2"),
+    ],
+)
+def test_a_damaged_vector_is_refused_by_its_number(cli, tmp_path, damage, cause):
+    path = few_vectors(tmp_path, lambda vector: None) / "bl1.json"
+    document = json.loads(path.read_text())
+    damage(document["vectors"][0])
+    path.write_text(json.dumps(document))
+    result = cli("verify", "--vectors", tmp_path)
+    assert result.refused("bl1.json: vector 1 is malformed") and cause in result.err
