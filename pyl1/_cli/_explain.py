@@ -9,7 +9,7 @@ from .. import _audit
 from .._base.errors import InputError
 from .._base.progress import progress
 from .._explain import Story, examples, render_page, tell
-from .._explain._recorder import MOST_ITERATIONS
+from .._explain._tracer import MOST_ITERATIONS
 from .._reader import Request
 from ..golden._case import PRECISIONS
 from ._files import classic_case, file_options, read
@@ -42,10 +42,11 @@ def command(
     text: bool,
     as_json: bool,
 ) -> int:
-    """Write a page that steps through the Fortran and the Python side by side.
+    """Write a page that teaches L1 regression and steps through the code.
 
-    It opens on FILE, or on Kim's example. FILE is a table, - for standard input, a bundled data set's name, or an
-    input that `pyl1 check` saved.
+    It shows the published and the mended routines, in Fortran and Python side by side. It opens on a first lesson,
+    or on the run of FILE: a table, - for standard input, a bundled data set's name, or an input that `pyl1 check`
+    saved. Without FILE, --text and --json give Kim's example.
     """
     output = output or (None if text or as_json else Path("pyl1-explain.html"))
     if (
@@ -67,7 +68,7 @@ def command(
         _report(stories[0], as_json)
     if output:
         with progress("Recording") as tick:
-            page = render_page(stories, listing, tick)
+            page = render_page(stories, listing, tick, opens_on_lesson=not file)
         output.write_text(page, encoding="utf-8", errors="replace")
         if not as_json:
             say(f"Wrote {output}. Open it in a browser; it needs no network.")
@@ -108,3 +109,5 @@ def _report(story: Story, as_json: bool) -> None:
     say(f"\n{story.outcome}")
     if found:
         say(f"Fault {found.fault.number} strikes in iteration {found.step.iteration}: {found.fault.title}.")
+    if not story.result.optimal:
+        say(story.mended_outcome)

@@ -1,4 +1,4 @@
-"""The Fortran and the Python side by side, running."""
+"""The teaching page: a first lesson, then the Fortran and the Python side by side, running."""
 
 from ._page import render_page
 from ._story import Story, examples, tell

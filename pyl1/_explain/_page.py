@@ -1,97 +1,121 @@
 """Assembles the self-contained HTML page."""
 
+import functools
 import os
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import FortranLexer, PythonLexer
 
+from .._audit._register import faults
 from .._base.progress import Progress
 from .._listing import read_routines
-from ._alignment import blocks, share_out
-from ._pictures import as_float
-from ._recorder import FIELD, MOST_ITERATIONS, MOST_ROWS_SHOWN, MOST_STEPS, line_id, record, sources
+from ._alignment import MENDED, Block, blocks, mended_blocks, notes, share_out
+from ._runs import describe
 from ._story import Story
+from ._tracer import FIELD, Source, line_id
 
-MOST_POINTS = 1000
 _FOLDER = Path(__file__).with_name("page")
-_TABS = {"bl1s": "BL1S", "bl1": "BL1", "columns": "COL1\u20133", "lwmed": "LWMED"}
+_PORTS = (_FOLDER / "port" / "published.js", _FOLDER / "port" / "mended.js")
+_PUBLISHED_TABS = {"bl1s": "BL1S", "bl1": "BL1", "columns": "COL1\u20133", "lwmed": "LWMED"}
+# The mended code is one file. Any function that is not named here is part of BL1.
+_MENDED_TABS = {"bl1s": "BL1S", "lwmed": "LWMED", "weighted_select": "LWMED"}
 
 
 def render_page(
-    stories: list[Story], listing: str | os.PathLike[str] | None = None, progress: Progress | None = None
+    stories: list[Story],
+    listing: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    *,
+    opens_on_lesson: bool = True,
 ) -> str:
-    """The listing, if given, is only read; it is not compiled or run."""
+    """Without the lesson first, it opens on the first story. The listing is only read; it is not compiled or run."""
     printed = share_out(read_routines(listing)) if listing else None
-    lines = [source for function in sources().values() for source in function.values()]
-    places = {source.id: place for place, source in enumerate(lines)}
+    places: dict[Source, int] = {}
     runs = []
     for story in stories:
-        runs.append(_run(story, places))
+        runs.append(describe(story, places))
         if progress:
             progress(len(runs), len(stories))
-    described = [
-        {"id": s.id, "function": s.function, "says": [FIELD.sub("{}", said) for said in s.sentences]} for s in lines
-    ]
+    data = {
+        "opensOnLesson": opens_on_lesson,
+        "lines": [
+            {"id": source.id, "function": source.function, "says": [FIELD.sub("{}", said) for said in source.sentences]}
+            for source in places
+        ],
+        "runs": runs,
+        "faults": {fault.number: asdict(fault) | {"mends": _mends(fault.number)} for fault in faults().values()},
+        "listingNames": _listing_names(),
+        "parts": notes("lesson.toml")["parts"],
+    }
+    # The ports go in untouched by the template, so that the page runs the very bytes that are checked.
+    ports = {path.stem: Markup(path.read_text(encoding="utf-8")) for path in _PORTS}
+    return _template().render(tabs=_tabs(), printed=printed, names=notes("names.toml"), ports=ports, data=data)
+
+
+@functools.cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False, "ensure_ascii": False}
-    environment.filters |= {"coloured": _coloured, "indentation": lambda text: len(text) - len(text.lstrip())}
-    data = {"lines": described, "runs": runs}
-    template = environment.get_template("page.html.jinja")
-    return template.render(tabs=_TABS, blocks=blocks(), printed=printed, line_id=line_id, data=data)
+    environment.filters |= {"coloured": _coloured, "depth": _depth, "linked": _linked}
+    environment.globals["line_id"] = line_id
+    return environment.get_template("page.html.jinja")
 
 
+def _tabs() -> dict[tuple[str, str], list[Block]]:
+    """The blocks by code and routine."""
+    tabs = {("published", tab): [b for b in blocks() if b.file == file] for file, tab in _PUBLISHED_TABS.items()}
+    for tab in ("BL1S", "BL1", "LWMED"):
+        tabs["mended", tab] = [block for block in mended_blocks() if _MENDED_TABS.get(block.function, "BL1") == tab]
+    return tabs
+
+
+def _mends(number: int) -> list[dict[str, Any]]:
+    """The blocks that mend a fault. One that mends few others is the most telling, and comes first."""
+    found = sorted((block for block in mended_blocks() if number in block.mends), key=lambda block: len(block.mends))
+    return [{"function": b.function, "title": b.title, "line": line_id(b, b.python[0].number)} for b in found]
+
+
+def _listing_names() -> dict[str, dict[str, str]]:
+    """By function of the published code, and by our name for a variable: the listing's names for it."""
+    by_function = {}
+    for function, routine in {block.function: block.routine for block in blocks()}.items():
+        theirs: dict[str, list[str]] = {}
+        for name, entry in notes("names.toml")[routine].items():
+            for ours in entry["ours"]:
+                theirs.setdefault(ours.partition("(")[0], []).append(name)
+        by_function[function] = {ours: ", ".join(names) for ours, names in theirs.items()}
+    return by_function
+
+
+@functools.cache
 def _coloured(text: str, language: str) -> Markup:
     lexer = PythonLexer() if language == "python" else FortranLexer()
-    return Markup(highlight(text.strip(), lexer, HtmlFormatter(nowrap=True)).strip())
+    tagged = highlight(text.strip(), lexer, HtmlFormatter(nowrap=True)).strip()
+    # Punctuation and spaces have no colour, and their tags would be most of the markup.
+    return Markup(re.sub(r'<span class="[pw]">([^<]*)</span>', r"\1", tagged))
 
 
-def _run(story: Story, places: dict[str, int]) -> dict[str, Any]:
-    result, recording = story.result, record(story.case, story.result.precision)
-    iterations, (X, y) = story.iterations(), story.case.arrays("double")
-    if story.case.routine == "lwmed":
-        X = X[:, :0]  # the weights are no predictor
-    named = {row for it in iterations for row in (*it.pivots, it.median) if row}
-    spread = np.linspace(1, len(y), min(len(y), MOST_POINTS)).round().astype(int).tolist()
-    rows = sorted({*named, *spread, *range(1, min(len(y), MOST_ROWS_SHOWN) + 1)})
-    cuts = []
-    if recording.lines_cut_at:
-        cuts.append(
-            f"The record is cut at the limit of {MOST_STEPS:,} lines, in iteration {recording.lines_cut_at}; "
-            "after that it steps by iteration."
-        )
-    if result.run.iterations > MOST_ITERATIONS:
-        cuts.append(f"The run is cut at the limit of {MOST_ITERATIONS} iterations, of {result.run.iterations:,}.")
-    if len(y) > MOST_ROWS_SHOWN:
-        cuts.append(f"The tables show the first {MOST_ROWS_SHOWN} of {len(y):,} rows, and the picture {len(rows):,}.")
-    fault = None
-    if found := result.diagnosis:
-        fault = asdict(found.fault) | {"iteration": found.step.iteration, "step": story.step_of_fault(recording.steps)}
-    with np.errstate(all="ignore"):
-        is_curve = X.size and np.allclose(X, X[:, :1] ** np.arange(1, X.shape[1] + 1), rtol=1e-9, atol=0)
-    return {
-        "id": story.id,
-        "title": story.title,
-        "outcome": story.outcome,
-        "cuts": cuts,
-        "fault": fault,
-        "routine": story.case.routine,
-        "xNames": story.x_names,
-        "yName": story.y_name,
-        "isCurve": bool(is_curve),
-        "tableRows": min(len(y), MOST_ROWS_SHOWN),
-        "points": [{"row": row, "x": X[row - 1].tolist(), "y": float(y[row - 1])} for row in rows],
-        "minimum": as_float(result.judge.written.objective),
-        "best": [as_float(value) for value in result.judge.written.coef],
-        "iterations": [asdict(iteration) for iteration in iterations],
-        "medians": [place for place, step in enumerate(recording.steps) if step.is_median],
-        "steps": [[places[s.source.id], s.iteration, s.variant, s.fields, s.changes] for s in recording.steps],
-    }
+def _depth(text: str, block: Block, language: str) -> int:
+    """How many levels a line is indented within its function."""
+    siblings = mended_blocks() if block.file == MENDED else blocks()
+    first = getattr(next(other for other in siblings if other.function == block.function).pairs[0], language).text
+    spaces = [len(line) - len(line.lstrip()) for line in (text, first)]
+    return max(0, (spaces[0] - spaces[1]) // (3 if language == "fortran" else 4))
+
+
+def _linked(text: str) -> Markup:
+    """Each fault that the text names by its number leads to its mend."""
+
+    def link(mention: re.Match[str]) -> str:
+        return re.sub(r"\d+", r'<a href="#mend=\g<0>">\g<0></a>', mention[0])
+
+    return Markup(re.sub(r"(?:faults?|Mends) \d+(?:(?:,| and| to) \d+)*", link, str(escape(text))))

@@ -1,15 +1,18 @@
-"""The geometry of each iteration, worked out exactly and whatever the published code made of it."""
+"""The geometry of each iteration, worked out exactly and whatever the code made of it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
+from .. import classic, mended
 from .._audit import Geometry
-from ..classic import Step
-from ..exact._table import Scaled
+from ..exact._table import IntegerTable, Scaled
 
 _CORNERS_EACH_SIDE = 12
+
+Step = classic.Step | mended.Step
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,22 @@ def picture(geometry: Geometry, step: Step, with_edge: bool = True) -> Iteration
     return Iteration(
         [row + 1 for row in step.pivots], None if step.median is None else step.median + 1, coef, objective, edge
     )
+
+
+def partial_picture(geometry: Geometry, step: Step, columns: Sequence[int]) -> Iteration:
+    """Of a step that moves only those columns' coefficients, and holds the others at zero."""
+    if len(columns) == geometry.width:
+        return picture(geometry, step)
+    seen = picture(_SomeColumns(geometry.table, columns), step)
+    moved = dict(zip(columns, seen.coef or (), strict=False))
+    coef = seen.coef and [moved.get(j, 0.0) for j in range(geometry.width)]
+    return replace(seen, coef=coef, edge=seen.edge and replace(seen.edge, axis=columns[seen.edge.axis]))
+
+
+class _SomeColumns(Geometry):
+    def __init__(self, table: IntegerTable, columns: Sequence[int]) -> None:
+        self.table = IntegerTable([Scaled(table.design[:, j], table.denominators[j]) for j in columns], table.y)
+        self.width, self._vertices = len(columns), {}
 
 
 def as_float(value: Fraction) -> float:

@@ -1,16 +1,20 @@
-"""One run of the published code, with everything that is said about it."""
+"""One data set, run by the published and the mended code, with everything that is said about it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from .. import datasets, golden
+from .. import datasets, golden, mended
 from .._audit import Audit, Geometry, audit
 from .._base.inputs import to_fraction
 from .._base.numerals import digits
+from ..classic._numbers import Hardware
+from ..classic._twin.support import no_row
 from ..golden._case import Case, make_case, routine_for
-from ..golden._optimality import UNDECIDED
-from ._pictures import Iteration, as_float, picture
-from ._recorder import MOST_ITERATIONS, Step
+from ..golden._optimality import OPTIMAL, UNDECIDED, UNPROVED
+from ..mended._engines import choose_engine
+from ._pictures import Iteration, as_float, partial_picture, picture
+from ._tracer import MOST_ITERATIONS, Step
 
 # Where each fault shows: the text of the line, or the array that first takes a NaN. Otherwise it is LWMED's answer.
 _STOPPING_TESTS = ("if median == previous:", "if median != dropped:")
@@ -40,10 +44,30 @@ class Story:
         geometry = Geometry(self.case)
         pictures = [picture(geometry, step, with_edges) for step in (self.result.run.trace or ())[:MOST_ITERATIONS]]
         if self.case.routine == "lwmed" and self.result.run.basis:
-            # LWMED's answer is its row's value, even where the row has no weight and so determines no fit.
-            value = to_fraction(self.case.y[self.result.run.basis[0]])
-            return [replace(pictures[0], coef=[as_float(value)], objective=as_float(geometry.table.objective([value])))]
+            return [self._at_value(pictures[0], self.result.run.basis[0])]
         return pictures
+
+    @cached_property
+    def mended_run(self) -> mended.Run:
+        return self.case.run_mended(self.result.precision, trace="rows")
+
+    def mended_iterations(self) -> list[Iteration]:
+        geometry, run = Geometry(self.case), self.mended_run
+        if self.case.routine == "lwmed":
+            return [self._at_value(picture(geometry, mended.Step(1, (), run.basis[0], (), ())), run.basis[0])]
+        # The engine's own record also tells which columns have a row so far.
+        precision = self.result.precision
+        engine, (X, y) = choose_engine("fortran", Hardware(precision)), self.case.arrays(precision)
+        records = engine.regression(self.case.routine, X, y, run.iterations, False).records
+        return [
+            partial_picture(geometry, step, [j for j, row in enumerate(rows[:-1]) if row != no_row])
+            for step, (rows, _, _) in zip((run.trace or ())[:MOST_ITERATIONS], records, strict=False)
+        ]
+
+    def _at_value(self, iteration: Iteration, row: int) -> Iteration:
+        """LWMED's answer is its row's value, even where the row has no weight and so determines no fit."""
+        value = to_fraction(self.case.y[row])
+        return replace(iteration, coef=[as_float(value)], objective=as_float(self.case.table().objective([value])))
 
     @property
     def outcome(self) -> str:
@@ -62,6 +86,17 @@ class Story:
             )
         reached = f" with objective {digits(result.judgement.as_written.objective, 7)}" if result.judgement else ""
         return f"{head} {result.verdict.removeprefix('published code ')}{reached}. The minimum is {minimum}."
+
+    @property
+    def mended_outcome(self) -> str:
+        judge, count = self.result.judge, self.mended_run.iterations
+        result, minimum = judge.mended(self.mended_run), digits(judge.written.objective, 7)
+        head = f"The mended {self.case.routine.upper()} in {self.result.precision} precision"
+        if result.verdict == OPTIMAL:
+            return f"{head} reaches the minimum, {minimum}, in {count} iteration{'s' * (count != 1)}, and proves it."
+        if result.verdict == UNPROVED or result.judgement is None:
+            return f"{head} stops, and says that it cannot prove its answer. The minimum is {minimum}."
+        return f"{head} stops, and its {result.judgement.as_written}. The verdict is: {result.verdict}."
 
     def step_of_fault(self, steps: list[Step]) -> int | None:
         """The recorded step at which the run goes wrong; None if it does not, or not within the record."""
@@ -89,8 +124,8 @@ def examples(precision: str) -> list[Story]:
         return tell(name, title, list(data.columns), "y", case, precision)
 
     def fault(id: str, vector: str, title: str) -> Story:
-        case = next(case for case in golden.load("bl1s") if case.id == vector)
-        return tell(id, title, ["x"], "y", case, precision)
+        case = next(case for case in golden.load(vector.partition("-")[0]) if case.id == vector)
+        return tell(id, title, ["x"], "value" if case.routine == "lwmed" else "y", case, precision)
 
     return [
         paper("kim", "A clean run: Kim's example"),
@@ -98,4 +133,5 @@ def examples(precision: str) -> list[Story]:
         paper("castillo-12-quadratic", "NaN: a parabola through Castillo's six points"),
         fault("cycle", "bl1s-flat-cycle", "A cycle: four points with many best lines"),
         fault("wrong-stop", "bl1s-degenerate-stop", "A silent wrong stop: three points in line"),
+        fault("wrong-median", "lwmed-zero-skipped", "A wrong median: LWMED on two values"),
     ]

@@ -1,4 +1,5 @@
 import ast
+import hashlib
 import re
 from pathlib import Path
 
@@ -6,10 +7,9 @@ import numpy as np
 import pytest
 from support import LISTING, brute_force_l1, l1_objective, shared
 
-from pyl1 import golden
 from pyl1._audit._register import faults
 from pyl1._base.shipped import CLASSIC_FORTRAN, CLASSIC_TWIN
-from pyl1._explain import _recorder, examples, tell
+from pyl1._explain import _recorder, tell
 from pyl1._explain._alignment import FILES, align, blocks, share_out
 from pyl1._listing import read_routines
 from pyl1.golden._case import make_case
@@ -62,9 +62,9 @@ def test_the_listing_is_shared_out_whole_and_in_the_right_places():
                 assert any(re.match("(el)?if|while|for", texts[number]) for number in numbers), (block.title, place)
 
 
-def test_the_record_tells_the_run_that_pyl1_makes():
+def test_the_record_tells_the_run_that_pyl1_makes(vectors):
     spoken = set()
-    for case in [case for case in golden.load() if case.routine != "lwmed" and case.shape[0] < 7]:
+    for case in [case for case in vectors.values() if case.routine != "lwmed" and case.shape[0] < 7]:
         steps, run = _recorder.record(case, "single").steps, case.run("single", "python")
         order, orders = [0] * len(case.y), []
         for step in steps:
@@ -76,21 +76,36 @@ def test_the_record_tells_the_run_that_pyl1_makes():
     assert len(spoken) >= sum(len(block.sentences()) for block in blocks()) - 6
 
 
+# Taken from the page of version 0.1.0: each run's number of steps, and a digest of how their Python lines begin.
+RELEASED = {
+    "kim": (1579, "1fe9b7fe91ffbbbe"),
+    "castillo-12": (381, "0672a7fe9301d0aa"),
+    "castillo-12-quadratic": (1002, "52bb9c5787d4ee60"),
+    "cycle": (699, "cc6815a4eaa3cabb"),
+    "wrong-stop": (409, "28f2f35351534153"),
+}
+
+
+def test_every_released_link_keeps_its_line(stories):
+    for story, (id, expected) in zip(stories, RELEASED.items(), strict=False):
+        lines = [step.source.text.partition("(")[0] for step in _recorder.record(story.case, "double").steps]
+        assert (story.id, (len(lines), hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16])) == (id, expected)
+
+
 @pytest.mark.parametrize("name", faults())
-def test_every_fault_points_to_a_step(name):
+def test_every_fault_points_to_a_step(vectors, name):
     fault = faults()[name]
-    case = next(case for case in golden.load() if case.id == fault.vector)
+    case = vectors[fault.vector]
     story, steps = tell("", "", [], "", case, fault.precision), _recorder.record(case, fault.precision).steps
     assert steps[story.step_of_fault(steps)].iteration == story.result.diagnosis.step.iteration
 
 
-def test_the_examples_and_their_pictures():
-    stories = examples("double")
+def test_the_examples_and_their_pictures(stories):
     assert [(story.result.run.status, story.result.diagnosis is None) for story in stories] == [
         *[("stopped", True)] * 2,
         ("not_finite", False),
         ("cycle", False),
-        ("stopped", False),
+        *[("stopped", False)] * 2,
     ]
     design, y = stories[0].case.regression()
     for iteration in stories[0].iterations():
@@ -123,6 +138,9 @@ def test_text_writes_no_file_and_the_input_is_never_overwritten(cli):
     result = cli("explain", "--text")
     assert re.search(r"5 +7 5 +4 .* 9.11966\n", result.out)
     assert not list(Path().iterdir())
+    assert "mended" not in result.out
+    Path("d.csv").write_text("8,1\n6,2\n0,2\n")
+    assert "mended BL1S in double precision reaches the minimum, 0.75," in cli("explain", "d.csv", "--text").out
     Path("d.csv").write_text("1,2\n2,3\n4,4\n")
     assert cli("explain", "d.csv", "-o", "d.csv").refused("also an input")
     np.savetxt("wide.txt", np.eye(12))

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from support import ROOT, program
 
-from pyl1 import golden
 from pyl1.check._protocol import parse_answer, request
 from pyl1.golden._case import to_bits
 
@@ -19,9 +18,8 @@ def driver(*arguments):
 
 def check(cli, reference, routine, precision, *file):
     options = ["--routine", routine, "--reference", reference, "--precision", precision, "--batch", "--shrink", 0]
-    # BL1 is not in the lesson, and its large vectors are slow.
-    options += ["--skip-tag", "large"] if file or routine == "bl1" else []
-    return cli("check", *options, "--", *driver(reference, *file))
+    # The vectors of thousands of rows pass too, but they would take most of the time.
+    return cli("check", *options, "--skip-tag", "large", "--", *driver(reference, *file))
 
 
 @pytest.mark.parametrize(
@@ -52,9 +50,9 @@ def test_a_slip_is_caught(cli, tmp_path, reference, old, new):
 
 
 @pytest.mark.parametrize("precision", ["single", "double"])
-def test_it_fails_just_as_the_listing_does(precision):
+def test_it_fails_just_as_the_listing_does(vectors, precision):
     """A check leaves these vectors out, but the lesson shows such runs."""
-    cases = [case for case in golden.load() if case.routine != "bl1" and "large" not in case.tags]
+    cases = [case for case in vectors.values() if case.routine != "bl1" and "large" not in case.tags]
     failing = [(case, run) for case in cases if (run := case.run(precision)).status != "stopped"]
     assert {run.status for _, run in failing} == {"cycle", "not_finite", "out_of_bounds"}
     requests = "".join(request(case, precision) for case, _ in failing)

@@ -13,3 +13,20 @@ const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS(byId("data-picture").namespaceURI, tag), attributes, children);
 
 const short = (value, digits = 5) => String(Number(value.toPrecision(digits))).replace("-", "\u2212");
+
+// What pyl1 wrote into the page.
+const { opensOnLesson, lines, runs, faults, listingNames, parts } = JSON.parse(byId("data").textContent);
+
+/** Makes the address name what is shown, and the view's link lead back to it. */
+function setAddress(view, address) {
+  document.querySelector(`nav [data-view="${view}"]`).setAttribute("href", address);
+  try {
+    history.replaceState(null, "", address);
+  } catch {
+    // Some browsers refuse a held key's rate of changes; the next step catches up.
+  }
+}
+
+function showPressed(group, isPressed) {
+  all("button", byId(group)).forEach((button, place) => button.setAttribute("aria-pressed", isPressed(button, place)));
+}

@@ -1,64 +1,4 @@
-// The three pictures. `upTo` counts the iterations whose median is known.
-
-function ticks(low, high, count) {
-  const rough = (high - low) / count;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const gap = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
-  const first = Math.ceil(low / gap);
-  const places = Array.from({ length: count + 1 }, (_, k) => (first + k) * gap);
-  return places.filter((value) => value <= high);
-}
-
-function padded(values, share) {
-  const finite = values.filter(Number.isFinite);
-  const [low, high] = finite.length ? [Math.min(...finite), Math.max(...finite)] : [0, 1];
-  const margin = Math.max((high - low) * share, Math.abs(high) * 1e-9) * (high > low) || Math.abs(high) / 4 || 1;
-  return [low - margin, high + margin];
-}
-
-class Plot {
-  constructor(name, caption, xs, ys, { wholeX = false } = {}) {
-    byId(`${name}-caption`).textContent = caption;
-    this.root = byId(`${name}-picture`);
-    const { width, height } = this.root.getBoundingClientRect();
-    const unit = parseFloat(getComputedStyle(document.documentElement).fontSize) / 14;
-    const [[x0, x1], [y0, y1]] = [padded(xs, 0.07), padded(ys, 0.2)];
-    const yTicks = ticks(y0, y1, 6);
-    const left = (10 + 6.5 * Math.max(2, ...yTicks.map((y) => short(y, 10).length))) * unit;
-    const bottom = height - 18 * unit;
-    const held = (pixel) => Math.max(-1e6, Math.min(1e6, pixel || 0));
-    Object.assign(this, { unit, xRange: [x0, x1] });
-    this.x = (x) => held(left + ((x - x0) / (x1 - x0)) * (width - left - 4));
-    this.y = (y) => held(bottom - ((y - y0) / (y1 - y0)) * (bottom - 2));
-    this.root.replaceChildren();
-    for (const y of yTicks) {
-      this.root.append(svg("path", { class: "grid", d: `M${left} ${this.y(y)}H${width}` }));
-      this.root.append(svg("text", { x: left - 5, y: this.y(y) + 4, "text-anchor": "end" }, short(y, 10)));
-    }
-    for (const x of ticks(x0, x1, 6).filter((x) => !wholeX || Number.isInteger(x))) {
-      this.root.append(svg("text", { x: this.x(x), y: height - 3, "text-anchor": "middle" }, short(x, 10)));
-    }
-    // An inner viewport clips whatever leaves the axes.
-    const box = { x: left, y: 0, width: Math.max(width - left, 1), height: Math.max(bottom, 1) };
-    this.area = svg("svg", { ...box, viewBox: Object.values(box).join(" ") });
-    this.root.append(this.area);
-  }
-
-  line(points, kind) {
-    if (!points.length) return;
-    this.area.append(svg("path", { class: kind, d: "M" + points.map(([x, y]) => `${this.x(x)} ${this.y(y)}`).join("L") }));
-  }
-
-  mark(x, y, kind, label, side = -1) {
-    const [cx, cy] = [this.x(x), this.y(y)];
-    const r = { point: 3, pivot: 6, median: 7.5, lowest: 10 }[kind] * this.unit;
-    const diamond = `${cx - r},${cy} ${cx},${cy - r} ${cx + r},${cy} ${cx},${cy + r}`;
-    this.area.append(kind === "median" ? svg("polygon", { class: kind, points: diamond }) : svg("circle", { class: kind, cx, cy, r }));
-    if (label === undefined) return;
-    const place = { x: cx, y: cy + side * (r + 8 * this.unit) + 4 * this.unit, "text-anchor": "middle" };
-    this.area.append(svg("text", { ...place, class: kind === "point" ? "" : "label" }, label));
-  }
-}
+// The three pictures of a recorded run. `upTo` counts the iterations whose median is known.
 
 const predicted = (coef, x) => x.reduce((sum, value, j) => sum + value * coef[j + 1], coef[0]);
 
@@ -105,10 +45,12 @@ function drawEdge(run, iteration, upTo) {
   const { corners, lowest, slopes } = edge;
   const chosen = upTo === iteration ? corners.findIndex((corner) => corner[2] === median) : -1;
   const term = edge.axis ? `the coefficient of ${run.xNames[edge.axis - 1]}` : "the intercept";
-  const remark = upTo < iteration ? "" : chosen < 0 ? "; LWMED\u2019s row is no corner" : ", \u25C6\u00A0LWMED\u2019s row";
+  const remark = upTo < iteration ? "" : chosen < 0 ? "; the median is no corner" : ", \u25C6\u00A0median";
   const subject = pivots.length
     ? `Objective of the fits through row${pivots.length > 1 ? "s" : ""} ${pivots.join(", ")}, against ${term}`
-    : "Sum of weighted distances, against the value that they are measured from";
+    : run.routine === "lwmed"
+      ? "Sum of weighted distances, against the value that they are measured from"
+      : "Objective of the level fits, against the intercept";
   const caption = `${subject}. \u25EF\u00A0lowest\u00A0corner${remark}.`;
   // Far corners would flatten the ones that matter.
   const near = corners.filter((_, k) => Math.abs(k - lowest) <= (corners.length > 9 ? 6 : 2) || k === chosen);

@@ -1,7 +1,7 @@
-// Stepping, selecting, and the address, which holds the run and the step counted from 1.
-const { lines, runs } = JSON.parse(byId("data").textContent);
-let run;
+// Stepping and selecting in the code. The address holds the run, the code, and the step counted from 1.
+let run; // one data set, with the record of the published or the mended code on it
 let step = 0;
+let mend = null; // the fault whose mend is being shown, and which of its places
 
 const twins = (id) => all(`.line[data-line~="${id}"]`);
 
@@ -12,7 +12,7 @@ function markOnly(kind, nodes) {
 
 function showFile(name) {
   for (const file of all(".file")) file.hidden = file.dataset.file !== name;
-  for (const tab of all("#tabs button")) tab.setAttribute("aria-pressed", tab.dataset.file === name);
+  showPressed("tabs", (tab) => tab.dataset.file === name);
   offerToTab(document.querySelector(`.file[data-file="${name}"] .line[data-line]`));
 }
 
@@ -35,20 +35,32 @@ function reveal(line) {
   scroller.scrollTop += Math.max(block.top - view.top, own.bottom - view.bottom + view.height / 4);
 }
 
-function showRun(chosen) {
-  run = chosen;
-  const { fault } = run;
+function showRun(data, code, shownMend = null) {
+  [run, mend] = [{ ...data, ...data[code], code, data }, shownMend];
+  const cuts = [...run.cuts, ...run.dataCuts];
   byId("run").value = run.id;
+  showPressed("which-code", (button) => button.value === code);
+  for (const node of all("[data-code]")) node.hidden = node.dataset.code !== code;
+  byId("code").dataset.shows = code;
   byId("outcome").textContent = run.outcome;
   byId("slider").max = run.steps.length;
-  byId("cuts").textContent = run.cuts.join(" ");
-  byId("cuts").hidden = !run.cuts.length;
+  byId("cuts").textContent = cuts.join(" ");
+  byId("cuts").hidden = !cuts.length;
+  showFault(faults[mend?.number ?? data.published.fault?.number]);
+}
+
+/** Over the published code, the fault that strikes it; over the mended, that fault's mend or the one asked for. */
+function showFault(fault) {
+  const isMended = run.code === "mended";
+  const at = run.fault?.step ?? null;
   byId("fault").hidden = !fault;
-  byId("to-fault").hidden = fault?.step === null;
-  markOnly("faulty", Number.isInteger(fault?.step) ? twins(lines[run.steps[fault.step][0]].id) : []);
+  byId("fault").classList.toggle("mend", isMended);
+  byId("to-fault").hidden = at === null;
+  markOnly("faulty", at === null ? [] : twins(lines[run.steps[at][0]].id));
+  markOnly("mend", fault ? all(`.block[data-mends~="${fault.number}"]`) : []);
   if (!fault) return;
-  const where = `iteration ${fault.iteration}` + (fault.step === null ? "" : `, step ${fault.step + 1}`);
-  byId("fault-title").textContent = `Fault ${fault.number}: ${fault.title} (${where})`;
+  const where = isMended ? "" : ` (iteration ${run.fault.iteration}${at === null ? "" : `, step ${at + 1}`})`;
+  byId("fault-title").textContent = `${isMended ? "Mend of fault" : "Fault"} ${fault.number}: ${fault.title}${where}`;
   const entry = {
     Symptom: fault.symptom,
     Cause: fault.cause,
@@ -57,17 +69,23 @@ function showRun(chosen) {
     Register: `docs/faults.md#fault-${fault.number}; vector ${fault.vector}`,
   };
   byId("fault-entry").replaceChildren(...Object.entries(entry).flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]));
+  const link = (place, text) => {
+    const href = `#mend=${fault.number}&place=${place + 1}&run=${run.id}`;
+    return html("a", { href, title: fault.mends[place].title, "aria-current": mend?.place === place }, text);
+  };
+  const places = fault.mends.flatMap((_, place) => [place ? ", " : "Go to ", link(place, `place\u00A0${place + 1}`)]);
+  byId("fault-mends").replaceChildren(...(isMended ? places : [link(0, "See its mend")]));
 }
 
 function showStep() {
   const [place, iteration, variant, fields] = run.steps[step];
-  const upTo = run.medians.filter((at) => at <= step).length;
+  const upTo = mediansSoFar();
   const isWrong = run.fault?.step === step;
   let field = 0;
   const sentence = lines[place].says[variant].replaceAll("{}", () => fields[field++]);
   const alarm = isWrong ? [html("strong", {}, `\u2716 Here it goes wrong (fault ${run.fault.number}). `)] : [];
   byId("sentence").replaceChildren(...alarm, sentence);
-  byId("sentence").className = isWrong ? "wrong" : "";
+  byId("sentence").classList.toggle("wrong", isWrong);
   byId("slider").value = step + 1;
   byId("position").textContent = `Iteration ${iteration} of ${run.iterations.length}, step ${step + 1} of ${run.steps.length}`;
   for (const [id, target] of Object.entries(moves)) byId(id).setAttribute("aria-disabled", id !== "to-fault" && within(target()) === step);
@@ -77,11 +95,13 @@ function showStep() {
   markOnly("current", [...current, current[0].closest(".block")]);
   offerToTab(current[0]);
   const { pivots, median } = run.iterations[iteration - 1];
-  showVariables(run, lines, step, pivots, upTo === iteration ? median : null);
+  showVariables(run, step, pivots, upTo === iteration ? median : null);
   drawPictures(run, iteration, upTo);
   reveal(current[0]);
 }
 
+const mediansSoFar = () => run.medians.filter((at) => at <= step).length;
+const redrawPictures = () => drawPictures(run, run.steps[step][1], mediansSoFar());
 const within = (target) => Math.max(0, Math.min(run.steps.length - 1, target));
 const moves = {
   first: () => 0,
@@ -96,17 +116,31 @@ const moves = {
 function go(target) {
   step = within(target);
   showStep();
-  try {
-    history.replaceState(null, "", `#run=${run.id}&step=${step + 1}`);
-  } catch {
-    // Some browsers refuse a held key's rate of changes; the next step catches up.
-  }
+  setAddress("code", `#run=${run.id}${run.code === "mended" ? "&code=mended" : ""}&step=${step + 1}`);
 }
 
-function followAddress() {
-  const asked = new URLSearchParams(location.hash.slice(1));
-  showRun(runs.find(({ id }) => id === asked.get("run")) ?? runs[0]);
+function openCode(asked) {
+  const data = runs.find(({ id }) => id === asked.get("run"));
+  const fault = faults[parseInt(asked.get("mend"), 10)];
+  if (fault) return openMend(fault, parseInt(asked.get("place"), 10) - 1, data);
+  showRun(data ?? runs[0], asked.get("code") === "mended" ? "mended" : "published");
   go((parseInt(asked.get("step"), 10) || 1) - 1);
+}
+
+/** Stops a mended run where it enters the mend: the run asked for, or one with that fault, or any that gets there. */
+function openMend(fault, askedPlace, askedRun) {
+  const place = fault.mends[askedPlace] ? askedPlace : 0;
+  const entry = (data) => data.mended.steps.findIndex(([line]) => lines[line].id === fault.mends[place].line);
+  const struck = runs.filter((data) => data.published.fault?.number === fault.number);
+  const data = [askedRun ?? [], struck, runs].flat().find((data) => entry(data) >= 0) ?? runs[0];
+  showRun(data, "mended", { number: fault.number, place });
+  step = within(entry(data));
+  showStep();
+  setAddress("code", location.hash);
+  const [scroller, block] = [byId("scroller"), document.querySelector(".block.current")];
+  scroller.scrollTop += block.getBoundingClientRect().top - scroller.getBoundingClientRect().top;
+  // On a phone the code is a screen below the controls.
+  if (scroller.getBoundingClientRect().top > 0.8 * innerHeight) scroller.scrollIntoView({ block: "end" });
 }
 
 function moveSelection(line, by) {
@@ -114,8 +148,7 @@ function moveSelection(line, by) {
   column[column.indexOf(line) + by]?.focus();
 }
 
-function onKey(event) {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select")) return;
+function onCodeKey(event) {
   const unit = event.shiftKey ? "iteration" : "line";
   const keys = { ArrowLeft: `previous-${unit}`, ArrowRight: `next-${unit}`, Home: "first", End: "last" };
   const move = { ...keys, PageUp: "previous-iteration", PageDown: "next-iteration", f: "to-fault", F: "to-fault" }[event.key];
@@ -127,22 +160,16 @@ function onKey(event) {
 
 byId("run").append(...runs.map(({ id, title }) => html("option", { value: id }, title)));
 byId("run").addEventListener("change", (event) => {
-  showRun(runs[event.target.selectedIndex]);
+  showRun(runs[event.target.selectedIndex], run.code);
   go(0);
 });
+for (const button of all("#which-code button")) {
+  button.addEventListener("click", () => {
+    showRun(run.data, button.value);
+    go(0);
+  });
+}
 for (const [id, target] of Object.entries(moves)) byId(id).addEventListener("click", () => go(target()));
 for (const tab of all("#tabs button")) tab.addEventListener("click", () => showFile(tab.dataset.file));
 byId("slider").addEventListener("input", (event) => go(event.target.value - 1));
 byId("scroller").addEventListener("focusin", (event) => event.target.matches(".line") && select(event.target));
-byId("theme").addEventListener("click", () => {
-  const root = document.documentElement;
-  const isDark = root.dataset.theme ? root.dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  root.dataset.theme = isDark ? "light" : "dark";
-});
-addEventListener("keydown", onKey);
-addEventListener("hashchange", followAddress);
-addEventListener("resize", () => {
-  const iteration = run.steps[step][1];
-  drawPictures(run, iteration, run.medians.filter((at) => at <= step).length);
-});
-followAddress();

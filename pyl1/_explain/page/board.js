@@ -1,0 +1,143 @@
+// The lesson's grid. Each point is a button over the picture, so that mouse, touch and keys all reach it.
+
+class Board {
+  points = [];
+  chosen = 0;
+  #root = byId("board");
+  #picture = byId("board-picture");
+  #handles = [];
+
+  /** `onChange` is called whenever the student has moved, added or removed a point. */
+  constructor(onChange) {
+    this.onChange = onChange;
+    this.#picture.addEventListener("click", (event) => this.add(this.#spotUnder(event)));
+    byId("add-point").addEventListener("click", () => this.add(this.#freeSpot()));
+    byId("remove-point").addEventListener("click", () => this.remove(this.chosen));
+  }
+
+  move(row, [x, y]) {
+    const spot = [Math.max(0, Math.min(GRID.width, x)), Math.max(0, Math.min(GRID.height, y))];
+    if (String(spot) === String(this.points[row])) return;
+    [this.points[row], this.chosen] = [spot, row];
+    this.onChange();
+  }
+
+  add(spot) {
+    if (this.points.length === GRID.mostPoints) return;
+    this.chosen = this.points.push(spot) - 1;
+    this.onChange();
+    this.#handles[this.chosen].focus({ preventScroll: true });
+  }
+
+  remove(row) {
+    if (!this.points.length) return;
+    const hadFocus = this.#handles.includes(document.activeElement);
+    this.points.splice(row, 1);
+    this.chosen = Math.max(0, Math.min(row, this.points.length - 1));
+    this.onChange();
+    if (hadFocus) (this.#handles[this.chosen] ?? byId("add-point")).focus({ preventScroll: true });
+  }
+
+  /** `lines` maps a style to a line. `stemsTo` is the line whose distances are drawn; `turn` marks a pivot and a median. */
+  draw({ lines, stemsTo, turn }) {
+    this.#labelTools(); // first, since their size decides the picture's
+    const frame = this.#frame();
+    const path = (kind, ...spots) => svg("path", { class: kind, d: "M" + spots.map(frame.toPixels).join("L") });
+    const across = (kind, line) => path(kind, ...[-1, GRID.width + 1].map((x) => [x, heightAt(line, x)]));
+    const label = (text, [x, y], anchor) => svg("text", { x, y, "text-anchor": anchor }, text);
+    const upTo = (last) => Array.from({ length: last + 1 }, (_, k) => k);
+    // An inner viewport keeps the lines off the labels.
+    const clipped = svg("svg", { ...frame.box, viewBox: Object.values(frame.box).join(" ") });
+    clipped.append(
+      ...upTo(GRID.width).map((x) => path("grid", [x, 0], [x, GRID.height])),
+      ...upTo(GRID.height).map((y) => path("grid", [0, y], [GRID.width, y])),
+      ...(turn && turn.pivot !== null ? turn.choices.map(({ line }) => across("spoke", line)) : []),
+      ...(stemsTo ? this.points.map(([x, y]) => path("stem", [x, y], [x, heightAt(stemsTo, x)])) : []),
+      ...Object.entries(lines).flatMap(([kind, line]) => (line ? [across(kind, line)] : [])),
+    );
+    this.#picture.replaceChildren(
+      clipped,
+      ...upTo(GRID.width).map((x) => label(x, [frame.toPixels([x, 0])[0], frame.box.height + frame.rem * 0.8], "middle")),
+      ...upTo(GRID.height).map((y) => label(y, [frame.box.x - 2, frame.toPixels([0, y])[1] + frame.rem * 0.3], "end")),
+    );
+    this.#placeHandles(frame, turn);
+    this.#markChosen();
+  }
+
+  #frame() {
+    const { width, height, left, top } = this.#root.getBoundingClientRect();
+    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+    const box = { x: 1.2 * rem, y: 0, width: width - 1.2 * rem, height: height - rem };
+    const margin = 1.3 * rem; // half a button
+    const [dx, dy] = [(box.width - 2 * margin) / GRID.width, (box.height - 2 * margin) / GRID.height];
+    const [x0, y0] = [box.x + margin, box.height - margin];
+    const toPixels = ([x, y]) => [x0 + x * dx, y0 - y * dy];
+    return { box, rem, toPixels, toGrid: ({ clientX, clientY }) => [(clientX - left - x0) / dx, (y0 - clientY + top) / dy] };
+  }
+
+  #spotUnder(event) {
+    const limits = [GRID.width, GRID.height];
+    return this.#frame().toGrid(event).map((value, axis) => Math.max(0, Math.min(limits[axis], Math.round(value))));
+  }
+
+  /** On the middle line of the grid, which has more spots than there can be points. */
+  #freeSpot() {
+    const spots = Array.from({ length: GRID.width + 1 }, (_, k) => [(GRID.width / 2 + k) % (GRID.width + 1), GRID.height / 2]);
+    return spots.find((spot) => !this.points.some((point) => String(point) === String(spot)));
+  }
+
+  // The buttons outlive a redrawing, so that a drag and the focus do too.
+  #placeHandles(frame, turn) {
+    while (this.#handles.length > this.points.length) this.#handles.pop().remove();
+    while (this.#handles.length < this.points.length) this.#handles.push(this.#newHandle(this.#handles.length));
+    this.points.forEach((point, row) => {
+      const handle = this.#handles[row];
+      const together = [...this.points.keys()].filter((other) => String(this.points[other]) === String(point));
+      [handle.style.left, handle.style.top] = frame.toPixels(point).map((pixels) => `${pixels}px`);
+      handle.firstChild.textContent = together.map((other) => other + 1).join(",");
+      handle.setAttribute("aria-label", `Point ${row + 1} at x ${point[0]}, y ${point[1]}`);
+      for (const role of ["pivot", "median"]) handle.classList.toggle(role, together.includes(turn?.[role]));
+    });
+  }
+
+  #newHandle(row) {
+    const handle = html("button", { type: "button", class: "handle", "aria-describedby": "board-hint" }, html("span", {}));
+    const choose = () => {
+      this.chosen = row;
+      this.#markChosen();
+      this.#labelTools();
+    };
+    handle.addEventListener("focus", choose);
+    handle.addEventListener("pointerdown", (event) => {
+      handle.setPointerCapture(event.pointerId);
+      choose();
+    });
+    handle.addEventListener("pointermove", (event) => {
+      if (handle.hasPointerCapture(event.pointerId)) this.move(row, this.#spotUnder(event));
+    });
+    handle.addEventListener("keydown", (event) => this.#onKey(event, row));
+    return this.#root.appendChild(handle);
+  }
+
+  #onKey(event, row) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const by = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }[event.key];
+    if (by) this.move(row, this.points[row].map((value, axis) => value + by[axis]));
+    else if (event.key === "Delete" || event.key === "Backspace") this.remove(row);
+    else return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+
+  #markChosen() {
+    this.#handles.forEach((handle, row) => handle.classList.toggle("chosen", row === this.chosen));
+  }
+
+  #labelTools() {
+    const count = this.points.length;
+    byId("remove-point").textContent = count ? `Remove point ${this.chosen + 1}` : "Remove point";
+    byId("remove-point").setAttribute("aria-disabled", count === 0);
+    byId("add-point").setAttribute("aria-disabled", count === GRID.mostPoints);
+    byId("add-point").textContent = count === GRID.mostPoints ? `${count} is the most` : "Add a point";
+  }
+}

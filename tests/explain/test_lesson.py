@@ -1,0 +1,119 @@
+"""Whatever the lesson says of a placement of points must be true. Its scripts run here in Node.js."""
+
+import json
+import random
+import subprocess
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from support import ROOT, l1_objective, program
+
+import pyl1
+from pyl1._audit import audit
+from pyl1._explain._alignment import notes
+from pyl1.golden._case import make_case
+
+PAGE = ROOT / "pyl1/_explain/page"
+PARTS = notes("lesson.toml")["parts"]
+WIDTH, HEIGHT, MOST_POINTS = 12, 10, 12
+JUDGE = """
+const results = JSON.parse(require("fs").readFileSync(0)).map(compare);
+for (const found of results) {
+  for (const run of [found.published, found.mended]) run.words = verdictOf(run, found.minimum);
+}
+console.log(JSON.stringify({ results, GRID }));
+"""
+FAILURES = {"cycle": "Never stops.", "not_finite": "Prints NaN or infinity.", "out_of_bounds": "Indexes out of bounds."}
+
+
+def compared(placements):
+    script = "".join((PAGE / name).read_text() for name in ("port/published.js", "port/mended.js", "verdicts.js"))
+    command = [program("node"), "-e", script + JUDGE]
+    done = subprocess.run(
+        command, input=json.dumps(placements), text=True, capture_output=True, check=True, timeout=300
+    )
+    said = json.loads(done.stdout)
+    assert said["GRID"] == {"width": WIDTH, "height": HEIGHT, "mostPoints": MOST_POINTS}
+    return said["results"]
+
+
+def moved(part):
+    number, *spot = part["move"]
+    return [spot if row == number else point for row, point in enumerate(part["points"], 1)]
+
+
+def placements(count, seed):
+    """A third are the lesson's own with a point or two moved. In the rest, few distinct x or y make ties common."""
+    draw = random.Random(seed)
+    for _ in range(count // 3):
+        points = moved(draw.choice([part for part in PARTS if "move" in part]))
+        for row in draw.sample(range(len(points)), draw.randint(1, 2)):
+            points[row] = [draw.randint(0, WIDTH), draw.randint(0, HEIGHT)]
+        yield points
+    for _ in range(count - count // 3):
+        xs, ys = (draw.sample(range(top + 1), draw.choice([1, 2, 3, 3, 4, 5, 8, top + 1])) for top in (WIDTH, HEIGHT))
+        yield [[draw.choice(xs), draw.choice(ys)] for _ in range(draw.randint(2, MOST_POINTS))]
+
+
+def assert_true(points, found):
+    """Returns the published code's verdict and fault."""
+    x, y = map(list, zip(*points, strict=True))
+    design, minimum = [[1, value] for value in x], pyl1.exact.l1(x, y).objective
+    assert found["minimum"] == pytest.approx(minimum, abs=1e-11), points
+
+    def verdict(run):
+        if run.status in FAILURES:
+            return FAILURES[run.status]
+        # On this grid a coefficient is a ratio of small whole numbers, which its float identifies.
+        line = [Fraction(value).limit_denominator(WIDTH) for value in run.coef]
+        assert line == pytest.approx(run.coef, abs=1e-12), points
+        return "Reaches the minimum." if l1_objective(design, y, line) == minimum else "Stops above the minimum."
+
+    result, mended = audit(make_case("", "bl1s", [[a] for a in x], y), "double"), pyl1.mended.bl1s(x, y)
+    assert found["published"]["words"][0] == verdict(result.run), points
+    assert found["mended"]["words"][0] == verdict(mended) == "Reaches the minimum.", points
+    assert ("with a proof" in found["mended"]["words"][1]) == (mended.status == "optimal"), points
+    fault = result.diagnosis and {"number": result.diagnosis.fault.number, "iteration": result.diagnosis.step.iteration}
+    assert found["published"]["fault"] == fault, points
+
+    # The lesson tells a mended run as a level line and then, unless all x are equal, turns to a lowest corner.
+    turns = found["mended"]["turns"]
+    assert all(turn["isBest"] for turn in turns), points
+    assert [turn["pivot"] is None for turn in turns] == [k == 0 or len(set(x)) == 1 for k in range(len(turns))], points
+    assert turns[-1]["line"] == pytest.approx(mended.coef, abs=1e-12), points
+    fitted = np.dot(design, np.linalg.lstsq(design, y)[0])
+    assert np.dot(design, found["squares"]["line"]) == pytest.approx(fitted, abs=1e-9), points
+    return verdict(result.run), fault and fault["number"]
+
+
+def test_the_verdicts_on_seeded_grids():
+    chosen = [[[0, 0], [0, 0]], [[3, 1], [3, 9]], [[0, 0], [12, 10]], [[k, 5] for k in range(12)], [[4, 4]] * 12]
+    grids = [*chosen, *placements(600, seed=0)]
+    seen = Counter(map(assert_true, grids, compared(grids)))
+    assert {verdict for verdict, _ in seen} == {"Reaches the minimum.", "Stops above the minimum.", *FAILURES.values()}
+    assert {fault for _, fault in seen} == {None, 2, 3, 4, 5, 7, 8, 9, 10}
+
+
+def test_one_point():
+    """The listing starts at row n / 2, which is then row 0."""
+    (found,) = compared([[[3, 7]]])
+    assert found["published"]["words"][0] == "Indexes out of bounds."
+    assert (found["mended"]["words"][0], found["mended"]["line"]) == ("Reaches the minimum.", [7, 0])
+    assert found["squares"]["line"] == [7, 0]
+
+
+@pytest.mark.parametrize("part", PARTS, ids=lambda part: part["name"])
+def test_each_part_shows_what_it_says(part):
+    grids, endings = [part["points"]], [part["before"]]
+    if "move" in part:
+        number, x, y = part["move"]
+        assert f"point {number} " in part["task"] and f"({x}, {y})" in part["task"]
+        grids.append(moved(part))
+        endings.append(part["after"])
+    results = compared(grids)
+    assert [assert_true(*pair)[1] or "minimum" for pair in zip(grids, results, strict=True)] == endings
+    if endings == ["minimum"] * 2:  # the L1 line stays where it is, and least squares does not
+        lines = [[found[method]["line"] for found in results] for method in ("published", "mended", "squares")]
+        assert [before == pytest.approx(after) for before, after in lines] == [True, True, False]
