@@ -30,10 +30,11 @@ try:
     sys.set_int_max_str_digits(100_000)
     with open(sys.argv[1], "rb") as file:
         proof = json.load(file)
-    if (proof["format"], proof["version"]) != ("pyl1-proof", 1):
+    if (proof["format"], proof["version"]) != ("pyl1-proof", 1) or proof["version"] is True:
         raise ValueError("it is not a pyl1 proof of version 1")
-    runs = [proof["audit"][p] for p in ("single", "double") if "audit" in proof and proof["audit"][p]["objective"]]
-    ok = proof["fits"] and all(holds(proof["data"], fit, claim) for fit in proof["fits"] for claim in [fit, *runs])
+    runs = [proof["audit"][precision] for precision in ("single", "double") if "audit" in proof]
+    runs = [run for run in runs if [run["coef"], run["objective"], run["excess"]] != [None] * 3]
+    ok = len(proof["fits"]) and all(holds(proof["data"], fit, run) for fit in proof["fits"] for run in [fit, *runs])
 except Exception as error:
     sys.stderr.write(f"cannot read the proof: {error!r:.200}\n")
     sys.exit(2)

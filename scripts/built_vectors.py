@@ -45,6 +45,10 @@ RECIPES = {
     "lwmed-70000-rows": Recipe(1, 69_997, 0, 999, (2_000_000, 0), 999_999, far_rows(2**17, *WEIGHTED)),
     "bl1s-70000-rows": Recipe(9, 69_997, 0, 4_000_000, (500, 1), 9_999, far_rows(2**35, *ON_A_LINE)),
     "bl1-70000-by-2": Recipe(4, 69_997, 0, 4_000_000, (500, -1, 1), 9_999, far_rows(10**5, *ON_A_RIDGE)),
+    # At these sizes N/M*J in single, N/M*J in double, and J/M*N in either fall just short of a start row.
+    "bl1-26-by-21": Recipe(1, 26, 3, 999_999, (5_000, *(1, -2) * 10, 1), 500_000),
+    "bl1-30-by-21": Recipe(1, 30, 3, 999_999, (5_000, *(1, -2) * 10, 1), 500_000),
+    "bl1-44-by-21": Recipe(1, 44, 3, 999_999, (5_000, *(1, -2) * 10, 1), 500_000),
 }
 
 

@@ -96,7 +96,7 @@ contains
          pivots(slot) = median
 
          ! [Added] Report a cycle.
-         if (has_repeated(watch, [slot, dropped, confirmed, pivots, order])) then
+         if (has_repeated(watch, [slot, dropped, confirmed, pivots, order]) .or. iterations >= trace%budget) then
             status = cycling
             return
          end if

@@ -67,7 +67,7 @@ contains
          pivot = median
 
          ! [Added] Report a cycle.
-         if (has_repeated(watch, [pivot, previous, order])) then
+         if (has_repeated(watch, [pivot, previous, order]) .or. iterations >= trace%budget) then
             status = cycling
             return
          end if

@@ -23,9 +23,9 @@ contains
    end subroutine call_lwmed
 
    !> Runs BL1S if `simple` is not 0 and BL1 otherwise, recording the first `room` iterations.
-   subroutine call_regression(simple, n, m, x, y, start, room, kept, status, coef, basis, iterations, &
+   subroutine call_regression(simple, n, m, x, y, start, budget, room, kept, status, coef, basis, iterations, &
                               rows, values, weights, order) bind(c)
-      integer(c_int), intent(in) :: simple, n, m, start(m - 1), room
+      integer(c_int), intent(in) :: simple, n, m, start(m - 1), budget, room
       integer(c_int), intent(in) :: kept  !! n to record everything, 0 to record the rows alone
       real(wp), intent(in) :: x(n, m - 1), y(n)
       integer(c_int), intent(out) :: status, basis(m), iterations
@@ -35,7 +35,7 @@ contains
 
       type(history) :: trace
 
-      trace = history(rows, values, weights, order)
+      trace = history(rows, values, weights, order, budget)
       if (simple /= 0) then
          status = bl1s(n, x(:, 1), y, start(1), coef, basis, iterations, trace)
       else

@@ -24,6 +24,7 @@ module classic_support
       integer, pointer :: rows(:, :) => null()  !! the pivot rows, then the median row
       real(wp), pointer :: values(:, :) => null(), weights(:, :) => null()
       integer, pointer :: order(:, :) => null()
+      integer :: budget = huge(0)  !! the run gives up after so many iterations, with the status `cycling`
    end type history
 
 contains

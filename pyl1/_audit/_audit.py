@@ -7,6 +7,7 @@ from .._base.errors import InputError
 from .._base.inputs import to_fraction
 from ..classic import Run
 from ..golden import Case
+from ..golden._case import bounded_run
 from ..golden._optimality import ABOVE, Judge, Judgement, verdict
 from ._diagnosis import Diagnosis, diagnose
 from ._edge import Geometry
@@ -24,7 +25,7 @@ class Audit:
     judgement: Judgement | None
     """None unless the run stops with finite coefficients."""
     diagnosis: Diagnosis | None
-    """None unless the run is shown to fail: it may be optimal, or too near for the precision to tell."""
+    """None unless the run is shown to fail: it may be optimal, or too near for the precision to tell, or unfinished."""
 
     @property
     def optimal(self) -> bool:
@@ -32,7 +33,7 @@ class Audit:
 
 
 def audit(case: Case, precision: str) -> Audit:
-    run = case.run(precision, "python" if precision == "exact" else "fortran", trace="rows")
+    run = bounded_run(case, precision)
     judge = Judge(case, precision)
     judgement = None
     if run.status == "stopped":

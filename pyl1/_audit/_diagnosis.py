@@ -13,6 +13,7 @@ import numpy as np
 
 from .._base.inputs import Cells
 from ..classic import Run, Step
+from ..classic._run import UNFINISHED
 from ..exact._table import scaled
 from ..golden import Case
 from ._edge import Geometry
@@ -30,8 +31,8 @@ class Diagnosis:
     """For a tie in a predictor, the first column that has one."""
 
 
-def diagnose(case: Case, precision: str, run: Run) -> Diagnosis:
-    """`run` must have a trace, and must not have reached the optimum."""
+def diagnose(case: Case, precision: str, run: Run) -> Diagnosis | None:
+    """`run` must have a trace, and must not have reached the optimum. An unfinished one may show no fault."""
     steps = run.trace or ()
     if case.routine == "lwmed":
         return _median_fault(case, precision, steps[0])
@@ -44,6 +45,8 @@ def diagnose(case: Case, precision: str, run: Run) -> Diagnosis:
     for step in steps[-deciding:]:
         if not geometry.is_lowest_on_edge(step.pivots, step.median):
             return _trace_back(case, precision, geometry, steps[: step.iteration])
+    if run.status == UNFINISHED:
+        return None
     return _with_sound_steps(case, precision, geometry, run, steps[-deciding:])
 
 

@@ -24,6 +24,7 @@ from .._base.numerals import digits
 from .._base.progress import progress
 from .._proof import proof_of_audit
 from .._reader import Request, Table
+from ..classic._run import UNFINISHED
 from ..golden import Case
 from ..golden._optimality import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
 from ._files import classic_case, file_options, file_rows, read
@@ -133,6 +134,8 @@ def _facts(result: Audit, case: Case, table: Table) -> Iterator[tuple[str, str]]
         yield "median", f"{run.coef[0]!s}, in {_rows(run.basis, table)}"
     elif run.coef is not None:
         yield "coef", f"{' '.join(map(str, run.coef))} after {counted(run.iterations, 'iteration')}"
+    if run.status == UNFINISHED:
+        yield "run", f"given up after {counted(run.iterations, 'iteration')}, with no stop and no proof of a cycle"
     if not result.optimal:
         yield "right", " ".join(map(_coefficient, result.judge.written.coef))
     yield "excess", str(judgement.as_written) if judgement else "there is no usable answer"
@@ -141,6 +144,21 @@ def _facts(result: Audit, case: Case, table: Table) -> Iterator[tuple[str, str]]
         yield "exactly", _in_exact_arithmetic(result, case, table)
     if result.diagnosis:
         yield from _fault_facts(result.diagnosis, case, table)
+    if result.verdict == UNDECIDED or (result.diagnosis and result.diagnosis.fault.kind == "rounding"):
+        yield from _merged_values(case, result.precision, table)
+
+
+def _merged_values(case: Case, precision: str, table: Table) -> Iterator[tuple[str, str]]:
+    """The columns in which reading the data has itself made ties."""
+    if case.routine == "lwmed":
+        return
+    written, rounded = (
+        [len(set(column)) for column in (*numbers.design.T[1:], numbers.y.numerators)]
+        for numbers in (case.table(), case.table(precision))
+    )
+    for name, before, after in zip([*table.x_names, table.y_name], written, rounded, strict=True):
+        if after < before:
+            yield "input", f"{precision} precision rounds the {before:,} different values of {name} to {after:,}"
 
 
 def _offer(result: MendedResult, routine: str) -> str:

@@ -139,5 +139,6 @@ def size_hint(standard: Standard, results: Sequence[Result]) -> str | None:
     least = min(failures, key=lambda case: case.shape[0] * (case.shape[1] + 1))
     return (
         f"Only large or long cases fail; the smallest has {least.shape[0]:,} rows and {least.shape[1]} column(s). "
-        "Look for an index or a counter of 8 or 16 bits, an array of fixed size, or a cap on iterations."
+        "Look for an index or a counter of 8 or 16 bits, an array of fixed size, a cap on iterations, or start rows "
+        "worked out in floating point."
     )

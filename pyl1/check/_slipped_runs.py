@@ -76,6 +76,18 @@ def _printing_unsigned_zeros(case: Case, precision: str, right: Outcome) -> Iter
     yield _with_coef(right, precision, lambda value: value + 0)
 
 
+def _flushing_subnormals(case: Case, precision: str, right: Outcome) -> Iterator[Outcome]:
+    """In the input alone, which is where the vectors have them."""
+    least = np.finfo(DTYPES[precision]).smallest_normal
+    X, y = (np.where(abs(part) < least, 0 * part, part) for part in case.arrays(precision))
+    yield _faithful(case, X, y, precision)
+
+
+def _printing_too_few(case: Case, precision: str, right: Outcome) -> Iterator[Outcome]:
+    digits = 8 if precision == "single" else 16
+    yield _with_coef(right, precision, lambda value: float(f"{value:.{digits}g}"))
+
+
 def _rows_shifted(shift: int, case: Case, precision: str, right: Outcome) -> Iterator[Outcome]:
     yield replace(right, steps=tuple(tuple(row + shift for row in step) for step in right.steps))
 
@@ -89,6 +101,8 @@ _AROUND: dict[str, Callable[[Case, str, Outcome], Iterator[Outcome]]] = {
     "read_through_a_double": _read_through_a_double,
     "reading_unsigned_zeros": _reading_unsigned_zeros,
     "printing_unsigned_zeros": _printing_unsigned_zeros,
+    "flushing_subnormals": _flushing_subnormals,
+    "printing_too_few": _printing_too_few,
     "rows_one_too_low": functools.partial(_rows_shifted, -1),
     "rows_one_too_high": functools.partial(_rows_shifted, 1),
     "one_iteration_too_few": functools.partial(_count_shifted, -1),

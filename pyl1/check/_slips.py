@@ -283,6 +283,8 @@ SLIPS = (
         "the sign of zero taken for a value's sign in LWMED (-0 counts as negative)",
         (r"if values\[row\] < zero:", "if values[row] <= zero and math.copysign(1, values[row]) < 0:"),
     ),
+    Slip("Subnormal numbers", "subnormal numbers flushed to zero, as by -ffast-math", around="flushing_subnormals"),
+    Slip("Printing", "coefficients printed with one digit too few", around="printing_too_few", routines=_PROGRAMS),
     Slip("Counting rows", "rows reported one too low (counted from 0)", around="rows_one_too_low"),
     Slip("Counting rows", "rows reported one too high", around="rows_one_too_high"),
     Slip("Counting iterations", "the last iteration not counted", around="one_iteration_too_few", routines=_PROGRAMS),

@@ -15,7 +15,7 @@ from .._base.errors import InputError
 from .._base.inputs import require_choice
 from ..classic._numbers import DTYPES
 from ..golden import Case, Outcome, Vector
-from ..golden._case import PRECISIONS, ROUTINES, outcome_of, row_list, to_bits
+from ..golden._case import PRECISIONS, ROUTINES, bounded_run, outcome_of, row_list, to_bits
 from ..golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge
 from . import _mended
 from ._bits import worst_difference
@@ -73,7 +73,7 @@ class Standard:
             return case.listing[self.precision]
         outcome = self._outcomes.get(case)
         if outcome is None:
-            outcome = self._outcomes[case] = outcome_of(case.run(self.precision, trace="rows"))
+            outcome = self._outcomes[case] = outcome_of(bounded_run(case, self.precision))
         return outcome
 
     def applies_to(self, case: Case) -> bool:

@@ -10,12 +10,13 @@ from .._base import compiled
 from .._base.errors import InputError
 from .._base.inputs import Cells, require_choice
 from ._numbers import Arithmetic, Hardware
-from ._run import STATUSES, Run, Step
+from ._run import STATUSES, UNFINISHED, Run, Step
 from ._twin import bl1, bl1s, lwmed
-from ._twin.support import History, filled, no_row, not_finite, stopped, vector, zero
+from ._twin.support import NO_BUDGET, History, cycling, filled, no_row, not_finite, stopped, vector, zero
 
 MOST_TRACE_CELLS = 50_000_000
 _CELLS_OF_A_LONG_RUN = 2_000
+_ITERATIONS_OF_A_SMALL_RECORD = 4096
 
 
 @dataclass(frozen=True)
@@ -25,18 +26,19 @@ class Fortran:
     def median(self, values: Cells, weights: Cells) -> tuple[Any, Any, int]:
         return self.module.call_lwmed(values, weights)
 
-    def regression(self, routine: str, x: Cells, y: Cells, start: list[int], room: int, whole: bool) -> tuple[Any, ...]:
+    def regression(self, routine: str, x: Cells, y: Cells, start: list[int], history: History) -> tuple[Any, ...]:
         def call(columns: int) -> Any:
-            arguments = (routine == "bl1s", x, y, start, columns, len(y) if whole else 0)
+            arguments = (routine == "bl1s", x, y, start, history.budget, columns, len(y) if history.whole else 0)
             if x.size > _CELLS_OF_A_LONG_RUN:
                 return compiled.interruptibly(self.module.call_regression, *arguments)
             return self.module.call_regression(*arguments)
 
-        # The record is allocated in advance, so a first run counts the iterations.
-        status, coef, basis, iterations, *records = call(0)
-        if iterations <= room:
+        # The record is allocated in advance. Unless it is small, a first run counts the iterations.
+        guess = 0 if history.whole else min(history.room, _ITERATIONS_OF_A_SMALL_RECORD)
+        status, coef, basis, iterations, *records = call(guess)
+        if guess < iterations <= history.room:
             records = call(iterations)[4:]
-        return status, coef, basis, iterations, zip(*(record.T for record in records), strict=True)
+        return status, coef, basis, iterations, zip(*(record.T[:iterations] for record in records), strict=True)
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,10 @@ class Twin:
             median = self.lwmed(len(values), vector(values), magnitudes, order)
         return magnitudes[1:], order[1:], median
 
-    def regression(self, routine: str, x: Cells, y: Cells, start: list[int], room: int, whole: bool) -> tuple[Any, ...]:
+    def regression(self, routine: str, x: Cells, y: Cells, start: list[int], history: History) -> tuple[Any, ...]:
         n, m = len(y), x.shape[1] + 1
         columns = vector(vector(column) for column in x.T)
-        coef, basis, history = filled(m, zero), filled(m, no_row), History(room, whole)
+        coef, basis = filled(m, zero), filled(m, no_row)
         with np.errstate(all="ignore"):
             if routine == "bl1s":
                 status, iterations = self.bl1s(n, columns[1], vector(y), start[0], coef, basis, history)
@@ -107,15 +109,25 @@ def run_lwmed(engine: Engine, numbers: Arithmetic, values: Cells, weights: Cells
 
 
 def run_regression(
-    engine: Engine, numbers: Arithmetic, routine: str, x: Cells, y: Cells, start: list[int], trace: bool | str
+    engine: Engine,
+    numbers: Arithmetic,
+    routine: str,
+    x: Cells,
+    y: Cells,
+    start: list[int],
+    trace: bool | str,
+    budget: int = NO_BUDGET,
 ) -> Run:
+    """A run that is still going after `budget` iterations gets the status UNFINISHED."""
     room = trace_room(trace, len(y), len(start) + 1)
-    status, coef, basis, iterations, records = engine.regression(routine, x, y, start, room, trace != "rows")
+    history = History(room, whole=trace != "rows", budget=budget)
+    status, coef, basis, iterations, records = engine.regression(routine, x, y, start, history)
     if trace:
         require_room(room, iterations, len(y))
     steps = tuple(make_step(numbers, count, *parts) for count, parts in enumerate(records, 1)) if trace else None
     published = numbers.publish(coef) if status in (stopped, not_finite) else None
-    return Run(STATUSES[status], published, tuple(int(row) - 1 for row in basis if row != no_row), iterations, steps)
+    ending = UNFINISHED if status == cycling and iterations >= budget else STATUSES[status]
+    return Run(ending, published, tuple(int(row) - 1 for row in basis if row != no_row), iterations, steps)
 
 
 def make_step(

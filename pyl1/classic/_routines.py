@@ -7,6 +7,7 @@ from ._engines import choose_engine, run_lwmed, run_regression
 from ._numbers import arithmetic
 from ._problem import read_problem, start_rows
 from ._run import Run
+from ._twin.support import NO_BUDGET
 
 
 def lwmed(values: Any, weights: Any, *, engine: str = "fortran", precision: str | int = "single") -> int | None:
@@ -62,8 +63,22 @@ def bl1(
     return _regression("bl1", X, y, engine, precision, start, trace)
 
 
-def _regression(routine: str, X: Any, y: Any, engine: str, precision: str | int, start: Any, trace: bool | str) -> Run:
+def run_within(budget: int, routine: str, X: Any, y: Any, engine: str, precision: str | int) -> Run:
+    """For pyl1's own tools: the listing's run with its rows traced, given up after so many iterations."""
+    return _regression(routine, X, y, engine, precision, None, "rows", budget)
+
+
+def _regression(
+    routine: str,
+    X: Any,
+    y: Any,
+    engine: str,
+    precision: str | int,
+    start: Any,
+    trace: bool | str,
+    budget: int = NO_BUDGET,
+) -> Run:
     numbers = arithmetic(precision)
     predictors, response = read_problem(numbers, X, y, line=routine == "bl1s")
     first = start_rows(start, X, y)
-    return run_regression(choose_engine(engine, numbers), numbers, routine, predictors, response, first, trace)
+    return run_regression(choose_engine(engine, numbers), numbers, routine, predictors, response, first, trace, budget)

@@ -6,6 +6,8 @@ from typing import Any
 from .._base.display import html_table
 
 STATUSES = ("stopped", "cycle", "not_finite", "out_of_bounds")
+UNFINISHED = "unfinished"
+"""Only `audit` and `check` see this status, since only they limit the iterations."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,14 @@ import numpy as np
 from .. import classic, mended
 from .._base.inputs import Cells, fractions
 from ..classic._numbers import DTYPES, Hardware
+from ..classic._routines import run_within
 from ..exact._table import IntegerTable, Scaled, scaled
 
 ROUTINES = ("lwmed", "bl1s", "bl1")
 PRECISIONS = ("single", "double")
+
+# A run that stops takes up to some 3 m^2 iterations for m coefficients. A small case can afford far more.
+_ITERATIONS_A_SQUARED_COEFFICIENT, _ROWS_VISITED_IN_A_SECOND, _MOST_ITERATIONS = 10, 20_000_000, 100_000
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,21 @@ class Case:
 
 def make_case(id: str, routine: str, X: Iterable[Iterable[Any]], y: Iterable[Any]) -> Case:
     return Case(id, routine, tuple(tuple(map(str, row)) for row in X), tuple(map(str, y)))
+
+
+def bounded_run(case: Case, precision: str) -> classic.Run:
+    """The published code's run with its rows traced, given up as "unfinished" if it is far too long.
+
+    Where y lies on a plane to within rounding, the descent wanders at random, and may not repeat a state for hours.
+    """
+    engine = "python" if precision == "exact" else "fortran"
+    if case.routine == "lwmed":
+        return case.run(precision, engine, trace="rows")
+    rows, columns = case.shape
+    affordable = min(_ROWS_VISITED_IN_A_SECOND // rows, _MOST_ITERATIONS)
+    budget = max(affordable, 100 + _ITERATIONS_A_SQUARED_COEFFICIENT * (columns + 1) ** 2)
+    X, y = (case.X, case.y) if precision == "exact" else case.arrays(precision)
+    return run_within(budget, case.routine, X, y, engine, precision)
 
 
 def routine_for(columns: int) -> str:

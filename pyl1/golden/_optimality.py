@@ -6,7 +6,7 @@ It compares the exact objective at the computed coefficients with the exact mini
 - more than that: the answer is above the minimum.
 """
 
-import bisect
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -37,10 +37,16 @@ MOST_ROUNDING_CALLED_OPTIMAL = Fraction(1, 1000)
 # A residual counts in the scale up to this multiple of the typical one. Without a limit, one wild y would make the
 # minimum so large that any fit to the other rows passed.
 OUTLIER_LIMIT = 1000
+# Where most rows lie on the fit, the wild residual may be the typical one. So a residual also counts only up to this
+# multiple of y's typical distance from its median.
+LIMIT_IN_DISTANCES_OF_Y = 10
+# Values of y that differ only in a double's last bits are ties, and say nothing of that distance.
+_BITS_THAT_TELL_VALUES_APART = 49
 
 _PLUS, _MINUS = Fraction(1), Fraction(-1)
 _ENDINGS = {
     "cycle": "published code never stops",
+    "unfinished": "published code runs on far too long",
     "not_finite": "published code prints NaN or infinity",
     "out_of_bounds": "published code indexes out of bounds",
 }
@@ -120,16 +126,34 @@ class MendedResult:
 class _Reading:
     """The data, either as written or as rounded, with the sizes that an excess is measured against."""
 
-    def __init__(self, table: IntegerTable, precision: str, spread: Fraction | None) -> None:
+    def __init__(self, table: IntegerTable, precision: str, spread: Fraction | None, is_median: bool) -> None:
         self.table, self.precision, self.best = table, precision, table.optimum
         self._residuals = table.residuals(self.best.coef)
         self._spread = spread
         """Given if the data as written lie exactly on a plane, when the minimum is no measure of anything."""
+        self._is_median = is_median
+        """Then the table's y is each value times its weight, and its distances mean nothing."""
 
     @cached_property
     def scale(self) -> Fraction:
-        """The minimum, less its wild outliers. Adding a plane to y, or an offset to x, leaves it unchanged."""
-        return _sum_without_outliers(self._residuals) if self._spread is None else self._spread
+        """The minimum, less whatever may be a wild outlier. No offset in x or y changes it."""
+        if self._spread is not None:
+            return self._spread
+        limits = [OUTLIER_LIMIT * _typical_size(self._residuals), LIMIT_IN_DISTANCES_OF_Y * self._distance_of_y]
+        return _sum_up_to(min(filter(None, limits), default=Fraction(0)), self._residuals)
+
+    @cached_property
+    def _tame_minimum(self) -> Fraction:
+        """The minimum, less only what is surely wild. A share of it is the error of a solver that stops early."""
+        limit = OUTLIER_LIMIT * self._distance_of_y
+        return _sum_up_to(limit, self._residuals) if limit else self.best.objective
+
+    @cached_property
+    def _distance_of_y(self) -> Fraction:
+        if self._is_median:
+            return Fraction(0)
+        median, distances = _from_the_median(self.table.y)
+        return _typical_size(distances, above=abs(median) >> _BITS_THAT_TELL_VALUES_APART)
 
     @cached_property
     def rounding(self) -> Fraction:
@@ -155,8 +179,9 @@ class _Reading:
         return Gap(objective, minimum, (objective - minimum) / (measure or 1))
 
     def allowance(self, tolerance: Fraction | None, is_copied: bool) -> Fraction:
-        share = TOLERANCE[self.precision] if tolerance is None else tolerance
-        relative = max(share * self.best.objective, self._negligible(tolerance))
+        relative = self._negligible(tolerance)
+        if tolerance is None:
+            relative = max(relative, TOLERANCE[self.precision] * self._tame_minimum)
         return relative + (0 if is_copied else self.rounding)
 
     def _negligible(self, tolerance: Fraction | None) -> Fraction:
@@ -189,11 +214,11 @@ class Judge:
         self._case, self._precision = case, precision
         self._tolerance = None if tolerance is None else Fraction(tolerance)
         written, rounded = case.table(), case.table(precision)
-        spread = None
+        spread, is_median = None, case.routine == "lwmed"
         if written.optimum.objective == 0:
-            spread = Fraction(0) if case.routine == "lwmed" else _spread(written.y)
-        self._written = _Reading(written, precision, spread)
-        self._rounded = self._written if rounded is written else _Reading(rounded, precision, spread)
+            spread = Fraction(0) if is_median else _spread(written.y)
+        self._written = _Reading(written, precision, spread, is_median)
+        self._rounded = self._written if rounded is written else _Reading(rounded, precision, spread, is_median)
 
     @property
     def best(self) -> TableOptimum:
@@ -261,17 +286,29 @@ def _unit_in_the_last_place(value: Fraction, precision: str) -> Fraction:
     return Fraction(2) ** (max(exponent, limits.minexp) - limits.nmant)
 
 
-def _sum_without_outliers(values: Scaled) -> Fraction:
-    sizes = sorted(filter(None, map(abs, values.numerators)))
-    limit = OUTLIER_LIMIT * sizes[(len(sizes) - 1) // 2] if sizes else 0
-    within = bisect.bisect_right(sizes, limit)
-    return Fraction(sum(sizes[:within]) + limit * (len(sizes) - within), values.denominator)
+def _typical_size(values: Scaled, above: int = 0) -> Fraction:
+    """The median size of those whose numerators are larger than that."""
+    sizes = sorted(size for size in map(abs, values.numerators) if size > above)
+    return Fraction(sizes[(len(sizes) - 1) // 2] if sizes else 0, values.denominator)
+
+
+def _sum_up_to(limit: Fraction, values: Scaled) -> Fraction:
+    """The sum of their sizes, each cut off at the limit."""
+    largest = math.floor(limit * values.denominator)
+    within = [size for size in map(abs, values.numerators) if size <= largest]
+    return Fraction(sum(within), values.denominator) + limit * (len(values.numerators) - len(within))
+
+
+def _from_the_median(y: Scaled) -> tuple[int, Scaled]:
+    """The median's numerator, and each value less the median."""
+    median = sorted(y.numerators)[len(y.numerators) // 2]
+    return median, Scaled(np.array([value - median for value in y.numerators], object), y.denominator)
 
 
 def _spread(y: Scaled) -> Fraction:
     """What the best constant leaves of y."""
-    median = sorted(y.numerators)[len(y.numerators) // 2]
-    return _sum_without_outliers(Scaled(np.array([value - median for value in y.numerators], object), y.denominator))
+    _, distances = _from_the_median(y)
+    return _sum_up_to(OUTLIER_LIMIT * _typical_size(distances), distances)
 
 
 def objective_at(design: list[list[Fraction]], y: list[Fraction], coef: Sequence[Any]) -> Fraction:

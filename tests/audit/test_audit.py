@@ -2,13 +2,16 @@ import re
 from collections import Counter
 
 import fault_register
+import numpy as np
 import pytest
 from support import brute_force_l1, l1_objective
 
-from pyl1 import golden
+from pyl1 import datasets, golden
 from pyl1._audit import audit, faults
 from pyl1._audit._diagnosis import period
 from pyl1._audit._elimination import ExactElimination
+from pyl1.classic._routines import run_within
+from pyl1.golden import _case
 from pyl1.golden._case import make_case
 from pyl1.golden._random import random_cases
 
@@ -124,3 +127,31 @@ def test_the_offer_is_judged_on_the_data_as_written(cli, tmp_path):
     (tmp_path / "offset.csv").write_text("x,y\n8,10000000000001\n6,10000000000002\n0,10000000000002\n")
     offer = cli("audit", "offset.csv", "--json").json["single"]["mended"]
     assert (offer["status"], offer["verdict"]) == ("optimal", "cannot tell at this precision")
+
+
+def test_a_run_that_wanders_is_given_up_and_is_never_optimal(cli, tmp_path, monkeypatch):
+    # With y a rounded sum of the predictors, every residual is noise, and the descent wanders among the rows.
+    X = np.random.default_rng(0).normal(size=(1000, 3))
+    np.savetxt(tmp_path / "sum.csv", np.column_stack([X, X.sum(axis=1)]), "%.17g", ",")
+    monkeypatch.setattr(_case, "_MOST_ITERATIONS", 300)
+    result = cli("audit", "sum.csv", "--json")
+    assert result.status == 1
+    assert [result.json["double"][name] for name in ("status", "iterations", "coef")] == ["unfinished", 300, None]
+    assert "given up after 300 iterations" in cli("audit", "sum.csv").out
+    checked = cli("check", "--routine", "bl1", "--precision", "double", "--data", "sum.csv", "true")
+    assert checked.status == 1
+    assert "runs on far too long" in checked.out
+
+
+@pytest.mark.parametrize("engine", ["fortran", "python"])
+def test_a_budget_ends_only_a_run_that_would_go_on(engine):
+    kim = datasets.load("kim")  # five iterations, by the paper
+    statuses = [run_within(budget, "bl1", kim.X, kim.y, engine, "double").status for budget in (4, 5)]
+    assert statuses == ["unfinished", "stopped"]
+
+
+def test_a_column_that_single_precision_merges_is_named(cli, tmp_path):
+    rows = [f"{1_700_000_000 + 50 * k},{k * k % 7}" for k in range(12)]
+    (tmp_path / "times.csv").write_text("\n".join(["time,y", *rows]))
+    distinct = len(set(np.float32(1_700_000_000 + 50 * np.arange(12))))
+    assert f"rounds the 12 different values of time to {distinct}" in cli("audit", "times.csv").out

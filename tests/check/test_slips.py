@@ -1,5 +1,6 @@
 """Each trap is planted in the C port, which shares no code with the twin in which pyl1 makes its slips."""
 
+import platform
 import re
 import subprocess
 
@@ -68,6 +69,7 @@ PLANTED = [
     ("bl1s", "above = positive + at_zero, below = negative + at_zero", "above = 0, below = 0", "step descriptions"),
     ("bl1s", "(double)coef[j]", "(double)coef[j] + 0.0", "sign of zero lost in printing"),
     ("bl1", "table[place] = read_number()", "table[place] = read_number() + 0.0f", "sign of zero lost in reading"),
+    ("bl1s", '" %a", (double)', '" %.8g", (double)', "one digit too few"),
     ("bl1s", 'basis", iterations)', 'basis", iterations - 1)', "last iteration not counted"),
     ("lwmed", '"row %d\\n", basis[1]', '"row %d\\n", basis[1] - 1', "one too low"),
 ]
@@ -92,6 +94,25 @@ def test_narrow_rows_fail_and_the_report_points_to_sizes(tmp_path, routine):
     report = checked(tmp_path, routine, edits, ids=["*-300-rows", "*-continuous-*"])
     assert (report.ok, report.slip) == (False, None)
     assert "Only large or long cases fail; the smallest has 300 rows" in str(report)
+
+
+@pytest.mark.parametrize("number", ["float", "double"])
+@pytest.mark.parametrize("formula", ["({})j / (k + 1) * n", "({})n / (k + 1) * j"])
+def test_start_rows_in_floating_point_fail(tmp_path, formula, number):
+    report = checked(tmp_path, "bl1", [(START, f"(int)({formula.format(number)})")], ids=["*-by-21", "bl1-kim"])
+    assert not report.ok
+    assert "start rows worked out in floating point" in str(report)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it sets a control register of x86-64")
+@pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.parametrize("routine", ["lwmed", "bl1s", "bl1"])
+def test_a_processor_that_flushes_subnormals_is_named(tmp_path, routine, precision):
+    edits = [("int main(void) {", "int main(void) { __builtin_ia32_ldmxcsr(0x9fc0);")]
+    edits += [("define real float", "define real double")] * (precision == "double")
+    report = checked(tmp_path, routine, edits, precision=precision, tags=["subnormal", "smallest"])
+    assert not report.ok
+    assert "subnormal numbers flushed" in str(report)
 
 
 def test_an_unknown_fault_is_given_no_name():

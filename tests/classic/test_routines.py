@@ -63,7 +63,10 @@ def test_the_twins_whole_trace_is_the_fortrans(fortran, routine, precision):
 
 @pytest.mark.parametrize(("bits", "precision"), [(24, "single"), (53, "double")])
 def test_mpmath_at_ieee_widths_returns_the_listings_result(bits, precision):
-    for vector in [vector for vector in golden.load() if len(vector.y) < 12 and "scaled" not in vector.tags]:
+    at_the_ends_of_the_range = {"scaled", "subnormal"}  # mpmath's exponent has no limit
+    for vector in golden.load():
+        if len(vector.y) >= 12 or at_the_ends_of_the_range & set(vector.tags):
+            continue
         run, listing = vector.run(bits, "python"), vector.listing[precision]
         assert run.status == listing.status, vector.id
         if run.status == "stopped":

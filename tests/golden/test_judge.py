@@ -64,7 +64,26 @@ def test_no_offset_makes_a_wrong_vertex_optimal_or_the_rounded_optimum_wrong(pre
 
 def test_one_wild_response_does_not_excuse_a_poor_fit_to_the_rest():
     case = line(range(9), [0, 2, 1, 4, 10**12, 4, 7, 6, 9])
-    assert Judge(case, "double")([3, 0]).verdict != OPTIMAL
+    assert Judge(case, "double")([3, 0]).verdict == ABOVE
+
+
+@pytest.mark.parametrize("precision", FLOATS)
+@pytest.mark.parametrize("wild", [1, 2, 5])
+@pytest.mark.parametrize("off_the_line", [0, 3])
+def test_nor_do_wild_responses_when_the_rest_lie_on_a_line(precision, wild, off_the_line):
+    y = [2 * x + 1 + (x < off_the_line) + 10**12 * (8 <= x < 8 + wild) for x in range(20)]
+    _, best = brute_force_l1(with_ones(range(20)), y)
+    judge = Judge(line(range(20), y), precision)
+    assert judge([FLOATS[precision](float(b)) for b in min(best)]).verdict == OPTIMAL
+    assert [judge(coef).verdict for coef in ([0, 0], [1.3, 2])] == [ABOVE, ABOVE]
+
+
+def test_last_bit_ties_do_not_make_a_tiny_excess_a_failure():
+    x = np.arange(1, 12) / 7
+    y = 3 * x + (np.arange(11) % 4 == 1)
+    judge = Judge(line(x, y), "double")
+    assert judge([1e-12, 3]).verdict != ABOVE
+    assert judge([1e-6, 3]).verdict == ABOVE
 
 
 def test_data_exactly_on_a_line_admit_rounding_and_nothing_more():

@@ -98,6 +98,13 @@ def test_findings_belong_to_their_routine(cli, routine):
     assert cli("verify", "--proof", written(document)).status == 1
 
 
+@pytest.mark.parametrize("blank", [None, 0, "", []])
+def test_a_blank_objective_does_not_excuse_an_audited_answer(both, blank):
+    document = json.loads(AUDIT.read_text())
+    document["audit"]["double"].update(coef=["999", "999"], objective=blank, excess="0")
+    assert 0 not in both(written(document))
+
+
 FALSE_OR_EMPTY = {
     "no fits": proof(),
     "no rows": proof(MEDIAN | {"objective": "0", "dual": []}, X=[], y=[]),
@@ -137,6 +144,8 @@ DAMAGED = {
     "another format": ({"format": "pyl1-fit", "version": 1}, "not a proof"),
     "a list": ([], "not a proof"),
     "a later version": (proof(MEDIAN) | {"version": 2}, "upgrade pyl1"),
+    "true for a version": (proof(MEDIAN) | {"version": True}, "version"),
+    "null for the fits": (proof() | {"fits": None}, "fits"),
     "no certificate": (proof({key: value for key, value in MEDIAN.items() if key != "dual"}), "lacks the field 'dual'"),
     "another loss": (proof(MEDIAN | {"loss": "l2"}), "loss"),
     "a float": (proof(MEDIAN | {"objective": 5.0}), "fits[0].objective must be a fraction"),

@@ -85,7 +85,7 @@ def bl1(
         pivots[slot] = median
 
         # [Added] Report a cycle.
-        if has_repeated(watch, [slot, dropped, confirmed, *pivots, *order]):
+        if has_repeated(watch, [slot, dropped, confirmed, *pivots, *order]) or iterations >= trace.budget:
             status = cycling
             return status, iterations
 

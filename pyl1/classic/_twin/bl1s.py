@@ -57,7 +57,7 @@ def bl1s(n: int, x: Vector, y: Vector, start: int, coef: Vector, basis: Vector, 
         pivot = median
 
         # [Added] Report a cycle.
-        if has_repeated(watch, [pivot, previous, *order]):
+        if has_repeated(watch, [pivot, previous, *order]) or iterations >= trace.budget:
             status = cycling
             return status, iterations
 

@@ -11,6 +11,7 @@ Matrix = list[Any]
 zero: Any = 0  # an integer takes on the precision of whatever it meets
 no_row = 0
 stopped, cycling, not_finite, out_of_bounds = range(4)
+NO_BUDGET = 2**31 - 1
 
 
 def span(first: int, last: int, step: int = 1) -> range:
@@ -64,6 +65,8 @@ class History:
     room: int
     whole: bool
     steps: list[tuple[Vector, ...]] = field(default_factory=list)
+    budget: int = NO_BUDGET
+    """The run gives up after so many iterations, with the status `cycling`."""
 
 
 def record(trace: History, iteration: int, basis: Vector, values: Vector, weights: Vector, order: Vector) -> None:
