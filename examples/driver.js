@@ -7,7 +7,10 @@ const path = require("node:path");
 const readline = require("node:readline");
 
 const [reference, file] = process.argv.slice(2);
-const answerers = new Map([["published", answerPublished], ["mended", answerMended]]);
+const answerers = new Map([
+  ["published", answerPublished],
+  ["mended", answerMended],
+]);
 if (!answerers.has(reference)) fail("usage: node driver.js published|mended [FILE.js]");
 const port = require(file ? path.resolve(file) : `../pyl1/_explain/page/port/${reference}.js`);
 

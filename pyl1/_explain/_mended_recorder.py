@@ -16,6 +16,7 @@ ROW_ARRAYS = {
     "bl1": ("values", "weights", "residual", "depth", "dual"),
 }
 """By the function that owns them: the arrays that have an entry for each row, other than `table`."""
+LARGEST_INVERSE_SHOWN = 5
 _OTHER_ARRAYS = ("order", "basis", "coef")
 _SHORT_ARRAYS = ("shifts", "spans", "fit", "misfit", "imbalance", "correction", "terms")
 _UNSHOWN = ("n", "m", "status", "verdict")
@@ -66,6 +67,7 @@ class _Mended(Recording):
         arrays = {name: scope[name] for name in (*ROW_ARRAYS[function], *_OTHER_ARRAYS) if name in scope}
         if function == "bl1":
             arrays |= {f"table {k}": column for k, column in enumerate(scope["table"].T) if k}
+        if function == "bl1" and scope["m"] <= LARGEST_INVERSE_SHOWN:
             arrays["inverse"] = scope["inverse"].T
         for name, array in arrays.items():
             part = array[: MOST_ROWS_SHOWN + 1]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _tracer
-from ._mended_recorder import ROW_ARRAYS, record_mended
+from ._mended_recorder import LARGEST_INVERSE_SHOWN, ROW_ARRAYS, record_mended
 from ._pictures import Iteration, as_float
 from ._recorder import record
 from ._story import Story
@@ -68,7 +68,7 @@ def _mended(story: Story, iterations: list[Iteration], places: dict[Source, int]
         "outcome": story.mended_outcome,
         "fault": None,
         "rowArrays": ROW_ARRAYS["lwmed"] if is_median else regression,
-        "shortArrays": {} if is_median else dict.fromkeys(("basis", "coef", "inverse"), m),
+        "shortArrays": {} if is_median else {"basis": m, "coef": m, "inverse": m if m <= LARGEST_INVERSE_SHOWN else 0},
         "searched": "distances" if is_median else "values",
         "variablesEnd": _tracer.MOST_STEPS if recording.lines_cut_at else None,
     }

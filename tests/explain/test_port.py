@@ -1,11 +1,13 @@
 """The JavaScript that the lesson runs is a port like any other, and `pyl1 check` is its judge."""
 
+import re
 import subprocess
 
 import numpy as np
 import pytest
 from support import ROOT, program
 
+from pyl1._base.shipped import MENDED_FORTRAN
 from pyl1.check._protocol import parse_answer, request
 from pyl1.golden._case import to_bits
 
@@ -47,6 +49,12 @@ def test_a_slip_is_caught(cli, tmp_path, reference, old, new):
     result = check(cli, reference, "bl1s", "double", "slipped.js")
     assert result.status == 1
     assert " wrong" in result.out.splitlines()[-1]
+
+
+def test_it_names_the_same_mends_as_the_fortran():
+    texts = (PORT / "mended.js").read_text(), MENDED_FORTRAN.read_text().partition("\ncontains\n")[2]
+    ours, theirs = (sorted(re.findall(r"\[Mends [\d, ]+\]", text)) for text in texts)
+    assert ours == theirs
 
 
 @pytest.mark.parametrize("precision", ["single", "double"])

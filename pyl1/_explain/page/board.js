@@ -1,5 +1,8 @@
 // The lesson's grid. Each point is a button over the picture, so that mouse, touch and keys all reach it.
 
+const nearestSpot = (place) =>
+  place.map((value, axis) => Math.max(0, Math.min([GRID.width, GRID.height][axis], Math.round(value))));
+
 class Board {
   points = [];
   chosen = 0;
@@ -15,8 +18,8 @@ class Board {
     byId("remove-point").addEventListener("click", () => this.remove(this.chosen));
   }
 
-  move(row, [x, y]) {
-    const spot = [Math.max(0, Math.min(GRID.width, x)), Math.max(0, Math.min(GRID.height, y))];
+  move(row, to) {
+    const spot = nearestSpot(to);
     if (String(spot) === String(this.points[row])) return;
     [this.points[row], this.chosen] = [spot, row];
     this.onChange();
@@ -57,7 +60,9 @@ class Board {
     );
     this.#picture.replaceChildren(
       clipped,
-      ...upTo(GRID.width).map((x) => label(x, [frame.toPixels([x, 0])[0], frame.box.height + frame.rem * 0.8], "middle")),
+      ...upTo(GRID.width).map((x) =>
+        label(x, [frame.toPixels([x, 0])[0], frame.box.height + frame.rem * 0.8], "middle"),
+      ),
       ...upTo(GRID.height).map((y) => label(y, [frame.box.x - 2, frame.toPixels([0, y])[1] + frame.rem * 0.3], "end")),
     );
     this.#placeHandles(frame, turn);
@@ -72,17 +77,28 @@ class Board {
     const [dx, dy] = [(box.width - 2 * margin) / GRID.width, (box.height - 2 * margin) / GRID.height];
     const [x0, y0] = [box.x + margin, box.height - margin];
     const toPixels = ([x, y]) => [x0 + x * dx, y0 - y * dy];
-    return { box, rem, toPixels, toGrid: ({ clientX, clientY }) => [(clientX - left - x0) / dx, (y0 - clientY + top) / dy] };
+    return {
+      box,
+      rem,
+      toPixels,
+      toGrid: ({ clientX, clientY }) => [(clientX - left - x0) / dx, (y0 - clientY + top) / dy],
+    };
   }
 
-  #spotUnder(event) {
-    const limits = [GRID.width, GRID.height];
-    return this.#frame().toGrid(event).map((value, axis) => Math.max(0, Math.min(limits[axis], Math.round(value))));
+  #spotUnder(event, grip = [0, 0]) {
+    return nearestSpot(
+      this.#frame()
+        .toGrid(event)
+        .map((value, axis) => value - grip[axis]),
+    );
   }
 
   /** On the middle line of the grid, which has more spots than there can be points. */
   #freeSpot() {
-    const spots = Array.from({ length: GRID.width + 1 }, (_, k) => [(GRID.width / 2 + k) % (GRID.width + 1), GRID.height / 2]);
+    const spots = Array.from({ length: GRID.width + 1 }, (_, k) => [
+      (GRID.width / 2 + k) % (GRID.width + 1),
+      GRID.height / 2,
+    ]);
     return spots.find((spot) => !this.points.some((point) => String(point) === String(spot)));
   }
 
@@ -94,26 +110,36 @@ class Board {
       const handle = this.#handles[row];
       const together = [...this.points.keys()].filter((other) => String(this.points[other]) === String(point));
       [handle.style.left, handle.style.top] = frame.toPixels(point).map((pixels) => `${pixels}px`);
-      handle.firstChild.textContent = together.map((other) => other + 1).join(",");
+      handle.firstChild.textContent =
+        together.length > 2 ? `\u00D7${together.length}` : together.map((other) => other + 1).join(",");
       handle.setAttribute("aria-label", `Point ${row + 1} at x ${point[0]}, y ${point[1]}`);
       for (const role of ["pivot", "median"]) handle.classList.toggle(role, together.includes(turn?.[role]));
     });
   }
 
   #newHandle(row) {
-    const handle = html("button", { type: "button", class: "handle", "aria-describedby": "board-hint" }, html("span", {}));
+    const handle = html(
+      "button",
+      { type: "button", class: "handle", "aria-describedby": "board-hint" },
+      html("span", {}),
+    );
     const choose = () => {
       this.chosen = row;
       this.#markChosen();
       this.#labelTools();
     };
     handle.addEventListener("focus", choose);
+    // A drag counts from where the point was gripped, so that a press on its rim does not move it.
+    let grip = [0, 0];
     handle.addEventListener("pointerdown", (event) => {
+      grip = this.#frame()
+        .toGrid(event)
+        .map((value, axis) => value - this.points[row][axis]);
       handle.setPointerCapture(event.pointerId);
       choose();
     });
     handle.addEventListener("pointermove", (event) => {
-      if (handle.hasPointerCapture(event.pointerId)) this.move(row, this.#spotUnder(event));
+      if (handle.hasPointerCapture(event.pointerId)) this.move(row, this.#spotUnder(event, grip));
     });
     handle.addEventListener("keydown", (event) => this.#onKey(event, row));
     return this.#root.appendChild(handle);
@@ -122,7 +148,11 @@ class Board {
   #onKey(event, row) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const by = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }[event.key];
-    if (by) this.move(row, this.points[row].map((value, axis) => value + by[axis]));
+    if (by)
+      this.move(
+        row,
+        this.points[row].map((value, axis) => value + by[axis]),
+      );
     else if (event.key === "Delete" || event.key === "Backspace") this.remove(row);
     else return;
     event.preventDefault();

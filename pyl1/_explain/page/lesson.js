@@ -25,12 +25,20 @@ function showResults(found) {
     const { line, ending, fault } = found[method];
     const [verdict, figures] = verdictOf(found[method], found.minimum);
     const words = [html("strong", {}, `${ending === "minimum" ? "\u2714" : "\u2716"} ${verdict}`), ` ${figures} `];
-    if (method === "published" && ending === "minimum" && found.mended.ending === ending && equation(line) !== equation(found.mended.line)) {
+    if (
+      method === "published" &&
+      ending === "minimum" &&
+      found.mended.ending === ending &&
+      equation(line) !== equation(found.mended.line)
+    ) {
       words.push("More than one line reaches it.");
     }
     if (fault) {
       const { number } = fault;
-      words.push(`Fault ${number}: ${faults[number].title}. `, html("a", { href: `#mend=${number}` }, "See\u00A0its\u00A0mend"));
+      words.push(
+        `Fault ${number}: ${faults[number].title}. `,
+        html("a", { href: `#mend=${number}` }, "See\u00A0its\u00A0mend"),
+      );
     }
     showResult(method, line, ending !== "minimum", ...words);
   }
@@ -38,15 +46,25 @@ function showResults(found) {
 
 /** What an iteration does, as far as its rows show. */
 function turnSentence({ pivot, median, line, sum, isBest }, before) {
-  if (pivot === null && before) return `All x are equal, so the line stays level. Point ${median + 1} takes over, and the sum is ${decimal(sum)}.`;
-  if (pivot === null) return `It starts with a level line at the median height, that of point ${median + 1}. The sum is ${decimal(sum)}.`;
+  if (pivot === null && before)
+    return `All x are equal, so the line stays level. Point ${median + 1} takes over, and the sum is ${decimal(sum)}.`;
+  if (pivot === null)
+    return `It starts with a level line at the median height, that of point ${median + 1}. The sum is ${decimal(sum)}.`;
   const start = `The pivot is point ${pivot + 1}.`;
   if (median === published.NO_ROW) return `${start} The search for the median slope reads outside its list.`;
-  if (median === pivot) return `${start} The search for the median slope returns the pivot itself, which fixes no slope.`;
-  if (!line) return `${start} The search for the median slope returns point ${median + 1}, which has the same x and so no slope.`;
+  if (median === pivot)
+    return `${start} The search for the median slope returns the pivot itself, which fixes no slope.`;
+  if (!line)
+    return `${start} The search for the median slope returns point ${median + 1}, which has the same x and so no slope.`;
   const choice = `slope is ${decimal(line[1])}, to point ${median + 1}`;
   if (!isBest) return `${start} The chosen ${choice}, with sum ${decimal(sum)}. That is not the lowest corner.`;
-  const change = !before?.line ? "is" : Math.abs(sum - before.sum) < SAME_SUM ? "stays at" : sum < before.sum ? "falls to" : "rises to";
+  const change = !before?.line
+    ? "is"
+    : Math.abs(sum - before.sum) < SAME_SUM
+      ? "stays at"
+      : sum < before.sum
+        ? "falls to"
+        : "rises to";
   return `${start} The weighted median ${choice}. The sum ${change} ${decimal(sum)}.`;
 }
 
@@ -68,7 +86,11 @@ function showTurn(result) {
   const turn = turns[lesson.turn - 1];
   const isWrong = Boolean(turn) && result.fault?.iteration === lesson.turn;
   const words = isWrong ? [html("strong", {}, `\u2716 Here it goes wrong (fault ${result.fault.number}). `)] : [];
-  if (turn) words.push(turnSentence(turn, turns[lesson.turn - 2]), lesson.turn === turns.length ? ` ${endSentence(result)}` : "");
+  if (turn)
+    words.push(
+      turnSentence(turn, turns[lesson.turn - 2]),
+      lesson.turn === turns.length ? ` ${endSentence(result)}` : "",
+    );
   else if (turns.length) words.push(`Press Next to watch the ${lesson.followed} BL1S, pivot by pivot.`);
   else words.push("There is no run to follow. Add a point.");
   byId("pivot-sentence").replaceChildren(...words);
@@ -85,18 +107,30 @@ function showTurn(result) {
 /** The sum of distances for each line that the iteration could choose. */
 function drawTurn({ pivot, median, choices }) {
   const subject = pivot === null ? "against the height of a level line" : `against the slope about point ${pivot + 1}`;
-  const weighing = pivot === null ? "median" : "median of the slopes, each weighted by its distance from the pivot in x";
+  const weighing =
+    pivot === null ? "median" : "median of the slopes, each weighted by its distance from the pivot in x";
   const caption = `Sum of distances ${subject}. The lowest corner is at the ${weighing}. \u25C6\u00A0chosen.`;
   const chosen = choices.find(({ row }) => row === median);
   // Far corners would flatten the ones that matter.
   const lowest = Math.min(...choices.map(({ sum }) => sum));
   const near = choices.filter((corner) => corner.sum <= 2.5 * lowest || corner === chosen);
-  const plot = new Plot("turn", caption, near.map(({ at }) => at), near.map(({ sum }) => sum));
+  const plot = new Plot(
+    "turn",
+    caption,
+    near.map(({ at }) => at),
+    near.map(({ sum }) => sum),
+  );
   const lineAt = (at) => (pivot === null ? [at, 0] : lineThrough(board.points[pivot], at));
   const places = [...plot.xRange, ...choices.map(({ at }) => at)].sort((one, other) => one - other);
-  plot.line(places.map((at) => [at, distances(board.points, lineAt(at))]), "fit");
+  plot.line(
+    places.map((at) => [at, distances(board.points, lineAt(at))]),
+    "fit",
+  );
   for (const { at, sum } of choices.filter((corner, k) => corner.at !== choices[k - 1]?.at)) {
-    const label = choices.filter((corner) => corner.at === at).map(({ row }) => row + 1).join(",");
+    const label = choices
+      .filter((corner) => corner.at === at)
+      .map(({ row }) => row + 1)
+      .join(",");
     plot.mark(at, sum, at === chosen?.at ? "median" : "point", label);
   }
 }
@@ -113,7 +147,10 @@ function drawSums(turns) {
   const caption = `The ${lesson.followed} code\u2019s sum after each iteration. Dashed: the minimum, ${decimal(minimum)}.`;
   const heights = [minimum, minimum + 1, ...sums.map(([, sum]) => sum)];
   const plot = new Plot("turn", caption, [1, turns.length], heights, { wholeX: true });
-  plot.line(plot.xRange.map((x) => [x, minimum]), "best");
+  plot.line(
+    plot.xRange.map((x) => [x, minimum]),
+    "best",
+  );
   plot.line(sums, "fit");
   for (const [k, sum] of sums) plot.mark(k, sum, "point");
 }
@@ -133,12 +170,20 @@ function showLesson(changes = {}) {
   showResults(found);
   showTurn(result);
   const finished = { squares: found?.squares.line, published: found?.published.line, mended: found?.mended.line };
-  board.draw(turn ? { lines: { [lesson.followed]: turn.line }, stemsTo: turn.line, turn } : { lines: finished, stemsTo: finished.mended });
+  board.draw(
+    turn
+      ? { lines: { [lesson.followed]: turn.line }, stemsTo: turn.line, turn }
+      : { lines: finished, stemsTo: finished.mended },
+  );
   const place = turn ? `&code=${lesson.followed}&pivot=${lesson.turn}` : "";
   setAddress("lesson", `#lesson=${lesson.part + 1}&points=${board.points.join(";")}${place}`);
 }
 
-function startPart(part, points = parts[part].points, changes = { followed: "published", turn: parts[part].pivot ?? 0 }) {
+function startPart(
+  part,
+  points = parts[part].points,
+  changes = { followed: "published", turn: parts[part].pivot ?? 0 },
+) {
   board.points = structuredClone(points);
   board.chosen = Math.max(0, Math.min(points.length, parts[part].move?.[0] ?? 1) - 1);
   showLesson({ part, ...changes });
@@ -149,8 +194,13 @@ function openLesson(asked) {
   const number = parseInt(asked.get("lesson"), 10);
   const part = parts[number - 1] ? number - 1 : 0;
   if (!asked.has("points")) return startPart(part);
-  const spots = asked.get("points").split(";").filter((text) => /^\d+,\d+$/.test(text));
-  const points = spots.map((text) => text.split(",").map(Number)).filter(([x, y]) => x <= GRID.width && y <= GRID.height);
+  const spots = asked
+    .get("points")
+    .split(";")
+    .filter((text) => /^\d+,\d+$/.test(text));
+  const points = spots
+    .map((text) => text.split(",").map(Number))
+    .filter(([x, y]) => x <= GRID.width && y <= GRID.height);
   const followed = asked.get("code") === "mended" ? "mended" : "published";
   startPart(part, points.slice(0, GRID.mostPoints), { followed, turn: parseInt(asked.get("pivot"), 10) });
 }
@@ -163,11 +213,18 @@ function onLessonKey(event) {
 }
 
 all("#parts button").forEach((button, part) => button.addEventListener("click", () => startPart(part)));
-for (const button of all("#followed button")) button.addEventListener("click", () => showLesson({ followed: button.value, turn: 1 }));
+for (const button of all("#followed button"))
+  button.addEventListener("click", () => showLesson({ followed: button.value, turn: 1 }));
 byId("previous-pivot").addEventListener("click", () => showLesson({ turn: lesson.turn - 1 }));
 byId("next-pivot").addEventListener("click", () => showLesson({ turn: lesson.turn + 1 }));
 byId("reset-points").addEventListener("click", () => startPart(lesson.part));
 byId("make-move").addEventListener("click", () => {
-  const { points, move: [number, ...spot] } = parts[lesson.part];
-  startPart(lesson.part, points.map((point, row) => (row + 1 === number ? spot : point)));
+  const {
+    points,
+    move: [number, ...spot],
+  } = parts[lesson.part];
+  startPart(
+    lesson.part,
+    points.map((point, row) => (row + 1 === number ? spot : point)),
+  );
 });

@@ -16,16 +16,28 @@ function drawData(run, iteration, upTo) {
   const plot = new Plot("data", caption, run.points.map(across), heights, { wholeX: !run.isCurve });
   const [low, high] = plot.xRange;
   const curve = (b) =>
-    Array.from({ length: 61 }, (_, k) => low + ((high - low) * k) / 60).map((x) => [x, b.reduceRight((sum, c) => sum * x + c)]);
+    Array.from({ length: 61 }, (_, k) => low + ((high - low) * k) / 60).map((x) => [
+      x,
+      b.reduceRight((sum, c) => sum * x + c),
+    ]);
   if (run.isCurve) plot.line(curve(run.best), "best");
   if (coef) plot.line(curve(run.isCurve ? coef : [0]), "fit");
   const isFew = run.points.length <= 15;
   for (const point of run.points) {
     const foot = run.isCurve && coef ? predicted(coef, point.x) : 0;
-    if (coef && run.points.length <= 100) plot.line([[across(point), foot], [across(point), height(point)]], "stem");
+    if (coef && run.points.length <= 100)
+      plot.line(
+        [
+          [across(point), foot],
+          [across(point), height(point)],
+        ],
+        "stem",
+      );
   }
-  const side = (point) => (height(point) < (run.isCurve ? predicted(coef ?? run.best, point.x) : 0) - 1e-9 * Math.abs(point.y) ? 1 : -1);
-  const role = (point) => (upTo === iteration && point.row === median ? "median" : pivots.includes(point.row) ? "pivot" : "point");
+  const side = (point) =>
+    height(point) < (run.isCurve ? predicted(coef ?? run.best, point.x) : 0) - 1e-9 * Math.abs(point.y) ? 1 : -1;
+  const role = (point) =>
+    upTo === iteration && point.row === median ? "median" : pivots.includes(point.row) ? "pivot" : "point";
   for (const kind of ["point", "pivot", "median"]) {
     for (const point of run.points.filter((point) => role(point) === kind)) {
       plot.mark(across(point), height(point), kind, isFew || kind !== "point" ? point.row : undefined, side(point));
@@ -54,7 +66,10 @@ function drawEdge(run, iteration, upTo) {
   const caption = `${subject}. \u25EF\u00A0lowest\u00A0corner${remark}.`;
   // Far corners would flatten the ones that matter.
   const near = corners.filter((_, k) => Math.abs(k - lowest) <= (corners.length > 9 ? 6 : 2) || k === chosen);
-  const [low, high] = padded(near.map((corner) => corner[0]), 0.12);
+  const [low, high] = padded(
+    near.map((corner) => corner[0]),
+    0.12,
+  );
   const [first, last] = [corners[0], corners.at(-1)];
   const ends = [
     [Math.min(low, first[0]), first[1] + slopes[0] * Math.min(low - first[0], 0)],
@@ -81,7 +96,10 @@ function drawDescent(run, upTo) {
   const caption = `Objective by iteration. Dashed: the exact minimum, ${short(run.minimum, 7)}.${state}`;
   const heights = [run.minimum, ...reached.map(([, y]) => y)];
   const plot = new Plot("descent", caption, [1, run.iterations.length], heights, { wholeX: true });
-  plot.line(plot.xRange.map((x) => [x, run.minimum]), "best");
+  plot.line(
+    plot.xRange.map((x) => [x, run.minimum]),
+    "best",
+  );
   const past = reached.filter(([k]) => k <= upTo);
   plot.line(past, "fit");
   for (const [k, y] of past) plot.mark(k, y, k === upTo ? "median" : "point");

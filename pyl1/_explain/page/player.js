@@ -31,7 +31,8 @@ function select(line) {
 function reveal(line) {
   const scroller = byId("scroller");
   const [view, own, block] = [scroller, line, line.closest(".block")].map((node) => node.getBoundingClientRect());
-  if (own.top >= view.top + 4 && own.bottom <= view.bottom - 4 && block.bottom <= view.bottom + block.height / 2) return;
+  if (own.top >= view.top + 4 && own.bottom <= view.bottom - 4 && block.bottom <= view.bottom + block.height / 2)
+    return;
   scroller.scrollTop += Math.max(block.top - view.top, own.bottom - view.bottom + view.height / 4);
 }
 
@@ -68,13 +69,15 @@ function showFault(fault) {
     Remedy: fault.remedy,
     Register: `docs/faults.md#fault-${fault.number}; vector ${fault.vector}`,
   };
-  byId("fault-entry").replaceChildren(...Object.entries(entry).flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]));
+  byId("fault-entry").replaceChildren(
+    ...Object.entries(entry).flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]),
+  );
   const link = (place, text) => {
     const href = `#mend=${fault.number}&place=${place + 1}&run=${run.id}`;
     return html("a", { href, title: fault.mends[place].title, "aria-current": mend?.place === place }, text);
   };
   const places = fault.mends.flatMap((_, place) => [place ? ", " : "Go to ", link(place, `place\u00A0${place + 1}`)]);
-  byId("fault-mends").replaceChildren(...(isMended ? places : [link(0, "See its mend")]));
+  byId("fault-mends").replaceChildren(...(isMended && fault.mends.length > 1 ? places : [link(0, "See its mend")]));
 }
 
 function showStep() {
@@ -87,8 +90,10 @@ function showStep() {
   byId("sentence").replaceChildren(...alarm, sentence);
   byId("sentence").classList.toggle("wrong", isWrong);
   byId("slider").value = step + 1;
-  byId("position").textContent = `Iteration ${iteration} of ${run.iterations.length}, step ${step + 1} of ${run.steps.length}`;
-  for (const [id, target] of Object.entries(moves)) byId(id).setAttribute("aria-disabled", id !== "to-fault" && within(target()) === step);
+  byId("position").textContent =
+    `Iteration ${iteration} of ${run.iterations.length}, step ${step + 1} of ${run.steps.length}`;
+  for (const [id, target] of Object.entries(moves))
+    byId(id).setAttribute("aria-disabled", id !== "to-fault" && within(target()) === step);
 
   const current = twins(lines[place].id);
   showFile(current[0].closest(".file").dataset.file);
@@ -151,7 +156,9 @@ function moveSelection(line, by) {
 function onCodeKey(event) {
   const unit = event.shiftKey ? "iteration" : "line";
   const keys = { ArrowLeft: `previous-${unit}`, ArrowRight: `next-${unit}`, Home: "first", End: "last" };
-  const move = { ...keys, PageUp: "previous-iteration", PageDown: "next-iteration", f: "to-fault", F: "to-fault" }[event.key];
+  const move = { ...keys, PageUp: "previous-iteration", PageDown: "next-iteration", f: "to-fault", F: "to-fault" }[
+    event.key
+  ];
   const by = event.target.matches(".line") && { ArrowUp: -1, ArrowDown: 1 }[event.key];
   if (move) go(moves[move]());
   if (by) moveSelection(event.target, by);

@@ -22,7 +22,7 @@ class Plot {
     this.root = byId(`${name}-picture`);
     const { width, height } = this.root.getBoundingClientRect();
     const unit = parseFloat(getComputedStyle(document.documentElement).fontSize) / 14;
-    const [[x0, x1], [y0, y1]] = [padded(xs, 0.07), padded(ys, 0.2)];
+    const [[x0, x1], [y0, y1]] = [padded(xs, 0.07), padded(ys, 0.26)];
     const yTicks = ticks(y0, y1, 6);
     const left = (10 + 6.5 * Math.max(2, ...yTicks.map((y) => short(y, 10).length))) * unit;
     const bottom = height - 18 * unit;
@@ -46,14 +46,18 @@ class Plot {
 
   line(points, kind) {
     if (!points.length) return;
-    this.area.append(svg("path", { class: kind, d: "M" + points.map(([x, y]) => `${this.x(x)} ${this.y(y)}`).join("L") }));
+    this.area.append(
+      svg("path", { class: kind, d: "M" + points.map(([x, y]) => `${this.x(x)} ${this.y(y)}`).join("L") }),
+    );
   }
 
   mark(x, y, kind, label, side = -1) {
     const [cx, cy] = [this.x(x), this.y(y)];
     const r = { point: 3, pivot: 6, median: 7.5, lowest: 10 }[kind] * this.unit;
     const diamond = `${cx - r},${cy} ${cx},${cy - r} ${cx + r},${cy} ${cx},${cy + r}`;
-    this.area.append(kind === "median" ? svg("polygon", { class: kind, points: diamond }) : svg("circle", { class: kind, cx, cy, r }));
+    this.area.append(
+      kind === "median" ? svg("polygon", { class: kind, points: diamond }) : svg("circle", { class: kind, cx, cy, r }),
+    );
     if (label === undefined) return;
     const place = { x: cx, y: cy + side * (r + 8 * this.unit) + 4 * this.unit, "text-anchor": "middle" };
     this.area.append(svg("text", { ...place, class: kind === "point" ? "" : "label" }, label));

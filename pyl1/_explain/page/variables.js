@@ -17,7 +17,12 @@ function replay(run, last) {
     }
   });
   const changed = new Set(run.steps[last][4].map(([key, index]) => (index ? `${key}/${index}` : key)));
-  return { name: stack.at(-1), scalars: scalars.get(stack.at(-1)), at: (key, index) => arrays.get(`${key}/${index}`) ?? "0", changed };
+  return {
+    name: stack.at(-1),
+    scalars: scalars.get(stack.at(-1)),
+    at: (key, index) => arrays.get(`${key}/${index}`) ?? "0",
+    changed,
+  };
 }
 
 /** Our name, then the listing's in that function or else in the run's routine. The mended code has no listing. */
@@ -44,7 +49,12 @@ function showScalars(run, { name, scalars, at, changed }) {
   byId("function").textContent = name;
   byId("scalars").replaceChildren(
     ...entries.map(([key, value, isChanged]) =>
-      html("div", { class: isChanged ? "changed" : "" }, html("dt", {}, ...named(run, name, key)), html("dd", {}, value)),
+      html(
+        "div",
+        { class: isChanged ? "changed" : "" },
+        html("dt", {}, ...named(run, name, key)),
+        html("dd", {}, value),
+      ),
     ),
   );
 }
@@ -73,20 +83,29 @@ function showOrder(run, { name, scalars, at, changed }) {
 
 function showRows(run, { name, at, changed }, pivots, median) {
   // The user's own names are never looked up.
-  const titles = [["row"], ...run.rowArrays.map((key) => named(run, name, key)), ...[...run.xNames, run.yName].map((text) => [text])];
+  const titles = [
+    ["row"],
+    ...run.rowArrays.map((key) => named(run, name, key)),
+    ...[...run.xNames, run.yName].map((text) => [text]),
+  ];
   // The mended code has too many columns for all their digits.
   const cell = (text, isChanged) =>
     html("td", { class: isChanged ? "changed" : "", title: text }, run.code === "mended" ? shortened(text) : text);
-  const rows = run.points.slice(0, run.tableRows).map(({ row, x, y }) =>
-    html(
-      "tr",
-      {},
-      html("th", { scope: "row" }, `${pivots.includes(row) ? "\u25CF" : ""}${row === median ? "\u25C6" : ""} ${row}`),
-      ...run.rowArrays.map((key) => cell(at(key, row), changed.has(`${key}/${row}`))),
-      ...[...x, y].map((value) => html("td", {}, short(value))),
-    ),
+  const rows = run.points
+    .slice(0, run.tableRows)
+    .map(({ row, x, y }) =>
+      html(
+        "tr",
+        {},
+        html("th", { scope: "row" }, `${pivots.includes(row) ? "\u25CF" : ""}${row === median ? "\u25C6" : ""} ${row}`),
+        ...run.rowArrays.map((key) => cell(at(key, row), changed.has(`${key}/${row}`))),
+        ...[...x, y].map((value) => html("td", {}, short(value))),
+      ),
+    );
+  byId("rows").replaceChildren(
+    html("tr", {}, ...titles.map((title) => html("th", { scope: "col" }, ...title))),
+    ...rows,
   );
-  byId("rows").replaceChildren(html("tr", {}, ...titles.map((title) => html("th", { scope: "col" }, ...title))), ...rows);
 }
 
 function showVariables(run, step, pivots, median) {

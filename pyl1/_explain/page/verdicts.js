@@ -24,7 +24,8 @@ function corners(points, pivot) {
 }
 
 /** By brute force, so that it owes nothing to the code that it judges. The level lines serve if all x are equal. */
-const minimumOf = (points) => Math.min(...[null, ...points].flatMap((pivot) => corners(points, pivot).map(({ sum }) => sum)));
+const minimumOf = (points) =>
+  Math.min(...[null, ...points].flatMap((pivot) => corners(points, pivot).map(({ sum }) => sum)));
 
 function leastSquares(points) {
   const mean = [0, 1].map((axis) => total(points.map((point) => point[axis])) / points.length);
@@ -63,7 +64,9 @@ function faultOf(points, { ending, turns }) {
   const slip = deciding.find(({ isBest }) => !isBest);
   if (slip) return at(slip, medianFault(points, slip));
   if (ending !== "cycle") return at(turns.at(-1), 7);
-  const first = turns.find((turn) => deciding.some(({ pivot, median }) => pivot === turn.pivot && median === turn.median));
+  const first = turns.find((turn) =>
+    deciding.some(({ pivot, median }) => pivot === turn.pivot && median === turn.median),
+  );
   return at(first, deciding.every(({ line }) => line[1] === first.line[1]) ? 8 : 9);
 }
 
@@ -71,7 +74,8 @@ function faultOf(points, { ending, turns }) {
 function medianFault(points, { pivot, median, choices }) {
   const slopes = points.map((point, row) => (row === pivot ? 0 : slopeBetween(points[pivot], point)));
   const isBest = (slope) =>
-    Number.isFinite(slope) && choices.every(({ sum }) => distances(points, lineThrough(points[pivot], slope)) < sum + SAME_SUM);
+    Number.isFinite(slope) &&
+    choices.every(({ sum }) => distances(points, lineThrough(points[pivot], slope)) < sum + SAME_SUM);
   const [hasRepeat, hasZero] = [slopes.some(Number.isNaN), choices.some(({ at }) => at === 0)];
   if (median === published.NO_ROW) return hasRepeat ? 2 : 6;
   if (isBest(slopes[median])) return 3;
