@@ -167,7 +167,7 @@ def _offer(result: MendedResult, routine: str) -> str:
         return f"{name} reaches the minimum in this precision, with {coef}"
     if result.verdict == UNPROVED:
         return f"{name} cannot prove its answer in this precision; pyl1 fit --exact gives the optimum"
-    return f"{name} gives {coef}: {result.verdict}; pyl1 fit --exact gives the optimum"
+    return f"{name} calls {coef} optimal, but the verdict is '{result.verdict}'; pyl1 fit --exact gives the optimum"
 
 
 def _coefficient(value: Fraction) -> str:

@@ -16,7 +16,7 @@ from .._listing._source import Statement
 FILES = ("lwmed", "bl1s", "bl1", "columns")
 MENDED = "mended"
 _HEADER = re.compile(r"\s*[!#] \[([^]]+)\] (.*)")
-_START = re.compile(r"\s*(?:pure )?(?:(?:integer|real\(wp\)) )?(?:function|subroutine|def) (\w+)\(")
+_START = re.compile(r"\s*(?:pure )?(?:(?:integer|logical|real\(wp\)) )?(?:function|subroutine|def) (\w+)\(")
 _END = re.compile(r"\s*end (?:function|subroutine) (\w+)")
 _ONE_LINE_IF = re.compile(r"\s*if \(.*(?<!then)$")
 # The words that only one of the languages needs, and those that the two spell differently.

@@ -18,7 +18,7 @@ ROW_ARRAYS = {
 """By the function that owns them: the arrays that have an entry for each row, other than `table`."""
 LARGEST_INVERSE_SHOWN = 5
 _OTHER_ARRAYS = ("order", "basis", "coef")
-_SHORT_ARRAYS = ("shifts", "spans", "fit", "misfit", "imbalance", "correction", "terms")
+_SHORT_ARRAYS = ("shifts", "spans", "fit", "misfit", "imbalance", "correction", "terms", "relation")
 _UNSHOWN = ("n", "m", "status", "verdict")
 _RECORDING_LINE = "record(median)"
 _PAST_THE_CUT = (

@@ -77,7 +77,8 @@ def parse_answer(output: str, precision: str) -> Answer:
         elif keyword == "dual":
             said["dual"] = (*said.get("dual", ()), *words)
         elif keyword == "status" and len(words) == 1:
-            said["status"] = words[0]
+            is_contradicted = said.get("status", words[0]) != words[0]
+            said["status"] = "given twice, differently" if is_contradicted else words[0]
     is_refusal = bool(_REFUSED.search(output.lstrip("\ufeff")))
     if is_refusal and ("coef" in said or "basis" in said):
         raise PortError("unreadable", "both an answer and 'refused'")

@@ -128,7 +128,8 @@ class Run:
 
 def applicable_cases(standard: Standard, selection: Selection, report: Report) -> list[Case]:
     """The cases to run. What was left out, and why, goes into the report."""
-    chosen, report.skipped_by_tag, report.notes = selection.choose(takes_few_rows=standard.reference == "mended")
+    mended_in = standard.precision if standard.follows_mended else None
+    chosen, report.skipped_by_tag, report.notes = selection.choose(mended_in)
     if selection.data is not None:
         chosen[0].arrays(standard.precision)  # refuses numbers that the precision cannot hold
     cases = list(filter(standard.applies_to, chosen))

@@ -13,8 +13,9 @@ from .. import golden
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.text import decode, read_bytes
-from ..golden._case import make_case
+from ..golden._case import PRECISIONS, ROUTINES, make_case
 from ..golden._random import KINDS, random_cases
+from ..golden._safeguards import SAFEGUARD, safeguard_cases
 from ..golden._vectors import require_known_tags
 
 SKIP_LIST_VERSION = 1
@@ -46,20 +47,21 @@ class Selection:
     rows: int | None
     data: Data | None
 
-    def choose(self, takes_few_rows: bool = False) -> Chosen:
+    def choose(self, mended_in: str | None = None) -> Chosen:
         """The cases that match any of the id patterns, carry any of the tags, and carry none of the tags to skip.
 
-        `takes_few_rows` admits data with fewer rows than coefficients.
+        `mended_in` is the precision, if the port is held to the mended routines. They have cases of their own, and
+        take data with fewer rows than coefficients.
         """
         patterns, wanted, unwanted = (_listed(names) for names in (self.ids, self.tags, self.skip_tags))
-        require_known_tags([*wanted, *unwanted])
+        require_known_tags({*wanted, *unwanted} - {SAFEGUARD})
         if self.data is not None:
             if patterns or wanted or unwanted or self.random or self.rows is not None:
                 raise InputError("your own data are the only case, so they go with no id, tag, random or rows")
-            return Chosen([_case_of(self.routine, self.data, takes_few_rows)], 0, [])
+            return Chosen([_case_of(self.routine, self.data, takes_few_rows=mended_in is not None)], 0, [])
         matching = [
             case
-            for case in self._candidates()
+            for case in self._candidates(mended_in)
             if (not patterns or any(fnmatchcase(case.id, pattern) for pattern in patterns))
             and (not wanted or set(wanted) & set(tags_of(case)))
         ]
@@ -69,7 +71,7 @@ class Selection:
         cases = [case for case in matching if not set(unwanted) & set(tags_of(case))]
         return Chosen(cases, len(matching) - len(cases), [f"No case was chosen by the {name}." for name in idle])
 
-    def _candidates(self) -> Iterable[golden.Case]:
+    def _candidates(self, mended_in: str | None) -> Iterable[golden.Case]:
         if inputs.whole_number(self.random, "random", 0) > MOST_RANDOM:
             raise InputError(f"at most {MOST_RANDOM:,} random cases can be asked for")
         if self.rows is not None:
@@ -82,7 +84,7 @@ class Selection:
                 )
         if self.random:
             return random_cases(self.routine, self.random, self.seed, self.rows)
-        return golden.load(self.routine)
+        return [*golden.load(self.routine), *(safeguard_cases(self.routine, mended_in) if mended_in else ())]
 
 
 def _listed(names: Names) -> list[str]:
@@ -91,7 +93,9 @@ def _listed(names: Names) -> list[str]:
 
 def tags_of(case: golden.Case) -> Sequence[str]:
     """A vector's tags, or a fresh case's kind."""
-    return case.tags if isinstance(case, golden.Vector) else [word for word in case.id.split("-") if word in KINDS]
+    if isinstance(case, golden.Vector):
+        return case.tags
+    return [word for word in case.id.split("-") if word in (*KINDS, SAFEGUARD)]
 
 
 def _case_of(routine: str, data: Data, takes_few_rows: bool) -> golden.Case:
@@ -128,7 +132,8 @@ def _decimals(cells: inputs.Cells, name: str) -> list[Any]:
 def skipped_ids(skip: SkipList) -> set[str]:
     """The ids in a skip list file, or those given."""
     ids = set(_read(skip) if isinstance(skip, str | os.PathLike) else skip)
-    known = {vector.id for vector in golden.load()} if ids else set()
+    safeguards = (case for routine in ROUTINES for each in PRECISIONS for case in safeguard_cases(routine, each))
+    known = {case.id for case in (*golden.load(), *safeguards)} if ids else set()
     if unknown := {id for id in ids - known if not re.search(r"-seed-?\d+-\d+$", id)}:
         raise InputError(f"the skip list names {min(unknown)!r}, which is not the id of a vector")
     return ids

@@ -134,6 +134,8 @@ def _numbers(precision: str | int) -> Arithmetic:
 
 def _regression(routine: str, X: Any, y: Any, engine: str, precision: str | int, trace: bool | str) -> Run:
     numbers, name = _numbers(precision), "x" if routine == "bl1s" else "X"
+    if isinstance(trace, str):
+        inputs.require_choice(trace, "trace, if it is text,", ("rows",))
     rows, columns = inputs.cells(X, name, 2).shape
     if routine == "bl1s" and columns != 1:
         raise InputError(f"a line takes one column of x, not {columns}; bl1 takes any number")

@@ -21,7 +21,8 @@ class Step:
     median : int
         The row that joins them.
     values : array or tuple
-        For each row, the distance along the edge at which the fit meets it. Empty with `trace="rows"`.
+        For each row, the distance along the edge at which the fit meets it. It is in the units of y, unless
+        the largest y is beyond about 2**16 or 2**-16 and y was scaled. Empty with `trace="rows"`.
     weights : array or tuple
         Each row's weight in the search that found the median; 0 for a row that was no candidate.
     """

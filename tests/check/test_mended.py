@@ -2,14 +2,26 @@
 
 import numpy as np
 import pytest
+from mutation.mended_slips import OF_THE_MEDIAN, OF_THE_REGRESSIONS, is_caught
+from mutation.undone_mends import edited_twin
 
 from pyl1 import InputError, classic, mended
 from pyl1.check import check_command, check_function
+from pyl1.check._standard import Standard
+from pyl1.golden._safeguards import safeguard_cases
 
 pytestmark = pytest.mark.usefixtures("fortran")
 
 OPTIONS = {"reference": "mended", "precision": "double", "shrink": 0, "timeout": None}
 LINE = [8, 6, 0], [1, 2, 2]
+# A line's one column is dependent only if it is constant, so the tests of dependence cannot matter to BL1S. For the
+# other two, a search of over 10,000 inputs found none that shows them.
+UNSEEN = {
+    ("bl1s", "single"): {"rows need not cancel", "half the noise", "multipliers unchecked"},
+    ("bl1s", "double"): {"rows need not cancel", "half the noise"},
+    ("bl1", "single"): {"shift rounded down"},
+    ("bl1", "double"): {"shift rounded down"},
+}
 
 
 def answer(X, y):
@@ -54,6 +66,34 @@ def test_one_wrong_part_fails_an_answer_that_is_otherwise_right(name, change, co
     (result,) = check_function(port, "bl1", ids="bl1-kim", **OPTIONS).results
     assert result.kind == "wrong"
     assert complaint in result.message
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.parametrize("routine", ["lwmed", "bl1s", "bl1"])
+def test_a_port_that_lacks_a_safeguard_fails(routine, precision):
+    standard, cases = Standard(routine, "faithful", precision, reference="mended"), safeguard_cases(routine, precision)
+
+    def passes(edits):
+        twin = edited_twin(edits, precision)
+        return not any(is_caught(twin, case, standard) for case in cases)
+
+    slips = OF_THE_MEDIAN if routine == "lwmed" else OF_THE_REGRESSIONS
+    assert passes([])
+    assert {name for name, edit in slips.items() if passes([edit])} == UNSEEN.get((routine, precision), set())
+
+
+def test_the_safeguards_run_only_for_a_port_of_the_mended_routines():
+    def boastful(X, y):
+        return answer(X, y) | {"status": "optimal"}
+
+    assert check_function(answer, "bl1", tags="safeguard", **OPTIONS)
+    assert not check_function(boastful, "bl1", tags="safeguard", **OPTIONS)
+    assert check_function(answer, "bl1", tags="safeguard", level="optimal", **OPTIONS).results == []
+
+
+def test_two_statuses_fail():
+    port = ["printf", "row 1\\nstatus unproved\\nstatus optimal\\n"]
+    assert not check_command(port, "lwmed", reference="mended", ids="lwmed-zero-skipped", shrink=0)
 
 
 def test_a_pass_says_what_the_port_left_out():

@@ -14,6 +14,7 @@ from support import highs_l1, l1_objective, with_ones
 
 from pyl1 import InputError, datasets, exact, golden, mended
 from pyl1._verify._mended import first_difference
+from pyl1.golden._safeguards import safeguard_cases
 from pyl1.mended import _routines
 
 ENGINES = [("fortran", "double"), ("fortran", "single"), ("python", "double"), ("python", "exact"), ("python", 80)]
@@ -81,10 +82,10 @@ def test_the_papers_data_in_rationals_and_at_many_bits(name):
 @pytest.mark.parametrize("precision", ["single", "double"])
 @pytest.mark.parametrize("routine", ["lwmed", "bl1s", "bl1"])
 def test_the_twin_has_the_fortrans_bits_at_every_step(routine, precision, fortran):
-    for vector in golden.load(routine):
-        if "large" not in vector.tags:
-            runs = (vector.run_mended(precision, engine, trace=True) for engine in ("fortran", "python"))
-            assert first_difference(*runs) is None, vector.id
+    small = [vector for vector in golden.load(routine) if "large" not in vector.tags]
+    for case in (*small, *safeguard_cases(routine, precision)):
+        runs = (case.run_mended(precision, engine, trace=True) for engine in ("fortran", "python"))
+        assert first_difference(*runs) is None, case.id
 
 
 @pytest.mark.parametrize("kind", ["normal", "integers", "indicators"])
@@ -108,6 +109,34 @@ def test_units_do_not_matter(x_unit, y_unit, fortran):
 @pytest.mark.parametrize(("x_unit", "y_unit"), [(1e-300, 1e300), (1e300, 1e-300)])
 def test_a_slope_that_no_double_holds_is_unproved(x_unit, y_unit, fortran):
     assert mended.bl1s(np.array([8, 6, 0]) * x_unit, np.array([1, 2, 2]) * y_unit).status == "unproved"
+
+
+@pytest.mark.parametrize("engine", ["fortran", "python"])
+@pytest.mark.parametrize(
+    ("X", "y", "precision"),
+    [
+        ([[0, 0], [1, 0], [0, 1], [1e16, 1e16], [1e16, 1e16]], [0, 1, -1, 1, -1], "double"),
+        ([[0, 0], [1, 0], [0, 1], [9999999, 9999999], [9999999, 9999999]], [0, 1, -1, 1, -1], "single"),
+        ([[1e20], [2], [0]], [2e20, 5, 0], "double"),
+        ([[0, 1], [2, 0], [0, 0], [0, 0]], [1e20, 5, 0, 2], "double"),
+        ([[1e20], [6], [5], [4], [0], [1]], [1e20, 12, 5, 4, 7, 9], "double"),
+        ([[1], [0], [0], [0]], [1e300, 1e-30, 2e-30, 3e-30], "double"),
+        ([[0, 0], [1e-30, 0], [2e-30, 0], [1e300, 1e300]], [0, 1, 2, 0], "double"),
+    ],
+)
+def test_a_few_huge_entries_never_get_a_poor_fit_called_optimal(X, y, precision, engine, fortran):
+    run = mended.bl1(X, y, precision=precision, engine=engine)
+    objective = l1_objective(with_ones(X), y, run.coef.tolist())
+    assert run.status == "unproved" or objective <= exact.l1(X, y).objective * Fraction(1001, 1000)
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+def test_a_column_computed_from_others_is_dependent(precision, fortran):
+    draw = np.random.default_rng(5)
+    X, y = draw.normal(size=(200, 2)) * (draw.random((200, 2)) < 0.7), draw.normal(size=200)
+    run = mended.bl1(np.column_stack([X, X @ [0.1, 0.7]]), y, precision=precision)
+    assert (run.status, run.coef[3]) == ("optimal", 0)
+    assert abs(y - run.coef[0] - X @ run.coef[1:3]).sum() == pytest.approx(highs_l1(with_ones(X), y), rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -159,6 +188,7 @@ def test_medians(values, weights, row, engine, fortran):
         (lambda: mended.bl1(np.zeros((1, 2001)), [1]), "limit"),
         (lambda: mended.bl1([1], [1], precision="exact"), "engine='python'"),
         (lambda: mended.bl1([1], [1e39], precision="single"), "too large"),
+        (lambda: mended.bl1([1], [1], trace="all"), "rows"),
         (lambda: mended.lwmed([1, 2], [1, np.inf]), "row 1"),
     ],
 )

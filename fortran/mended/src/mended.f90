@@ -14,6 +14,7 @@ module pyl1_mended
 
    integer, parameter, public :: wp = real64, optimal = 0, unproved = 1, no_memory = 2, no_row = 0
    real(wp), parameter :: zero = 0, one = 1, eps = epsilon(one), top = huge(one)
+   real(wp), parameter :: bottom = tiny(one) / eps  ! below this, rounding errors stop shrinking with the numbers
    ! How far a multiplier may pass 1, and so the share by which the minimum may be missed: 5e-10, or 8e-6 in single.
    real(wp), parameter :: slack = scale(one, -ishft(digits(one), -1) - 5)
    real(wp), parameter :: noise = 32 * eps  ! what elimination leaves of a zero, as a share of the terms that cancel
@@ -92,7 +93,7 @@ contains
          median = order(1 + mod(seed, int(listed, int64)))
          split = values(median)
 
-         ! [Mends 3, 4, 5] Weigh the rows at the split once and apart. If they hold the answer, take the heaviest.
+         ! [Mends 3, 4, 5, 9] Weigh the rows at the split once and apart. If they hold the answer, take the heaviest.
          below = zero
          tied = zero
          do place = 1, listed
@@ -138,6 +139,7 @@ contains
       integer, intent(inout), optional :: steps(:, :)  ! a column an iteration: the basis, then the row that joined it
       real(wp), intent(inout), optional :: trail(:, :)  ! a column an iteration: n values, then n weights
       integer :: j, attempt, y_shift, shifts(m)
+      logical :: intact
       real(wp), allocatable :: design(:, :), response(:)  ! the data as scaled, with a first column of ones
       real(wp), allocatable :: inverse(:, :)  ! column k is the edge that frees basis(k)
       real(wp), allocatable :: table(:, :)  ! design times inverse: each fitted value's rate along each edge
@@ -152,15 +154,17 @@ contains
       status = merge(unproved, no_memory, status == 0)
       if (status == no_memory .or. min(n, m) < 1 .or. .not. (all(abs(x) <= top) .and. all(abs(y) <= top))) return
 
-      ! [Mends 13] Bring very large or small columns nearer to 1, by powers of two.
+      ! [Mends 13] Bring very large or small columns nearer to 1, by powers of two. No bit may be lost.
+      y_shift = shift_of(y)
+      response(:) = scale(y, -y_shift)
+      intact = all(scale(response, y_shift) == y)
       shifts(1) = 0
       design(:, 1) = one
       do j = 2, m
          shifts(j) = shift_of(x(:, j - 1))
          design(:, j) = scale(x(:, j - 1), -shifts(j))
+         if (shifts(j) > 0) intact = intact .and. all(scale(design(:, j), shifts(j)) == x(:, j - 1))
       end do
-      y_shift = shift_of(y)
-      response(:) = scale(y, -y_shift)
 
       ! [Mends 2, 12] If rounding spoils the proof, start again from the true residuals.
       residual(:) = response
@@ -186,7 +190,7 @@ contains
             spans(k) = maxval(design(:, k)) - minval(design(:, k))
          end do
 
-         ! [Mends 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
+         ! [Mends 2, 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
          do k = 1, m
             largest = maxval(abs(table(:, k)))
             if (.not. largest > noise * absolute_dot(spans, inverse(:, k))) cycle
@@ -278,7 +282,8 @@ contains
 
       integer function certify() result(verdict)
          integer :: k, row, sweep
-         real(wp) :: fit(m), misfit(m), imbalance(m), correction(m), terms(m), room, objective, gap, rounding, loss
+         real(wp) :: fit(m), misfit(m), imbalance(m), correction(m), terms(m)
+         real(wp) :: room, objective, gap, rounding, loss, half
          logical :: holds
 
          ! [Mends 12] Solve the basis for the fit and the multipliers, and refine both against the data.
@@ -303,18 +308,19 @@ contains
          fit(:) = scale(coef, shifts - y_shift)
 
          ! [Certificate] The multipliers must be within bounds, and balance a dependent column to its rounding.
-         holds = all(abs(coef) <= top)
+         holds = intact .and. all(abs(coef) <= top)
          do k = 1, m
             room = eps / 2 * absolute_dot(terms, inverse(:, k))
             if (basis(k) /= no_row) room = one + slack - abs(dual(basis(k)))
             holds = holds .and. abs(correction(k)) <= room
+            if (basis(k) == no_row) holds = holds .and. cancels(k)
          end do
          dual(:) = max(-one, min(dual, one))
 
          ! [Certificate] The duality gap must be no more than rounding the coefficients explains.
          objective = zero
          gap = zero
-         rounding = zero
+         rounding = bottom
          do row = 1, n
             residual(row) = remainder(response(row), design(row, :), fit)
             loss = abs(residual(row)) - dual(row) * residual(row)
@@ -324,11 +330,30 @@ contains
          end do
          holds = holds .and. gap <= 2 * eps * rounding
 
-         ! [Certificate] It must also be small, unless the objective is as nothing beside most differences in y.
-         values(:) = slack * n * abs(response - response(basis(1)))
-         holds = holds .and. (gap <= small_gap * objective .or. count(values > objective) > count(values > zero) / 2)
+         ! [Certificate] It must also be small, unless the objective is as nothing beside most of the spread of y.
+         if (holds .and. gap > small_gap * objective) then
+            half = n * one / 2
+            row = weighted_select(response, design(:, 1), order, half)
+            values(:) = slack * n * abs(response - response(row))
+            holds = count(values > objective) > 3 * count(values > zero .and. values <= objective)
+         end if
          verdict = merge(optimal, unproved, holds)
       end function certify
+
+      logical function cancels(k)
+         integer, intent(in) :: k
+         integer :: row
+         real(wp) :: sizes(m), relation(m), left
+
+         ! [Certificate] A dependent column must cancel in each row, so that a few huge rows cannot hide the others.
+         sizes(:) = maxval(abs(design), 1)
+         relation(:) = merge(inverse(:, k), zero, abs(inverse(:, k)) * sizes > slack * sizes(k))
+         cancels = .true.
+         do row = 1, n
+            left = abs(remainder(zero, design(row, :), relation))
+            if (dual(row) /= zero) cancels = cancels .and. left <= slack * absolute_dot(design(row, :), relation)
+         end do
+      end function cancels
 
       subroutine record(median)
          integer, intent(in) :: median

@@ -19,6 +19,7 @@ class Routines(NamedTuple):
 def module(wp: Kind) -> Routines:
     array, exponent, scale = wp.array, wp.exponent, wp.scale
     zero, one, top = wp.real(0), wp.real(1), wp.huge()
+    bottom = wp.least_with_all_digits()
     eps, slack, splitter = zero, zero, one
     if wp.digits is not None:
         eps = wp.real(Fraction(2) ** (1 - wp.digits))
@@ -79,7 +80,7 @@ def module(wp: Kind) -> Routines:
             median = order[1 + seed % listed]
             split = values[median]
 
-            # [Mends 3, 4, 5] Weigh the rows at the split once and apart. If they hold the answer, take the heaviest.
+            # [Mends 3, 4, 5, 9] Weigh the rows at the split once and apart. If they hold the answer, take the heaviest.
             below = zero
             tied = zero
             for place in span(1, listed):
@@ -129,7 +130,7 @@ def module(wp: Kind) -> Routines:
                 inverse[k, k] = one
                 spans[k] = maxval(design[:, k]) - minval(design[:, k])
 
-            # [Mends 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
+            # [Mends 2, 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
             for k in span(1, m):
                 largest = maxval(abs(table[:, k]))
                 if not largest > noise * absolute_dot(spans, inverse[:, k]):
@@ -235,18 +236,20 @@ def module(wp: Kind) -> Routines:
             fit[:] = scale(coef, shifts - y_shift)
 
             # [Certificate] The multipliers must be within bounds, and balance a dependent column to its rounding.
-            holds = all(abs(coef) <= top)
+            holds = intact and all(abs(coef) <= top)
             for k in span(1, m):
                 room = eps / 2 * absolute_dot(terms, inverse[:, k])
                 if basis[k] != no_row:
                     room = one + slack - abs(dual[basis[k]])
                 holds = holds and abs(correction[k]) <= room
+                if basis[k] == no_row:
+                    holds = holds and cancels(k)
             dual[:] = maximum(-one, minimum(dual, one))
 
             # [Certificate] The duality gap must be no more than rounding the coefficients explains.
             objective = zero
             gap = zero
-            rounding = zero
+            rounding = bottom
             for row in span(1, n):
                 residual[row] = remainder(response[row], design[row, :], fit)
                 loss = abs(residual[row]) - dual[row] * residual[row]
@@ -256,25 +259,44 @@ def module(wp: Kind) -> Routines:
                     rounding = rounding + absolute_dot(design[row, :], fit)
             holds = holds and gap <= 2 * eps * rounding
 
-            # [Certificate] It must also be small, unless the objective is as nothing beside most differences in y.
-            values[:] = slack * n * abs(response - response[basis[1]])
-            holds = holds and (gap <= small_gap * objective or count(values > objective) > count(values > zero) // 2)
+            # [Certificate] It must also be small, unless the objective is as nothing beside most of the spread of y.
+            if holds and gap > small_gap * objective:
+                half = n * one / 2
+                row, half = weighted_select(response, design[:, 1], order, half)
+                values[:] = slack * n * abs(response - response[row])
+                holds = count(values > objective) > 3 * count((values > zero) & (values <= objective))
             verdict = merge(optimal, unproved, holds)
             return verdict
+
+        def cancels(k: int) -> bool:
+            sizes, relation = array(m), array(m)
+
+            # [Certificate] A dependent column must cancel in each row, so that a few huge rows cannot hide the others.
+            sizes[:] = maxval(abs(design), 1)
+            relation[:] = merge(inverse[:, k], zero, abs(inverse[:, k]) * sizes > slack * sizes[k])
+            cancels = True
+            for row in span(1, n):
+                left = abs(remainder(zero, design[row, :], relation))
+                if dual[row] != zero:
+                    cancels = cancels and left <= slack * absolute_dot(design[row, :], relation)
+            return cancels
 
         def record(median: int) -> None:
             if iterations <= trace.room:
                 kept: Any = (values[1:].tolist(), weights[1:].tolist()) if trace.whole else ([], [])
                 trace.steps.append(([*basis[1:].tolist(), median], *kept))
 
-        # [Mends 13] Bring very large or small columns nearer to 1, by powers of two.
+        # [Mends 13] Bring very large or small columns nearer to 1, by powers of two. No bit may be lost.
+        y_shift = shift_of(y)
+        response[:] = scale(y, -y_shift)
+        intact = all(scale(response, y_shift) == y)
         shifts[1] = 0
         design[:, 1] = one
         for j in span(2, m):
             shifts[j] = shift_of(x[:, j - 1])
             design[:, j] = scale(x[:, j - 1], -shifts[j])
-        y_shift = shift_of(y)
-        response[:] = scale(y, -y_shift)
+            if shifts[j] > 0:
+                intact = intact and all(scale(design[:, j], shifts[j]) == x[:, j - 1])
 
         # [Mends 2, 12] If rounding spoils the proof, start again from the true residuals.
         residual[:] = response

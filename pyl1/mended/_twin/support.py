@@ -25,6 +25,12 @@ class Kind:
     def huge(self) -> Any:
         return math.inf if self.dtype is object else np.finfo(self.dtype).max
 
+    def least_with_all_digits(self) -> Any:
+        """Fortran's tiny / epsilon."""
+        if self.dtype is object:
+            return self.real(0)
+        return np.finfo(self.dtype).smallest_normal / np.finfo(self.dtype).eps
+
     def array(self, *shape: int) -> Array:
         return np.full([length + 1 for length in shape], self.real(0), dtype=self.dtype)
 
@@ -58,8 +64,10 @@ def count(mask: Array) -> int:
     return int(np.count_nonzero(mask[1:]))
 
 
-def maxval(array: Array) -> Any:
-    """It passes over a NaN, as gfortran does."""
+def maxval(array: Array, dimension: int | None = None) -> Any:
+    """It passes over a NaN, as gfortran does. With dimension 1, it gives that of each column."""
+    if dimension:
+        return np.array([maxval(column) for column in array.T], dtype=array.dtype)
     return max(array[1:]) if array.dtype == object else np.fmax.reduce(array[1:])
 
 

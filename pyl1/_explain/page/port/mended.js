@@ -9,6 +9,7 @@ const mended = (() => {
 
   const NO_ROW = -1;
   const EPS = Number.EPSILON;
+  const BOTTOM = 2 ** -1022 / EPS; // below this, rounding errors stop shrinking with the numbers
   const SLACK = 2 ** -31; // how far a multiplier may pass 1, and so the share by which the minimum may be missed
   const NOISE = 32 * EPS; // what elimination leaves of a zero, as a share of the terms that cancel
   const SAFE_PIVOT = 1 / 16; // of its column's largest entry, so that errors grow little
@@ -29,7 +30,7 @@ const mended = (() => {
       median = listed[seed % listed.length];
       const split = values[median];
 
-      // [Mends 3, 4, 5] Weigh the rows at the split once and apart. If they hold the answer, take the heaviest.
+      // [Mends 3, 4, 5, 9] Weigh the rows at the split once and apart. If they hold the answer, take the heaviest.
       let [below, tied] = [0, 0];
       for (const row of listed) {
         if (values[row] < split) below += weights[row];
@@ -82,12 +83,14 @@ const mended = (() => {
    * Each of the `steps` holds an iteration's pivots and median. A dependent column gets coef 0 and basis NO_ROW.
    */
   function bl1(x, y) {
-    // [Mends 13] Bring very large or small columns nearer to 1, by powers of two.
+    // [Mends 13] Bring very large or small columns nearer to 1, by powers of two. No bit may be lost.
     const columns = [y.map(() => 1), ...x];
     const [n, m] = [y.length, columns.length];
     const [shifts, yShift] = [columns.map(shiftOf), shiftOf(y)];
     const design = columns.map((column, j) => column.map((entry) => scale(entry, -shifts[j])));
     const response = y.map((entry) => scale(entry, -yShift));
+    const scalesBack = (scaled, shift, given) => scaled.every((entry, row) => scale(entry, shift) === given[row]);
+    const isIntact = scalesBack(response, yShift, y) && design.every((own, j) => scalesBack(own, shifts[j], columns[j]));
 
     let inverse; // column k is the edge that frees basis[k]
     let table; // design times inverse: each fitted value's rate along each edge
@@ -111,7 +114,7 @@ const mended = (() => {
       basis = design.map(() => NO_ROW);
       const spans = design.map((column) => largest(column) - smallest(column));
 
-      // [Mends 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
+      // [Mends 2, 10, 12] Take a median along each column in turn, unless the earlier ones have cancelled it.
       for (let k = 0; k < m; k++) {
         const sizes = table[k].map(Math.abs);
         const most = largest(sizes);
@@ -219,13 +222,13 @@ const mended = (() => {
       // [Certificate] The multipliers must be within bounds, and balance a dependent column to its rounding.
       const isFeasible = basis.every((row, k) => {
         const room = row === NO_ROW ? (EPS / 2) * absoluteDot(terms, inverse[k]) : 1 + SLACK - Math.abs(dual[row]);
-        return Math.abs(correction[k]) <= room;
+        return Math.abs(correction[k]) <= room && (row !== NO_ROW || cancels(k));
       });
       dual = dual.map(withinOne);
 
       // [Certificate] The duality gap must be no more than rounding the coefficients explains.
       residual = response.map((entry, row) => remainder(entry, rowOf(design, row), fit));
-      let [objective, gap, rounding] = [0, 0, 0];
+      let [objective, gap, rounding] = [0, 0, BOTTOM];
       residual.forEach((entry, row) => {
         const loss = Math.abs(entry) - dual[row] * entry;
         objective += Math.abs(entry);
@@ -234,11 +237,21 @@ const mended = (() => {
       });
       const isExplained = gap <= 2 * EPS * rounding;
 
-      // [Certificate] It must also be small, unless the objective is as nothing beside most differences in y.
-      const differences = response.map((entry) => SLACK * n * Math.abs(entry - response[basis[0]]));
-      const countAbove = (bound) => differences.filter((difference) => difference > bound).length;
-      const isSmall = gap <= SMALL_GAP * objective || countAbove(objective) > countAbove(0) / 2;
-      return coef.every(Number.isFinite) && isFeasible && isExplained && isSmall;
+      // [Certificate] It must also be small, unless the objective is as nothing beside most of the spread of y.
+      const middle = response[weightedSelect(response, design[0], n / 2).median];
+      const distances = response.map((entry) => SLACK * n * Math.abs(entry - middle));
+      const countAbove = (bound) => distances.filter((distance) => distance > bound).length;
+      const isPerfect = countAbove(objective) > 3 * (countAbove(0) - countAbove(objective));
+      const isSmall = gap <= SMALL_GAP * objective || isPerfect;
+      return isIntact && coef.every(Number.isFinite) && isFeasible && isExplained && isSmall;
+    }
+
+    /** [Certificate] A dependent column must cancel in each row, so that a few huge rows cannot hide the others. */
+    function cancels(k) {
+      const sizes = design.map((column) => largest(column.map(Math.abs)));
+      const relation = inverse[k].map((entry, j) => (Math.abs(entry) * sizes[j] > SLACK * sizes[k] ? entry : 0));
+      const isCancelled = (entries) => Math.abs(remainder(0, entries, relation)) <= SLACK * absoluteDot(entries, relation);
+      return dual.every((multiplier, row) => multiplier === 0 || isCancelled(rowOf(design, row)));
     }
   }
 
