@@ -21,7 +21,7 @@ _END = re.compile(r"\s*end (?:function|subroutine) (\w+)")
 _ONE_LINE_IF = re.compile(r"\s*if \(.*(?<!then)$")
 # The words that only one of the languages needs, and those that the two spell differently.
 _SYNTAX = {"do", "while", "if", "then", "else", "elif", "call", "exit", "break", "cycle", "continue", "for", "in"}
-_SYNTAX |= {"span", "True", "vector", "mod", "int", "int64"}
+_SYNTAX |= {"span", "True", "true", "vector", "mod", "int", "int64"}
 _IN_FORTRAN = {"maximum": "max", "minimum": "min"}
 _SILENT = ("else:", "while True:")
 

@@ -24,7 +24,7 @@ OF_THE_REGRESSIONS = {
     "rows need not cancel": ("holds = holds and cancels(k)", "pass"),
     "gap unchecked": ("holds = holds and gap <= 2 * eps * rounding", "pass"),
     "a large gap allowed": ("if holds and gap > small_gap * objective:", "if False:"),
-    "no perfect fits": ("holds = count(values > objective) >", "holds = 0 >"),
+    "no perfect fits": ("holds = 4 * count(values > objective) >", "holds = 0 >"),
     "shift rounded down": ("int(exponent(maxval(abs(column))) / 16)", "(exponent(maxval(abs(column))) // 16)"),
     "a strict test of the pivot": (">= safe_pivot * largest", "> safe_pivot * largest"),
     "half the noise": ("32 * eps, one / 16", "16 * eps, one / 16"),

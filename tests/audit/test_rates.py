@@ -37,6 +37,7 @@ def outcome_by_highs(case, precision):
     return OPTIMAL if objective <= (1 + SAME_OBJECTIVE) * highs_l1(design, y) else ABOVE
 
 
+@pytest.mark.exhaustive
 def test_the_page_at_the_listings_own_settings_agrees_with_highs():
     found = Counter(outcome_by_highs(problem(THREE_DECIMALS, 1000, 5, number), "single") for number in range(200))
     assert table("outcomes")[THREE_DECIMALS, "single"][:-2] == [str(found[outcome]) for outcome in OUTCOMES]

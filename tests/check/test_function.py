@@ -26,6 +26,7 @@ def test_each_form_of_answer(port):
 
 
 @pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.exhaustive
 def test_a_right_solver_is_optimal_on_every_vector_and_the_listing_is_not(precision):
     options = {"level": "optimal", "precision": precision, "timeout": None, "shrink": 0}
     assert check_function(lambda X, y: exact.l1(X, y).coef, "bl1", **options).ok

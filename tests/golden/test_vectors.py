@@ -108,6 +108,7 @@ def test_the_set_is_large_small_and_explained():
     assert sum(path.stat().st_size for path in (ROOT / "golden").rglob("*")) < 3_000_000
 
 
+@pytest.mark.exhaustive
 def test_regenerating_changes_nothing(paper):
     done = subprocess.run([sys.executable, ROOT / "scripts/regenerate_golden.py", "--check"], capture_output=True)
     assert done.returncode == 0, done.stderr

@@ -32,6 +32,7 @@ def integer_vectors(monkeypatch):
     monkeypatch.setattr(golden, "load", lambda folder: some)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_thousand_fresh_problems_and_half_of_the_vectors(cli, paper, fortran, monkeypatch, seed):
     half = golden.load()[seed - 1 :: 2]  # the two runs together meet every vector

@@ -152,10 +152,11 @@ def test_a_broken_mended_routine_fails(cli, monkeypatch, fortran, wrong, message
 
 
 def test_the_workers_return_every_result_in_order_and_pass_on_an_error():
+    others = set(multiprocessing.active_children())
     assert list(results_in_order(lambda place: place**2, 101)) == [place**2 for place in range(101)]
     with pytest.raises(ZeroDivisionError):
         list(results_in_order(lambda place: 1 / (place - 70), 101))
-    assert multiprocessing.active_children() == []
+    assert set(multiprocessing.active_children()) <= others
 
 
 @pytest.mark.parametrize(

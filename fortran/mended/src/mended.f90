@@ -335,7 +335,7 @@ contains
             half = n * one / 2
             row = weighted_select(response, design(:, 1), order, half)
             values(:) = slack * n * abs(response - response(row))
-            holds = count(values > objective) > 3 * count(values > zero .and. values <= objective)
+            holds = 4_int64 * count(values > objective) > 3_int64 * count(values > zero)
          end if
          verdict = merge(optimal, unproved, holds)
       end function certify

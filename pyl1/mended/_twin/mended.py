@@ -264,7 +264,7 @@ def module(wp: Kind) -> Routines:
                 half = n * one / 2
                 row, half = weighted_select(response, design[:, 1], order, half)
                 values[:] = slack * n * abs(response - response[row])
-                holds = count(values > objective) > 3 * count((values > zero) & (values <= objective))
+                holds = 4 * count(values > objective) > 3 * count(values > zero)
             verdict = merge(optimal, unproved, holds)
             return verdict
 

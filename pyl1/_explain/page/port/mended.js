@@ -241,7 +241,7 @@ const mended = (() => {
       const middle = response[weightedSelect(response, design[0], n / 2).median];
       const distances = response.map((entry) => SLACK * n * Math.abs(entry - middle));
       const countAbove = (bound) => distances.filter((distance) => distance > bound).length;
-      const isPerfect = countAbove(objective) > 3 * (countAbove(0) - countAbove(objective));
+      const isPerfect = 4 * countAbove(objective) > 3 * countAbove(0);
       const isSmall = gap <= SMALL_GAP * objective || isPerfect;
       return isIntact && coef.every(Number.isFinite) && isFeasible && isExplained && isSmall;
     }
