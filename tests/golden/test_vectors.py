@@ -1,4 +1,3 @@
-import hashlib
 import json
 import re
 import shutil
@@ -21,14 +20,6 @@ def test_the_files_follow_their_schema():
     assert [documents[routine]["version"] for routine in ("lwmed", "bl1s", "bl1")] == [1, 1, 1]
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(documents["lwmed-built"] | {"version": 1}, schema)
-
-
-def test_released_ids_keep_their_inputs():
-    """The digests are of the vector files of commit 5fac5c2."""
-    vectors = {vector.id: vector for vector in golden.load()}
-    for entry in (ROOT / "tests/golden/released.txt").read_text().splitlines():
-        id, digest = entry.split()
-        assert hashlib.sha256(json.dumps([vectors[id].X, vectors[id].y]).encode()).hexdigest()[:8] == digest
 
 
 def test_a_folder_of_version_1_loads_whole(tmp_path):

@@ -9,7 +9,7 @@ from support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 
-FIT, AUDIT = (Path(__file__).with_name(f"{kind}-version-1.json") for kind in ("fit", "audit"))
+FIT, AUDIT = (ROOT / f"tests/released/proof-1-{kind}.json" for kind in ("fit", "audit"))
 
 # The median of 0, 1 and 5, and their midrange, worked out by hand.
 MEDIAN = {"loss": "l1", "tau": "1/2", "objective": "5", "coef": ["1"], "dual": ["-1", "0", "1"]}
