@@ -11,7 +11,7 @@ from timing import SECONDS_OF_REPEATS, timed
 
 import pyl1
 from pyl1._base.inputs import Floats
-from pyl1._solver.hinges import with_ones
+from pyl1._solver.program import with_ones
 
 Timing = tuple[float, Floats]
 

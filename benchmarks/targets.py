@@ -16,8 +16,8 @@ from timing import apart, timed
 
 import pyl1
 from pyl1._base.inputs import Floats
-from pyl1._reader import Request, read_table
-from pyl1._solver.hinges import with_ones
+from pyl1._data.reader import Request, read_table
+from pyl1._solver.program import with_ones
 
 Row = tuple[str, str, str]
 EXAMPLE_PORT = Path(__file__).resolve().parents[1] / "examples" / "port.c"

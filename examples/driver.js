@@ -12,7 +12,7 @@ const answerers = new Map([
   ["mended", answerMended],
 ]);
 if (!answerers.has(reference)) fail("usage: node driver.js published|mended [FILE.js]");
-const port = require(file ? path.resolve(file) : `../pyl1/_explain/page/port/${reference}.js`);
+const port = require(file ? path.resolve(file) : `../pyl1/_tools/explain/page/port/${reference}.js`);
 
 function fail(message) {
   console.error(message);

@@ -11,28 +11,25 @@ from ._base.errors import ConvergenceError, InputError, NotCompiledWarning, Rank
 
 if TYPE_CHECKING:
     from ._base.levels import Level
-    from ._curve import CurveFit, fit_curve
-    from ._fit import Fit, fit, rlsad, sli
-    from ._imsl import LnormResult, lnorm_regress
-    from ._median import weighted_median
-    from ._resampling import Bootstrap
+    from ._models import Bootstrap, Fit, LnormResult, fit, lnorm_regress, rlsad, sli, weighted_median
+    from ._models.curve import CurveFit, fit_curve
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import pyl1` stays quick.
 _SUBMODULES = ("check", "classic", "datasets", "exact", "golden", "mended", "sklearn")
 _HOMES = {
-    "Bootstrap": "._resampling",
-    "CurveFit": "._curve",
-    "Fit": "._fit",
-    "LnormResult": "._imsl",
-    "fit_curve": "._curve",
-    "lnorm_regress": "._imsl",
+    "Bootstrap": "._models.resampling",
+    "CurveFit": "._models.curve",
+    "Fit": "._models",
+    "LnormResult": "._models.imsl",
+    "fit_curve": "._models.curve",
+    "lnorm_regress": "._models.imsl",
     "Level": "._base.levels",
-    "fit": "._fit",
-    "rlsad": "._fit",
-    "sli": "._fit",
-    "weighted_median": "._median",
+    "fit": "._models",
+    "rlsad": "._models",
+    "sli": "._models",
+    "weighted_median": "._models.median",
 }
 
 __all__ = [

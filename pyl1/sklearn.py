@@ -11,7 +11,7 @@ except ImportError as error:
     raise ImportError("pyl1.sklearn needs scikit-learn 1.6 or later: pip install scikit-learn") from error
 
 from ._base.inputs import Floats, real_number
-from ._fit import fit
+from ._models import fit
 
 __all__ = ["L1Regressor"]
 

@@ -20,7 +20,7 @@ from joblib import Parallel, delayed
 
 import pyl1
 from pyl1._solver import folding, l1, native
-from pyl1._solver.hinges import Hinges, Status, Vertex, with_ones
+from pyl1._solver.program import Program, Status, Vertex, with_ones
 
 
 class Size(NamedTuple):
@@ -70,7 +70,7 @@ def watching_routes() -> Iterator[set[str]]:
 
         return mock.patch.object(module, name, watched)
 
-    def whole(vertex: Vertex, _: Any, problem: Hinges, *rest: Any) -> str | None:
+    def whole(vertex: Vertex, _: Any, problem: Program, *rest: Any) -> str | None:
         is_solved = vertex.status == Status.SOLVED
         return "working set" if is_solved and uses_working_set(len(problem.y), problem.width) else None
 

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 import click
 
 from pyl1 import golden
-from pyl1._audit import Fault, audit, faults, objective_at_basis
 from pyl1._base.numerals import digits
 from pyl1._base.shipped import MENDED_FORTRAN
+from pyl1._tools.audit import Fault, audit, faults, objective_at_basis
 from pyl1.golden._case import make_case, routine_for, row_list
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, objective_at
 from pyl1.golden._random import Dice

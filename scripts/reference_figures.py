@@ -2,7 +2,7 @@
 
 Usage: .venv/bin/python scripts/reference_figures.py [SECTION ...] [--jobs N]
 
-It rewrites those sections, or all of them, in pyl1/_reproduce/reference.json.
+It rewrites those sections, or all of them, in pyl1/_tools/reproduce/reference.json.
 """
 
 import itertools
@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from reference_solvers import Floats, Problem
 
 ROOT = Path(__file__).resolve().parents[1]
-RECORD = ROOT / "pyl1/_reproduce/reference.json"
+RECORD = ROOT / "pyl1/_tools/reproduce/reference.json"
 
 RUNS = 10_000
 """For each simulated cell and for the bootstrap."""

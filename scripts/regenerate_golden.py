@@ -12,7 +12,7 @@ import click
 from built_vectors import RECIPES, built_cases
 
 from pyl1 import datasets, exact
-from pyl1._listing import Listing
+from pyl1._tools.listing import Listing
 from pyl1.golden import Case, Optimum, Vector
 from pyl1.golden._case import PRECISIONS, ROUTINES, make_case, routine_for
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge

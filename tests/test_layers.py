@@ -1,6 +1,7 @@
 """Imports point downward, and only the command line prints."""
 
 import ast
+import graphlib
 import importlib.util
 
 import pytest
@@ -10,33 +11,63 @@ import pyl1
 
 LAYERS = [
     {"_base"},
-    {"classic", "exact", "datasets", "_median", "_resampling"},
+    {"datasets", "_data"},
+    {"classic", "exact", "_data.reader"},
     {"_solver", "mended"},
-    {"_fit"},
-    {"_curve", "_imsl", "sklearn", "golden", "_reader"},
-    {"_listing", "_audit", "check"},
-    {"_verify", "_explain", "_reproduce", "_proof"},
+    {"_models"},
+    {"_models.curve", "sklearn", "golden"},
+    {"_tools.listing", "_tools.audit", "check"},
+    {"_tools.verify", "_tools.explain", "_tools.reproduce", "_tools.proof"},
     {"_cli"},
     {"__main__"},
 ]
-HEIGHTS = {name: height for height, names in enumerate(LAYERS) for name in names}
-MODULES = sorted(set((ROOT / "pyl1").rglob("*.py")) - {ROOT / "pyl1/__init__.py"})
+HEIGHTS = {f"pyl1.{name}": height for height, names in enumerate(LAYERS) for name in names}
+MODULES = sorted(set((ROOT / "pyl1").rglob("*.py")) - {ROOT / "pyl1/__init__.py", ROOT / "pyl1/_tools/__init__.py"})
 
 
-def imported_parts(path):
+def name_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def package_of(module):
+    return max((name for name in HEIGHTS if f"{module}.".startswith(f"{name}.")), key=len)
+
+
+def imported_modules(path):
+    """Wherever the import stands: in a function or under TYPE_CHECKING too."""
     package = ".".join(path.relative_to(ROOT).parts[:-1])
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        names = [alias.name for alias in getattr(node, "names", ()) if isinstance(alias, ast.alias)]
         if isinstance(node, ast.ImportFrom):
             home = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            names = [f"{home}.{name}" for name in names]
-        yield from (name.split(".")[1] for name in names if name.startswith("pyl1.") and name != "pyl1.__version__")
+            for alias in node.names:
+                yield f"{home}.{alias.name}" if f"{home}.{alias.name}" in NAMES else home
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+NAMES = set(map(name_of, MODULES))
+IMPORTS = {name_of(path): set(imported_modules(path)) & NAMES for path in MODULES}
+CROSSINGS = [(user, used) for user in IMPORTS for used in IMPORTS[user] if package_of(user) != package_of(used)]
 
 
 def test_imports_point_downward():
-    for path in MODULES:
-        own = path.relative_to(ROOT / "pyl1").parts[0].removesuffix(".py")
-        assert [part for part in imported_parts(path) if part != own and HEIGHTS[part] >= HEIGHTS[own]] == [], path
+    assert len(CROSSINGS) > 100
+    assert [(user, used) for user, used in CROSSINGS if HEIGHTS[package_of(used)] >= HEIGHTS[package_of(user)]] == []
+
+
+def test_a_package_is_entered_through_its_init():
+    """A public package's `__init__.py` is its promise to users, so what only pyl1 needs is in `_internal.py`."""
+    doors = {*HEIGHTS, *(f"{name}._internal" for name in HEIGHTS)}
+    entries = [(user, used) for user, used in CROSSINGS if not user.startswith(package_of(used))]
+    assert [(user, used) for user, used in entries if used not in doors and package_of(used) != "pyl1._base"] == []
+
+
+def test_no_files_import_each_other():
+    graphlib.TopologicalSorter(IMPORTS).prepare()  # raises, and names the circle
+
+
+def test_a_module_of_a_private_package_has_no_underscore():
+    assert [name for name in NAMES if name.startswith("pyl1._") and name.count("._") > 1] == []
 
 
 def test_only_the_command_line_uses_click():

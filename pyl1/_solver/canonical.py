@@ -10,8 +10,8 @@ from .._base.levels import Level, find_levels
 from .condensed import Condensed
 from .face import is_plainly_unique, rounding_of
 from .frame import null_space
-from .hinges import EPS, Hinges
 from .minimax import Minimax, Reference, find_reference
+from .program import EPS, Program
 from .solution import Solution
 from .spread import has_wide_range
 from .substitutes import sli_in_rationals
@@ -22,7 +22,7 @@ _SWAMPING_RATIO = 2.0**24
 _WORST_REFERENCE = 2.0**28
 
 
-def solve_sli(problem: Hinges) -> Solution:
+def solve_sli(problem: Program) -> Solution:
     """The fit whose residual sizes, sorted from the largest, come first in dictionary order."""
     minimax = Minimax(problem)
     frame = minimax.frame
@@ -108,7 +108,7 @@ def revise(solution: Solution) -> Solution:
     return replace(solution, coef=coef, fitted=solution.fitted + move, residuals=residuals, basis=basis, unique=False)
 
 
-def _revise_in_rationals(problem: Hinges, solution: Solution) -> Solution:
+def _revise_in_rationals(problem: Program, solution: Solution) -> Solution:
     from .rational_face import rlsad_in_rationals  # FLINT is slow to import
 
     return rlsad_in_rationals(problem, solution)

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.inputs import Floats, Rows
 from .face import Face
 from .frame import MILD_CANCELLATION, weighted_column_sums
-from .hinges import EPS, Hinges, Vertex
+from .program import EPS, Program, Vertex
 
 _FEWEST_ROWS = 2000
 _NEAR_ROWS_OF_A_COLUMN = 24
@@ -24,7 +24,7 @@ class Condensed:
     face: Face
     rows: Rows | slice
 
-    def __init__(self, problem: Hinges, vertex: Vertex) -> None:
+    def __init__(self, problem: Program, vertex: Vertex) -> None:
         self.problem, self.vertex = problem, vertex
         self.batch = _NEAR_ROWS_OF_A_COLUMN * problem.width
         is_large = len(problem.y) > max(_FEWEST_ROWS, 8 * self.batch)
@@ -99,7 +99,7 @@ class Condensed:
         weights = np.concatenate([near.row_weights(), np.zeros(m)])
         sides = np.concatenate([vertex.sides[rows], np.zeros(m, vertex.sides.dtype)])
         return Face(
-            Hinges(X, False, y, weights, problem.low, problem.high, pull),
+            Program(X, False, y, weights, problem.low, problem.high, pull),
             replace(vertex, basis=np.searchsorted(rows, vertex.basis), sides=sides),
             float(np.linalg.norm(far_dual)),
         )

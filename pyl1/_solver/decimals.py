@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._base.inputs import Cells, Floats
-from .hinges import EPS
+from .program import EPS
 
 # With more digits, most doubles would pass for a decimal.
 _DIGITS = 14

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.inputs import Cells, Floats
 from .frame import weighted_column_sums
-from .hinges import Hinges
+from .program import Program
 
 # A column is balanced when its sum is within this share of its terms, which is well above that sum's own rounding.
 _IMBALANCE = 2.0**-40
@@ -18,7 +18,7 @@ _IMBALANCE = 2.0**-40
 _MOST_STEPS = 40
 
 
-def balanced_dual(problem: Hinges, dual: Floats, basis: Cells, columns: Sequence[int]) -> Floats:
+def balanced_dual(problem: Program, dual: Floats, basis: Cells, columns: Sequence[int]) -> Floats:
     """Refines the basis rows' multipliers until X'dual is small against the terms of every column.
 
     The dual comes back as it was if that fails.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._base.inputs import Cells, Floats
-from .frame import Frame, accurate_residuals, weighted_column_sums
-from .hinges import EPS, Hinges, Vertex
+from .frame import OrthonormalBasis, accurate_residuals, weighted_column_sums
+from .program import EPS, Program, Vertex
 
 _LEAST_BLUR = 1e-11
 _MOST_DOUBT = 1e-4
@@ -16,7 +16,7 @@ def rounding_of(values: Floats) -> Floats:
     return EPS * sizes * ((values != np.rint(values)) | (sizes > 2.0**53))
 
 
-def is_plainly_unique(problem: Hinges, vertex: Vertex) -> bool:
+def is_plainly_unique(problem: Program, vertex: Vertex) -> bool:
     """Whether every multiplier is well inside its bounds, which settles the matter without a pass over the data."""
     shares = vertex.basis_dual / (1.0 if problem.weights is None else problem.weights[vertex.basis])
     return bool((np.minimum(shares - problem.low, problem.high - shares) > 3 * _MOST_DOUBT).all())
@@ -29,8 +29,8 @@ class Face:
     If the last m rows stand in for many others, `unseen` is the length of those others' multipliers.
     """
 
-    def __init__(self, problem: Hinges, vertex: Vertex, unseen: float = 0.0) -> None:
-        self.frame = frame = Frame(problem.X, problem.intercept)
+    def __init__(self, problem: Program, vertex: Vertex, unseen: float = 0.0) -> None:
+        self.frame = frame = OrthonormalBasis(problem.X, problem.intercept)
         basis, weights = vertex.basis, problem.row_weights()
         self.is_degenerate = len(basis) != frame.rank
         """Whether the columns are too close to dependent for doubles to tell."""

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from .._base.inputs import Cells, Floats, Rows
-from .hinges import Hinges, Status, Vertex
 from .native import solve_whole, table
+from .program import Program, Status, Vertex
 
 _CELLS_OF_A_CHUNK = 1 << 19
 _MOST_THREADS = 8
@@ -28,12 +28,12 @@ def sample_size(rows: int, width: int) -> int:
     return int(0.6 * (rows * width) ** (2 / 3))
 
 
-def is_worth_folding(problem: Hinges) -> bool:
+def is_worth_folding(problem: Program) -> bool:
     rows = len(problem.y)
     return rows > 25_000 and rows > 12 * sample_size(rows, problem.width)
 
 
-def solve_folded(module: ModuleType, problem: Hinges) -> Vertex:
+def solve_folded(module: ModuleType, problem: Program) -> Vertex:
     n, m = len(problem.y), problem.width
     weights = None if problem.weights is None else np.ascontiguousarray(problem.weights)
     problem = replace(problem, y=np.ascontiguousarray(problem.y), weights=weights)
@@ -61,7 +61,7 @@ def _draws() -> Floats:
 class _Guide:
     """The rough fit, and how far rows typically lie from it."""
 
-    def __init__(self, module: ModuleType, problem: Hinges) -> None:
+    def __init__(self, module: ModuleType, problem: Program) -> None:
         n = len(problem.y)
         self.count = sample_size(n, problem.width)
         gap = n / self.count
@@ -90,7 +90,7 @@ class _Guide:
         return float(self.scores[int(share * len(self.scores))])
 
 
-def _solve_band(module: ModuleType, problem: Hinges, guide: _Guide, share: float) -> Vertex | None:
+def _solve_band(module: ModuleType, problem: Program, guide: _Guide, share: float) -> Vertex | None:
     """None if the band is too narrow."""
     n, arguments = len(problem.y), table(problem)
     sides = np.empty(n, dtype=np.int8)
@@ -127,7 +127,7 @@ def _solve_band(module: ModuleType, problem: Hinges, guide: _Guide, share: float
     return None
 
 
-def _unfold(problem: Hinges, sides: Cells, rows: Rows) -> Floats:
+def _unfold(problem: Program, sides: Cells, rows: Rows) -> Floats:
     """Moves the rows into the band, and returns their part of the pull."""
     part = problem.take(rows)
     pull = part.slopes(sides[rows]) @ part.design()
@@ -140,7 +140,7 @@ def _failure(status: Status) -> Vertex:
     return Vertex(nothing, nothing, nothing, None, nothing, nothing, nothing, math.nan, status=status)
 
 
-def _by_chunks(problem: Hinges, work: Callable[[int, int], Any]) -> list[Any]:
+def _by_chunks(problem: Program, work: Callable[[int, int], Any]) -> list[Any]:
     """The chunks depend on the problem's size alone, so the sums are the same for any number of threads."""
     n = len(problem.y)
     count = math.ceil(n * (problem.width + 2) / _CELLS_OF_A_CHUNK)

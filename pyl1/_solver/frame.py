@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._base.inputs import Floats
-from .hinges import EPS, with_ones
+from .program import EPS, with_ones
 
 MILD_CANCELLATION = 2.0**8
 # Beside a row this many times their size, other rows keep under half of their digits.
@@ -15,7 +15,7 @@ _ROWS_OF_A_SHORT_SUM = 128
 _LEADING_BITS = np.uint64(2**64 - 2**27)
 
 
-class Frame:
+class OrthonormalBasis:
     """Z = A[:, columns] T is orthonormal, and accurate in each entry however badly A is conditioned.
 
     The columns are those that do not depend on earlier ones, to within the rounding of the data.
@@ -43,7 +43,7 @@ class Frame:
         self.exponents = exponents[self.columns]
         self.weights: Floats | float = 1.0 if weights is None else weights
         if weights is not None:
-            weighted = Frame(self.Z * weights[:, None], False, check_rank=False)
+            weighted = OrthonormalBasis(self.Z * weights[:, None], False, check_rank=False)
             if weighted.rank < self.rank:
                 raise FloatingPointError("the weights span too wide a range")
             self.Z, self.T = weighted.Z, np.ldexp(self.T, -weighted.exponents) @ weighted.T
@@ -153,7 +153,7 @@ def _rank_with_huge_rows_shrunk(A: Floats) -> int:
         return 0
     excess = (np.abs(A) / units).max(axis=1)
     shifts = np.frexp(excess)[1] * (excess > _HUGE_ROW)
-    return Frame(np.ldexp(A, -shifts[:, None]), False, check_rank=False).rank
+    return OrthonormalBasis(np.ldexp(A, -shifts[:, None]), False, check_rank=False).rank
 
 
 def small_size(sizes: Floats) -> float:

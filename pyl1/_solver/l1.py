@@ -13,15 +13,15 @@ import numpy as np
 from .._base.compiled import warn_once_of_substitute
 from . import native
 from .folding import is_worth_folding, solve_folded
-from .frame import Frame, accurate_residuals, small_size, unit_of
-from .hinges import Hinges, Vertex
+from .frame import OrthonormalBasis, accurate_residuals, small_size, unit_of
+from .program import Program, Vertex
 from .substitutes import solve_by_highs, solve_in_rationals
 
 # Residuals at the start of this share of a row's terms are rounded at 2^-88 of them, about twice the precision.
 _CLOSE_START = 2.0**-36
 
 
-def solve_directly(problem: Hinges) -> Vertex | None:
+def solve_directly(problem: Program) -> Vertex | None:
     """Route 1. None if it proves nothing, as when a number is not finite."""
     module = native.library()
     if module is None:
@@ -30,17 +30,17 @@ def solve_directly(problem: Hinges) -> Vertex | None:
     return None if vertex.status else vertex
 
 
-def solve_well_conditioned(problem: Hinges) -> Vertex | None:
+def solve_well_conditioned(problem: Program) -> Vertex | None:
     if native.library() is not None:
         return solve_directly(problem)
     warn_once_of_substitute("HiGHS")
     return solve_by_highs(problem)
 
 
-def solve_carefully(problem: Hinges, near: Vertex | None) -> tuple[Vertex, Sequence[int]]:
+def solve_carefully(problem: Program, near: Vertex | None) -> tuple[Vertex, Sequence[int]]:
     """Routes 2 and 3, for finite data. Also returns the independent columns. `near` is route 1's imprecise answer."""
     with np.errstate(all="ignore"):
-        frame = Frame(problem.X, problem.intercept)
+        frame = OrthonormalBasis(problem.X, problem.intercept)
         vertex = None if frame.is_doubtful or not frame.rank else _refine(problem, frame, near)
     if vertex is not None:
         return vertex, frame.columns.tolist()
@@ -52,7 +52,7 @@ def solve_carefully(problem: Hinges, near: Vertex | None) -> tuple[Vertex, Seque
     return replace(vertex, coef=coef), frame.columns[kept].tolist()
 
 
-def _refine(problem: Hinges, frame: Frame, near: Vertex | None, may_repeat: bool = True) -> Vertex | None:
+def _refine(problem: Program, frame: OrthonormalBasis, near: Vertex | None, may_repeat: bool = True) -> Vertex | None:
     weights = problem.row_weights()
     weight_unit = unit_of(weights)
     framed = replace(problem, X=frame.Z, intercept=False, weights=weights / weight_unit)

@@ -11,8 +11,8 @@ import numpy as np
 
 from .._base.errors import ConvergenceError
 from .._base.inputs import Floats
-from .frame import Frame, null_space
-from .hinges import EPS, Hinges
+from .frame import OrthonormalBasis, null_space
+from .program import EPS, Program
 from .solution import Solution
 
 DEFAULT_EPS = 100 * EPS
@@ -27,9 +27,9 @@ def p_norm(values: Floats, weights: Floats, p: float) -> float:
     return float(largest * np.sum((sizes / largest) ** p) ** (1 / p)) if largest else 0.0
 
 
-def solve_lp(problem: Hinges, p: float, eps: float = DEFAULT_EPS) -> Solution:
+def solve_lp(problem: Program, p: float, eps: float = DEFAULT_EPS) -> Solution:
     """Minimises (sum w |r|^p)^(1/p). It stops when no residual changes by more than eps of their scale."""
-    frame, weights = Frame(problem.X, problem.intercept), problem.row_weights()
+    frame, weights = OrthonormalBasis(problem.X, problem.intercept), problem.row_weights()
     scaled, residuals = frame.least_squares(problem.y)
     rounding = EPS * (np.abs(problem.y).max() + np.abs(scaled).sum())
     descent = _Descent(frame.Z, np.zeros_like(residuals), weights / weights.max())

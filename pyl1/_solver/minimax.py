@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.inputs import Floats, Rows
-from .frame import Frame, accurate_residuals, independent_rows, small_size, unit_of
-from .hinges import EPS, Hinges, Vertex
+from .frame import OrthonormalBasis, accurate_residuals, independent_rows, small_size, unit_of
 from .l1 import solve_well_conditioned
+from .program import EPS, Program, Vertex
 from .solution import Solution
 from .substitutes import solve_in_rationals
 
@@ -35,9 +35,9 @@ class Reference:
     iterations: int
 
 
-def band_program(A: Floats, y: Floats, signs: Floats) -> Hinges:
+def band_program(A: Floats, y: Floats, signs: Floats) -> Program:
     pull = np.append(np.zeros(A.shape[1]), -1.0)
-    return Hinges(np.column_stack([A * signs[:, None], np.ones(len(y))]), False, y * signs, None, 0.0, 2.0, pull)
+    return Program(np.column_stack([A * signs[:, None], np.ones(len(y))]), False, y * signs, None, 0.0, 2.0, pull)
 
 
 def find_reference(Z: Floats, target: Floats) -> Reference:
@@ -70,9 +70,9 @@ def _largest(values: Floats, count: int) -> Rows:
 class Minimax:
     """Minimises max(w |r|)."""
 
-    def __init__(self, problem: Hinges) -> None:
+    def __init__(self, problem: Program) -> None:
         self.problem, self.weights = problem, problem.row_weights()
-        self.frame = frame = Frame(problem.X, problem.intercept, problem.weights)
+        self.frame = frame = OrthonormalBasis(problem.X, problem.intercept, problem.weights)
         if frame.is_doubtful:
             raise FloatingPointError("rounding hides the rank")
         self.scaled, self.target = frame.least_squares(problem.y)
@@ -121,7 +121,7 @@ class Minimax:
         fitted, columns = self.problem.y - residuals, frame.columns.tolist()
         return Solution(coef, fitted, residuals, error, found.iterations, columns, basis, witness, dual)
 
-    def _witness(self) -> tuple[Hinges, Vertex]:
+    def _witness(self) -> tuple[Program, Vertex]:
         """The program on the caller's numbers, cut down to the reference and the rows that may tie with it."""
         frame, found = self.frame, self.reference
         edge = found.error * (1 - 1e-6) - 2**12 * self.rounding
@@ -137,6 +137,6 @@ class Minimax:
         return program, Vertex(coef, np.arange(frame.rank + 1), found.shares, None, sides, unused, unused, 0.0)
 
 
-def solve_minimax(problem: Hinges) -> Solution:
+def solve_minimax(problem: Program) -> Solution:
     minimax = Minimax(problem)
     return minimax.solution(minimax.reference.step)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.compiled import extension, interruptibly
 from .._base.inputs import Floats
-from .hinges import Hinges, Status, Vertex
+from .program import Program, Status, Vertex
 
 _UNIT_WEIGHT = np.ones(1)
 _OPERATIONS_OF_A_LONG_CALL = 10**8
@@ -22,7 +22,7 @@ def library() -> ModuleType | None:
     return (features.get("AVX2") and features.get("FMA3") and extension("solver_avx2")) or extension("solver")
 
 
-def table(problem: Hinges) -> tuple[Any, ...]:
+def table(problem: Program) -> tuple[Any, ...]:
     """The leading arguments of every Fortran routine. X is passed as its memory and two strides, not as a copy."""
     X = problem.X
     rows, columns = X.shape
@@ -39,7 +39,7 @@ def table(problem: Hinges) -> tuple[Any, ...]:
 
 
 def solve_whole(
-    module: ModuleType, problem: Hinges, start: Floats | None = None, rough: bool = False, folded_size: float = 0.0
+    module: ModuleType, problem: Program, start: Floats | None = None, rough: bool = False, folded_size: float = 0.0
 ) -> Vertex:
     """With every row in memory. Only the status means anything, unless it is SOLVED."""
     rows, columns = problem.X.shape

@@ -7,16 +7,14 @@ import numpy as np
 from flint import fmpq
 
 from .._base.inputs import Floats, Rows
-from ..exact._face import Face
-from ..exact._quadratic import least_squares_within
-from ..exact._rational import Matrix, Vector, column, fraction, matrix, unit_vectors
-from .hinges import Hinges
+from ..exact._internal import Face, Matrix, Vector, column, fraction, least_squares_within, matrix, unit_vectors
+from .program import Program
 from .solution import Solution
 from .substitutes import as_doubles
 from .tall_program import TallMinimax, TallProgram
 
 
-def is_unique_in_rationals(problem: Hinges, solution: Solution, is_minimax: bool) -> bool:
+def is_unique_in_rationals(problem: Program, solution: Solution, is_minimax: bool) -> bool:
     """Whether the L1, quantile or minimax problem has one optimum. Its columns must be independent."""
     program: TallProgram
     if is_minimax:
@@ -28,7 +26,7 @@ def is_unique_in_rationals(problem: Hinges, solution: Solution, is_minimax: bool
     return other == vertex.coef
 
 
-def rlsad_in_rationals(problem: Hinges, solution: Solution) -> Solution:
+def rlsad_in_rationals(problem: Program, solution: Solution) -> Solution:
     """Of all L1 optima, the one with the least sum of squares. `solution` is the floating-point L1 fit."""
     columns = list(range(problem.width) if solution.columns is None else solution.columns)
     program = _l1_program(problem, solution, columns)
@@ -68,7 +66,7 @@ def _least_squares(face: Face, moments: Matrix) -> Vector:
     return face.point(least_squares_within(gram.tolist(), aim.entries(), face.walls, face.slack))
 
 
-def _l1_program(problem: Hinges, solution: Solution, columns: Sequence[int]) -> TallProgram:
+def _l1_program(problem: Program, solution: Solution, columns: Sequence[int]) -> TallProgram:
     assert solution.witness is not None
     design, vertex = problem.design()[:, columns], solution.witness[1]
     order = _nearest_first(design, vertex.residuals, vertex.basis)

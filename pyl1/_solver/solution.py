@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .._base.inputs import Cells, Floats
 from .._base.levels import Level
-from .hinges import Hinges, Vertex
+from .program import Program, Vertex
 
 
 @dataclass(slots=True)
@@ -18,7 +18,7 @@ class Solution:
     columns: Sequence[int] | None
     """The columns that do not depend on earlier ones; None for all."""
     basis: Cells
-    witness: tuple[Hinges, Vertex] | None
+    witness: tuple[Program, Vertex] | None
     """A linear program with the same optima, and its solution. None if the optimum is unique at full rank."""
     dual: Floats | None = None
     """None if it is the witness's."""

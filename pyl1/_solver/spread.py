@@ -8,7 +8,7 @@ ordinary values are lost in the span of the column, so that is what is measured.
 import numpy as np
 
 from .._base.inputs import Cells, Floats, Rows
-from .hinges import Hinges
+from .program import Program
 
 # A multiplier is a ratio of determinants of x, so its margin can shrink as a power of the range: the cube of this
 # limit is about where the margin meets its error bound.
@@ -23,7 +23,7 @@ _PROBES = 256
 _QUICK_PROBES = 16
 
 
-def has_wide_range(problem: Hinges, basis: Cells) -> bool:
+def has_wide_range(problem: Program, basis: Cells) -> bool:
     """Whether tau, y, the weights or a column of X is too wide. A huge y outside the basis counts only by its sign."""
     n = len(problem.y)
     rows = np.concatenate([basis, np.arange(0, n, n // _PROBES + 1)])
@@ -35,7 +35,7 @@ def has_wide_range(problem: Hinges, basis: Cells) -> bool:
     return any(_is_wide(_distinct(column, rows), _WIDEST_X, not problem.intercept) for column in problem.X.T)
 
 
-def has_huge_basis_row(problem: Hinges, basis: Cells) -> bool:
+def has_huge_basis_row(problem: Program, basis: Cells) -> bool:
     """Whether the basis holds an x or y far larger than others in its column. It reads few rows, so as to be quick."""
     stride = len(problem.y) // _QUICK_PROBES + 1
     for values in (problem.X, problem.y):

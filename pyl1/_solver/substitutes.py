@@ -12,14 +12,14 @@ from .._base.inputs import Floats
 from .._base.levels import Level
 from .decimals import as_integers
 from .frame import accurate_residuals, independent_rows
-from .hinges import EPS, Hinges, Vertex
+from .program import EPS, Program, Vertex
 from .solution import Solution
 
 if TYPE_CHECKING:
-    from ..exact._problem import Data
+    from ..exact._internal import Data
 
 
-def solve_by_highs(problem: Hinges) -> Vertex | None:
+def solve_by_highs(problem: Program) -> Vertex | None:
     """For a design that is well conditioned. HiGHS only suggests the vertex; None if it cannot then be proved."""
     from scipy.optimize import linprog
 
@@ -58,7 +58,7 @@ def solve_by_highs(problem: Hinges) -> Vertex | None:
     return Vertex(coef, basis, bounded, None, sides, A @ coef, residuals, objective, error, found.nit)
 
 
-def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
+def solve_in_rationals(problem: Program) -> tuple[Vertex, list[int]]:
     """The exact optimum, rounded, and the independent columns. It always ends, and is always right."""
     from ..exact import _rational, _simplex
 
@@ -72,7 +72,7 @@ def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
     columns = _rational.independent_columns(rows, problem.width)
     pull = exactly(np.zeros(len(columns)) if problem.pull is None else problem.pull[columns])
     low, high = ([slope * w for w in weights] for slope in exactly(np.array([problem.low, problem.high])))
-    best = _simplex.minimise(_simplex.Program([[row[j] for j in columns] for row in rows], y, low, high, pull))
+    best = _simplex.minimise(_simplex.RationalProgram([[row[j] for j in columns] for row in rows], y, low, high, pull))
     coef, basis, dual = np.zeros(problem.width), np.array(best.basis, dtype=np.intp), rounded(best.dual)
     coef[columns] = rounded(best.coef)
     sides = np.array([1 if d == top else -1 for d, top in zip(best.dual, high, strict=True)], dtype=np.int8)
@@ -82,18 +82,18 @@ def solve_in_rationals(problem: Hinges) -> tuple[Vertex, list[int]]:
     return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective), columns
 
 
-def minimax_in_rationals(problem: Hinges, sequential: bool) -> Solution:
+def minimax_in_rationals(problem: Program, sequential: bool) -> Solution:
     """Of the numbers at face value, for when doubles cannot tell the rank or find the minimum."""
-    from ..exact._problem import Problem, read_data
+    from ..exact._internal import Problem, read_data
 
     data = read_data(problem.design(), problem.y, False, problem.weights)
     found = _exact_solution("sli" if sequential else "minimax", data)
     return replace(found, columns=Problem(data).kept_columns)
 
 
-def sli_in_rationals(problem: Hinges, columns: Sequence[int]) -> Solution:
+def sli_in_rationals(problem: Program, columns: Sequence[int]) -> Solution:
     """SLI on the independent columns, read as decimals so that the data's ties hold."""
-    from ..exact._problem import read_data
+    from ..exact._internal import read_data
 
     numerators, denominator = as_integers(np.column_stack([problem.design()[:, columns], problem.y]))
     table = numerators * Fraction(1, denominator)
@@ -105,7 +105,7 @@ def sli_in_rationals(problem: Hinges, columns: Sequence[int]) -> Solution:
 
 def _exact_solution(method: str, data: "Data") -> Solution:
     from .. import exact
-    from ..exact._checker import dot
+    from ..exact._internal import dot
 
     options = {"weights": data.weights} if method == "minimax" else {}
     best = getattr(exact, method)(data.design, data.y, intercept=False, **options)

@@ -11,11 +11,21 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from .._base.inputs import Cells, Floats, Rows
-from ..exact._face import Face, optimal_face
-from ..exact._rational import Matrix, Vector, column, fraction, independent_columns
-from ..exact._simplex import Program, UnboundedError, Vertex, minimise
+from ..exact._internal import (
+    Face,
+    Matrix,
+    RationalProgram,
+    UnboundedError,
+    Vector,
+    Vertex,
+    column,
+    fraction,
+    independent_columns,
+    minimise,
+    optimal_face,
+)
 from .decimals import as_integers
-from .hinges import EPS
+from .program import EPS
 from .substitutes import as_doubles
 
 # Enough for the simplex to mend a near miss without a second round.
@@ -85,7 +95,7 @@ class TallProgram:
             return None, []
         y, weights = [fmpq(entry, denominator) for entry in numerators[:, -1]], self._rationals(self.weights[self.near])
         low, high = [(self._high - 2) * w for w in weights], [self._high * w for w in weights]
-        program = Program(rows, y, low, high, self._linear_term())
+        program = RationalProgram(rows, y, low, high, self._linear_term())
         try:
             vertex = minimise(program, np.searchsorted(self.near, self.basis).tolist())
         except UnboundedError:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .condensed import Condensed
 from .face import is_plainly_unique
-from .hinges import EPS, Hinges, Vertex
+from .program import EPS, Program, Vertex
 from .solution import Solution
 from .spread import has_huge_basis_row, has_wide_range
 
@@ -14,7 +14,7 @@ _CLEARANCE = 32 * EPS
 _WORST_BASIS = 2.0**40
 
 
-def is_unique_by_multipliers(problem: Hinges, vertex: Vertex) -> bool:
+def is_unique_by_multipliers(problem: Program, vertex: Vertex) -> bool:
     """The test of an L1 or quantile fit that needs no pass over the data. False means only that it cannot tell.
 
     A huge row in the basis can leave other rows within rounding of the fit and on the wrong side, and the multipliers
@@ -23,7 +23,7 @@ def is_unique_by_multipliers(problem: Hinges, vertex: Vertex) -> bool:
     return is_plainly_unique(problem, vertex) and not has_huge_basis_row(problem, vertex.basis)
 
 
-def is_unique_by_clearance(problem: Hinges, vertex: Vertex, columns: list[int] | slice = slice(None)) -> bool:
+def is_unique_by_clearance(problem: Program, vertex: Vertex, columns: list[int] | slice = slice(None)) -> bool:
     """The same test beside huge rows: the multipliers hold if no other row is within rounding of the fit."""
     if not is_plainly_unique(problem, vertex):
         return False
@@ -41,7 +41,7 @@ def is_unique_by_clearance(problem: Hinges, vertex: Vertex, columns: list[int] |
     return bool(np.count_nonzero(is_clear) == len(design) - len(basis))
 
 
-def is_unique(problem: Hinges, solution: Solution, is_minimax: bool) -> bool:
+def is_unique(problem: Program, solution: Solution, is_minimax: bool) -> bool:
     """For an L1, quantile or minimax fit of independent columns. Ties count to within the rounding of the data."""
     assert solution.witness is not None
     with np.errstate(all="ignore"):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..classic._numbers import DTYPES
+from ..classic._internal import DTYPES
 from ..golden import Vector
-from ..golden._case import row_list
+from ..golden._internal import row_list
 from ._protocol import request
 
 VERSION = 1

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .. import mended
-from ..classic._numbers import DTYPES
-from ..golden._case import row_list, to_bits
+from ..classic._internal import DTYPES
+from ..golden._internal import row_list, to_bits
 from ._bits import worst_difference
 from ._protocol import Answer, Steps, read_numbers
 from ._result import Result

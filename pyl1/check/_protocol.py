@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
-from ..classic._numbers import DTYPES, Hardware
+from ..classic._internal import DTYPES, Hardware
 from ..golden import Case
-from ..golden._case import make_case
+from ..golden._internal import make_case
 
 _DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.A)
 _SPECIAL = re.compile(r"([-+]?(?:nan|inf))(?:inity|\(\w*\))?")

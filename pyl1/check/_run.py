@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from .._base.progress import Progress
 from ..golden import Case
-from ..golden._optimality import verdict
+from ..golden._internal import verdict
 from ._diagnosis import look_for_slips, size_hint
 from ._mended import unchecked_parts
 from ._port import LateFault, RunningPort

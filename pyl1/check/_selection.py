@@ -13,10 +13,16 @@ from .. import golden
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.text import decode, read_bytes
-from ..golden._case import PRECISIONS, ROUTINES, make_case
-from ..golden._random import KINDS, random_cases
-from ..golden._safeguards import SAFEGUARD, safeguard_cases
-from ..golden._vectors import require_known_tags
+from ..golden._internal import (
+    KINDS,
+    PRECISIONS,
+    ROUTINES,
+    SAFEGUARD,
+    make_case,
+    random_cases,
+    require_known_tags,
+    safeguard_cases,
+)
 
 SKIP_LIST_VERSION = 1
 MOST_RANDOM = 1_000_000

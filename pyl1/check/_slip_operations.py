@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.inputs import Cells
-from ..classic._numbers import DTYPES, Hardware
-from ..classic._twin.support import Vector
+from ..classic._internal import DTYPES, Hardware, Vector
 
 _WIDER = {"single": np.float64, "double": np.longdouble}
 

@@ -8,10 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.inputs import Cells
-from ..classic._engines import TWIN, Twin
-from ..classic._numbers import DTYPES
+from ..classic._internal import DTYPES, TWIN, Twin
 from ..golden import Case, Outcome
-from ..golden._case import outcome_of, to_bits
+from ..golden._internal import outcome_of, to_bits
 from ._protocol import as_sent, rounded
 from ._slip_operations import Operations
 from ._slips import Slip

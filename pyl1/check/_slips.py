@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..golden._case import PRECISIONS, ROUTINES
+from ..golden._internal import PRECISIONS, ROUTINES
 
 Edit = tuple[str, str]
 """A regular expression and its replacement, which may call a method of `_slip_operations.Operations`."""

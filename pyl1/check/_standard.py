@@ -13,10 +13,20 @@ import numpy as np
 from .. import mended
 from .._base.errors import InputError
 from .._base.inputs import require_choice
-from ..classic._numbers import DTYPES
+from ..classic._internal import DTYPES
 from ..golden import Case, Outcome, Vector
-from ..golden._case import PRECISIONS, ROUTINES, bounded_run, outcome_of, row_list, to_bits
-from ..golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge
+from ..golden._internal import (
+    ABOVE,
+    OPTIMAL,
+    PRECISIONS,
+    ROUTINES,
+    UNDECIDED,
+    Judge,
+    bounded_run,
+    outcome_of,
+    row_list,
+    to_bits,
+)
 from . import _mended
 from ._bits import worst_difference
 from ._protocol import Answer, PortError, Refusal, Steps

@@ -6,10 +6,7 @@ from typing import Any
 
 from .._base.shipped import CLASSIC_TWIN
 from ..classic import Run
-from ..classic._engines import Twin, run_lwmed, run_regression
-from ..classic._numbers import Hardware
-from ..classic._twin import support
-from ..classic._twin.support import no_row
+from ..classic._internal import Hardware, Twin, no_row, run_lwmed, run_regression, support
 
 
 def twin_source() -> str:

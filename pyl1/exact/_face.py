@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ._rational import Vector, independent_columns, matrix, moved
-from ._simplex import Program, UnboundedError, Vertex, minimise
+from ._simplex import RationalProgram, UnboundedError, Vertex, minimise
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Face:
             price *= price
 
 
-def optimal_face(program: Program, vertex: Vertex) -> Face:
+def optimal_face(program: RationalProgram, vertex: Vertex) -> Face:
     """By complementary slackness, a residual may leave zero only on the side where its dual is at its bound."""
     m = len(vertex.basis)
     sides = [(d == high) - (d == low) for d, low, high in zip(vertex.dual, program.low, program.high, strict=True)]
@@ -62,9 +62,9 @@ def optimal_face(program: Program, vertex: Vertex) -> Face:
     return Face(vertex.coef, directions, [list(wall) for wall in nearest], list(nearest.values()))
 
 
-def hinge_program(walls: list[Vector], limits: Vector, price: int, pull: Vector) -> Program:
+def hinge_program(walls: list[Vector], limits: Vector, price: int, pull: Vector) -> RationalProgram:
     """Charges `price` for each unit by which walls[i] . t exceeds limits[i]. The walls must have full rank."""
-    return Program(walls, limits, [fmpq(-price)] * len(walls), [fmpq(0)] * len(walls), pull)
+    return RationalProgram(walls, limits, [fmpq(-price)] * len(walls), [fmpq(0)] * len(walls), pull)
 
 
 def is_feasible(walls: list[Vector], limits: Vector) -> bool:

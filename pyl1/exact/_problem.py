@@ -10,7 +10,7 @@ from flint import fmpq
 from .._base import inputs
 from .._base.errors import InputError
 from ._rational import Rational, Vector, fraction, independent_columns, rationals
-from ._simplex import Program
+from ._simplex import RationalProgram
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,12 @@ class Problem:
         self.y = rationals(data.y[i] for i in self.kept_rows)
         self.weights = rationals(data.weights[i] for i in self.kept_rows)
 
-    def l1_program(self, tau: Fraction) -> Program:
+    def l1_program(self, tau: Fraction) -> RationalProgram:
         down, up = rationals([2 * tau - 2, 2 * tau])
         low, high = [down * w for w in self.weights], [up * w for w in self.weights]
-        return Program(self.rows, self.y, low, high, [fmpq(0)] * self.rank)
+        return RationalProgram(self.rows, self.y, low, high, [fmpq(0)] * self.rank)
 
-    def minimax_program(self) -> Program:
+    def minimax_program(self) -> RationalProgram:
         rows = [[w * entry for entry in row] for w, row in zip(self.weights, self.rows, strict=True)]
         return band_program(rows, [w * value for w, value in zip(self.weights, self.y, strict=True)])
 
@@ -92,12 +92,12 @@ class Problem:
         return [place_of[row] for row in wanted if row in place_of]
 
 
-def band_program(rows: list[Vector], y: Vector) -> Program:
+def band_program(rows: list[Vector], y: Vector) -> RationalProgram:
     """Minimises t, the last coefficient. The first n hinges charge 2 a unit for a residual above t, and the rest for
     one below -t, so at the optimum none is in force."""
     both = [[sign * entry for entry in row] + [fmpq(1)] for sign in (1, -1) for row in rows]
     pull = [fmpq(0)] * len(rows[0]) + [fmpq(-1)]
-    return Program(both, y + [-value for value in y], [fmpq(0)] * len(both), [fmpq(2)] * len(both), pull)
+    return RationalProgram(both, y + [-value for value in y], [fmpq(0)] * len(both), [fmpq(2)] * len(both), pull)
 
 
 def _spread(values: Sequence[Rational], places: list[int], length: int) -> tuple[Fraction, ...]:

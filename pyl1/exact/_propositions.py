@@ -23,7 +23,7 @@ from ._rational import (
     times,
     unit_vectors,
 )
-from ._simplex import Program, UnboundedError, minimise
+from ._simplex import RationalProgram, UnboundedError, minimise
 
 
 def proposition1(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
@@ -71,7 +71,7 @@ def _is_outweighed(pull: Vector, rows: list[Vector]) -> bool:
     zeros, ones = [fmpq(0)] * len(rows), [fmpq(1)] * len(rows)
     kept = [[row[j] for j in columns] for row in rows]
     try:
-        minimise(Program(kept, zeros, [-one for one in ones], ones, [pull[j] for j in columns]))
+        minimise(RationalProgram(kept, zeros, [-one for one in ones], ones, [pull[j] for j in columns]))
     except UnboundedError:
         return False
     return True

@@ -21,7 +21,7 @@ _ROWS_WORTH_A_WARM_START = 40
 
 
 @dataclass(frozen=True)
-class Program:
+class RationalProgram:
     rows: list[Vector]
     """X, of full column rank."""
     y: Vector
@@ -42,7 +42,7 @@ class UnboundedError(ArithmeticError):
     """The pull outweighs the hinges in some direction."""
 
 
-def minimise(program: Program, start: Sequence[int] = (), nudges: Sequence[int] | None = None) -> Vertex:
+def minimise(program: RationalProgram, start: Sequence[int] = (), nudges: Sequence[int] | None = None) -> Vertex:
     """An optimal vertex. `start` lists the rows to try first for the basis."""
     n, m = len(program.rows), len(program.pull)
     if nudges is None:
@@ -98,7 +98,9 @@ def _steepest(descents: list[int], excess: dict[int, Rational], inverse: Matrix,
     return max(descents, key=lambda j: excess[j] ** 2 / lengths[j, j])
 
 
-def _search(program: Program, residuals: list[Vector], rates: Vector, above: list[bool], fall: Rational | None) -> int:
+def _search(
+    program: RationalProgram, residuals: list[Vector], rates: Vector, above: list[bool], fall: Rational | None
+) -> int:
     """The row at which the objective stops falling along an edge, or with `fall` None the first row met."""
     kinks = sorted(
         (residuals[i][0] / rate, residuals[i][1] / rate, i)

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 
 from .._base.inputs import Cells, Floats, Rows
 from ._rational import Vector, column, fraction, independent_columns, independent_rows, matrix
-from ._simplex import Program, UnboundedError, minimise
+from ._simplex import RationalProgram, UnboundedError, minimise
 from ._warm_start import guess_basis
 
 # The first working set. From a right guess the basis alone would do; the rest lets the simplex mend a near miss.
@@ -81,7 +81,7 @@ def _solve_near_rows(
     linear_term = [fmpq(total) for total in far_signs.astype(object).dot(design)]
     rows = [[fmpq(entry) for entry in row] for row in design[near].tolist()]
     low, high = [fmpq(-1)] * len(near), [fmpq(1)] * len(near)
-    program = Program(rows, [fmpq(value) for value in y[near]], low, high, linear_term)
+    program = RationalProgram(rows, [fmpq(value) for value in y[near]], low, high, linear_term)
     vertex = minimise(program, np.searchsorted(near, start).tolist(), perturbation[near].tolist())
     if far_signs.any() and (_residuals(design, y, vertex.coef) * far_signs < 0).any():
         return None
@@ -95,7 +95,7 @@ def _guess(design: Cells, y: Cells, perturbation: Rows, start: list[int] | None)
     n, m = design.shape
     floats: Any = np.column_stack([_as_floats(entries) for entries in design.T])
     parts: Any = (floats, _as_floats(y), np.full(n, -1.0), np.full(n, 1.0), np.zeros(m))
-    basis = guess_basis(Program(*parts), perturbation.tolist(), start)
+    basis = guess_basis(RationalProgram(*parts), perturbation.tolist(), start)
     return basis if basis and len(independent_rows(design[basis].tolist())) == m else None
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from .._base.inputs import Floats
 
 if TYPE_CHECKING:
-    from ._simplex import Program
+    from ._simplex import RationalProgram
 
 
-def guess_basis(program: "Program", nudges: Sequence[int], start: list[int] | None) -> list[int] | None:
+def guess_basis(program: "RationalProgram", nudges: Sequence[int], start: list[int] | None) -> list[int] | None:
     """The basis where a descent in doubles ends, or None if doubles cannot hold the problem."""
     try:
         with np.errstate(all="ignore"):

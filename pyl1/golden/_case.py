@@ -10,9 +10,8 @@ import numpy as np
 
 from .. import classic, mended
 from .._base.inputs import Cells, fractions
-from ..classic._numbers import DTYPES, Hardware
-from ..classic._routines import run_within
-from ..exact._table import IntegerTable, Scaled, scaled
+from ..classic._internal import DTYPES, Hardware, run_within
+from ..exact._internal import IntegerTable, Scaled, scaled
 
 ROUTINES = ("lwmed", "bl1s", "bl1")
 PRECISIONS = ("single", "double")

@@ -18,9 +18,8 @@ import numpy as np
 from .. import mended
 from .._base.inputs import to_fraction
 from .._base.numerals import digits, percent
-from ..classic._numbers import DTYPES
-from ..exact._checker import dot
-from ..exact._table import IntegerTable, Scaled, TableOptimum, difference
+from ..classic._internal import DTYPES
+from ..exact._internal import IntegerTable, Scaled, TableOptimum, difference, dot
 from ._case import Case, Outcome
 
 OPTIMAL, UNDECIDED, ABOVE = "optimal", "cannot tell at this precision", "above the minimum"

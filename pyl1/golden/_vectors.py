@@ -12,7 +12,7 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.inputs import finite_floats, require_choice, require_same_length, to_fraction
 from .._base.shipped import GOLDEN
-from ..exact._table import IntegerTable, TableOptimum
+from ..exact._internal import IntegerTable, TableOptimum
 from ._case import PRECISIONS, ROUTINES, Case, Outcome, make_case
 from ._packed_dual import packed, unpacked
 from ._recipe import Recipe, read_recipe, spelt_out

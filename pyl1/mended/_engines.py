@@ -9,9 +9,7 @@ import numpy as np
 
 from .._base import compiled
 from .._base.inputs import Cells
-from ..classic._engines import compiled_module
-from ..classic._numbers import Arithmetic, Hardware
-from ..classic._twin.support import History
+from ..classic._internal import Arithmetic, Hardware, History, compiled_module
 from ._twin.mended import Routines, module
 from ._twin.support import Kind, integers, no_memory
 

@@ -4,10 +4,7 @@ from typing import Any
 
 from .._base import inputs
 from .._base.errors import ConvergenceError, InputError
-from ..classic._engines import require_room, trace_room
-from ..classic._numbers import Arithmetic, Software, arithmetic
-from ..classic._problem import MOST_CELLS
-from ..classic._twin.support import no_row
+from ..classic._internal import MOST_CELLS, Arithmetic, Software, arithmetic, no_row, require_room, trace_room
 from ._engines import choose_engine
 from ._run import STATUSES, Run, Step
 

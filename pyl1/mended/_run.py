@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..classic._run import run_html
+from ..classic._internal import run_html
 
 STATUSES = ("optimal", "unproved")
 

@@ -7,9 +7,9 @@ import pytest
 from support import brute_force_l1, l1_objective
 
 from pyl1 import datasets, golden
-from pyl1._audit import audit, faults
-from pyl1._audit._diagnosis import period
-from pyl1._audit._elimination import ExactElimination
+from pyl1._tools.audit import audit, faults
+from pyl1._tools.audit.diagnosis import period
+from pyl1._tools.audit.elimination import ExactElimination
 from pyl1.classic._routines import run_within
 from pyl1.golden import _case
 from pyl1.golden._case import make_case

@@ -8,8 +8,8 @@ import numpy as np
 from support import l1_objective, solve
 
 from pyl1 import classic
-from pyl1._audit import Geometry
-from pyl1._audit._elimination import ExactElimination, posed
+from pyl1._tools.audit import Geometry
+from pyl1._tools.audit.elimination import ExactElimination, posed
 from pyl1.golden._case import make_case
 
 

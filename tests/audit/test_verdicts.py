@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support import brute_force_l1, l1_objective
 
-from pyl1._audit import audit
+from pyl1._tools.audit import audit
 from pyl1.golden._case import make_case
 
 CANNOT_TELL, ABOVE = "cannot tell at this precision", "published code stops above the minimum"

@@ -8,7 +8,7 @@ import pytest
 from support import l1_objective, with_ones
 
 from pyl1 import classic, datasets, golden
-from pyl1._verify._cross_check import trace_difference
+from pyl1._tools.verify.cross_check import trace_difference
 from pyl1.classic._numbers import Extended
 from pyl1.golden._random import random_cases
 

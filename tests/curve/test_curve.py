@@ -6,7 +6,7 @@ from support import shared
 
 import pyl1
 from pyl1 import datasets, exact, fit_curve
-from pyl1._reproduce._castillo import calibration_model, ultrasonic_model
+from pyl1._tools.reproduce.castillo import calibration_model, ultrasonic_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 METHODS = ["l2", "l1", "minimax", "sli", "rlsad"]

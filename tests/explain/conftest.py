@@ -1,7 +1,7 @@
 import pytest
 
 from pyl1 import golden
-from pyl1._explain import examples
+from pyl1._tools.explain import examples
 
 
 @pytest.fixture(scope="session")

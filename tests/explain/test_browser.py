@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 from support import LISTING, ROOT, program, shared
 
 from pyl1._base.shipped import MENDED_FORTRAN
-from pyl1._explain import _tracer, render_page
+from pyl1._tools.explain import render_page, tracer
 
 QUIET = [
     "--disable-gpu",
@@ -141,7 +141,7 @@ def test_the_listing_is_a_third_column(visit, cli, tmp_path):
 
 
 def test_names_stay_text_and_a_long_run_says_that_it_is_cut(visit, cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(_tracer, "MOST_STEPS", 3000)
+    monkeypatch.setattr(tracer, "MOST_STEPS", 3000)
     names = ["</script><img src=x onerror=alert(1)>", "{{7*7}}", "<!--"]
     np.savetxt("<b>.csv", np.random.default_rng(0).random((150, 3)), delimiter=",", header=",".join(names), comments="")
     assert cli("explain", "<b>.csv", "-o", "page.html").status == 0
@@ -159,7 +159,7 @@ def test_names_stay_text_and_a_long_run_says_that_it_is_cut(visit, cli, tmp_path
 
 def test_the_page_runs_the_very_files_that_are_checked(built_in):
     for name in ("published", "mended"):
-        source = (ROOT / f"pyl1/_explain/page/port/{name}.js").read_bytes()
+        source = (ROOT / f"pyl1/_tools/explain/page/port/{name}.js").read_bytes()
         assert b'-port">' + source + b"</script>" in built_in.read_bytes()
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from support import LISTING, brute_force_l1, l1_objective, shared
 
-from pyl1._audit._register import faults
 from pyl1._base.shipped import CLASSIC_FORTRAN, CLASSIC_TWIN
-from pyl1._explain import _recorder, tell
-from pyl1._explain._alignment import FILES, align, blocks, share_out
-from pyl1._listing import read_routines
+from pyl1._tools.audit.register import faults
+from pyl1._tools.explain import recorder, tell
+from pyl1._tools.explain.alignment import FILES, align, blocks, share_out
+from pyl1._tools.listing import read_routines
 from pyl1.golden._case import make_case
 
 
@@ -65,7 +65,7 @@ def test_the_listing_is_shared_out_whole_and_in_the_right_places():
 def test_the_record_tells_the_run_that_pyl1_makes(vectors):
     spoken = set()
     for case in [case for case in vectors.values() if case.routine != "lwmed" and case.shape[0] < 7]:
-        steps, run = _recorder.record(case, "single").steps, case.run("single", "python")
+        steps, run = recorder.record(case, "single").steps, case.run("single", "python")
         order, orders = [0] * len(case.y), []
         for step in steps:
             for _, place, row in (change for change in step.changes if change[0] == "order"):
@@ -88,7 +88,7 @@ RELEASED = {
 
 def test_every_released_link_keeps_its_line(stories):
     for story, (id, expected) in zip(stories, RELEASED.items(), strict=False):
-        lines = [step.source.text.partition("(")[0] for step in _recorder.record(story.case, "double").steps]
+        lines = [step.source.text.partition("(")[0] for step in recorder.record(story.case, "double").steps]
         assert (story.id, (len(lines), hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16])) == (id, expected)
 
 
@@ -96,7 +96,7 @@ def test_every_released_link_keeps_its_line(stories):
 def test_every_fault_points_to_a_step(vectors, name):
     fault = faults()[name]
     case = vectors[fault.vector]
-    story, steps = tell("", "", [], "", case, fault.precision), _recorder.record(case, fault.precision).steps
+    story, steps = tell("", "", [], "", case, fault.precision), recorder.record(case, fault.precision).steps
     assert steps[story.step_of_fault(steps)].iteration == story.result.diagnosis.step.iteration
 
 

@@ -11,11 +11,11 @@ import pytest
 from support import ROOT, l1_objective, program
 
 import pyl1
-from pyl1._audit import audit
-from pyl1._explain._alignment import notes
+from pyl1._tools.audit import audit
+from pyl1._tools.explain.alignment import notes
 from pyl1.golden._case import make_case
 
-PAGE = ROOT / "pyl1/_explain/page"
+PAGE = ROOT / "pyl1/_tools/explain/page"
 PARTS = notes("lesson.toml")["parts"]
 WIDTH, HEIGHT, MOST_POINTS = 12, 10, 12
 JUDGE = """

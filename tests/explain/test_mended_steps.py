@@ -5,11 +5,11 @@ import re
 import pytest
 from support import brute_force_l1, l1_objective, residuals
 
-from pyl1._audit._register import faults
 from pyl1._base.shipped import MENDED_FORTRAN, MENDED_TWIN
-from pyl1._explain import _tracer, tell
-from pyl1._explain._alignment import MENDED, Block, align, mended_blocks, notes
-from pyl1._explain._mended_recorder import record_mended
+from pyl1._tools.audit.register import faults
+from pyl1._tools.explain import tell, tracer
+from pyl1._tools.explain.alignment import MENDED, Block, align, mended_blocks, notes
+from pyl1._tools.explain.mended_recorder import record_mended
 from pyl1.golden._case import make_case
 
 
@@ -93,7 +93,7 @@ def test_the_record_tells_the_run_that_the_fortran_makes(vectors):
 
 @pytest.mark.parametrize("routine", ["lwmed", "bl1s"])
 def test_past_the_cut_it_steps_by_iteration(monkeypatch, routine):
-    monkeypatch.setattr(_tracer, "MOST_STEPS", 10)
+    monkeypatch.setattr(tracer, "MOST_STEPS", 10)
     run, recording = recorded(make_case("", routine, [[8], [6], [1], [3]], [1, 2, 2, 7]))
     assert [step.iteration for step in recording.steps if step.is_median] == list(range(1, run.iterations + 1))
     assert recording.steps[-1].fields == [str(run.iterations), "optimal"]

@@ -4,8 +4,8 @@ import re
 
 from support import LISTING, ROOT, shared
 
-from pyl1._explain._alignment import blocks, notes, share_out
-from pyl1._listing import read_routines
+from pyl1._tools.explain.alignment import blocks, notes, share_out
+from pyl1._tools.listing import read_routines
 
 NAMES = notes("names.toml")
 KEYWORDS = r"FUNCTION|PROGRAM|SUBROUTINE|PARAMETER|DIMENSION|COMMON|INTEGER|REAL|CALL|CONTINUE|RETURN|STOP|END"

@@ -11,7 +11,7 @@ from pyl1._base.shipped import MENDED_FORTRAN
 from pyl1.check._protocol import parse_answer, request
 from pyl1.golden._case import to_bits
 
-PORT = ROOT / "pyl1/_explain/page/port"
+PORT = ROOT / "pyl1/_tools/explain/page/port"
 
 
 def driver(*arguments):

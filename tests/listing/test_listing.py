@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from pyl1 import classic, golden
-from pyl1._listing import Listing, read_routines
+from pyl1._tools.listing import Listing, read_routines
 from pyl1.golden._case import outcome_of
 from pyl1.golden._random import random_cases
 

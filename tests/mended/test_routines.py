@@ -13,7 +13,7 @@ from mutation.undone_mends import edited_twin
 from support import highs_l1, l1_objective, with_ones
 
 from pyl1 import InputError, datasets, exact, golden, mended
-from pyl1._verify._mended import first_difference
+from pyl1._tools.verify.mended import first_difference
 from pyl1.golden._safeguards import safeguard_cases
 from pyl1.mended import _routines
 

@@ -11,7 +11,7 @@ import pytest
 from support import brute_force_l1, highs_minimax
 
 import pyl1
-from pyl1._proof import read_proof
+from pyl1._tools.proof import read_proof
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 

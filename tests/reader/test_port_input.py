@@ -8,8 +8,8 @@ import pytest
 from support import brute_force_l1
 
 from pyl1 import golden
-from pyl1._audit import faults
-from pyl1._reader import Request, read_table
+from pyl1._data.reader import Request, read_table
+from pyl1._tools.audit import faults
 from pyl1.check._protocol import request
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")

@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from pyl1._reader import Request, read_table
+from pyl1._data.reader import Request, read_table
 
 CLEAN = "größe,b,y\n1.5,2,-3.25\n0.1,40,5\n7,8.125,1200.5\n"
 ROWS = [[1.5, 2, -3.25], [0.1, 40, 5], [7, 8.125, 1200.5]]
@@ -65,7 +65,7 @@ def test_a_file_as_people_save_it(read, form, exact):
     table = read(SAVED_FORMS[form], exact=exact)
     assert (table.x_names, table.y_name, table.values.tolist()) == (["größe", "b"], "y", ROWS)
     if exact:
-        assert Fraction(table.decimals[1, 0]) == Fraction(1, 10)
+        assert Fraction(np.column_stack(table.columns(exact=True)[:2])[1, 0]) == Fraction(1, 10)
 
 
 def test_no_header_and_columns_by_number_or_in_another_case(read):

@@ -1,7 +1,7 @@
 import pytest
 
-from pyl1._reproduce import _simulations
-from pyl1._reproduce._record import printed_tables
+from pyl1._tools.reproduce import simulations
+from pyl1._tools.reproduce.record import printed_tables
 
 
 @pytest.fixture
@@ -13,6 +13,6 @@ def only_cell(monkeypatch):
         for name in ("table5", "table6", "table7", "table8"):
             (line,) = (line for line in tables[name]["rows"].splitlines() if line.startswith(f"{levels} {rows} "))
             tables[name] = tables[name] | {"rows": line}
-        monkeypatch.setattr(_simulations, "printed_tables", lambda: tables)
+        monkeypatch.setattr(simulations, "printed_tables", lambda: tables)
 
     return keep

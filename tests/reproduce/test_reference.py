@@ -10,8 +10,8 @@ import reference_figures as script
 import reference_solvers as solvers
 from support import ROOT, brute_force_l1
 
-from pyl1._reproduce._figures import Moments
-from pyl1._reproduce._record import recorded, recorded_runs
+from pyl1._tools.reproduce.figures import Moments
+from pyl1._tools.reproduce.record import recorded, recorded_runs
 
 
 def assert_recorded(section, derived):

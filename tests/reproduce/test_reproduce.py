@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from support import ROOT, shared
 
-from pyl1._cli import _reproduce
+from pyl1._cli import reproduce
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 
@@ -73,7 +73,7 @@ def test_section_6_1_from_either_kind_of_file(cli, form):
 
 def test_without_chwirut2_it_says_so(cli, monkeypatch):
     assert cli("reproduce", "6.1").refused("--chwirut2")
-    monkeypatch.setitem(_reproduce._GROUPS, "castillo", ["6.1", "table10"])
+    monkeypatch.setitem(reproduce._GROUPS, "castillo", ["6.1", "table10"])
     result = cli("reproduce", "castillo")
     assert result.out.endswith("Section 6.1 was skipped.\nOK: of 5 figures, 0 differ unexplained.\n")
 

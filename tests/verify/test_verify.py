@@ -9,8 +9,8 @@ from support import ROOT
 
 import pyl1
 from pyl1 import golden, mended
-from pyl1._verify import _methods, verify
-from pyl1._verify._workers import results_in_order
+from pyl1._tools.verify import methods, verify
+from pyl1._tools.verify.workers import results_in_order
 from pyl1.classic._twin import bl1, lwmed
 
 
@@ -126,9 +126,9 @@ def test_bad_usage_gets_one_line(cli):
     assert cli("nothing").refused("No such command")
 
 
-@pytest.mark.parametrize("name", _methods.NAMES[1:])
+@pytest.mark.parametrize("name", methods.NAMES[1:])
 def test_another_method_that_misses_the_optimum_fails(monkeypatch, name):
-    monkeypatch.setitem(_methods._METHODS, name, lambda X, y: pyl1.fit(X, y, tau=0.2))
+    monkeypatch.setitem(methods._METHODS, name, lambda X, y: pyl1.fit(X, y, tau=0.2))
     kim = next(vector for vector in golden.load("bl1") if vector.id == "bl1-kim")
     assert verify([kim]).disagreements == [f"bl1-kim: {name} misses the optimum"]
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy import maximum, minimum
 
-from ...classic._twin.support import History, no_row, span
+from ...classic._internal import History, no_row, span
 from .support import Array, Kind, count, integers, maxloc, maxval, merge, minval, optimal, size, unproved
 
 

@@ -1,0 +1,217 @@
+"""`pyl1 audit`."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._base.errors import InputError
+from .._base.numerals import digits
+from .._base.progress import progress
+from .._data.reader import Request, Table
+from .._tools.audit import (
+    CANNOT_HOLD,
+    MOST_CELLS,
+    MOST_PREDICTORS,
+    MOST_ROWS,
+    Audit,
+    Diagnosis,
+    audit_both,
+    objective_at_basis,
+)
+from .._tools.proof import proof_of_audit
+from ..classic._internal import UNFINISHED
+from ..golden import Case
+from ..golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
+from .files import classic_case, file_options, file_rows, read
+from .mended import mended_report
+from .output import as_float, counted, json_option, print_json, say, some_rows
+from .proof import proof_option, provenance, require_another_file, save_proof
+
+_MOST_ROWS_LISTED = 8
+
+
+@click.command("audit")
+@click.argument("file")
+@proof_option
+@file_options
+@json_option
+def command(file: str, request: Request, proof: Path | None, as_json: bool) -> int:
+    """Does the published code reach the optimum on this data?
+
+    Runs BL1S, or BL1 if there are several predictors, in both precisions. Exits 1 unless both are optimal.
+    Where one is not, it shows what the mended routine gives.
+    FILE is a table, - for standard input, a bundled data set's name, or an input that `pyl1 check` saved.
+    """
+    table = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
+    if proof:
+        require_another_file(proof, table)
+    case = classic_case(table, MOST_PREDICTORS)
+    with progress("Auditing"):
+        audits = audit_both(case)
+        offers = {
+            precision: result.judge.mended(case.run_mended(precision))
+            for precision, result in audits.items()
+            if isinstance(result, Audit) and (as_json or not result.optimal)
+        }
+    ok = all(isinstance(result, Audit) and result.optimal for result in audits.values())
+    minimum = case.table().optimum.objective
+    try:
+        if as_json:
+            head = {"format": "pyl1-audit", "version": 1, "routine": case.routine, "n": len(case.y)}
+            reports = {precision: _report(result, table) for precision, result in audits.items()}
+            for precision, offer in offers.items():
+                reports[precision]["mended"] = mended_report(offer)
+            print_json(head | {"minimum": as_float(minimum), "ok": ok} | reports)
+        else:
+            size = counted(len(case.y), "row")
+            say(f"{table.name}: {case.routine.upper()} on {size}; the minimum is {digits(minimum)}")
+            for precision, result in audits.items():
+                _print(precision, result, offers.get(precision), case, table)
+    finally:  # a reader who closes the pipe early must not cost the proof
+        if proof:
+            terms = [] if case.routine == "lwmed" else table.x_names
+            recorded = provenance(table, ["intercept", *terms])
+            save_proof(proof, lambda: proof_of_audit(case, audits, recorded), as_json)
+    return 0 if ok else 1
+
+
+def _verdict(result: Audit | InputError) -> str:
+    return result.verdict if isinstance(result, Audit) else f"{CANNOT_HOLD} ({result})"
+
+
+def _report(result: Audit | InputError, table: Table) -> dict[str, Any]:
+    if not isinstance(result, Audit):
+        return {"optimal": False, "verdict": _verdict(result)}
+    run, judgement = result.run, result.judgement
+    return {
+        "optimal": result.optimal,
+        "verdict": result.verdict,
+        "status": run.status,
+        "iterations": run.iterations,
+        "basis": file_rows(run.basis, table),
+        "coef": run.coef,
+        "optimal_coef": list(map(as_float, result.judge.best.coef)),
+        **_gap_report(judgement),
+        "allowance": judgement and as_float(judgement.allowance),
+        "as_written": judgement and _gap_report(judgement.as_written),
+        "fault": result.diagnosis and _fault_report(result.diagnosis, table),
+    }
+
+
+def _gap_report(gap: Gap | None) -> dict[str, float | None]:
+    return {name: as_float(getattr(gap, name)) if gap else None for name in ("objective", "excess", "share")}
+
+
+def _fault_report(found: Diagnosis, table: Table) -> dict[str, Any]:
+    return {
+        "number": found.fault.number,
+        "title": found.fault.title,
+        "iteration": found.step.iteration,
+        "basis": file_rows(found.step.basis, table),
+        "rows": file_rows(found.rows, table),
+        "column": found.tie and table.x_names[found.tie.column],
+    }
+
+
+def _print(precision: str, result: Audit | InputError, offer: MendedResult | None, case: Case, table: Table) -> None:
+    say(f"\n{precision} precision: {_verdict(result)}")
+    facts = list(_facts(result, case, table)) if isinstance(result, Audit) else []
+    if offer:
+        facts.append(("mended", _offer(offer, case.routine)))
+    for label, text in facts:
+        indents: Any = {"initial_indent": f"  {label:8}", "subsequent_indent": " " * 10}
+        say(textwrap.fill(text, 100, break_on_hyphens=False, **indents))
+
+
+def _facts(result: Audit, case: Case, table: Table) -> Iterator[tuple[str, str]]:
+    run, judgement = result.run, result.judgement
+    if run.coef is not None and case.routine == "lwmed":
+        yield "median", f"{run.coef[0]!s}, in {_rows(run.basis, table)}"
+    elif run.coef is not None:
+        yield "coef", f"{' '.join(map(str, run.coef))} after {counted(run.iterations, 'iteration')}"
+    if run.status == UNFINISHED:
+        yield "run", f"given up after {counted(run.iterations, 'iteration')}, with no stop and no proof of a cycle"
+    if not result.optimal:
+        yield "right", " ".join(map(_coefficient, result.judge.written.coef))
+    yield "excess", str(judgement.as_written) if judgement else "there is no usable answer"
+    if judgement and judgement.verdict == UNDECIDED:
+        yield "why", _doubt(judgement, result.precision)
+        yield "exactly", _in_exact_arithmetic(result, case, table)
+    if result.diagnosis:
+        yield from _fault_facts(result.diagnosis, case, table)
+    if result.verdict == UNDECIDED or (result.diagnosis and result.diagnosis.fault.kind == "rounding"):
+        yield from _merged_values(case, result.precision, table)
+
+
+def _merged_values(case: Case, precision: str, table: Table) -> Iterator[tuple[str, str]]:
+    """The columns in which reading the data has itself made ties."""
+    if case.routine == "lwmed":
+        return
+    written, rounded = (
+        [len(set(column)) for column in (*numbers.design.T[1:], numbers.y.numerators)]
+        for numbers in (case.table(), case.table(precision))
+    )
+    for name, before, after in zip([*table.x_names, table.y_name], written, rounded, strict=True):
+        if after < before:
+            yield "input", f"{precision} precision rounds the {before:,} different values of {name} to {after:,}"
+
+
+def _offer(result: MendedResult, routine: str) -> str:
+    name, coef = f"pyl1.mended.{routine}", " ".join(str(value + 0) for value in result.coef)
+    if result.verdict == OPTIMAL:
+        return f"{name} reaches the minimum in this precision, with {coef}"
+    if result.verdict == UNPROVED:
+        return f"{name} cannot prove its answer in this precision; pyl1 fit --exact gives the optimum"
+    return f"{name} calls {coef} optimal, but the verdict is '{result.verdict}'; pyl1 fit --exact gives the optimum"
+
+
+def _coefficient(value: Fraction) -> str:
+    """Eight digits; more for a large number, such as an intercept whose offset would hide the rest."""
+    whole_digits = len(str(int(abs(value))))
+    return digits(value, min(max(8, whole_digits + 3), 17))
+
+
+def _doubt(judgement: Judgement, precision: str) -> str:
+    if judgement.verdict_as_rounded == UNDECIDED:
+        return judgement.reason
+    as_rounded = Gap(judgement.objective, judgement.minimum, judgement.share)
+    return f"{precision} precision rounds the data, and on the rounded data {as_rounded}"
+
+
+def _in_exact_arithmetic(result: Audit, case: Case, table: Table) -> str:
+    """What can still be shown when the coefficients are too coarse to judge."""
+    objective, minimum = objective_at_basis(case, result.run), result.judge.written.objective
+    fit = f"the fit through {_rows(result.run.basis, table)}, where it stops,"
+    if objective is None:
+        return f"{fit} is not determined: those rows are dependent"
+    if objective == minimum:
+        return f"{fit} is optimal, so the excess is all due to rounding"
+    return f"{fit} is not optimal: its objective is {digits(objective - minimum, 3)} above the minimum"
+
+
+def _fault_facts(found: Diagnosis, case: Case, table: Table) -> Iterator[tuple[str, str]]:
+    fault, step = found.fault, found.step
+    yield "fault", f"{fault.number}, {fault.title} ({fault.place})"
+    if case.routine != "lwmed":
+        yield "where", f"iteration {step.iteration}, at {_rows(step.basis, table)}"
+        columns = enumerate(table.x_names, 1)  # the intercept is column 0
+        if dependent := [name for j, name in columns if j not in case.table().independent_columns]:
+            yield "column", f"constant, or a combination of earlier columns: {', '.join(dependent)}"
+    if tie := found.tie:
+        names, pivot = table.x_names, _rows([tie.pivot], table)
+        earlier = f", after eliminating {', '.join(names[: tie.column])}" if tie.column else ""
+        verb = "ties" if len(tie.rows) == 1 else "tie"
+        column = re.sub(r"^column(?=\d+$)", "", names[tie.column])  # what the reader calls a column with no name
+        yield "tie", f"in column {column}{earlier}: {_rows(tie.rows, table)} {verb} with the pivot, {pivot}"
+    elif found.rows:
+        yield "why", f"{fault.culprits}: {some_rows(file_rows(found.rows, table), _MOST_ROWS_LISTED)}"
+    yield "cause", fault.cause
+
+
+def _rows(rows: Sequence[int], table: Table) -> str:
+    return f"{'row' if len(rows) == 1 else 'rows'} {some_rows(file_rows(rows, table), _MOST_ROWS_LISTED)}"

@@ -1,0 +1,51 @@
+"""`pyl1 golden`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import golden
+from ..check._internal import flat_text
+from ..golden._internal import PRECISIONS, ROUTINES, require_known_tags
+from .output import json_option, print_json, print_table
+
+_routine_option = click.option("--routine", type=click.Choice(ROUTINES), help="One routine's vectors.  [default: all]")
+
+
+@click.group("golden")
+def command() -> None:
+    """List or export the golden vectors."""
+
+
+@command.command("list")
+@_routine_option
+@json_option
+def list_vectors(routine: str | None, as_json: bool) -> None:
+    """Show each vector's id, size and tags."""
+    header = ["id", "rows", "columns", "tags"]
+    rows: list[list[Any]] = [
+        [vector.id, len(vector.y), len(vector.X[0]), vector.tags] for vector in golden.load(routine)
+    ]
+    if as_json:
+        vectors = [dict(zip(header, row, strict=True)) for row in rows]
+        print_json({"format": "pyl1-golden-list", "version": 1, "tags": golden.tags(), "vectors": vectors})
+    else:
+        print_table(header, [[*row[:3], " ".join(row[3])] for row in rows], right=(1, 2))
+
+
+@command.command()
+@_routine_option
+@click.option("--precision", type=click.Choice(PRECISIONS), default="single", show_default=True)
+@click.option(
+    "--skip-tag", "skip_tags", multiple=True, metavar="TAG", help="Leave out the vectors with this tag, such as large."
+)
+@click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), help="[default: standard output]")
+def export(routine: str | None, precision: str, skip_tags: tuple[str, ...], output: Path | None) -> None:
+    """Write the vectors as flat text, for test runners in other languages. Recipes are spelt out."""
+    require_known_tags(skip_tags)
+    text = flat_text([vector for vector in golden.load(routine) if not set(skip_tags) & set(vector.tags)], precision)
+    if output:
+        output.write_text(text)
+    else:
+        click.echo(text, nl=False)

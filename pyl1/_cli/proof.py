@@ -1,0 +1,113 @@
+"""The `--proof` option: saving a proof, and `pyl1 verify --proof`."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import __version__
+from .._base.errors import InputError
+from .._base.numerals import digits
+from .._base.progress import progress
+from .._data.reader import Table
+from .._tools.proof import Finding, Optimum, Proof, flaws, read_proof, write_proof
+from .files import file_rows
+from .output import counted, print_json, say
+
+_LONGEST_FRACTION_BITS = 200  # about 60 digits; a longer one is shown as a decimal alone
+_LONGEST_RECORD = 90
+
+proof_option = click.option(
+    "--proof",
+    type=click.Path(dir_okay=False, readable=False, path_type=Path),
+    metavar="PROOF.json",
+    help="Save a proof that `pyl1 verify --proof` re-checks.",
+)
+
+
+def require_another_file(path: Path, table: Table) -> None:
+    """The input is known by its contents, which also catches a link, or a file that came through standard input."""
+    if str(path) == "-":
+        raise InputError("--proof takes the name of a file; the results go to standard output")
+    if os.path.isfile(path) and os.access(path, os.R_OK):
+        with path.open("rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() == table.sha256:
+                raise InputError(f"{path} is also the input; choose another name for the proof")
+
+
+def provenance(table: Table, names: list[str]) -> dict[str, Any]:
+    """Where a proof's data came from. `names` has one for each coefficient."""
+    source = {"pyl1": __version__, "source": table.name, "sha256": table.sha256, "names": names, "y": table.y_name}
+    has_gaps = table.rows[-1] >= len(table.rows)
+    rows = {"source_rows": file_rows(range(len(table.rows)), table)} if has_gaps else {}
+    return source | rows | ({"notes": table.notes} if table.notes else {})
+
+
+def save_proof(path: Path, make: Callable[[], Proof], as_json: bool) -> None:
+    """Called once the results are printed, so that a failure costs none of them."""
+    try:
+        with progress("Writing the proof"):
+            write_proof(make(), path)
+    except (OSError, InputError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"the proof was not written to {path}: {cause}") from None
+    if not as_json:
+        say(f"\nWrote {path}; `pyl1 verify --proof` re-checks it.")
+
+
+def check_proof_file(path: str, as_json: bool) -> int:
+    """Re-checks a proof file, prints what it proves and what it only records, and gives the exit status."""
+    with progress("Checking the proof"):
+        proof = read_proof(path)
+        found = flaws(proof)
+    proved, confirmed = ([], []) if found else (_claims(proof), [_finding(*entry) for entry in proof.findings.items()])
+    if as_json:
+        head = {"format": "pyl1-proof-check", "version": 1, "ok": not found}
+        print_json(head | {"flaws": found, "proved": proved, "run_again": confirmed, "not_proved": proof.recorded})
+    elif found:
+        say("\n  ".join([f"FAILED: the proof in {path} does not hold", *found]))
+    else:
+        say("\n  ".join([f"Proved, for the {counted(len(proof.y), 'row')} of data in the file:", *proved]))
+        if proof.routine:
+            say("\n  ".join([f"Confirmed, by running {proof.routine.upper()} on them again:", *confirmed]))
+        say("\n  ".join(["Recorded, but not proved:", *(_record(*entry) for entry in proof.recorded.items())]))
+        say(f"OK: the proof in {path} holds.")
+    return 1 if found else 0
+
+
+def _claims(proof: Proof) -> list[str]:
+    weighted = "" if proof.weights is None else "weighted "
+    return [
+        f"the least {weighted}{_loss(fit)} is {_shown(fit.objective)}, "
+        f"at the coefficients {' '.join(digits(value, 8) for value in fit.coef)}"
+        for fit in proof.fits
+    ]
+
+
+def _loss(fit: Optimum) -> str:
+    if fit.tau is None:
+        return "largest absolute residual"
+    return "sum of absolute residuals" if 2 * fit.tau == 1 else f"quantile loss for tau = {digits(fit.tau)}"
+
+
+def _finding(precision: str, finding: Finding) -> str:
+    excess = "" if finding.excess is None else f"; the excess is {digits(finding.excess, 3)}"
+    fault = "" if finding.fault is None else f"; fault {finding.fault}"
+    return f"{precision} precision: {finding.verdict}{excess}{fault}"
+
+
+def _shown(value: Fraction) -> str:
+    if value.numerator.bit_length() + value.denominator.bit_length() > _LONGEST_FRACTION_BITS:
+        return f"about {digits(value)}"
+    return str(value) if value.denominator == 1 else f"{value} = {digits(value)}"
+
+
+def _record(key: str, value: object) -> str:
+    """On one line, so that a file's own text cannot pass for a line of the report."""
+    line = f"{json.dumps(key, ensure_ascii=False)[1:-1]}: {json.dumps(value, ensure_ascii=False)}"
+    return line if len(line) <= _LONGEST_RECORD else line[: _LONGEST_RECORD - 3] + "..."

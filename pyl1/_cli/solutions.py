@@ -1,0 +1,80 @@
+"""`pyl1 solutions`."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from .._base.numerals import digits
+from .._base.progress import progress
+from .._data.reader import Request
+from ..exact import SolutionSet, TooManyVerticesError, solution_set
+from ..exact._internal import MOST_VERTICES
+from .files import file_options
+from .model import Model, model_options, read_model
+from .output import json_option, print_json, print_table, say
+from .plots import draw, plot_option
+
+_MOST_SHOWN = 64
+
+
+@click.command("solutions")
+@click.argument("file")
+@model_options
+@click.option("--norm", type=click.Choice(["1", "inf"], case_sensitive=False), default="1", show_default=True)
+@click.option("--tau", default="1/2", metavar="T", help="A quantile strictly between 0 and 1.")
+@click.option("--max-vertices", type=click.IntRange(1), default=MOST_VERTICES, show_default=True, metavar="N")
+@plot_option
+@file_options
+@json_option
+def command(file: str, request: Request, plot: Path | None, as_json: bool, **options: Any) -> int:
+    """List every optimal L1 or minimax fit, exactly.
+
+    The optima are the weighted means of the vertices. Past --max-vertices it gives only each coefficient's range,
+    and exits 2. FILE is a table, - for standard input, or a bundled data set's name.
+    """
+    model = read_model(file, request, True, options.pop("degree"), options["intercept"], options.pop("weights"))
+    X, y, weights = model.data(exact=True)
+    refusal = None
+    try:
+        with progress("Walking the edges") as tell:
+            found = solution_set(X, y, weights=weights, progress=tell, **options)
+    except TooManyVerticesError as error:
+        found, refusal = error.solutions, error
+    if as_json:
+        head = {"format": "pyl1-solutions", "version": 1, "norm": options["norm"], "n": len(y), "names": model.names}
+        print_json(head | vars(found) | {"unique": found.unique, "complete": refusal is None})
+    else:
+        _print(model, found, "L1" if options["norm"] == "1" else "minimax")
+    if refusal:
+        raise refusal
+    if plot:
+        curves = [("extreme optimal fits", np.array(vertex, dtype=float)) for vertex in found.vertices]
+        draw(plot, model, model.table.name, curves)
+    return 0
+
+
+def _print(model: Model, found: SolutionSet, kind: str) -> None:
+    count = f"not unique: {len(found.vertices):,} vertices" if len(found.vertices) > 1 else "not unique"
+    decimal = f" = {digits(found.objective)}" * (found.objective.denominator > 1)
+    say(
+        f"{model.table.name}: the {kind} minimum is {found.objective}{decimal}; {'unique' if found.unique else count}\n"
+    )
+    numbers = range(1, len(model.names) + 1)
+    if found.vertices:
+        rows = [[number, *vertex] for number, vertex in enumerate(found.vertices[:_MOST_SHOWN], 1)]
+        print_table(["vertex", *model.names], rows, right=numbers)
+        if len(found.vertices) > _MOST_SHOWN:
+            say(f"... and {len(found.vertices) - _MOST_SHOWN:,} more (--json lists them all)")
+        say()
+    ranges = [
+        [name, *ends, *(digits(end, 7) if isinstance(end, Fraction) else end for end in ends)]
+        for name, ends in zip(model.names, found.ranges, strict=True)
+    ]
+    print_table(["term", "least", "greatest", "from about", "to about"], ranges, right=range(1, 5))
+    if found.free_directions:
+        say("\nThe columns are dependent: any multiple of these may be added.\n")
+        rows = [[number, *direction] for number, direction in enumerate(found.free_directions, 1)]
+        print_table(["direction", *model.names], rows, right=numbers)

@@ -1,6 +1,0 @@
-"""The paper's own code as judge: cut out of a file that the user has, compiled, and run at arm's length."""
-
-from ._runner import Listing
-from ._source import Statement, read_routines
-
-__all__ = ["Listing", "Statement", "read_routines"]

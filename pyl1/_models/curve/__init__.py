@@ -1,0 +1,5 @@
+"""Nonlinear models. Every optimum found here is local."""
+
+from .fitting import CurveFit, fit_curve
+
+__all__ = ["CurveFit", "fit_curve"]

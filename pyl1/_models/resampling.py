@@ -1,0 +1,73 @@
+"""The bootstrap, for any estimator."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._base import inputs
+from .._base.errors import ConvergenceError, InputError
+from .._base.inputs import Floats, Rows
+from .._base.progress import Progress
+from .._base.progress import progress as progress_bar
+
+MOST_RUNS = 1_000_000
+_ROWS_OF_A_BATCH = 20_000
+
+Estimator = Callable[[Rows], Floats | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    samples: Floats = field(repr=False)
+    """The coefficients, one row for each run that gave them."""
+    failed: int
+    """Runs left out, because their rows lost rank or their fit did not converge."""
+
+    @property
+    def variances(self) -> Floats:
+        return self.samples.var(axis=0, ddof=1)
+
+    @property
+    def standard_errors(self) -> Floats:
+        return np.sqrt(self.variances)
+
+    def conf_int(self, level: float = 0.95) -> Floats:
+        """The percentile interval of each coefficient."""
+        tail = (1 - inputs.confidence_level(level)) / 2
+        return np.quantile(self.samples, [tail, 1 - tail], axis=0).T
+
+
+def bootstrap(
+    estimator: Estimator, rows: int, runs: int, seed: int, jobs: int | None, progress: Progress | bool
+) -> Bootstrap:
+    """Each run has a seed of its own, so it does not matter which worker makes it."""
+    from joblib import Parallel, delayed
+
+    runs, seed = inputs.whole_number(runs, "runs", 2), inputs.whole_number(seed, "seed", 0)
+    if runs > MOST_RUNS:
+        raise InputError(f"runs is past the limit of {MOST_RUNS:,}")
+    if jobs not in (None, -1):
+        inputs.whole_number(jobs, "jobs (or -1 for every processor)", 1)
+    size = min(max(_ROWS_OF_A_BATCH // rows, 1), 25)
+    batches = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
+    tasks = (delayed(_run)(estimator, rows, seed, batch) for batch in batches)
+    try:
+        pool = Parallel(n_jobs=jobs, return_as="generator")
+    except ValueError:  # a back end that can only return everything at once
+        pool = Parallel(n_jobs=jobs)
+    results: list[Floats | None] = []
+    with progress_bar("Resampling") if progress is True else contextlib.nullcontext(progress) as tell:
+        for found in pool(tasks):
+            results += found
+            if tell:
+                tell(len(results), runs)
+    samples = [coef for coef in results if coef is not None]
+    if len(samples) < max(runs / 2, 2):
+        raise ConvergenceError(f"only {len(samples)} of {runs} resamples could be fitted; the data are too few")
+    return Bootstrap(np.array(samples), runs - len(samples))
+
+
+def _run(estimator: Estimator, rows: int, seed: int, batch: range) -> list[Floats | None]:
+    return [estimator(np.random.default_rng([seed, run]).integers(rows, size=rows)) for run in batch]

@@ -1,0 +1,91 @@
+"""The form that every linear program here takes, and a solution of it.
+
+With residuals r = y - A b, it minimises  sum(w max(low r, high r)) - pull . b.
+"""
+
+import enum
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.inputs import Cells, Floats, Rows
+
+EPS = 2.0**-52
+_PRECISE_SHARE = 2.0**-35
+
+
+class Status(enum.IntEnum):
+    """As in fortran/solver/state.f90."""
+
+    SOLVED = 0
+    UNPROVED = 1
+    UNBOUNDED = 2
+    ILL_CONDITIONED = 3
+    """Or some number is not finite."""
+    OUT_OF_MEMORY = 4
+
+
+@dataclass(slots=True)
+class Program:
+    """A is X, after a column of ones if there is an intercept."""
+
+    X: Floats
+    intercept: bool
+    y: Floats
+    weights: Floats | None = None
+    low: float = -1.0
+    high: float = 1.0
+    pull: Floats | None = None
+
+    @property
+    def width(self) -> int:
+        return self.X.shape[1] + self.intercept
+
+    def design(self) -> Floats:
+        return with_ones(self.X, self.intercept)
+
+    def row_weights(self) -> Floats:
+        return np.ones(len(self.y)) if self.weights is None else self.weights
+
+    def slopes(self, sides: Cells) -> Floats:
+        slopes = np.array([0.0, self.high, self.low]).take(np.sign(sides))
+        return slopes if self.weights is None else slopes * self.weights
+
+    def take(self, rows: Rows, pull: Floats | None = None) -> "Program":
+        X = self.X.take(rows, axis=0) if self.X.flags.c_contiguous else self.X[rows]
+        weights = None if self.weights is None else self.weights[rows]
+        return Program(X, self.intercept, self.y[rows], weights, self.low, self.high, pull)
+
+
+@dataclass(slots=True)
+class Vertex:
+    coef: Floats
+    basis: Cells
+    basis_dual: Floats
+    sway: Floats | None
+    """Column k is the change of coef when basis row k's y changes by its own rounding error."""
+    sides: Cells
+    """1 for a row whose multiplier is at its upper bound, -1 at its lower bound, and 0 in the basis."""
+    fitted: Floats
+    residuals: Floats
+    objective: float
+    """Without the pull's term."""
+    error: float = 0.0
+    """How far the objective may be from the minimum: its rounding error plus the duality gap."""
+    iterations: int = 0
+    status: int = Status.SOLVED
+
+    def is_precise(self) -> bool:
+        return self.error <= _PRECISE_SHARE * self.objective
+
+    def dual(self, problem: Program) -> Floats:
+        dual = problem.slopes(self.sides)
+        dual[self.basis] = self.basis_dual
+        return dual
+
+
+def with_ones(X: Floats, intercept: bool) -> Floats:
+    """The design as a new array, column by column in memory."""
+    design = np.ones((len(X), X.shape[1] + intercept), order="F")
+    design[:, int(intercept) :] = X
+    return design

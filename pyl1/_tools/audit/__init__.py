@@ -1,0 +1,21 @@
+"""Does the published code reach the optimum on this data, and if not, which registered fault strikes?"""
+
+from .auditing import CANNOT_HOLD, MOST_CELLS, MOST_PREDICTORS, MOST_ROWS, Audit, audit, audit_both, objective_at_basis
+from .diagnosis import Diagnosis
+from .edge import Geometry
+from .register import Fault, faults
+
+__all__ = [
+    "CANNOT_HOLD",
+    "MOST_CELLS",
+    "MOST_PREDICTORS",
+    "MOST_ROWS",
+    "Audit",
+    "Diagnosis",
+    "Fault",
+    "Geometry",
+    "audit",
+    "audit_both",
+    "faults",
+    "objective_at_basis",
+]

@@ -1,0 +1,79 @@
+"""Compiles the edited listing with f2py and gfortran, in the user's cache folder."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+import numpy.f2py
+from platformdirs import user_cache_path
+
+from ..._base.errors import InputError
+from .edits import signatures
+
+# Storage that is never set is defined as zero, and an index out of bounds ends the process.
+_FLAGS = [
+    "-O2",
+    "-std=legacy",
+    "-w",
+    "-ffree-line-length-none",
+    "-finit-local-zero",
+    "-fcheck=bounds",
+    "-fno-backtrace",
+]
+_LONGEST_BUILD = 300
+
+
+def build(source: str, routines: Collection[str], precision: str, flags: tuple[str, ...]) -> Path:
+    """The folder that holds the extension module `listing`."""
+    compiler = shutil.which(os.environ.get("FC") or "gfortran")
+    if compiler is None or not hasattr(os, "fork"):
+        raise InputError("running the listing needs gfortran on the PATH, on Linux or macOS")
+    options = [*_FLAGS, *flags, *(["-fdefault-real-8"] if precision == "double" else [])]
+    interface = signatures(8 if precision == "double" else 4, routines)
+    recipe = repr((source, interface, options, compiler, os.path.getmtime(compiler), sys.version, np.__version__))
+    cache = Path(os.environ.get("PYL1_CACHE") or user_cache_path("pyl1"))
+    home = cache / f"listing-{hashlib.sha256(recipe.encode()).hexdigest()[:20]}"
+    if home.is_dir():
+        return home
+    cache.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=cache) as scratch:
+        work = Path(scratch) / "build"
+        work.mkdir()
+        (work / "routines.f90").write_text(source, encoding="utf-8")
+        (work / "listing.pyf").write_text(interface)
+        _run([compiler, "-c", "-fPIC", *options, "routines.f90"], work)
+        _run([sys.executable, "-m", "numpy.f2py", "listing.pyf", "--quiet"], work)
+        runtime = Path(numpy.f2py.get_include())
+        includes = [f"-I{folder}" for folder in (sysconfig.get_path("include"), np.get_include(), runtime)]
+        linking = ["-shared", "-fPIC", *(["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else [])]
+        parts = ["listingmodule.c", str(runtime / "fortranobject.c"), "routines.o"]
+        _run([compiler, *linking, *includes, *parts, "-o", "listing.so"], work)
+        try:
+            work.rename(home)
+        except OSError:
+            if not home.is_dir():  # otherwise another process finished the same build first
+                raise
+    return home
+
+
+def _run(command: list[str], folder: Path) -> None:
+    try:
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, errors="replace", timeout=_LONGEST_BUILD
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"the listing did not compile within {_LONGEST_BUILD} s") from None
+    if done.returncode:
+        lines = (done.stderr + done.stdout).splitlines() or ["no message"]
+        cause = next((line for line in lines if "error" in line.lower()), lines[-1])
+        statement = next((line.partition("|")[2].strip() for line in lines if "|" in line), "")
+        raise InputError(
+            f"the listing does not compile: {cause.strip()}" + (f", in {statement!r}" if statement else "")
+        )

@@ -1,0 +1,9 @@
+"""Proof files: an optimum, its data and its dual certificate, in a form that can be checked without pyl1."""
+
+from .check import flaws
+from .content import Finding, Optimum, Proof
+from .findings import proof_of_audit
+from .reading import read_proof
+from .writing import write_proof
+
+__all__ = ["Finding", "Optimum", "Proof", "flaws", "proof_of_audit", "read_proof", "write_proof"]
