@@ -7,7 +7,7 @@ import mended_grid
 import numpy as np
 import pytest
 from mended_grid import GRIDS, Grid, flaw, flaws, solve
-from support import brute_force_l1
+from support import brute_force_l1, with_ones
 
 from pyl1 import mended
 from pyl1.golden._optimality import ABOVE, OPTIMAL
@@ -59,3 +59,25 @@ def test_the_campaign_catches_a_planted_answer(monkeypatch):
 
     monkeypatch.setattr(mended, "bl1", boastful)
     assert mended_campaign.verdict(0, "double") == ABOVE
+
+
+def test_a_multiplier_just_past_its_bound_is_not_called_optimal():
+    """The first descent ends at a multiplier of 1 + 4e-12, which is no rounding: the optimum is 4 million lower."""
+    X = [[-1, -1, -1], [-1e12, -2, 0], [0, -1, -2], [-2, -2, -2], [-2, -1, -2]]
+    y = [-3, 1e18, 5, -4, 1e18]
+    _, (best,) = brute_force_l1(with_ones(X), y)
+    for engine in ("fortran", "python"):
+        run = mended.bl1(X, y, engine=engine)
+        assert (run.status, run.coef.tolist()) == ("optimal", pytest.approx([float(b) for b in best], rel=1e-9))
+
+
+def test_only_the_rounding_of_an_exact_optimum_is_excused(monkeypatch):
+    assert mended_campaign.verdict(8264, "single") == mended_campaign.ROUNDED
+    bl1 = mended.bl1
+
+    def one_unit_off(X, y, **options):
+        run = bl1(X, y, **options)
+        return replace(run, coef=np.nextafter(run.coef, np.float32(np.inf)))
+
+    monkeypatch.setattr(mended, "bl1", one_unit_off)
+    assert mended_campaign.verdict(8264, "single") == ABOVE

@@ -311,7 +311,7 @@ contains
          holds = intact .and. all(abs(coef) <= top)
          do k = 1, m
             room = eps / 2 * absolute_dot(terms, inverse(:, k))
-            if (basis(k) /= no_row) room = one + slack - abs(dual(basis(k)))
+            if (basis(k) /= no_row) room = one + min(slack, 32 * room) - abs(dual(basis(k)))  ! a tie, but for rounding
             holds = holds .and. abs(correction(k)) <= room
             if (basis(k) == no_row) holds = holds .and. cancels(k)
          end do

@@ -240,7 +240,7 @@ def module(wp: Kind) -> Routines:
             for k in span(1, m):
                 room = eps / 2 * absolute_dot(terms, inverse[:, k])
                 if basis[k] != no_row:
-                    room = one + slack - abs(dual[basis[k]])
+                    room = one + min(slack, 32 * room) - abs(dual[basis[k]])  # a tie, but for rounding
                 holds = holds and abs(correction[k]) <= room
                 if basis[k] == no_row:
                     holds = holds and cancels(k)

@@ -221,7 +221,8 @@ const mended = (() => {
 
       // [Certificate] The multipliers must be within bounds, and balance a dependent column to its rounding.
       const isFeasible = basis.every((row, k) => {
-        const room = row === NO_ROW ? (EPS / 2) * absoluteDot(terms, inverse[k]) : 1 + SLACK - Math.abs(dual[row]);
+        let room = (EPS / 2) * absoluteDot(terms, inverse[k]);
+        if (row !== NO_ROW) room = 1 + Math.min(SLACK, 32 * room) - Math.abs(dual[row]); // a tie, but for rounding
         return Math.abs(correction[k]) <= room && (row !== NO_ROW || cancels(k));
       });
       dual = dual.map(withinOne);
