@@ -27,10 +27,11 @@ from .._tools.proof import proof_of_audit
 from ..classic._internal import UNFINISHED
 from ..golden import Case
 from ..golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
-from .files import classic_case, file_options, file_rows, read
+from .files import file_options, read
 from .mended import mended_report
 from .output import as_float, counted, json_option, print_json, say, some_rows
 from .proof import proof_option, provenance, require_another_file, save_proof
+from .tables import classic_case, file_rows
 
 _MOST_ROWS_LISTED = 8
 

@@ -11,8 +11,9 @@ from .._data.reader import Request
 from .._tools import audit
 from .._tools.explain import MOST_ITERATIONS, Story, examples, render_page, tell
 from ..golden._internal import PRECISIONS
-from .files import classic_case, file_options, read
+from .files import file_options, read
 from .output import as_float, json_option, print_json, print_table, say
+from .tables import classic_case
 
 # For a table. An input that `pyl1 check` saved cannot be cut down, so it has the wider limits of an audit.
 MOST_ROWS, MOST_PREDICTORS = 10_000, 10

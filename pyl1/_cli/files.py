@@ -1,18 +1,15 @@
 """The argument and options of every command that reads a table."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import click
 
-from .._base.errors import InputError
 from .._base.progress import progress
 from .._base.text import printable
 from .._data.reader import FORMATS, Request, Table, read_table
-from ..golden import Case
-from ..golden._internal import make_case, routine_for
 
 _OPTIONS = {
     "y": click.option("--y", metavar="COL", help="The response, by name or number.  [default: the last column]"),
@@ -53,21 +50,3 @@ def read(path: str, request: Request, **needs: Any) -> Table:
     for note in table.notes:
         click.echo(printable(f"pyl1: note: {note}"), err=True)
     return table
-
-
-def file_rows(rows: Sequence[int], table: Table) -> list[int]:
-    """Rows as the file's data rows count, from 1."""
-    return [int(table.rows[row]) + 1 for row in rows]
-
-
-def classic_case(table: Table, most_predictors: int) -> Case:
-    """The table as input to BL1S, or to BL1 if it has several predictors. A port's input names its own routine."""
-    if not table.x_names:
-        raise InputError(f"{table.name}: the published code needs a predictor, but the only column is {table.y_name}")
-    if len(table.x_names) > most_predictors:
-        raise InputError(
-            f"{table.name}: {len(table.x_names)} predictors are past this command's limit of {most_predictors}"
-        )
-    X, y, _ = table.columns(exact=True)
-    routine = table.port_input.routine if table.port_input else routine_for(len(table.x_names))
-    return make_case(table.name, routine, X.tolist(), y.tolist())

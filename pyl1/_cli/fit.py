@@ -16,11 +16,12 @@ from .._data.reader import Request
 from .._models import METHODS, Fit, Inference, Method, choose_method, infer, inference_table, make_fit, read_data
 from .._tools.proof import Optimum, Proof
 from ..exact import ExactFit
-from .files import file_options, file_rows
+from .files import file_options
 from .model import Model, model_options, read_model
 from .output import json_option, print_json, print_table, say, some_rows
 from .plots import draw, plot_option
 from .proof import proof_option, provenance, require_another_file, save_proof
+from .tables import file_rows
 
 
 @click.command("fit")

@@ -16,8 +16,8 @@ from .._base.numerals import digits
 from .._base.progress import progress
 from .._data.reader import Table
 from .._tools.proof import Finding, Optimum, Proof, flaws, read_proof, write_proof
-from .files import file_rows
 from .output import counted, print_json, say
+from .tables import file_rows
 
 _LONGEST_FRACTION_BITS = 200  # about 60 digits; a longer one is shown as a decimal alone
 _LONGEST_RECORD = 90

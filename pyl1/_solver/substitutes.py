@@ -60,25 +60,25 @@ def solve_by_highs(problem: Program) -> Vertex | None:
 
 def solve_in_rationals(problem: Program) -> tuple[Vertex, list[int]]:
     """The exact optimum, rounded, and the independent columns. It always ends, and is always right."""
-    from ..exact import _rational, _simplex
+    from ..exact import _internal as rational
 
-    def exactly(values: Floats) -> _rational.Vector:
-        return _rational.rationals(map(Fraction, values.tolist()))
+    def exactly(values: Floats) -> rational.Vector:
+        return rational.rationals(map(Fraction, values.tolist()))
 
-    def rounded(values: _rational.Vector) -> Floats:
-        return as_doubles(map(_rational.fraction, values))
+    def rounded(values: rational.Vector) -> Floats:
+        return as_doubles(map(rational.fraction, values))
 
     rows, y, weights = list(map(exactly, problem.design())), exactly(problem.y), exactly(problem.row_weights())
-    columns = _rational.independent_columns(rows, problem.width)
+    columns = rational.independent_columns(rows, problem.width)
     pull = exactly(np.zeros(len(columns)) if problem.pull is None else problem.pull[columns])
     low, high = ([slope * w for w in weights] for slope in exactly(np.array([problem.low, problem.high])))
-    best = _simplex.minimise(_simplex.RationalProgram([[row[j] for j in columns] for row in rows], y, low, high, pull))
+    best = rational.minimise(rational.RationalProgram([[row[j] for j in columns] for row in rows], y, low, high, pull))
     coef, basis, dual = np.zeros(problem.width), np.array(best.basis, dtype=np.intp), rounded(best.dual)
     coef[columns] = rounded(best.coef)
     sides = np.array([1 if d == top else -1 for d, top in zip(best.dual, high, strict=True)], dtype=np.int8)
     sides[basis] = 0
     fitted = rounded([value - residual for value, residual in zip(y, best.residuals, strict=True)])
-    (objective,) = rounded([_rational.dot(best.dual, best.residuals)]).tolist()
+    (objective,) = rounded([sum(d * r for d, r in zip(best.dual, best.residuals, strict=True))]).tolist()
     return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective), columns
 
 

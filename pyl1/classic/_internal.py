@@ -1,5 +1,6 @@
 """What the rest of pyl1 uses of `pyl1.classic` besides its public names. None of it is promised to users."""
 
+from . import _twin as twin_package
 from ._engines import TWIN, Twin, compiled_module, require_room, run_lwmed, run_regression, trace_room
 from ._numbers import DTYPES, Arithmetic, Hardware, Software, arithmetic
 from ._problem import MOST_CELLS
@@ -34,6 +35,7 @@ __all__ = [
     "span",
     "support",
     "trace_room",
+    "twin_package",
     "vector",
     "zero",
 ]

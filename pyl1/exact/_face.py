@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from ._program import RationalProgram
 from ._rational import Vector, independent_columns, matrix, moved
-from ._simplex import RationalProgram, UnboundedError, Vertex, minimise
+from ._simplex import UnboundedError, Vertex, minimise
 
 
 @dataclass(frozen=True)

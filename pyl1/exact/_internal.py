@@ -3,6 +3,7 @@
 from ._checker import dot, proves_l1, proves_minimax
 from ._face import Face, optimal_face
 from ._problem import Data, Problem, read_data
+from ._program import RationalProgram
 from ._quadratic import least_squares_within
 from ._rational import (
     Matrix,
@@ -16,7 +17,7 @@ from ._rational import (
     times,
     unit_vectors,
 )
-from ._simplex import RationalProgram, UnboundedError, Vertex, minimise
+from ._simplex import UnboundedError, Vertex, minimise
 from ._solutions import MOST_VERTICES
 from ._table import IntegerTable, Scaled, TableOptimum, difference, scaled
 

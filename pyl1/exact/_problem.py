@@ -9,8 +9,8 @@ from flint import fmpq
 
 from .._base import inputs
 from .._base.errors import InputError
+from ._program import RationalProgram
 from ._rational import Rational, Vector, fraction, independent_columns, rationals
-from ._simplex import RationalProgram
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from .._base.errors import InputError
 from ._face import is_feasible
 from ._polytope import cone_rays
 from ._problem import Problem, read_data
+from ._program import RationalProgram
 from ._rational import (
     Vector,
     column,
@@ -23,7 +24,7 @@ from ._rational import (
     times,
     unit_vectors,
 )
-from ._simplex import RationalProgram, UnboundedError, minimise
+from ._simplex import UnboundedError, minimise
 
 
 def proposition1(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:

@@ -14,20 +14,11 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from ._program import RationalProgram
 from ._rational import Matrix, Rational, Vector, column, independent_rows, matrix, times
 from ._warm_start import guess_basis
 
 _ROWS_WORTH_A_WARM_START = 40
-
-
-@dataclass(frozen=True)
-class RationalProgram:
-    rows: list[Vector]
-    """X, of full column rank."""
-    y: Vector
-    low: Vector
-    high: Vector
-    pull: Vector
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from .._base.inputs import Cells, Floats, Rows
+from ._program import RationalProgram
 from ._rational import Vector, column, fraction, independent_columns, independent_rows, matrix
-from ._simplex import RationalProgram, UnboundedError, minimise
+from ._simplex import UnboundedError, minimise
 from ._warm_start import guess_basis
 
 # The first working set. From a right guess the basis alone would do; the rest lets the simplex mend a near miss.

@@ -1,17 +1,14 @@
 """A floating-point guess at the optimal basis. It only saves time: nothing that is proved depends on it."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base.inputs import Floats
-
-if TYPE_CHECKING:
-    from ._simplex import RationalProgram
+from ._program import RationalProgram
 
 
-def guess_basis(program: "RationalProgram", nudges: Sequence[int], start: list[int] | None) -> list[int] | None:
+def guess_basis(program: RationalProgram, nudges: Sequence[int], start: list[int] | None) -> list[int] | None:
     """The basis where a descent in doubles ends, or None if doubles cannot hold the problem."""
     try:
         with np.errstate(all="ignore"):

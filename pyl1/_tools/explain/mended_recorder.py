@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...golden import Case
-from ...mended import Run, _twin
+from ...mended import Run
+from ...mended._internal import twin_package
 from .alignment import mended_blocks
 from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Change, EnoughError, Recording, Source, shown
 
@@ -38,7 +39,7 @@ def record_mended(case: Case, precision: str, run: Run) -> Recording:
 
 class _Mended(Recording):
     def __init__(self, run: Run) -> None:
-        super().__init__(mended_blocks(), _twin.__name__)
+        super().__init__(mended_blocks(), twin_package.__name__)
         self._run, self._medians = run, 0
         self._shared: dict[str, Any] = {}
         """The variables of lwmed or bl1, whose arrays the functions within them work on."""

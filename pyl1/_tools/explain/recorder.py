@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...classic import _twin
+from ...classic._internal import twin_package
 from ...golden import Case
 from .alignment import blocks
 from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Change, EnoughError, Recording, Source, shown
@@ -25,7 +25,7 @@ class _Published(Recording):
     """Once the record is full it keeps only the medians and the ending."""
 
     def __init__(self) -> None:
-        super().__init__(blocks(), _twin.__name__)
+        super().__init__(blocks(), twin_package.__name__)
         self._arrays: dict[str, list[Any]] = {}
 
     def _note(self, frame: FrameType, source: Source, variant: int) -> None:
