@@ -13,7 +13,7 @@ from .._base.inputs import confidence_level, fractions, to_fraction
 from .._base.numerals import digits
 from .._base.progress import progress
 from .._data.reader import Request
-from .._models import METHODS, Fit, Inference, Method, choose_method, infer, inference_table, make_fit, read_data
+from .._models import METHODS, Fit, Inference, Method, choose_method, inference_table, make_fit, read_data
 from .._tools.proof import Optimum, Proof
 from ..exact import ExactFit
 from .files import file_options
@@ -64,7 +64,7 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
         data = read_data(*given, model.intercept, "raise")
         resampling = {name: options[name] for name in ("runs", "seed", "jobs")} | {"progress": tell}
         for fit in (make_fit(data, method) for method in methods):
-            inference = infer(fit, errors, level, resampling if errors == "bootstrap" else {}) if errors else None
+            inference = fit._infer(errors, level, resampling if errors == "bootstrap" else {}) if errors else None
             best = fit.exact() if exact else None
             results.append((fit, _report(model, fit, best, inference), inference))
             optima += [best] if best else []
@@ -170,7 +170,7 @@ def _print(fit: Fit, report: dict[str, Any], inference: Inference | None) -> Non
     if inference:
         if report["proved"]:
             say()
-        print_table(*inference_table(fit, inference), right=range(1, 7))
+        print_table(*inference_table(fit.names, fit.coef, inference), right=range(1, 7))
     say(f"\nobjective  {shown(report['objective'])}")
     if "rows_on_fit" in report:
         say(f"through    rows {some_rows(report['rows_on_fit'])}")

@@ -4,7 +4,7 @@ from .design import read_data
 from .estimators import Method
 from .fitting import choose_method, fit, make_fit, rlsad, sli
 from .imsl import LnormResult, lnorm_regress
-from .inference import METHODS, Inference, infer, inference_table
+from .inference import METHODS, Inference, inference_table
 from .median import weighted_median
 from .resampling import Bootstrap
 from .result import Fit
@@ -18,7 +18,6 @@ __all__ = [
     "Method",
     "choose_method",
     "fit",
-    "infer",
     "inference_table",
     "lnorm_regress",
     "make_fit",

@@ -1,19 +1,17 @@
 """Standard errors and confidence intervals of a fit."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._base import inputs
-from .._base.display import Text, text_table
 from .._base.errors import InputError
 from .._base.inputs import Floats, Rows
-from .._solver import Program
+from .._solver import Program, Solution
 from .estimators import Method
-
-if TYPE_CHECKING:
-    from .result import Fit
+from .resampling import Bootstrap
 
 METHODS = ("iid", "nid", "kernel", "bootstrap")
 
@@ -42,45 +40,46 @@ class Refit:
         return solution.coef if solution.columns is None or list(solution.columns) == self.columns else None
 
 
-def infer(fit: "Fit", method: str | None, level: Any, options: dict[str, Any]) -> Inference:
+def infer(
+    refit: Refit,
+    solution: Solution,
+    bootstrap: Callable[..., Bootstrap],
+    method: str | None,
+    level: Any,
+    options: dict[str, Any],
+) -> Inference:
     from scipy.special import stdtr, stdtrit
 
     from .covariance import standard_errors
 
-    method = ("nid" if fit.norm == 1 else "bootstrap") if method is None else method
+    norm, columns, n = refit.method.norm, refit.columns, len(solution.residuals)
+    method = ("nid" if norm == 1 else "bootstrap") if method is None else method
     inputs.require_choice(method, "method", METHODS)
-    level, freedom, coef = inputs.confidence_level(level), fit.n - fit.rank, fit._solution.coef
+    level, freedom, coef = inputs.confidence_level(level), n - len(columns), solution.coef
     if freedom < 1:
-        raise InputError(f"{fit.n} rows leave no degrees of freedom for the errors of {fit.rank} coefficients")
+        raise InputError(f"{n} rows leave no degrees of freedom for the errors of {len(columns)} coefficients")
     errors = np.full(len(coef), np.nan)
     if method == "bootstrap":
-        resampled = fit.bootstrap(**options)
-        errors[fit._columns] = resampled.standard_errors[fit._columns]
+        resampled = bootstrap(**options)
+        errors[columns] = resampled.standard_errors[columns]
         intervals = resampled.conf_int(level) + 0 * errors[:, None]
-    elif fit.norm != 1:
+    elif norm != 1:
         raise InputError(f"method {method!r} goes with norm 1; use 'bootstrap' for this fit")
     elif options:
         raise InputError(f"{next(iter(options))} goes with method 'bootstrap'")
     else:
-        errors[fit._columns] = standard_errors(fit._problem(), fit._solution, fit.tau, method)
+        errors[columns] = standard_errors(refit.problem, solution, refit.method.tau, method)
         intervals = coef[:, None] + np.outer(errors, [-1, 1]) * stdtrit(freedom, (1 + level) / 2)
     with np.errstate(all="ignore"):
         t_values = coef / errors
     return Inference(method, level, errors, intervals, t_values, 2 * stdtr(freedom, -np.abs(t_values)))
 
 
-def inference_table(fit: "Fit", found: Inference) -> tuple[list[str], list[list[str]]]:
+def inference_table(names: Sequence[str], coef: Floats, found: Inference) -> tuple[list[str], list[list[str]]]:
     share = f"{100 * found.level:g}%"
     header = ["term", "coefficient", f"error ({found.method})", "t", "P>|t|", f"{share} from", "to"]
-    columns = zip(
-        fit.names, fit.coef, found.standard_errors, found.t_values, found.p_values, found.intervals, strict=True
-    )
+    columns = zip(names, coef, found.standard_errors, found.t_values, found.p_values, found.intervals, strict=True)
     return header, [
         [name, f"{coef:.7g}", f"{error:.6g}", f"{t:.2f}", f"{p:.4f}", f"{low:.6g}", f"{high:.6g}"]
         for name, coef, error, t, p, (low, high) in columns
     ]
-
-
-def describe(fit: "Fit", title: str, found: Inference) -> Text:
-    heading = f"{title} of {fit.n:,} rows: objective {fit.objective:.10g}, {'' if fit.unique else 'not '}unique"
-    return Text(f"{heading}\n\n{text_table(*inference_table(fit, found), right=range(1, 7))}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base import inputs
-from .._base.display import Text, html_table
+from .._base.display import Text, html_table, text_table
 from .._base.errors import InputError
 from .._base.inputs import Floats
 from .._base.levels import Level
@@ -16,10 +16,11 @@ from .._base.progress import Progress
 from .._solver import Program, Solution
 from .design import Data, labels_of
 from .estimators import Method
+from .inference import Inference, Refit, infer, inference_table
+from .resampling import Bootstrap, bootstrap
 
 if TYPE_CHECKING:
     from ..exact import ExactFit
-    from .resampling import Bootstrap
 
 
 class Fit:
@@ -175,12 +176,12 @@ class Fit:
 
     def bootstrap(
         self, runs: int = 1000, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
-    ) -> "Bootstrap":
+    ) -> Bootstrap:
         """Refit on rows drawn with replacement. The result is the same for any number of joblib `jobs`."""
-        from .inference import Refit
-        from .resampling import bootstrap
+        return bootstrap(self._refit(), self.n, runs, seed, jobs, progress)
 
-        return bootstrap(Refit(self._problem(), self._method, self._columns), self.n, runs, seed, jobs, progress)
+    def _refit(self) -> Refit:
+        return Refit(self._problem(), self._method, self._columns)
 
     def standard_errors(self, method: str | None = None, **options: Any) -> Floats:
         """By "iid", "nid" (the default for norm 1), "kernel" or "bootstrap", which takes `bootstrap`'s options."""
@@ -192,14 +193,13 @@ class Fit:
 
     def summary(self, method: str | None = None, level: float = 0.95, **options: Any) -> Text:
         """The fit and its inference as a table."""
-        from .inference import describe
+        table = inference_table(self.names, self.coef, self._infer(method, level, options))
+        unique = "unique" if self.unique else "not unique"
+        heading = f"{self._method.title()} of {self.n:,} rows: objective {self.objective:.10g}, {unique}"
+        return Text(f"{heading}\n\n{text_table(*table, right=range(1, 7))}")
 
-        return describe(self, self._method.title(), self._infer(method, level, options))
-
-    def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> Any:
-        from .inference import infer
-
-        return infer(self, method, level, options)
+    def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> Inference:
+        return infer(self._refit(), self._solution, self.bootstrap, method, level, options)
 
     def __repr__(self) -> str:
         coef = ", ".join(f"{name}={value:.6g}" for name, value in zip(self.names, self.coef, strict=True))

@@ -14,7 +14,7 @@ from ..._base.errors import InputError
 from ..._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows
 from ..._base.progress import Progress
 from ..._base.text import read_bytes
-from ..columns import Column, Numbers
+from ..columns import Numbers
 from .layout import Layout, choose_columns, find_layout, layout_of_port_input
 from .numerals import decimal_mark, is_missing, plain
 from .port_input import PortInput
@@ -32,7 +32,7 @@ class Table:
     """The columns that a request chose. None has a missing value."""
 
     name: str
-    predictors: list[Column]
+    predictors: list[Numbers]
     response: Numbers
     weights: Numbers | None
     rows: Rows
