@@ -233,15 +233,26 @@ def test_the_lesson_by_mouse(visit, built_in):
     told = page.inner_text("#lesson-view")
     page.click("#published-result a")
     page.wait_for_selector(".block.current.mend")
+    assert page.input_value("#run") == "broken-tie"
     page.go_back()
     page.wait_for_selector("#board")
     assert page.inner_text("#lesson-view") == told
     page.mouse.click(*spot(page, 4, 9))
     assert points(page)[7:] == ["4,9"]
+    assert "your own" in page.inner_text("#part-task") and not page.is_visible("#make-move")
     page.click("#remove-point")
     page.click("#reset-points")
     page.click("#make-move")
     assert TIE in page.inner_text("#published-result")
+
+
+def test_a_clicker_gives_the_whole_lesson(visit, built_in):
+    page, told = visit(built_in), ""
+    for _ in range(45):
+        page.keyboard.press("PageDown")
+        told += page.inner_text("#pivot-sentence")
+    assert "lesson=4" in page.url
+    assert re.search(r"Here it goes wrong \(fault 7\).*Here it enters a loop that it never leaves \(fault 9\)", told)
 
 
 def test_the_lesson_by_keyboard_down_to_no_points(visit, built_in):

@@ -87,9 +87,10 @@ RELEASED = {
 
 
 def test_every_released_link_keeps_its_line(stories):
-    for story, (id, expected) in zip(stories, RELEASED.items(), strict=False):
+    for id, expected in RELEASED.items():
+        story = next(story for story in stories if story.id == id)
         lines = [step.source.text.partition("(")[0] for step in recorder.record(story.case, "double").steps]
-        assert (story.id, (len(lines), hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16])) == (id, expected)
+        assert (len(lines), hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16]) == expected, id
 
 
 @pytest.mark.parametrize("name", faults())
@@ -105,7 +106,7 @@ def test_the_examples_and_their_pictures(stories):
         *[("stopped", True)] * 2,
         ("not_finite", False),
         ("cycle", False),
-        *[("stopped", False)] * 2,
+        *[("stopped", False)] * 3,
     ]
     design, y = stories[0].case.regression()
     for iteration in stories[0].iterations():
@@ -145,3 +146,9 @@ def test_text_writes_no_file_and_the_input_is_never_overwritten(cli):
     assert cli("explain", "d.csv", "-o", "d.csv").refused("also an input")
     np.savetxt("wide.txt", np.eye(12))
     assert cli("explain", "wide.txt").refused("limit")
+
+
+def test_a_cycle_is_blamed_on_its_first_round(cli, tmp_path):
+    """Rows 1 and 2 share their a. They are first the pivots together in iteration 2, and again every sixth."""
+    (tmp_path / "m.csv").write_text("a,b,y\n1,2,3\n1,5,4\n2,2,9\n3,1,1\n4,4,4\n4,7,2\n6,2,8\n")
+    assert "Fault 1 strikes in iteration 2" in cli("explain", "m.csv", "--text").out

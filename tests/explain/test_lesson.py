@@ -1,5 +1,6 @@
 """Whatever the lesson says of a placement of points must be true. Its scripts run here in Node.js."""
 
+import itertools
 import json
 import random
 import subprocess
@@ -82,6 +83,8 @@ def assert_true(points, found):
     turns = found["mended"]["turns"]
     assert all(turn["isBest"] for turn in turns), points
     assert [turn["pivot"] is None for turn in turns] == [k == 0 or len(set(x)) == 1 for k in range(len(turns))], points
+    for before, after in itertools.pairwise(turns[1:]):  # as the last part says
+        assert after["sum"] < before["sum"] - 1e-9 or after["line"] == pytest.approx(before["line"]), points
     assert turns[-1]["line"] == pytest.approx(mended.coef, abs=1e-12), points
     fitted = np.dot(design, np.linalg.lstsq(design, y)[0])
     assert np.dot(design, found["squares"]["line"]) == pytest.approx(fitted, abs=1e-9), points

@@ -6,7 +6,7 @@ cycle, the last round of the stopping test, or the one that overran.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,8 @@ def diagnose(case: Case, precision: str, run: Run) -> Diagnosis | None:
     deciding = period(steps) if run.status == "cycle" else 1 if run.status == "out_of_bounds" else geometry.width
     for step in steps[-deciding:]:
         if not geometry.is_lowest_on_edge(step.pivots, step.median):
-            return _trace_back(case, precision, geometry, steps[: step.iteration])
+            found = _trace_back(case, precision, geometry, steps[: step.iteration])
+            return _at_first_sight(found, steps) if run.status == "cycle" else found
     if run.status == UNFINISHED:
         return None
     return _with_sound_steps(case, precision, geometry, run, steps[-deciding:])
@@ -57,6 +58,12 @@ def period(steps: Sequence[Step]) -> int:
 
 def _blame(name: str, step: Step, rows: Sequence[int], tie: Tie | None = None) -> Diagnosis:
     return Diagnosis(faults()[name], step, tuple(rows), tie)
+
+
+def _at_first_sight(found: Diagnosis, steps: Sequence[Step]) -> Diagnosis:
+    """A cycle is proved only after several rounds, and the reader wants the first."""
+    blamed = (found.step.pivots, found.step.median)
+    return replace(found, step=next(step for step in steps if (step.pivots, step.median) == blamed))
 
 
 def _where(holds: Cells) -> list[int]:

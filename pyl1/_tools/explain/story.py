@@ -126,11 +126,14 @@ def examples(precision: str) -> list[Story]:
         case = next(case for case in golden.load(vector.partition("-")[0]) if case.id == vector)
         return tell(id, title, ["x"], "value" if case.routine == "lwmed" else "y", case, precision)
 
+    # Both codes reach the level line through three of these points, so the mend has a tie to break.
+    level_tie = make_case("broken-tie", "bl1s", [[0], [2], [4], [5], [6]], [3, 1, 1, 0, 1])
     return [
         paper("kim", "A clean run: Kim's example"),
         paper("castillo-12", "A clean run: a line through Castillo's six points"),
         paper("castillo-12-quadratic", "NaN: a parabola through Castillo's six points"),
         fault("cycle", "bl1s-flat-cycle", "A cycle: four points with many best lines"),
+        tell("broken-tie", "A tie that stops one code, and that the other breaks", ["x"], "y", level_tie, precision),
         fault("wrong-stop", "bl1s-degenerate-stop", "A silent wrong stop: three points in line"),
         fault("wrong-median", "lwmed-zero-skipped", "A wrong median: LWMED on two values"),
     ]

@@ -30,3 +30,10 @@ function setAddress(view, address) {
 function showPressed(group, isPressed) {
   all("button", byId(group)).forEach((button, place) => button.setAttribute("aria-pressed", isPressed(button, place)));
 }
+
+/** The iteration that begins a cycle is sound in itself, so it is not called wrong. */
+function alarmFor({ number }) {
+  const CYCLES = [8, 9];
+  const event = CYCLES.includes(number) ? "it enters a loop that it never leaves" : "it goes wrong";
+  return html("strong", {}, `\u2716 Here ${event} (fault ${number}). `);
+}

@@ -85,7 +85,7 @@ function showTurn(result) {
   const turns = result?.turns ?? [];
   const turn = turns[lesson.turn - 1];
   const isWrong = Boolean(turn) && result.fault?.iteration === lesson.turn;
-  const words = isWrong ? [html("strong", {}, `\u2716 Here it goes wrong (fault ${result.fault.number}). `)] : [];
+  const words = isWrong ? [alarmFor(result.fault)] : [];
   if (turn)
     words.push(
       turnSentence(turn, turns[lesson.turn - 2]),
@@ -155,6 +155,13 @@ function drawSums(turns) {
   for (const [k, sum] of sums) plot.mark(k, sum, "point");
 }
 
+/** Whether the points are still those that the task speaks of. The one that it asks to move may be anywhere. */
+function hasPointsOfPart() {
+  const { points, move } = parts[lesson.part];
+  const isInPlace = (point, row) => row + 1 === move?.[0] || String(point) === String(points[row]);
+  return board.points.length === points.length && board.points.every(isInPlace);
+}
+
 function showLesson(changes = {}) {
   Object.assign(lesson, changes);
   const found = board.points.length ? compare(board.points) : null;
@@ -164,8 +171,9 @@ function showLesson(changes = {}) {
   const turn = result?.turns[lesson.turn - 1];
   const { text, task, move } = parts[lesson.part];
   byId("part-text").textContent = text;
-  byId("part-task").firstChild.textContent = task;
-  byId("make-move").hidden = !move;
+  const isOwn = !hasPointsOfPart();
+  byId("part-task").firstChild.textContent = isOwn ? "These points are your own. Reset brings back the task." : task;
+  byId("make-move").hidden = !move || isOwn;
   showPressed("parts", (_, place) => place === lesson.part);
   showResults(found);
   showTurn(result);
@@ -205,10 +213,31 @@ function openLesson(asked) {
   startPart(part, points.slice(0, GRID.mostPoints), { followed, turn: parseInt(asked.get("pivot"), 10) });
 }
 
+function makeMove() {
+  const {
+    points,
+    move: [number, ...spot],
+  } = parts[lesson.part];
+  startPart(
+    lesson.part,
+    points.map((point, row) => (row + 1 === number ? spot : point)),
+  );
+}
+
+/** Page Down is all that a presenter's clicker sends, so after a run it does the task, and then opens the next part. */
+function pageDown() {
+  const { points, move } = parts[lesson.part];
+  const isOver = hasPointsOfPart() && lesson.turn === compare(board.points)[lesson.followed].turns.length;
+  if (isOver && move && String(board.points) === String(points)) makeMove();
+  else if (isOver && parts[lesson.part + 1]) startPart(lesson.part + 1);
+  else showLesson({ turn: lesson.turn + 1 });
+}
+
 function onLessonKey(event) {
   const by = { ArrowLeft: -1, PageUp: -1, ArrowRight: 1, PageDown: 1 }[event.key];
   if (!by) return;
-  showLesson({ turn: lesson.turn + by });
+  if (event.key === "PageDown") pageDown();
+  else showLesson({ turn: lesson.turn + by });
   event.preventDefault();
 }
 
@@ -218,13 +247,4 @@ for (const button of all("#followed button"))
 byId("previous-pivot").addEventListener("click", () => showLesson({ turn: lesson.turn - 1 }));
 byId("next-pivot").addEventListener("click", () => showLesson({ turn: lesson.turn + 1 }));
 byId("reset-points").addEventListener("click", () => startPart(lesson.part));
-byId("make-move").addEventListener("click", () => {
-  const {
-    points,
-    move: [number, ...spot],
-  } = parts[lesson.part];
-  startPart(
-    lesson.part,
-    points.map((point, row) => (row + 1 === number ? spot : point)),
-  );
-});
+byId("make-move").addEventListener("click", makeMove);

@@ -60,7 +60,8 @@ function showFault(fault) {
   markOnly("faulty", at === null ? [] : twins(lines[run.steps[at][0]].id));
   markOnly("mend", fault ? all(`.block[data-mends~="${fault.number}"]`) : []);
   if (!fault) return;
-  const where = isMended ? "" : ` (iteration ${run.fault.iteration}${at === null ? "" : `, step ${at + 1}`})`;
+  const unmet = run.data.published.fault?.number === fault.number ? "" : " (not what goes wrong on these data)";
+  const where = isMended ? unmet : ` (iteration ${run.fault.iteration}${at === null ? "" : `, step ${at + 1}`})`;
   byId("fault-title").textContent = `${isMended ? "Mend of fault" : "Fault"} ${fault.number}: ${fault.title}${where}`;
   const entry = {
     Symptom: fault.symptom,
@@ -86,7 +87,7 @@ function showStep() {
   const isWrong = run.fault?.step === step;
   let field = 0;
   const sentence = lines[place].says[variant].replaceAll("{}", () => fields[field++]);
-  const alarm = isWrong ? [html("strong", {}, `\u2716 Here it goes wrong (fault ${run.fault.number}). `)] : [];
+  const alarm = isWrong ? [alarmFor(run.fault)] : [];
   byId("sentence").replaceChildren(...alarm, sentence);
   byId("sentence").classList.toggle("wrong", isWrong);
   byId("slider").value = step + 1;

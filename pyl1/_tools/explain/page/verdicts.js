@@ -62,11 +62,11 @@ function faultOf(points, { ending, turns }) {
   const period = turns.length - 2 ** Math.floor(Math.log2(turns.length - 1));
   const deciding = turns.slice(-({ cycle: period, out_of_bounds: 1 }[ending] ?? 2));
   const slip = deciding.find(({ isBest }) => !isBest);
-  if (slip) return at(slip, medianFault(points, slip));
+  const firstLike = (steps) =>
+    turns.find((turn) => steps.some(({ pivot, median }) => pivot === turn.pivot && median === turn.median));
+  if (slip) return at(ending === "cycle" ? firstLike([slip]) : slip, medianFault(points, slip));
   if (ending !== "cycle") return at(turns.at(-1), 7);
-  const first = turns.find((turn) =>
-    deciding.some(({ pivot, median }) => pivot === turn.pivot && median === turn.median),
-  );
+  const first = firstLike(deciding);
   return at(first, deciding.every(({ line }) => line[1] === first.line[1]) ? 8 : 9);
 }
 
