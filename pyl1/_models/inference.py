@@ -1,6 +1,6 @@
 """Standard errors and confidence intervals of a fit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from .._base.errors import InputError
 from .._base.inputs import Floats, Rows
 from .._solver import Program, Solution
 from .estimators import Method
-from .resampling import Bootstrap
+from .resampling import bootstrap
 
 METHODS = ("iid", "nid", "kernel", "bootstrap")
 
@@ -40,14 +40,7 @@ class Refit:
         return solution.coef if solution.columns is None or list(solution.columns) == self.columns else None
 
 
-def infer(
-    refit: Refit,
-    solution: Solution,
-    bootstrap: Callable[..., Bootstrap],
-    method: str | None,
-    level: Any,
-    options: dict[str, Any],
-) -> Inference:
+def infer(refit: Refit, solution: Solution, method: str | None, level: Any, options: dict[str, Any]) -> Inference:
     from scipy.special import stdtr, stdtrit
 
     from .covariance import standard_errors
@@ -60,7 +53,7 @@ def infer(
         raise InputError(f"{n} rows leave no degrees of freedom for the errors of {len(columns)} coefficients")
     errors = np.full(len(coef), np.nan)
     if method == "bootstrap":
-        resampled = bootstrap(**options)
+        resampled = bootstrap(refit, n, **options)
         errors[columns] = resampled.standard_errors[columns]
         intervals = resampled.conf_int(level) + 0 * errors[:, None]
     elif norm != 1:

@@ -12,7 +12,7 @@ from .._base.inputs import Floats, Rows
 from .._base.progress import Progress
 from .._base.progress import progress as progress_bar
 
-MOST_RUNS = 1_000_000
+DEFAULT_RUNS, MOST_RUNS = 1000, 1_000_000
 _ROWS_OF_A_BATCH = 20_000
 
 Estimator = Callable[[Rows], Floats | None]
@@ -40,7 +40,12 @@ class Bootstrap:
 
 
 def bootstrap(
-    estimator: Estimator, rows: int, runs: int, seed: int, jobs: int | None, progress: Progress | bool
+    estimator: Estimator,
+    rows: int,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress | bool = False,
 ) -> Bootstrap:
     """Each run has a seed of its own, so it does not matter which worker makes it."""
     from joblib import Parallel, delayed

@@ -17,7 +17,7 @@ from .._solver import Program, Solution
 from .design import Data, labels_of
 from .estimators import Method
 from .inference import Inference, Refit, infer, inference_table
-from .resampling import Bootstrap, bootstrap
+from .resampling import DEFAULT_RUNS, Bootstrap, bootstrap
 
 if TYPE_CHECKING:
     from ..exact import ExactFit
@@ -175,7 +175,7 @@ class Fit:
         return replace(best, dual=tuple(dual), basis=self._as_given(np.array(best.basis, dtype=np.intp)), levels=levels)
 
     def bootstrap(
-        self, runs: int = 1000, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
+        self, runs: int = DEFAULT_RUNS, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
     ) -> Bootstrap:
         """Refit on rows drawn with replacement. The result is the same for any number of joblib `jobs`."""
         return bootstrap(self._refit(), self.n, runs, seed, jobs, progress)
@@ -199,7 +199,7 @@ class Fit:
         return Text(f"{heading}\n\n{text_table(*table, right=range(1, 7))}")
 
     def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> Inference:
-        return infer(self._refit(), self._solution, self.bootstrap, method, level, options)
+        return infer(self._refit(), self._solution, method, level, options)
 
     def __repr__(self) -> str:
         coef = ", ".join(f"{name}={value:.6g}" for name, value in zip(self.names, self.coef, strict=True))

@@ -13,7 +13,7 @@ from ..._base.inputs import Floats, Rows
 from ..._base.levels import Level
 from ..._base.progress import Progress
 from ..._solver import levels_of
-from ..resampling import Bootstrap, bootstrap
+from ..resampling import DEFAULT_RUNS, Bootstrap, bootstrap
 from .absolute import fit_absolute, revise
 from .model import Model, shown
 from .sequential import TIE, fit_minimax
@@ -42,7 +42,7 @@ class CurveFit:
         return self._model.values(self.coef, inputs.floats(x, "x", self._model.x.ndim)).copy()
 
     def bootstrap(
-        self, runs: int = 1000, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
+        self, runs: int = DEFAULT_RUNS, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
     ) -> Bootstrap:
         """Refit on rows drawn with replacement, each time starting from this fit."""
         return bootstrap(self._refit, len(self.residuals), runs, seed, jobs, progress)
