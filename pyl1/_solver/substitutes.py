@@ -78,7 +78,7 @@ def solve_in_rationals(problem: Program) -> tuple[Vertex, list[int]]:
     sides = np.array([1 if d == top else -1 for d, top in zip(best.dual, high, strict=True)], dtype=np.int8)
     sides[basis] = 0
     fitted = rounded([value - residual for value, residual in zip(y, best.residuals, strict=True)])
-    (objective,) = rounded([sum(d * r for d, r in zip(best.dual, best.residuals, strict=True))]).tolist()
+    (objective,) = rounded([rational.rational_dot(best.dual, best.residuals)]).tolist()
     return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective), columns
 
 

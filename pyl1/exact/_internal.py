@@ -17,6 +17,7 @@ from ._rational import (
     times,
     unit_vectors,
 )
+from ._rational import dot as rational_dot
 from ._simplex import UnboundedError, Vertex, minimise
 from ._solutions import MOST_VERTICES
 from ._table import IntegerTable, Scaled, TableOptimum, difference, scaled
@@ -46,6 +47,7 @@ __all__ = [
     "optimal_face",
     "proves_l1",
     "proves_minimax",
+    "rational_dot",
     "rationals",
     "read_data",
     "scaled",
