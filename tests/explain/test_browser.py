@@ -58,6 +58,11 @@ def marked(page, kind):
     return page.locator(f".line.{kind} code").all_text_contents()
 
 
+def address_of(page):
+    """Asked of the page itself, since Playwright's copy of it lags behind a click."""
+    return page.evaluate("location.href")
+
+
 def test_stepping_with_buttons_keys_and_the_address(visit, built_in):
     page = visit(built_in)
     page.click("nav >> text=Code")
@@ -68,7 +73,7 @@ def test_stepping_with_buttons_keys_and_the_address(visit, built_in):
     for _ in range(5):
         page.keyboard.press("Shift+ArrowRight")
     assert page.inner_text("#sentence").startswith("LWMED picks row 4 to join pivots 7, 5")
-    state, address = page.inner_text("#state"), page.url.partition("#")[2]
+    state, address = page.inner_text("#state"), address_of(page).partition("#")[2]
     page.keyboard.press("ArrowLeft")
     assert page.inner_text("#function") == "lwmed"
     page.keyboard.press("End")
@@ -196,7 +201,7 @@ def test_stepping_through_the_mended_code(visit, built_in):
     assert marked(page, "current") == ["end function bl1", "return status, iterations"]
     assert "2.00031, \u22122.00003, 4.99999" in page.inner_text("#scalars")
     assert page.locator("#state .listing").count() == 0
-    assert page.inner_text("#state") == visit(built_in, page.url.partition("#")[2]).inner_text("#state")
+    assert page.inner_text("#state") == visit(built_in, address_of(page).partition("#")[2]).inner_text("#state")
     page.click(".fortran >> text=if (k == 0) exit")
     assert marked(page, "selected") == ["if (k == 0) exit", "if k == 0:", "break"]
 
@@ -212,7 +217,7 @@ def spot(page, x, y):
 
 
 def points(page):
-    return page.url.partition("points=")[2].partition("&")[0].split(";")
+    return address_of(page).partition("points=")[2].partition("&")[0].split(";")
 
 
 def test_the_lesson_by_mouse(visit, built_in):
@@ -251,7 +256,7 @@ def test_a_clicker_gives_the_whole_lesson(visit, built_in):
     for _ in range(45):
         page.keyboard.press("PageDown")
         told += page.inner_text("#pivot-sentence")
-    assert "lesson=4" in page.url
+    assert "lesson=4" in address_of(page)
     assert re.search(r"Here it goes wrong \(fault 7\).*Here it enters a loop that it never leaves \(fault 9\)", told)
 
 
