@@ -18,6 +18,7 @@ module pyl1_mended
    ! How far a multiplier may pass 1, and so the share by which the minimum may be missed: 5e-10, or 8e-6 in single.
    real(wp), parameter :: slack = scale(one, -ishft(digits(one), -1) - 5)
    real(wp), parameter :: noise = 32 * eps  ! what elimination leaves of a zero, as a share of the terms that cancel
+   real(wp), parameter :: margin = 32  ! a multiplier within this many roundings of its bound is a tie
    real(wp), parameter :: safe_pivot = one / 16  ! of its column's largest entry, so that errors grow little
    real(wp), parameter :: small_gap = one / 2048  ! of the objective; past that, rounding could hide a better fit
    real(wp), parameter :: splitter = scale(one, ishft(digits(one) + 1, -1)) + 1  ! halves a number's bits (Veltkamp)
@@ -311,7 +312,7 @@ contains
          holds = intact .and. all(abs(coef) <= top)
          do k = 1, m
             room = eps / 2 * absolute_dot(terms, inverse(:, k))
-            if (basis(k) /= no_row) room = one + min(slack, 32 * room) - abs(dual(basis(k)))  ! a tie, but for rounding
+            if (basis(k) /= no_row) room = one + min(slack, margin * room) - abs(dual(basis(k)))
             holds = holds .and. abs(correction(k)) <= room
             if (basis(k) == no_row) holds = holds .and. cancels(k)
          end do

@@ -26,6 +26,7 @@ def module(wp: Kind) -> Routines:
         slack = wp.real(Fraction(2) ** (-(wp.digits // 2) - 5))
         splitter = wp.real(2 ** ((wp.digits + 1) // 2) + 1)
     noise, safe_pivot, small_gap = 32 * eps, one / 16, one / 2048
+    margin = 32 * one
     attempts, refinements = 4, 3
 
     def lwmed(n: int, values: Array, weights: Array, dual: Array) -> tuple[int, int]:
@@ -240,7 +241,7 @@ def module(wp: Kind) -> Routines:
             for k in span(1, m):
                 room = eps / 2 * absolute_dot(terms, inverse[:, k])
                 if basis[k] != no_row:
-                    room = one + min(slack, 32 * room) - abs(dual[basis[k]])  # a tie, but for rounding
+                    room = one + min(slack, margin * room) - abs(dual[basis[k]])
                 holds = holds and abs(correction[k]) <= room
                 if basis[k] == no_row:
                     holds = holds and cancels(k)

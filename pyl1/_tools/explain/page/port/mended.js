@@ -12,6 +12,7 @@ const mended = (() => {
   const BOTTOM = 2 ** -1022 / EPS; // below this, rounding errors stop shrinking with the numbers
   const SLACK = 2 ** -31; // how far a multiplier may pass 1, and so the share by which the minimum may be missed
   const NOISE = 32 * EPS; // what elimination leaves of a zero, as a share of the terms that cancel
+  const MARGIN = 32; // a multiplier within this many roundings of its bound is a tie
   const SAFE_PIVOT = 1 / 16; // of its column's largest entry, so that errors grow little
   const SMALL_GAP = 1 / 2048; // of the objective; past that, rounding could hide a better fit
   const [ATTEMPTS, REFINEMENTS] = [4, 3]; // each regains nearly all the digits, or none
@@ -222,7 +223,7 @@ const mended = (() => {
       // [Certificate] The multipliers must be within bounds, and balance a dependent column to its rounding.
       const isFeasible = basis.every((row, k) => {
         let room = (EPS / 2) * absoluteDot(terms, inverse[k]);
-        if (row !== NO_ROW) room = 1 + Math.min(SLACK, 32 * room) - Math.abs(dual[row]); // a tie, but for rounding
+        if (row !== NO_ROW) room = 1 + Math.min(SLACK, MARGIN * room) - Math.abs(dual[row]);
         return Math.abs(correction[k]) <= room && (row !== NO_ROW || cancels(k));
       });
       dual = dual.map(withinOne);
