@@ -13,7 +13,7 @@ from .._base.inputs import confidence_level, fractions, to_fraction
 from .._base.numerals import digits
 from .._base.progress import progress
 from .._data.reader import Request
-from .._models import METHODS, Fit, Inference, Method, choose_method, inference_table, make_fit, read_data
+from .._models import DEFAULT_RUNS, METHODS, Fit, Inference, Method, choose_method, inference_table, make_fit, read_data
 from .._tools.proof import Optimum, Proof
 from ..exact import ExactFit
 from .files import file_options
@@ -36,7 +36,7 @@ from .tables import file_rows
 @proof_option
 @click.option("--se", "errors", type=click.Choice(METHODS), help="Add standard errors and confidence intervals.")
 @click.option("--level", type=float, default=0.95, show_default=True, help="The intervals' confidence.")
-@click.option("--runs", type=int, default=1000, show_default=True, help="Bootstrap resamples.")
+@click.option("--runs", type=int, default=DEFAULT_RUNS, show_default=True, help="Bootstrap resamples.")
 @click.option("--seed", type=int, default=0, show_default=True, help="The bootstrap's seed.")
 @click.option("--jobs", "-j", type=int, default=1, show_default=True, help="Bootstrap workers; -1 for one a processor.")
 @plot_option

@@ -6,10 +6,11 @@ from .fitting import choose_method, fit, make_fit, rlsad, sli
 from .imsl import LnormResult, lnorm_regress
 from .inference import METHODS, Inference, inference_table
 from .median import weighted_median
-from .resampling import Bootstrap
+from .resampling import DEFAULT_RUNS, Bootstrap
 from .result import Fit
 
 __all__ = [
+    "DEFAULT_RUNS",
     "METHODS",
     "Bootstrap",
     "Fit",
