@@ -11,7 +11,7 @@ from ._base.errors import ConvergenceError, InputError, NotCompiledWarning, Rank
 
 if TYPE_CHECKING:
     from ._base.levels import Level
-    from ._models import Bootstrap, Fit, LnormResult, fit, lnorm_regress, rlsad, sli, weighted_median
+    from ._models import Bootstrap, Fit, LnormResult, fit, fit_formula, lnorm_regress, rlsad, sli, weighted_median
     from ._models.curve import CurveFit, fit_curve
 
 __version__ = "0.1.0"
@@ -27,6 +27,7 @@ _HOMES = {
     "lnorm_regress": "._models.imsl",
     "Level": "._base.levels",
     "fit": "._models",
+    "fit_formula": "._models",
     "rlsad": "._models",
     "sli": "._models",
     "weighted_median": "._models.median",
@@ -44,6 +45,7 @@ __all__ = [
     "RankWarning",
     "fit",
     "fit_curve",
+    "fit_formula",
     "lnorm_regress",
     "rlsad",
     "sli",

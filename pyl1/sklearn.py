@@ -10,8 +10,9 @@ try:
 except ImportError as error:
     raise ImportError("pyl1.sklearn needs scikit-learn 1.6 or later: pip install scikit-learn") from error
 
-from ._base.inputs import Floats, real_number
-from ._models import fit
+from ._base.inputs import Floats, real_number, unmasked
+from ._data import is_frame, read_design, require_aligned
+from ._models import estimator_of_norm, make_fit
 
 __all__ = ["L1Regressor"]
 
@@ -19,8 +20,28 @@ __all__ = ["L1Regressor"]
 class L1Regressor(RegressorMixin, BaseEstimator):
     """Least absolute deviations, or another quantile, with no penalty.
 
-    Fitting sets `coef_`, `intercept_`, `objective_` and `n_iter_`. A column that depends on earlier ones gets
-    coefficient 0 and a `pyl1.RankWarning`.
+    A data frame is read as `pyl1.fit` reads it, so it may hold categories and dates. A column that depends on earlier
+    ones gets coefficient 0 and a `pyl1.RankWarning`.
+
+    Parameters
+    ----------
+    quantile : float, default 0.5
+        Strictly between 0 and 1.
+    fit_intercept : bool, default True
+
+    Attributes
+    ----------
+    coef_ : ndarray
+        One for each of `names_`.
+    names_ : list of str
+        The design's columns. A categorical column has one for each level but the first.
+    intercept_, objective_ : float
+    n_iter_ : int
+
+    Examples
+    --------
+    >>> L1Regressor().fit([[1], [2], [3], [4], [5]], [2, 4, 6, 8, 100]).coef_
+    array([2.])
     """
 
     def __init__(self, quantile: float = 0.5, *, fit_intercept: bool = True) -> None:
@@ -28,17 +49,30 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         self.fit_intercept = fit_intercept
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        X, y = validate_data(self, X, y, y_numeric=True, dtype=np.float64)
+        require_aligned(X=X, y=y, sample_weight=sample_weight)
+        if is_frame(X):
+            validate_data(self, X, y, skip_check_array=True)
+        else:
+            X, y = validate_data(self, unmasked(X), unmasked(y), y_numeric=True, dtype=np.float64)
         quantile = real_number(self.quantile, "quantile")
         if not 0 < quantile < 1:
             raise ValueError(f"quantile must lie strictly between 0 and 1, not {self.quantile!r}")
         weights = np.full(len(y), sample_weight) if np.isscalar(sample_weight) else sample_weight
-        found = fit(X, y, tau=quantile, weights=weights, intercept=self.fit_intercept)
-        self.intercept_ = float(found.coef[0]) if self.fit_intercept else 0.0
-        self.coef_ = found.coef[int(self.fit_intercept) :]
+        design = read_design(X, y, weights, self.fit_intercept, "raise")
+        found = make_fit(design, estimator_of_norm(1, quantile))
+        self.intercept_ = float(found.coef[0]) if design.intercept else 0.0
+        self.coef_ = found.coef[int(design.intercept) :]
+        self.names_, self._encoding = list(design.encoding.names), design.encoding
         self.objective_, self.n_iter_ = found.objective, found.iterations
         return self
 
     def predict(self, X: Any) -> Floats:
         check_is_fitted(self)
-        return validate_data(self, X, reset=False) @ self.coef_ + self.intercept_
+        encoding = getattr(self, "_encoding", None)  # there is none if coef_ was set by hand
+        if encoding is None or not (is_frame(X) or encoding.is_named):
+            return validate_data(self, unmasked(X), reset=False) @ self.coef_ + self.intercept_
+        validate_data(self, X, reset=False, skip_check_array=True)
+        rows = encoding.transform(X)
+        if not np.isfinite(rows).all():
+            raise ValueError("X has NaN or infinity; fill in or drop those rows first")
+        return rows @ self.coef_ + self.intercept_

@@ -1,5 +1,8 @@
 """The exceptions and warnings that pyl1 raises."""
 
+import sys
+from types import FrameType
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause."""
@@ -15,3 +18,12 @@ class RankWarning(UserWarning):
 
 class NotCompiledWarning(UserWarning):
     """pyl1 was installed without its Fortran and is using a slower substitute."""
+
+
+def callers_stack_level() -> int:
+    """The `stacklevel` with which a warning points at the user's own line, however deep in pyl1 it is raised."""
+    level = 0
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("pyl1."):
+        level, frame = level + 1, frame.f_back
+    return level

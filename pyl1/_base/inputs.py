@@ -18,12 +18,13 @@ Cells = NDArray[Any]
 
 # Past this, one cell would be an integer of many thousands of digits.
 LARGEST_EXPONENT = 4000
+# Doubles hold every whole number up to this one.
+LARGEST_WHOLE_DOUBLE = 2**53
 
 
 def cells(data: Any, name: str, dimensions: int) -> Cells:
     """The data as an array of that many dimensions, with the numbers as they were given."""
-    if isinstance(data, np.ma.MaskedArray):
-        data = np.where(np.ma.getmaskarray(data), math.nan, data.data.astype(object))
+    data = unmasked(data)
     if isinstance(data, np.ndarray):
         array = np.asarray(data)
     elif hasattr(data, "tocsr"):
@@ -48,6 +49,18 @@ def cells(data: Any, name: str, dimensions: int) -> Cells:
     return array
 
 
+def unmasked(data: Any) -> Any:
+    """With NaN for whatever a masked array hides, also in a list of masked rows. Other data pass as they are."""
+    if type(data) is np.ndarray:
+        return data
+    if isinstance(data, np.ma.MaskedArray):
+        numbers = data.data if data.dtype.kind == "f" else data.data.astype(object)
+        return np.where(np.ma.getmaskarray(data), math.nan, numbers)
+    if isinstance(data, list | tuple) and any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, data))):
+        return [unmasked(row).tolist() if isinstance(row, np.ma.MaskedArray) else row for row in data]
+    return data
+
+
 def _from_sequences(data: Any, name: str) -> Cells:
     try:
         array = np.array(data, dtype=object)
@@ -65,6 +78,13 @@ def _place(name: str, index: tuple[Any, ...]) -> str:
     return f"{name} at row {index[0]}" + (f", column {index[1]}" if len(index) > 1 else "")
 
 
+def doubles_hold(array: Cells) -> bool:
+    """Whether nothing is lost in taking these cells as doubles. False for text and objects, without a look."""
+    if array.dtype.kind in "iu" and array.itemsize == 8:
+        return not array.size or (array.min() >= -LARGEST_WHOLE_DOUBLE and array.max() <= LARGEST_WHOLE_DOUBLE)
+    return array.dtype.kind in "biuf" and array.itemsize <= 8
+
+
 def to_fraction(value: Any) -> Fraction:
     """A number at face value: a float is its binary value, and text is what it says."""
     if isinstance(value, Fraction):
@@ -76,9 +96,9 @@ def to_fraction(value: Any) -> Fraction:
             return Fraction(value)
         number = Decimal(value) if isinstance(value, str) else value
     except (ValueError, ZeroDivisionError, InvalidOperation):
-        raise InputError(f"{_shown(value)} is not a number") from None
+        raise InputError(f"{shown(value)} is not a number") from None
     if isinstance(number, Decimal) and number.is_finite() and abs(number.adjusted()) > LARGEST_EXPONENT:
-        raise InputError(f"{_shown(value)} has an exponent beyond the limit of {LARGEST_EXPONENT}")
+        raise InputError(f"{shown(value)} has an exponent beyond the limit of {LARGEST_EXPONENT}")
     try:
         if hasattr(number, "_mpf_"):
             return _mpf_fraction(number)
@@ -88,7 +108,7 @@ def to_fraction(value: Any) -> Fraction:
     except OverflowError:
         raise InputError("infinity is not allowed") from None
     except AttributeError:
-        raise InputError(f"{_shown(value)} is not a number") from None
+        raise InputError(f"{shown(value)} is not a number") from None
 
 
 def _mpf_fraction(number: Any) -> Fraction:
@@ -98,7 +118,8 @@ def _mpf_fraction(number: Any) -> Fraction:
     return (-1 if negative else 1) * int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
+    """A user's value, short enough for a message."""
     text = repr(str(value) if isinstance(value, str) else value)
     return text if len(text) <= 40 else text[:37] + "..."
 
@@ -106,8 +127,6 @@ def _shown(value: Any) -> str:
 def fractions(data: Any, name: str, dimensions: int) -> Cells:
     """The data as an object array of Fractions."""
     array = cells(data, name, dimensions)
-    if hasattr(data, "columns") and hasattr(data, "astype"):
-        array = cells(data.astype(object), name, dimensions)  # a mixed frame would round large integers to floats
     converted: list[Fraction] = []
     try:
         for value in array.ravel().tolist():
@@ -134,23 +153,23 @@ def floats(data: Any, name: str, dimensions: int) -> Floats:
         except OverflowError:
             raise InputError(f"{_place(name, index)}: the number is too large for a float") from None
         except (TypeError, ValueError):
-            raise InputError(f"{_place(name, index)}: {_shown(value)} is not a number") from None
+            raise InputError(f"{_place(name, index)}: {shown(value)} is not a number") from None
     return converted
 
 
 def _to_float(value: Any) -> float:
-    if value is None or type(value).__name__ == "NAType":
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return math.nan
     if isinstance(value, np.complexfloating):
         raise TypeError
     return float(to_fraction(value) if isinstance(value, str) and "/" in value else value)
 
 
-def require_finite(array: NDArray[Any], name: str, advice_on_nan: str = "") -> None:
+def require_finite(array: NDArray[Any], name: str) -> None:
     finite = np.isfinite(array)
     if not finite.all():
         index = np.unravel_index(int(np.argmin(finite)), array.shape)
-        cause = f"NaN is not allowed{advice_on_nan}" if np.isnan(array[index]) else "infinity is not allowed"
+        cause = "NaN is not allowed" if np.isnan(array[index]) else "infinity is not allowed"
         raise InputError(f"{_place(name, index)}: {cause}")
 
 
@@ -180,6 +199,13 @@ def require_coefficients(columns: int, intercept: bool) -> None:
         raise InputError("X has no columns and there is no intercept, so there is nothing to fit")
 
 
+def true_or_false(value: Any, name: str) -> bool:
+    """Any text is true to Python, "no" too, so only booleans, 0 and 1 are taken."""
+    if not (isinstance(value, int | np.integer | np.bool_) and value in (0, 1)):
+        raise InputError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
 def whole_number(value: Any, name: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
@@ -197,7 +223,7 @@ def real_number(value: Any, name: str) -> float:
             return _to_float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{name} must be a number, not {_shown(value)}")
+    raise InputError(f"{name} must be a number, not {shown(value)}")
 
 
 def confidence_level(value: Any) -> float:

@@ -1,7 +1,9 @@
 """Numbers as people read them."""
 
+from dataclasses import fields
 from decimal import Context, Decimal
 from fractions import Fraction
+from typing import Any
 
 
 def digits(value: Fraction, count: int = 10) -> str:
@@ -22,3 +24,23 @@ def percent(share: Fraction) -> str:
     if abs(share) >= 1:
         return f"{round(100 * share):,}%"
     return f"{digits(100 * share, 3 if abs(share) >= Fraction(1, 10) else 2)}%"
+
+
+# About 60 digits. A longer fraction says nothing to the eye, and past 4,300 digits Python refuses to print it.
+_LONGEST_FRACTION_BITS = 200
+
+
+def is_short(value: Fraction) -> bool:
+    return value.numerator.bit_length() + value.denominator.bit_length() <= _LONGEST_FRACTION_BITS
+
+
+def short_repr(record: Any) -> str:
+    """A dataclass's usual repr, but with a long fraction as ~ and a decimal."""
+
+    def spelt(value: Any) -> str:
+        if type(value) is tuple:
+            return f"({', '.join(map(spelt, value))}{',' * (len(value) == 1)})"
+        return f"~{digits(value)}" if isinstance(value, Fraction) and not is_short(value) else repr(value)
+
+    shown = (f"{field.name}={spelt(getattr(record, field.name))}" for field in fields(record) if field.repr)
+    return f"{type(record).__name__}({', '.join(shown)})"

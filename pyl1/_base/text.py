@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import sys
 
 from .errors import InputError
@@ -14,6 +15,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 16
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")
+# The bytes in which each code page writes its everyday letters. Text in another of them seldom keeps to these.
+_EVERYDAY_LETTERS = {
+    "cp1251": re.compile(rb"[\xc0-\xdf\xa8]?[\xe0-\xff\xb8]{2,}"),
+    "cp949": re.compile(rb"(?:[\xb0-\xc8][\xa1-\xfe])+"),
+    "gbk": re.compile(rb"(?:[\xb0-\xd7\xa1\xa3][\xa1-\xfe])+"),
+    "cp932": re.compile(rb"(?:[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc])+"),
+    "cp950": re.compile(rb"(?:[\xa4-\xc6][\x40-\x7e\xa1-\xfe])+"),
+}
 
 
 def printable(text: str) -> str:
@@ -42,7 +52,7 @@ def read_bytes(path: str | os.PathLike[str], limit_mb: int) -> bytes:
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """The text with "\\n" line ends. Digits read the same in every code page; only names depend on the guess."""
     try:
-        text = data.decode(encoding or _encoding(data))
+        text = data.decode(encoding or detect_encoding(data))
     except LookupError:
         raise InputError(f"there is no text encoding {encoding!r}") from None
     except UnicodeError as error:
@@ -52,7 +62,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def detect_encoding(data: bytes) -> str:
+    """The name starts with "utf" unless it is a guess among the legacy code pages."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -68,17 +79,36 @@ def _encoding(data: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    from charset_normalizer import from_bytes
+    """A table has only a few words to go by, too few for a statistical detector alone."""
+    lines = [line for line in data[: 16 * _SAMPLE].splitlines() if not line.isascii()]
+    unusual = b"\n".join(lines)[:_SAMPLE] or data[-_SAMPLE:]
+    words = b"".join(_WORD.findall(re.sub(rb"[A-Za-z]{40,}", b"", unusual)))
+    high_bytes = sum(byte >= 0x80 for byte in words)
+    # Accents stand alone amid ASCII letters. Other scripts have runs of high bytes.
+    is_western = 2 * high_bytes <= len(words) and not re.search(rb"[\x80-\xff]{4}", unusual)
+    shares = {
+        encoding: sum(byte >= 0x80 for byte in b"".join(letters.findall(unusual))) / max(high_bytes, 1)
+        for encoding, letters in _EVERYDAY_LETTERS.items()
+        if not is_western and _can_decode(data, encoding)
+    }
+    best = [encoding for encoding, share in shares.items() if share == max(shares.values()) > 0.5]
+    if {"cp949", "gbk"} <= set(best):
+        return _korean_or_chinese(unusual)
+    return next(encoding for encoding in (*best, "cp1252", "latin-1") if _can_decode(data, encoding))
 
-    unusual = b"\n".join(line for line in data[: 16 * _SAMPLE].splitlines() if not line.isascii())[:_SAMPLE]
-    # Accents amid ASCII letters mean a Western code page, which a detector cannot tell from a few short names.
-    letters = sum(byte >= 0x80 or chr(byte).isalpha() for byte in unusual)
-    western = sum(byte >= 0x80 for byte in unusual) < letters / 2
-    guess = None if western else from_bytes(unusual, cp_isolation=["cp1252", "cp1251", "cp932", "gbk", "cp949"]).best()
-    for encoding in (guess.encoding if guess else "cp1252", "cp1252"):
-        try:
-            data.decode(encoding)
-        except UnicodeError:
-            continue
-        return encoding
-    return "latin-1"
+
+def _korean_or_chinese(text: bytes) -> str:
+    """The two write their everyday characters in the same bytes, so only the commonest characters tell."""
+    from charset_normalizer.constant import COMMON_CHINESE_CHARACTERS, COMMON_KOREAN_CHARACTERS
+
+    korean = sum(character in COMMON_KOREAN_CHARACTERS for character in text.decode("cp949", "ignore"))
+    chinese = sum(character in COMMON_CHINESE_CHARACTERS for character in text.decode("gbk", "ignore"))
+    return "cp949" if korean > chinese else "gbk"
+
+
+def _can_decode(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True

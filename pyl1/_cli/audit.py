@@ -12,7 +12,7 @@ import click
 from .._base.errors import InputError
 from .._base.numerals import digits
 from .._base.progress import progress
-from .._data.reader import Request, Table
+from .._data.reader import Request
 from .._tools.audit import (
     CANNOT_HOLD,
     MOST_CELLS,
@@ -27,11 +27,11 @@ from .._tools.proof import proof_of_audit
 from ..classic._internal import UNFINISHED
 from ..golden import Case
 from ..golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
-from .files import file_options, read
+from .files import Data, file_options, read
 from .mended import mended_report
-from .output import as_float, counted, json_option, print_json, say, some_rows
+from .output import as_float, counted, json_option, print_json, say, some
 from .proof import proof_option, provenance, require_another_file, save_proof
-from .tables import classic_case, file_rows
+from .tables import classic_case
 
 _MOST_ROWS_LISTED = 8
 
@@ -48,10 +48,10 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool) -> i
     Where one is not, it shows what the mended routine gives.
     FILE is a table, - for standard input, a bundled data set's name, or an input that `pyl1 check` saved.
     """
-    table = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
+    data = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
     if proof:
-        require_another_file(proof, table)
-    case = classic_case(table, MOST_PREDICTORS)
+        require_another_file(proof, data)
+    case = classic_case(data, MOST_PREDICTORS)
     with progress("Auditing"):
         audits = audit_both(case)
         offers = {
@@ -64,19 +64,20 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool) -> i
     try:
         if as_json:
             head = {"format": "pyl1-audit", "version": 1, "routine": case.routine, "n": len(case.y)}
-            reports = {precision: _report(result, table) for precision, result in audits.items()}
+            reports = {precision: _report(result, data) for precision, result in audits.items()}
             for precision, offer in offers.items():
                 reports[precision]["mended"] = mended_report(offer)
-            print_json(head | {"minimum": as_float(minimum), "ok": ok} | reports)
+            print_json(head | {"minimum": as_float(minimum), "ok": ok} | reports | data.report())
         else:
             size = counted(len(case.y), "row")
-            say(f"{table.name}: {case.routine.upper()} on {size}; the minimum is {digits(minimum)}")
+            say(f"{data.name}: {case.routine.upper()} on {size}; the minimum is {digits(minimum)}")
+            say(data.columns_used())
             for precision, result in audits.items():
-                _print(precision, result, offers.get(precision), case, table)
+                _print(precision, result, offers.get(precision), case, data)
     finally:  # a reader who closes the pipe early must not cost the proof
         if proof:
-            terms = [] if case.routine == "lwmed" else table.x_names
-            recorded = provenance(table, ["intercept", *terms])
+            terms = [] if case.routine == "lwmed" else data.terms
+            recorded = provenance(data, ["intercept", *terms])
             save_proof(proof, lambda: proof_of_audit(case, audits, recorded), as_json)
     return 0 if ok else 1
 
@@ -85,7 +86,7 @@ def _verdict(result: Audit | InputError) -> str:
     return result.verdict if isinstance(result, Audit) else f"{CANNOT_HOLD} ({result})"
 
 
-def _report(result: Audit | InputError, table: Table) -> dict[str, Any]:
+def _report(result: Audit | InputError, data: Data) -> dict[str, Any]:
     if not isinstance(result, Audit):
         return {"optimal": False, "verdict": _verdict(result)}
     run, judgement = result.run, result.judgement
@@ -94,13 +95,13 @@ def _report(result: Audit | InputError, table: Table) -> dict[str, Any]:
         "verdict": result.verdict,
         "status": run.status,
         "iterations": run.iterations,
-        "basis": file_rows(run.basis, table),
+        "basis": data.file_rows(run.basis),
         "coef": run.coef,
         "optimal_coef": list(map(as_float, result.judge.best.coef)),
         **_gap_report(judgement),
         "allowance": judgement and as_float(judgement.allowance),
         "as_written": judgement and _gap_report(judgement.as_written),
-        "fault": result.diagnosis and _fault_report(result.diagnosis, table),
+        "fault": result.diagnosis and _fault_report(result.diagnosis, data),
     }
 
 
@@ -108,20 +109,20 @@ def _gap_report(gap: Gap | None) -> dict[str, float | None]:
     return {name: as_float(getattr(gap, name)) if gap else None for name in ("objective", "excess", "share")}
 
 
-def _fault_report(found: Diagnosis, table: Table) -> dict[str, Any]:
+def _fault_report(found: Diagnosis, data: Data) -> dict[str, Any]:
     return {
         "number": found.fault.number,
         "title": found.fault.title,
         "iteration": found.step.iteration,
-        "basis": file_rows(found.step.basis, table),
-        "rows": file_rows(found.rows, table),
-        "column": found.tie and table.x_names[found.tie.column],
+        "basis": data.file_rows(found.step.basis),
+        "rows": data.file_rows(found.rows),
+        "column": found.tie and data.terms[found.tie.column],
     }
 
 
-def _print(precision: str, result: Audit | InputError, offer: MendedResult | None, case: Case, table: Table) -> None:
+def _print(precision: str, result: Audit | InputError, offer: MendedResult | None, case: Case, data: Data) -> None:
     say(f"\n{precision} precision: {_verdict(result)}")
-    facts = list(_facts(result, case, table)) if isinstance(result, Audit) else []
+    facts = list(_facts(result, case, data)) if isinstance(result, Audit) else []
     if offer:
         facts.append(("mended", _offer(offer, case.routine)))
     for label, text in facts:
@@ -129,10 +130,10 @@ def _print(precision: str, result: Audit | InputError, offer: MendedResult | Non
         say(textwrap.fill(text, 100, break_on_hyphens=False, **indents))
 
 
-def _facts(result: Audit, case: Case, table: Table) -> Iterator[tuple[str, str]]:
+def _facts(result: Audit, case: Case, data: Data) -> Iterator[tuple[str, str]]:
     run, judgement = result.run, result.judgement
     if run.coef is not None and case.routine == "lwmed":
-        yield "median", f"{run.coef[0]!s}, in {_rows(run.basis, table)}"
+        yield "median", f"{run.coef[0]!s}, in {_rows(run.basis, data)}"
     elif run.coef is not None:
         yield "coef", f"{' '.join(map(str, run.coef))} after {counted(run.iterations, 'iteration')}"
     if run.status == UNFINISHED:
@@ -142,14 +143,14 @@ def _facts(result: Audit, case: Case, table: Table) -> Iterator[tuple[str, str]]
     yield "excess", str(judgement.as_written) if judgement else "there is no usable answer"
     if judgement and judgement.verdict == UNDECIDED:
         yield "why", _doubt(judgement, result.precision)
-        yield "exactly", _in_exact_arithmetic(result, case, table)
+        yield "exactly", _in_exact_arithmetic(result, case, data)
     if result.diagnosis:
-        yield from _fault_facts(result.diagnosis, case, table)
+        yield from _fault_facts(result.diagnosis, case, data)
     if result.verdict == UNDECIDED or (result.diagnosis and result.diagnosis.fault.kind == "rounding"):
-        yield from _merged_values(case, result.precision, table)
+        yield from _merged_values(case, result.precision, data)
 
 
-def _merged_values(case: Case, precision: str, table: Table) -> Iterator[tuple[str, str]]:
+def _merged_values(case: Case, precision: str, data: Data) -> Iterator[tuple[str, str]]:
     """The columns in which reading the data has itself made ties."""
     if case.routine == "lwmed":
         return
@@ -157,7 +158,7 @@ def _merged_values(case: Case, precision: str, table: Table) -> Iterator[tuple[s
         [len(set(column)) for column in (*numbers.design.T[1:], numbers.y.numerators)]
         for numbers in (case.table(), case.table(precision))
     )
-    for name, before, after in zip([*table.x_names, table.y_name], written, rounded, strict=True):
+    for name, before, after in zip([*data.terms, data.table.y_name], written, rounded, strict=True):
         if after < before:
             yield "input", f"{precision} precision rounds the {before:,} different values of {name} to {after:,}"
 
@@ -184,10 +185,10 @@ def _doubt(judgement: Judgement, precision: str) -> str:
     return f"{precision} precision rounds the data, and on the rounded data {as_rounded}"
 
 
-def _in_exact_arithmetic(result: Audit, case: Case, table: Table) -> str:
+def _in_exact_arithmetic(result: Audit, case: Case, data: Data) -> str:
     """What can still be shown when the coefficients are too coarse to judge."""
     objective, minimum = objective_at_basis(case, result.run), result.judge.written.objective
-    fit = f"the fit through {_rows(result.run.basis, table)}, where it stops,"
+    fit = f"the fit through {_rows(result.run.basis, data)}, where it stops,"
     if objective is None:
         return f"{fit} is not determined: those rows are dependent"
     if objective == minimum:
@@ -195,24 +196,24 @@ def _in_exact_arithmetic(result: Audit, case: Case, table: Table) -> str:
     return f"{fit} is not optimal: its objective is {digits(objective - minimum, 3)} above the minimum"
 
 
-def _fault_facts(found: Diagnosis, case: Case, table: Table) -> Iterator[tuple[str, str]]:
+def _fault_facts(found: Diagnosis, case: Case, data: Data) -> Iterator[tuple[str, str]]:
     fault, step = found.fault, found.step
     yield "fault", f"{fault.number}, {fault.title} ({fault.place})"
     if case.routine != "lwmed":
-        yield "where", f"iteration {step.iteration}, at {_rows(step.basis, table)}"
-        columns = enumerate(table.x_names, 1)  # the intercept is column 0
+        yield "where", f"iteration {step.iteration}, at {_rows(step.basis, data)}"
+        columns = enumerate(data.terms, 1)  # the intercept is column 0
         if dependent := [name for j, name in columns if j not in case.table().independent_columns]:
             yield "column", f"constant, or a combination of earlier columns: {', '.join(dependent)}"
     if tie := found.tie:
-        names, pivot = table.x_names, _rows([tie.pivot], table)
+        names, pivot = data.terms, _rows([tie.pivot], data)
         earlier = f", after eliminating {', '.join(names[: tie.column])}" if tie.column else ""
         verb = "ties" if len(tie.rows) == 1 else "tie"
         column = re.sub(r"^column(?=\d+$)", "", names[tie.column])  # what the reader calls a column with no name
-        yield "tie", f"in column {column}{earlier}: {_rows(tie.rows, table)} {verb} with the pivot, {pivot}"
+        yield "tie", f"in column {column}{earlier}: {_rows(tie.rows, data)} {verb} with the pivot, {pivot}"
     elif found.rows:
-        yield "why", f"{fault.culprits}: {some_rows(file_rows(found.rows, table), _MOST_ROWS_LISTED)}"
+        yield "why", f"{fault.culprits}: {some(data.file_rows(found.rows), _MOST_ROWS_LISTED)}"
     yield "cause", fault.cause
 
 
-def _rows(rows: Sequence[int], table: Table) -> str:
-    return f"{'row' if len(rows) == 1 else 'rows'} {some_rows(file_rows(rows, table), _MOST_ROWS_LISTED)}"
+def _rows(rows: Sequence[int], data: Data) -> str:
+    return f"{'row' if len(rows) == 1 else 'rows'} {some(data.file_rows(rows), _MOST_ROWS_LISTED)}"

@@ -15,6 +15,7 @@ from ..check._internal import request as port_input
 from ..golden._internal import PRECISIONS, ROUTINES
 from .files import file_options, read
 from .output import json_option, print_json, say
+from .tables import decimals
 
 
 @click.command("check", context_settings={"allow_interspersed_args": False, "show_default": True})
@@ -78,13 +79,14 @@ def command(
 
 def _read_data(path: str, request: Request, routine: str) -> tuple[Data, str]:
     """The table as the routine's two arguments, and a note of the columns that they are."""
-    table = read(path, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
-    if not table.x_names:
+    data = read(path, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
+    y_name = data.table.y_name
+    if not data.terms:
         needed = "weights" if routine == "lwmed" else "a predictor"
-        raise InputError(f"{table.name}: {routine} needs {needed}, but the only column is {table.y_name}")
-    X, y, _ = table.columns(exact=True)
+        raise InputError(f"{data.name}: {routine} needs {needed}, but the only column is {y_name}")
+    X, y = decimals(data)
     y_role, x_role = ("values", "weights") if routine == "lwmed" else ("response", "predictors")
-    note = f"Data: {table.name}, {len(y):,} rows; {y_role}: {table.y_name}; {x_role}: {', '.join(table.x_names)}."
+    note = f"Data: {data.name}, {len(y):,} rows; {y_role}: {y_name}; {x_role}: {', '.join(data.terms)}."
     return (y, X) if routine == "lwmed" else (X, y), printable(note)
 
 

@@ -11,7 +11,7 @@ from .._data.reader import Request
 from .._tools import audit
 from .._tools.explain import MOST_ITERATIONS, Story, examples, render_page, tell
 from ..golden._internal import PRECISIONS
-from .files import file_options, read
+from .files import Data, file_options, read
 from .output import as_float, json_option, print_json, print_table, say
 from .tables import classic_case
 
@@ -55,27 +55,30 @@ def command(
         and any(name and os.path.exists(name) and output.samefile(name) for name in (file, listing))
     ):
         raise InputError(f"{output} is also an input; choose another name for the page")
-    stories = []
+    stories, data = [], None
     if file:
-        table = read(file, request, exact=True, most_rows=MOST_ROWS, most_rows_of_port_input=audit.MOST_ROWS)
-        precision = precision or (table.port_input.precision if table.port_input else "double")
-        case = classic_case(table, audit.MOST_PREDICTORS if table.port_input else MOST_PREDICTORS)
+        data = read(file, request, exact=True, most_rows=MOST_ROWS, most_rows_of_port_input=audit.MOST_ROWS)
+        head = data.table.port_input
+        precision = precision or (head.precision if head else "double")
+        case = classic_case(data, audit.MOST_PREDICTORS if head else MOST_PREDICTORS)
         with progress("Running"):
-            stories.append(tell("file", Path(table.name).name, table.x_names, table.y_name, case, precision))
+            stories.append(tell("file", Path(data.name).name, data.terms, data.table.y_name, case, precision))
     if output or not file:
         stories += examples(precision or "double")
     if text or as_json:
-        _report(stories[0], as_json)
+        _report(stories[0], data, as_json)
     if output:
         with progress("Recording") as tick:
             page = render_page(stories, listing, tick, opens_on_lesson=not file)
         output.write_text(page, encoding="utf-8", errors="replace")
+        if data and not (text or as_json):
+            say(f"{data.name}: {data.columns_used()}")
         if not as_json:
             say(f"Wrote {output}. Open it in a browser; it needs no network.")
     return 0
 
 
-def _report(story: Story, as_json: bool) -> None:
+def _report(story: Story, data: Data | None, as_json: bool) -> None:
     iterations, run, found = story.iterations(with_edges=False), story.result.run, story.result.diagnosis
     if as_json:
         head = {"format": "pyl1-explain", "version": 1, "status": run.status, "iterations": run.iterations}
@@ -84,7 +87,7 @@ def _report(story: Story, as_json: bool) -> None:
         judgement = story.result.judgement
         head |= {"minimum": as_float(story.result.judge.written.objective)}
         head |= {"excess": judgement and as_float(judgement.as_written.excess)}
-        print_json(head | {"fault": found and found.fault.number, "steps": steps})
+        print_json(head | {"fault": found and found.fault.number, "steps": steps} | (data.report() if data else {}))
         return
     rows = []
     for number, step in enumerate(iterations, 1):
@@ -94,7 +97,7 @@ def _report(story: Story, as_json: bool) -> None:
             else ["-"] * (len(story.x_names) + 2)
         )
         rows.append([number, " ".join(map(str, step.pivots)) or "none", step.median or "none", *values])
-    say(f"{story.title}\n")
+    say(f"{story.title}\n{data.columns_used()}\n" if data else f"{story.title}\n")
     header = [
         "iteration",
         "pivots",

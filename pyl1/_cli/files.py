@@ -1,19 +1,25 @@
 """The argument and options of every command that reads a table."""
 
 import functools
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import click
+import numpy as np
 
+from .._base.errors import InputError
 from .._base.progress import progress
 from .._base.text import printable
-from .._data.reader import FORMATS, Request, Table, read_table
+from .._data import CategoryTerm, Design
+from .._data.reader import DATE_ORDERS, FORMATS, TOTALS, Request, Table, read_table
+from .output import some
 
 _OPTIONS = {
     "y": click.option("--y", metavar="COL", help="The response, by name or number.  [default: the last column]"),
-    "x": click.option("--x", metavar="COL,...", help="The predictors.  [default: every other column of numbers]"),
+    "x": click.option(
+        "--x", metavar="COL,...", help="The predictors; text gives categories.  [default: the other numbers]"
+    ),
     "missing": click.option(
         "--missing",
         type=click.Choice(["raise", "drop"]),
@@ -23,8 +29,10 @@ _OPTIONS = {
     "format": click.option("--format", type=click.Choice(FORMATS), help="The file's format.  [default: detected]"),
     "header": click.option("--header/--no-header", default=None, help="Whether a line names the columns."),
     "decimal": click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    "date_order": click.option("--date-order", type=click.Choice(DATE_ORDERS), help="For dates such as 01/02/2024."),
+    "totals": click.option("--totals", type=click.Choice(TOTALS), help="What to do with rows that sum up others."),
     "encoding": click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
-    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the file in a zip archive."),
     "skip_lines": click.option(
         "--skip-lines", type=click.IntRange(0), default=0, metavar="N", help="Ignore the first N."
     ),
@@ -44,9 +52,63 @@ def file_options(command: Callable[..., int]) -> Callable[..., int]:
     return with_request
 
 
-def read(path: str, request: Request, **needs: Any) -> Table:
+@dataclass(frozen=True)
+class Data:
+    """A file's chosen columns, and the Design that they make."""
+
+    table: Table
+    design: Design
+    notes: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def terms(self) -> list[str]:
+        return self.design.encoding.names
+
+    def file_rows(self, rows: Iterable[int]) -> list[int]:
+        """Rows as the file's data rows count, from 1."""
+        return [int(self.table.rows[row]) + 1 for row in rows]
+
+    def columns_used(self) -> str:
+        table = self.table
+        weights = "" if table.weights is None else f"; weights: {table.weights.name}"
+        return f"response: {table.y_name}; predictors: {some(table.x_names, separator=', ')}{weights}"
+
+    def report(self) -> dict[str, Any]:
+        """The fields that every JSON report has on its input."""
+        table = self.table
+        weights = None if table.weights is None else table.weights.name
+        dates = {term.name: {"unit": "days", "origin": term.origin} for term in self.design.encoding.dates}
+        columns = {"response": table.y_name, "predictors": table.x_names, "weights": weights, "dates": dates}
+        return {"columns": columns, "notes": self.notes}
+
+
+def read(path: str, request: Request, degree: int = 1, **needs: Any) -> Data:
+    """`needs` are further fields of the request. Every note is printed."""
+    request = replace(request, **needs)
     with progress("Reading") as tell:
-        table = read_table(path, replace(request, **needs), tell)
-    for note in table.notes:
+        table = read_table(path, request, tell)
+        try:
+            design = table.design(request.intercept, degree)
+        except InputError as error:
+            raise InputError(f"{table.name}: {error}") from None
+    notes = [*table.notes, *_notes_on_design(design, request.exact)]
+    for note in notes:
         click.echo(printable(f"pyl1: note: {note}"), err=True)
-    return table
+    return Data(table, design, notes)
+
+
+def _notes_on_design(design: Design, is_exact: bool) -> Iterator[str]:
+    for date in design.encoding.dates:
+        yield f"{date.name} is counted in days from {date.origin}"
+    for term in design.encoding.terms:
+        if isinstance(term, CategoryTerm):
+            yield f"{term.name} is a category, with the level(s) {some(term.levels, 8, separator=', ')}"
+    has_weight = np.ones(len(design.y), dtype=bool) if design.weights is None else design.weights > 0
+    if dropped := np.count_nonzero(has_weight) - len(design.rows_in_use()):
+        yield f"dropping {dropped} row(s) in which the formula gives NaN"
+    if is_exact and design.rounded_terms:
+        yield f"the exact work takes {', '.join(design.rounded_terms)} as computed in double precision"

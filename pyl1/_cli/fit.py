@@ -1,6 +1,5 @@
 """`pyl1 fit`."""
 
-import math
 import os
 from pathlib import Path
 from typing import Any
@@ -9,19 +8,32 @@ import click
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.inputs import confidence_level, fractions, to_fraction
+from .._base.inputs import Rows, confidence_level
 from .._base.numerals import digits
 from .._base.progress import progress
+from .._data import Design
 from .._data.reader import Request
-from .._models import DEFAULT_RUNS, METHODS, Fit, Inference, Method, choose_method, inference_table, make_fit, read_data
+from .._models import (
+    DEFAULT_RUNS,
+    METHODS,
+    NAMED_ESTIMATORS,
+    Estimator,
+    Fit,
+    Inference,
+    estimator_of_norm,
+    inference_table,
+    make_fit,
+)
 from .._tools.proof import Optimum, Proof
 from ..exact import ExactFit
-from .files import file_options
-from .model import Model, model_options, read_model
-from .output import json_option, print_json, print_table, say, some_rows
+from .files import Data, file_options
+from .model import model_options, read_model
+from .output import json_option, print_json, print_table, say, some
 from .plots import draw, plot_option
 from .proof import proof_option, provenance, require_another_file, save_proof
-from .tables import file_rows
+
+# A residual within 16 roundings of the terms that make it up counts as zero.
+_ON_THE_FIT = 2.0**-48
 
 
 @click.command("fit")
@@ -31,7 +43,9 @@ from .tables import file_rows
 @click.option(
     "--tau", "taus", multiple=True, metavar="T,...", help="Quantiles strictly between 0 and 1.  [default: 0.5]"
 )
-@click.option("--method", type=click.Choice(["sli", "rlsad"]), help="Castillo's one choice among minimax or L1 optima.")
+@click.option(
+    "--method", type=click.Choice(list(NAMED_ESTIMATORS)), help="Castillo's one choice among minimax or L1 optima."
+)
 @click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
 @proof_option
 @click.option("--se", "errors", type=click.Choice(METHODS), help="Add standard errors and confidence intervals.")
@@ -47,72 +61,71 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
 
     FILE is a table, - for standard input, or a bundled data set's name.
     """
-    methods, level = _methods(options), confidence_level(options["level"])
-    if exact and methods[0].name == "lp":
+    estimators, level = _estimators(options), confidence_level(options["level"])
+    if exact and not estimators[0].is_rational:
         raise InputError("--exact goes with --norm 1 or inf; no other norm has a rational optimum")
     proof = options["proof"]
     if proof and not exact:
         raise InputError("--proof goes with --exact; only the exact optimum has a proof")
     if proof and plot and os.path.realpath(proof) == os.path.realpath(plot):
         raise InputError(f"--proof and --plot both name {proof}; give each a file of its own")
-    model = read_model(file, request, exact, options["degree"], options["intercept"], options["weights"])
+    data = read_model(file, request, exact, options)
     if proof:
-        require_another_file(proof, model.table)
+        require_another_file(proof, data)
     results, optima = [], []
     with progress("Fitting") as tell:
-        given = model.data(exact)
-        data = read_data(*given, model.intercept, "raise")
         resampling = {name: options[name] for name in ("runs", "seed", "jobs")} | {"progress": tell}
-        for fit in (make_fit(data, method) for method in methods):
+        for fit in (make_fit(data.design, estimator) for estimator in estimators):
             inference = fit._infer(errors, level, resampling if errors == "bootstrap" else {}) if errors else None
             best = fit.exact() if exact else None
-            results.append((fit, _report(model, fit, best, inference), inference))
+            results.append((fit, _report(data, fit, best, inference), inference))
             optima += [best] if best else []
     try:
-        _print_all(model, results, options["as_json"])
+        _print_all(data, results, options["as_json"])
     finally:  # a reader who closes the pipe early must not cost the proof
         if proof:
-            save_proof(proof, lambda: _proof(model, given, methods, optima), options["as_json"])
+            save_proof(proof, lambda: _proof(data, estimators, optima), options["as_json"])
     if plot:
-        curves = [(method.title(), fit.coef) for method, (fit, _, _) in zip(methods, results, strict=True)]
-        draw(plot, model, model.table.name, curves, results[0][0].basis if len(results) == 1 else ())
+        curves = [(fit._estimator.title, fit.coef) for fit, _, _ in results]
+        draw(plot, data, curves, results[0][0].basis if len(results) == 1 else ())
     return 0
 
 
-def _methods(options: dict[str, Any]) -> list[Method]:
+def _estimators(options: dict[str, Any]) -> list[Estimator]:
     name, norm = options["method"], options["norm"]
     taus = [tau.strip() for listed in options["taus"] for tau in listed.split(",")]
     if name is None:
-        return [choose_method(norm or 1, tau) for tau in taus or ["1/2"]]
-    method = Method(name, math.inf if name == "sli" else 1)
-    if taus or options["weights"] or (norm and choose_method(norm, 0.5).norm != method.norm):
-        raise InputError(f"--method {name} takes no --tau or --weights, and its norm is {method.norm:g}")
-    return [method]
+        return [estimator_of_norm(norm or 1, tau) for tau in taus or ["1/2"]]
+    estimator = NAMED_ESTIMATORS[name]
+    if taus or options["weights"] or (norm and estimator_of_norm(norm).norm != estimator.norm):
+        raise InputError(f"--method {name} takes no --tau or --weights, and its norm is {estimator.norm:g}")
+    return [estimator]
 
 
-def _proof(model: Model, given: tuple[Any, Any, Any], methods: list[Method], optima: list[ExactFit]) -> Proof:
+def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit]) -> Proof:
     """A certificate shows that a fit is optimal. It does not show that it is the only one, or SLI's or RLSAD's."""
-    X, y, weights = given
-    fits = []
-    for method, best in zip(methods, optima, strict=True):
-        loss, tau = ("l1", to_fraction(method.given_tau)) if method.norm == 1 else ("minimax", None)
-        fits.append(Optimum(loss, tau, best.objective, best.coef, best.dual))
-    recorded = provenance(model.table, model.names)
-    recorded |= {"method": methods[0].name, "unique": [bool(best.unique) for best in optima]}
+    rows = data.design.complete_rows()
+    X, y, weights = data.design.fractions(rows)
+    fits = [
+        Optimum(*estimator.proved_loss, best.objective, best.coef, tuple(best.dual[row] for row in rows))
+        for estimator, best in zip(estimators, optima, strict=True)
+    ]
+    recorded = provenance(data, data.design.names)
+    recorded |= {"method": estimators[0].name, "unique": [bool(best.unique) for best in optima]}
     return Proof(
-        intercept=model.intercept,
-        X=fractions(X.cells, "X", 2).tolist(),
-        y=fractions(y, "y", 1).tolist(),
-        weights=None if weights is None else fractions(weights, "weights", 1).tolist(),
+        intercept=data.design.intercept,
+        X=X.tolist(),
+        y=y.tolist(),
+        weights=None if weights is None else weights.tolist(),
         fits=fits,
         recorded=recorded,
     )
 
 
-def _report(model: Model, fit: Fit, best: ExactFit | None, inference: Inference | None) -> dict[str, Any]:
+def _report(data: Data, fit: Fit, best: ExactFit | None, inference: Inference | None) -> dict[str, Any]:
     answer: Any = best or fit
     report = {
-        "method": fit._method.name,
+        "method": fit._estimator.name,
         "norm": fit.norm,
         "tau": fit.tau,
         "n": fit.n,
@@ -122,38 +135,39 @@ def _report(model: Model, fit: Fit, best: ExactFit | None, inference: Inference 
         "unique": answer.unique,
         "rank": answer.rank,
         "iterations": fit.iterations,
-        "basis": file_rows(answer.basis, model.table),
+        "basis": data.file_rows(answer.basis),
         "proved": best is not None,
     }
     if fit.norm == 1:
-        report["rows_on_fit"] = file_rows(_rows_on_fit(fit, best), model.table)
+        report["rows_on_fit"] = data.file_rows(_rows_on_fit(data.design, fit, best))
     if answer.levels:
-        report["levels"] = [{"error": error, "rows": file_rows(rows, model.table)} for error, rows in answer.levels]
+        report["levels"] = [{"error": error, "rows": data.file_rows(rows)} for error, rows in answer.levels]
     if inference:
         report |= {"se_method": inference.method, "standard_errors": inference.standard_errors}
         report |= {"level": inference.level, "conf_int": inference.intervals, "p_values": inference.p_values}
     return report
 
 
-def _rows_on_fit(fit: Fit, best: ExactFit | None) -> list[int]:
-    data = fit._data
-    if best is None or data.given is None:
-        terms = np.abs(data.y) + np.abs(data.X) @ np.abs(fit.coef[int(data.intercept) :])
-        return np.flatnonzero(np.abs(fit.residuals) <= 2.0**-48 * terms).tolist()
-    X, y, _ = data.given
-    fitted = X @ np.array(best.coef[int(data.intercept) :], dtype=object) + best.coef[0] * data.intercept
-    return [row for row, value in enumerate(y) if to_fraction(value) == fitted[row]]
+def _rows_on_fit(design: Design, fit: Fit, best: ExactFit | None) -> Rows:
+    if best is None:
+        terms = np.abs(design.y) + np.abs(design.X) @ np.abs(fit.coef[int(design.intercept) :])
+        return np.flatnonzero(np.abs(fit.residuals) <= _ON_THE_FIT * terms)
+    rows = design.complete_rows()
+    X, y, _ = design.fractions(rows)
+    return rows[y == design.predict(X, np.array(best.coef, dtype=object))]
 
 
-def _print_all(model: Model, results: list[tuple[Fit, dict[str, Any], Inference | None]], as_json: bool) -> None:
+def _print_all(data: Data, results: list[tuple[Fit, dict[str, Any], Inference | None]], as_json: bool) -> None:
     if as_json:
         reports = [report for _, report, _ in results]
-        print_json({"format": "pyl1-fit", "version": 1} | (reports[0] if len(reports) == 1 else {"fits": reports}))
+        fits = reports[0] if len(reports) == 1 else {"fits": reports}
+        print_json({"format": "pyl1-fit", "version": 1} | fits | data.report())
         return
     for place, (fit, report, inference) in enumerate(results):
         gap = "\n" if place else ""
-        say(f"{gap}{model.table.name}: {fit._method.title()} of {model.table.y_name}, {fit.n:,} rows\n")
+        say(f"{gap}{data.name}: {fit._estimator.title} of {data.table.y_name}, {fit.n:,} rows\n")
         _print(fit, report, inference)
+    say(f"columns    {data.columns_used()}")
 
 
 def _print(fit: Fit, report: dict[str, Any], inference: Inference | None) -> None:
@@ -173,11 +187,11 @@ def _print(fit: Fit, report: dict[str, Any], inference: Inference | None) -> Non
         print_table(*inference_table(fit.names, fit.coef, inference), right=range(1, 7))
     say(f"\nobjective  {shown(report['objective'])}")
     if "rows_on_fit" in report:
-        say(f"through    rows {some_rows(report['rows_on_fit'])}")
+        say(f"through    rows {some(report['rows_on_fit'])}")
     for number, level in enumerate(report.get("levels", ()), 1):
-        say(f"level {number:<4} {shown(level['error'])} at rows {some_rows(level['rows'])}")
-    if report["method"] == "minimax":
-        say(f"reached at rows {some_rows(report['basis'])}")
+        say(f"level {number:<4} {shown(level['error'])} at rows {some(level['rows'])}")
+    if fit._estimator.has_extreme_basis:
+        say(f"reached at rows {some(report['basis'])}")
     others = "`pyl1 solutions` lists the optima" if report["rank"] == len(fit.coef) else "the columns are dependent"
     say(f"unique     {'yes' if report['unique'] else f'no; {others}'}")
     if report["proved"]:

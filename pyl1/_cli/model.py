@@ -1,20 +1,18 @@
 """The options that turn a table into a regression model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import click
-import numpy as np
 
 from .._base.errors import InputError
-from .._base.inputs import Cells, fractions
-from .._data.reader import Request, Table
-from .files import read
+from .._data.reader import Request
+from .files import Data, read
 
 MOST_EXACT_ROWS, MOST_EXACT_CELLS, MOST_EXACT_TERMS = 100_000, 1_000_000, 100
 
 _OPTIONS = [
+    click.option("--formula", metavar="TEXT", help="The model, such as 'log(y) ~ x * g'. It is run as Python code."),
     click.option(
         "--degree", type=click.IntRange(1, 30), default=1, metavar="K", help="Add each predictor's powers up to K."
     ),
@@ -29,53 +27,23 @@ def model_options(command: Callable[..., int]) -> Callable[..., int]:
     return command
 
 
-class _Columns:
-    """An array with column names, as `pyl1.fit` takes from a data frame."""
-
-    def __init__(self, cells: Cells, columns: list[str]) -> None:
-        self.cells, self.columns = cells, columns
-
-    def __array__(self, *_: Any, **__: Any) -> Cells:
-        return self.cells
-
-
-@dataclass(frozen=True)
-class Model:
-    table: Table
-    degree: int
-    intercept: bool
-
-    @property
-    def terms(self) -> list[str]:
-        return [name if k == 1 else f"{name}^{k}" for name in self.table.x_names for k in range(1, self.degree + 1)]
-
-    @property
-    def names(self) -> list[str]:
-        return ["intercept"] * self.intercept + self.terms
-
-    def powers(self, X: Cells) -> Cells:
-        if self.degree == 1:
-            return X
-        with np.errstate(over="ignore"):
-            return np.stack([X**k for k in range(1, self.degree + 1)], axis=2).reshape(len(X), -1)
-
-    def data(self, exact: bool) -> tuple[_Columns, Cells, Cells | None]:
-        """X, y and the weights."""
-        X, y, weights = self.table.columns(exact)
-        if self.degree > 1 and not np.isfinite(self.powers(np.abs(self.table.columns()[0]).max(axis=0)[None])).all():
-            raise InputError(f"a predictor to the power {self.degree} is too large for floating point")
-        return _Columns(self.powers(fractions(X, "X", 2) if exact else X), self.terms), y, weights
-
-
-def read_model(file: str, request: Request, exact: bool, degree: int, intercept: bool, weights: str | None) -> Model:
-    limits = {"most_rows": MOST_EXACT_ROWS, "most_cells": MOST_EXACT_CELLS // degree} if exact else {}
-    model = Model(read(file, request, weights=weights, exact=exact, **limits), degree, intercept)
-    head = model.table.port_input
-    if head and head.routine == "lwmed" and not (weights or request.x):
+def read_model(file: str, request: Request, exact: bool, options: dict[str, Any]) -> Data:
+    """`options` holds the values of the model's options, among others."""
+    formula, degree, intercept, weights = (options[name] for name in ("formula", "degree", "intercept", "weights"))
+    if formula is not None and (request.x is not None or request.y is not None or degree > 1):
+        raise InputError("--formula names the response and every term, so it goes with no --x, --y or --degree")
+    limits: Any = {"most_rows": MOST_EXACT_ROWS, "most_cells": MOST_EXACT_CELLS // degree} if exact else {}
+    data = read(file, request, degree, formula=formula, intercept=intercept, weights=weights, exact=exact, **limits)
+    head = data.table.port_input
+    if head and head.routine == "lwmed" and not (weights or request.x or formula):
         raise InputError(
-            f"{model.table.name} holds LWMED's values and weights, not a regression; "
+            f"{data.name} holds LWMED's values and weights, not a regression; "
             "give --weights weight for their weighted median, or --x weight to fit a line all the same"
         )
-    if exact and len(model.terms) > MOST_EXACT_TERMS:
-        raise InputError(f"{len(model.terms)} terms are past the limit of {MOST_EXACT_TERMS} for exact work")
-    return model
+    if exact and len(data.terms) > MOST_EXACT_TERMS:
+        raise InputError(f"{len(data.terms)} terms are past the limit of {MOST_EXACT_TERMS} for exact work")
+    if exact and data.design.X.size > MOST_EXACT_CELLS:
+        raise InputError(
+            f"the terms have {data.design.X.size:,} cells, past the limit of {MOST_EXACT_CELLS:,} for exact work"
+        )
+    return data

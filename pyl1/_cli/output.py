@@ -23,9 +23,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def some_rows(rows: Sequence[int], most: int = 20) -> str:
-    shown = " ".join(map(str, rows[:most]))
-    return f"{shown} and {len(rows) - most:,} more" if len(rows) > most else shown or "none"
+def some(items: Sequence[object], most: int = 20, separator: str = " ") -> str:
+    shown = separator.join(map(str, items[:most]))
+    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown or "none"
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], right: Sequence[int] = ()) -> None:

@@ -12,14 +12,12 @@ import click
 
 from .. import __version__
 from .._base.errors import InputError
-from .._base.numerals import digits
+from .._base.numerals import digits, is_short
 from .._base.progress import progress
-from .._data.reader import Table
 from .._tools.proof import Finding, Optimum, Proof, flaws, read_proof, write_proof
+from .files import Data
 from .output import counted, print_json, say
-from .tables import file_rows
 
-_LONGEST_FRACTION_BITS = 200  # about 60 digits; a longer one is shown as a decimal alone
 _LONGEST_RECORD = 90
 
 proof_option = click.option(
@@ -30,22 +28,22 @@ proof_option = click.option(
 )
 
 
-def require_another_file(path: Path, table: Table) -> None:
+def require_another_file(path: Path, data: Data) -> None:
     """The input is known by its contents, which also catches a link, or a file that came through standard input."""
     if str(path) == "-":
         raise InputError("--proof takes the name of a file; the results go to standard output")
     if os.path.isfile(path) and os.access(path, os.R_OK):
         with path.open("rb") as file:
-            if hashlib.file_digest(file, "sha256").hexdigest() == table.sha256:
+            if hashlib.file_digest(file, "sha256").hexdigest() == data.table.sha256:
                 raise InputError(f"{path} is also the input; choose another name for the proof")
 
 
-def provenance(table: Table, names: list[str]) -> dict[str, Any]:
+def provenance(data: Data, names: list[str]) -> dict[str, Any]:
     """Where a proof's data came from. `names` has one for each coefficient."""
+    table, rows = data.table, data.file_rows(data.design.complete_rows())
     source = {"pyl1": __version__, "source": table.name, "sha256": table.sha256, "names": names, "y": table.y_name}
-    has_gaps = table.rows[-1] >= len(table.rows)
-    rows = {"source_rows": file_rows(range(len(table.rows)), table)} if has_gaps else {}
-    return source | rows | ({"notes": table.notes} if table.notes else {})
+    has_gaps = rows[-1] > len(rows)
+    return source | ({"source_rows": rows} if has_gaps else {}) | ({"notes": data.notes} if data.notes else {})
 
 
 def save_proof(path: Path, make: Callable[[], Proof], as_json: bool) -> None:
@@ -102,7 +100,7 @@ def _finding(precision: str, finding: Finding) -> str:
 
 
 def _shown(value: Fraction) -> str:
-    if value.numerator.bit_length() + value.denominator.bit_length() > _LONGEST_FRACTION_BITS:
+    if not is_short(value):
         return f"about {digits(value)}"
     return str(value) if value.denominator == 1 else f"{value} = {digits(value)}"
 

@@ -8,8 +8,7 @@ import click
 from .._base.errors import InputError
 from .._base.inputs import Floats
 from .._base.progress import progress
-from .._base.text import decode, read_bytes
-from .._data.reader import Request
+from .._data.reader import Request, read_table
 from .._tools.reproduce import (
     AGREES,
     CONFIRMED,
@@ -86,14 +85,16 @@ def command(
 
 
 def _read_chwirut2(path: str) -> tuple[Floats, Floats]:
-    lines = [] if path == "-" else decode(read_bytes(path, limit_mb=10), path).split("\n")
-    # NIST's own file has pages of text, then a line "Data:  y  x".
-    above = [number for number, line in enumerate(lines, 1) if line.split() == ["Data:", "y", "x"]]
-    table = read(path, Request(y="1", skip_lines=above[-1]) if above else Request())
-    if table.values.shape != (_CHWIRUT2_ROWS, 2):
+    data = read(path, Request(y="y" if _names_a_column_y(path) else None))
+    if data.design.X.shape != (_CHWIRUT2_ROWS, 1):
         raise InputError(f"{path} is not Chwirut2, which has {_CHWIRUT2_ROWS} rows of x and y")
-    x, y = table.values.T
-    return (y, x) if table.y_name.lower() == "x" else (x, y)
+    x, y = data.design.X[:, 0], data.design.y
+    return (y, x) if data.table.y_name.lower() == "x" else (x, y)
+
+
+def _names_a_column_y(path: str) -> bool:
+    """NIST's own file has y first. Standard input can be read only once."""
+    return path != "-" and "y" in read_table(path, Request()).x_names
 
 
 def _print(section: Section) -> None:

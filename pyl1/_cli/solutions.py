@@ -12,8 +12,8 @@ from .._base.progress import progress
 from .._data.reader import Request
 from ..exact import SolutionSet, TooManyVerticesError, solution_set
 from ..exact._internal import MOST_VERTICES
-from .files import file_options
-from .model import Model, model_options, read_model
+from .files import Data, file_options
+from .model import model_options, read_model
 from .output import json_option, print_json, print_table, say
 from .plots import draw, plot_option
 
@@ -35,46 +35,47 @@ def command(file: str, request: Request, plot: Path | None, as_json: bool, **opt
     The optima are the weighted means of the vertices. Past --max-vertices it gives only each coefficient's range,
     and exits 2. FILE is a table, - for standard input, or a bundled data set's name.
     """
-    model = read_model(file, request, True, options.pop("degree"), options["intercept"], options.pop("weights"))
-    X, y, weights = model.data(exact=True)
+    data = read_model(file, request, True, options)
+    X, y, weights = data.design.face_values(data.design.complete_rows())
+    settings = {name: options[name] for name in ("norm", "tau", "max_vertices")}
     refusal = None
     try:
         with progress("Walking the edges") as tell:
-            found = solution_set(X, y, weights=weights, progress=tell, **options)
+            found = solution_set(X, y, weights=weights, intercept=data.design.intercept, progress=tell, **settings)
     except TooManyVerticesError as error:
         found, refusal = error.solutions, error
     if as_json:
-        head = {"format": "pyl1-solutions", "version": 1, "norm": options["norm"], "n": len(y), "names": model.names}
-        print_json(head | vars(found) | {"unique": found.unique, "complete": refusal is None})
+        head = {"format": "pyl1-solutions", "version": 1, "norm": options["norm"], "n": len(y)}
+        head |= {"names": data.design.names} | vars(found) | {"unique": found.unique, "complete": refusal is None}
+        print_json(head | data.report())
     else:
-        _print(model, found, "L1" if options["norm"] == "1" else "minimax")
+        _print(data, found, "L1" if options["norm"] == "1" else "minimax")
     if refusal:
         raise refusal
     if plot:
         curves = [("extreme optimal fits", np.array(vertex, dtype=float)) for vertex in found.vertices]
-        draw(plot, model, model.table.name, curves)
+        draw(plot, data, curves)
     return 0
 
 
-def _print(model: Model, found: SolutionSet, kind: str) -> None:
+def _print(data: Data, found: SolutionSet, kind: str) -> None:
     count = f"not unique: {len(found.vertices):,} vertices" if len(found.vertices) > 1 else "not unique"
     decimal = f" = {digits(found.objective)}" * (found.objective.denominator > 1)
-    say(
-        f"{model.table.name}: the {kind} minimum is {found.objective}{decimal}; {'unique' if found.unique else count}\n"
-    )
-    numbers = range(1, len(model.names) + 1)
+    say(f"{data.name}: the {kind} minimum is {found.objective}{decimal}; {'unique' if found.unique else count}\n")
+    numbers = range(1, len(data.design.names) + 1)
     if found.vertices:
         rows = [[number, *vertex] for number, vertex in enumerate(found.vertices[:_MOST_SHOWN], 1)]
-        print_table(["vertex", *model.names], rows, right=numbers)
+        print_table(["vertex", *data.design.names], rows, right=numbers)
         if len(found.vertices) > _MOST_SHOWN:
             say(f"... and {len(found.vertices) - _MOST_SHOWN:,} more (--json lists them all)")
         say()
     ranges = [
         [name, *ends, *(digits(end, 7) if isinstance(end, Fraction) else end for end in ends)]
-        for name, ends in zip(model.names, found.ranges, strict=True)
+        for name, ends in zip(data.design.names, found.ranges, strict=True)
     ]
     print_table(["term", "least", "greatest", "from about", "to about"], ranges, right=range(1, 5))
     if found.free_directions:
         say("\nThe columns are dependent: any multiple of these may be added.\n")
         rows = [[number, *direction] for number, direction in enumerate(found.free_directions, 1)]
-        print_table(["direction", *model.names], rows, right=numbers)
+        print_table(["direction", *data.design.names], rows, right=numbers)
+    say(f"\n{data.columns_used()}")

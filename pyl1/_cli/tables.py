@@ -1,26 +1,35 @@
-"""What the commands make of a table once it is read."""
+"""A file's data as input to the published routines."""
 
-from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
 
 from .._base.errors import InputError
-from .._data.reader import Table
+from .._base.inputs import Cells
 from ..golden import Case
 from ..golden._internal import make_case, routine_for
+from .files import Data
 
 
-def file_rows(rows: Sequence[int], table: Table) -> list[int]:
-    """Rows as the file's data rows count, from 1."""
-    return [int(table.rows[row]) + 1 for row in rows]
+def decimals(data: Data) -> tuple[Cells, Cells]:
+    """X and y as text. A number stays as it was written, and an indicator or a count of days is spelt out."""
+    X, y, _ = data.design.face_values()
+    return np.frompyfunc(_decimal, 1, 1)(X), y
 
 
-def classic_case(table: Table, most_predictors: int) -> Case:
-    """The table as input to BL1S, or to BL1 if it has several predictors. A port's input names its own routine."""
-    if not table.x_names:
-        raise InputError(f"{table.name}: the published code needs a predictor, but the only column is {table.y_name}")
-    if len(table.x_names) > most_predictors:
-        raise InputError(
-            f"{table.name}: {len(table.x_names)} predictors are past this command's limit of {most_predictors}"
-        )
-    X, y, _ = table.columns(exact=True)
-    routine = table.port_input.routine if table.port_input else routine_for(len(table.x_names))
-    return make_case(table.name, routine, X.tolist(), y.tolist())
+def _decimal(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    return str(int(cell)) if Fraction(cell).denominator == 1 else repr(float(cell))
+
+
+def classic_case(data: Data, most_predictors: int) -> Case:
+    """For BL1S, or for BL1 if there are several predictors. A port's input names its own routine."""
+    count, head = len(data.terms), data.table.port_input
+    if not count:
+        raise InputError(f"{data.name}: the published code needs a predictor, but there is only {data.table.y_name}")
+    if count > most_predictors:
+        raise InputError(f"{data.name}: {count} predictors are past this command's limit of {most_predictors}")
+    X, y = decimals(data)
+    return make_case(data.name, head.routine if head else routine_for(count), X.tolist(), y.tolist())

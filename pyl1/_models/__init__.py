@@ -1,8 +1,7 @@
 """The right answer, fast: linear fits in floating point."""
 
-from .design import read_data
-from .estimators import Method
-from .fitting import choose_method, fit, make_fit, rlsad, sli
+from .estimators import NAMED_ESTIMATORS, Estimator, Quantile, estimator_of_norm
+from .fitting import fit, fit_formula, make_fit, rlsad, sli
 from .imsl import LnormResult, lnorm_regress
 from .inference import METHODS, Inference, inference_table
 from .median import weighted_median
@@ -12,17 +11,19 @@ from .result import Fit
 __all__ = [
     "DEFAULT_RUNS",
     "METHODS",
+    "NAMED_ESTIMATORS",
     "Bootstrap",
+    "Estimator",
     "Fit",
     "Inference",
     "LnormResult",
-    "Method",
-    "choose_method",
+    "Quantile",
+    "estimator_of_norm",
     "fit",
+    "fit_formula",
     "inference_table",
     "lnorm_regress",
     "make_fit",
-    "read_data",
     "rlsad",
     "sli",
     "weighted_median",

@@ -12,11 +12,9 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.inputs import Floats
-from .._solver import Face, OrthonormalBasis, Program, Solution
-from .estimators import Method
+from .._solver import Face, OrthonormalBasis, Program, Solution, solve_l1
 
 _NORMAL = NormalDist()
-_L1 = Method("l1", 1)
 
 
 def standard_errors(problem: Program, solution: Solution, tau: float, method: str) -> Floats:
@@ -60,7 +58,7 @@ def _sparsity(residuals: Floats, rank: int, width: float, zero: float) -> float:
         raise InputError(f"method 'iid' needs {count} residuals that are not zero, but there are {rows - zeros}")
     heights = np.sort(residuals[np.argsort(np.abs(residuals), kind="stable")[zeros : zeros + count]])
     line = Program((np.arange(1.0, count + 1) + zeros)[:, None] / (rows - rank), True, heights)
-    solution = _L1.solve(line)
+    solution = solve_l1(line)
     assert solution.witness is not None
     return float(solution.coef[1] if Face(*solution.witness).is_point() else _customary_line(line)[1])
 
@@ -96,7 +94,7 @@ def _customary_line(line: Program) -> Floats:
 
 def _difference_quotients(problem: Program, tau: float, width: float, zero: float) -> Floats:
     """Hendricks and Koenker (1992): from the gap between the fits at two nearby quantiles; 0 where they cross."""
-    low, high = (_L1.solve(replace(problem, low=2 * t - 2, high=2 * t)).fitted for t in (tau - width, tau + width))
+    low, high = (solve_l1(replace(problem, low=2 * t - 2, high=2 * t)).fitted for t in (tau - width, tau + width))
     gaps = (high - low) * problem.row_weights() - zero
     return np.where(gaps > 0, 2 * width / gaps, 0.0)
 

@@ -1,31 +1,165 @@
-"""Which estimator a fit uses, so that it can be repeated on other rows."""
+"""The estimators of a linear model. Each is one class, with its floating-point solve, its exact solve and its refit."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import abc
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from .. import _solver
+from .._base.errors import InputError
+from .._base.inputs import Floats, Rows, real_number, to_fraction
+from .._data import Design, FaceValues
 from .._solver import Program, Solution
 
+if TYPE_CHECKING:
+    from ..exact import ExactFit
 
-class Method(NamedTuple):
-    name: str
-    """'l1', 'minimax', 'lp', 'sli' or 'rlsad'."""
+
+class Estimator(abc.ABC):
+    name: ClassVar[str]
+    """As reports spell it."""
     norm: float
+    tau: float = 0.5
+    is_rational: ClassVar[bool] = True
+    """Whether the optimum of rational data is rational, so that `solve_exactly` can find it."""
+    has_extreme_basis: ClassVar[bool] = False
+    """Whether the basis is the rows at which the objective is reached."""
+
+    @property
+    @abc.abstractmethod
+    def title(self) -> str: ...
+
+    @property
+    def proved_loss(self) -> tuple[str, Fraction | None]:
+        """The loss whose minimum the exact certificate proves, and its tau, as a proof file spells them."""
+        return ("l1", Fraction(1, 2)) if self.norm == 1 else ("minimax", None)
+
+    def program(self, design: Design) -> Program:
+        """One row for each observation that takes part."""
+        whole = Program(design.X, design.intercept, design.y, design.weights, 2 * self.tau - 2, 2 * self.tau)
+        return whole if design.rows is None else whole.take(design.rows)
+
+    @abc.abstractmethod
+    def solve(self, program: Program) -> Solution: ...
+
+    @abc.abstractmethod
+    def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
+        """`start` is the floating-point solution of the same data."""
+
+    def refit(self, program: Program, columns: list[int], rows: Rows) -> Floats | None:
+        """The coefficients from those rows; None if they leave one of the independent `columns` undetermined."""
+        solution = self.solve(program.take(rows))
+        return solution.coef if solution.columns is None or list(solution.columns) == columns else None
+
+
+def _exact() -> Any:
+    from .. import exact  # FLINT is slow to import
+
+    return exact
+
+
+@dataclass(frozen=True)
+class Quantile(Estimator):
+    """Least absolute deviations, at tau = 1/2."""
+
+    name = "l1"
+    norm = 1
     tau: float = 0.5
     given_tau: Any = "1/2"
     """For exact work, at face value."""
-    eps: float | None = None
-    """For 'lp', the change of the residuals at which to stop."""
 
+    @property
     def title(self) -> str:
-        titles = {"l1": "L1", "minimax": "Minimax", "lp": f"L{self.norm:g}", "sli": "SLI", "rlsad": "RLSAD"}
-        return f"{titles[self.name]} fit" if self.tau == 0.5 else f"Quantile fit at tau = {self.tau:g}"
+        return "L1 fit" if self.tau == 0.5 else f"Quantile fit at tau = {self.tau:g}"
 
-    def solve(self, problem: Program, require_finite: Callable[[], None] = lambda: None) -> Solution:
-        try:
-            if self.name == "lp":
-                return _solver.solve_lp(problem, self.norm, self.eps)
-            return getattr(_solver, f"solve_{self.name}")(problem)
-        except _solver.NotFiniteError:
-            require_finite()
-            raise
+    @property
+    def proved_loss(self) -> tuple[str, Fraction | None]:
+        return "l1", to_fraction(self.given_tau)
+
+    def solve(self, program: Program) -> Solution:
+        return _solver.solve_l1(program)
+
+    def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
+        X, y, weights = data
+        return _exact().l1(X, y, intercept=intercept, weights=weights, tau=self.given_tau, start=start.basis.tolist())
+
+
+class Minimax(Estimator):
+    name = "minimax"
+    norm = math.inf
+    title = "Minimax fit"
+    has_extreme_basis = True
+
+    def solve(self, program: Program) -> Solution:
+        return _solver.solve_minimax(program)
+
+    def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
+        return _exact().minimax(data.X, data.y, intercept=intercept, weights=data.weights)
+
+
+@dataclass(frozen=True)
+class LeastPower(Estimator):
+    """The least p-norm, for p between 1 and infinity."""
+
+    name = "lp"
+    is_rational = False
+    norm: float
+    eps: float | None = None
+    """The relative change of the residuals at which to stop."""
+
+    @property
+    def title(self) -> str:
+        return f"L{self.norm:g} fit"
+
+    def solve(self, program: Program) -> Solution:
+        return _solver.solve_lp(program, self.norm, self.eps)
+
+    def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
+        raise InputError("only norm 1 and infinity have rational optima")
+
+
+class SequentialMinimax(Estimator):
+    """Castillo's SLI: the least largest residual, then the least next largest, and so on."""
+
+    name = "sli"
+    norm = math.inf
+    title = "SLI fit"
+
+    def solve(self, program: Program) -> Solution:
+        return _solver.solve_sli(program)
+
+    def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
+        return _exact().sli(data.X, data.y, intercept=intercept)
+
+
+class RevisedL1(Estimator):
+    """Castillo's RLSAD: of all L1 optima, the one with the least sum of squares."""
+
+    name = "rlsad"
+    norm = 1
+    title = "RLSAD fit"
+
+    def solve(self, program: Program) -> Solution:
+        return _solver.solve_rlsad(program)
+
+    def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
+        return _exact().rlsad(data.X, data.y, intercept=intercept)
+
+
+NAMED_ESTIMATORS: dict[str, Estimator] = {found.name: found for found in (SequentialMinimax(), RevisedL1())}
+"""Those that have no settings, which the command line offers by name."""
+
+
+def estimator_of_norm(norm: Any, tau: Any = 0.5, eps: float | None = None) -> Estimator:
+    """From the options of `pyl1.fit`."""
+    power, quantile = real_number(norm, "norm"), real_number(tau, "tau")
+    if not power >= 1:
+        raise InputError(f"norm must be 1, more than 1 or math.inf, not {norm!r}")
+    if not 0 < quantile < 1:
+        raise InputError(f"tau must lie strictly between 0 and 1, not {tau}")
+    if power == 1:
+        return Quantile(quantile, tau.item() if hasattr(tau, "item") else tau)
+    if quantile != 0.5:
+        raise InputError("tau goes with norm=1 only")
+    return Minimax() if power == math.inf else LeastPower(power, eps)

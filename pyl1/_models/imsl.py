@@ -10,9 +10,10 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Floats
+from .._data import Design, read_design, read_vector, require_aligned
 from .._solver import OrthonormalBasis, with_ones
-from .design import Data, read_data
-from .fitting import choose_method, make_fit, warn_of_dependence
+from .estimators import Minimax, Quantile, estimator_of_norm
+from .fitting import make_fit, warn_of_dependence
 from .result import Fit
 
 
@@ -63,17 +64,18 @@ def lnorm_regress(
     given = {"p": p, "eps": eps, "tolerance": tolerance, "weights": weights, "frequencies": frequencies}
     if criterion != "llp" and (stray := [name for name, value in given.items() if value is not None]):
         raise InputError(f"{stray[0]} goes with criterion 'llp' only")
-    data = read_data(x, y, None, not no_intercept, "drop")
+    require_aligned(x=x, y=y, weights=weights, frequencies=frequencies)
+    data = read_design(x, y, None, not inputs.true_or_false(no_intercept, "no_intercept"), "drop")
     if criterion == "llp":
         return _least_p_norm(data, **given)
-    fit = make_fit(data, choose_method(1 if criterion == "lav" else math.inf, 0.5))
+    fit = make_fit(data, Quantile() if criterion == "lav" else Minimax())
     common = fit.coef, fit.rank, fit.iterations, len(data.y) - fit.n
     return (
         LnormResult(*common, sea=fit.objective) if criterion == "lav" else LnormResult(*common, resid_max=fit.objective)
     )
 
 
-def _least_p_norm(data: Data, p: Any, eps: Any, tolerance: Any, weights: Any, frequencies: Any) -> LnormResult:
+def _least_p_norm(data: Design, p: Any, eps: Any, tolerance: Any, weights: Any, frequencies: Any) -> LnormResult:
     if p is None:
         raise InputError("criterion 'llp' needs p")
     if not 1 <= (p := inputs.real_number(p, "p")) < math.inf:
@@ -91,12 +93,12 @@ def _least_p_norm(data: Data, p: Any, eps: Any, tolerance: Any, weights: Any, fr
     columns = _independent_columns(design, roots**2 * counts, data.intercept, float(tolerance or 0))
 
     # A weight enters as w^(p/2), which can overflow; multiplying the rows by sqrt(w) is the same and cannot.
-    scaled = Data(design[:, columns] * roots[:, None], data.y[rows] * roots, counts, False, False)
-    method = choose_method(p, 0.5)._replace(eps=None if eps is None else float(eps))
-    fit = Fit(scaled, method, method.solve(scaled.problem()))
+    scaled = Design(design[:, columns] * roots[:, None], data.y[rows] * roots, counts, intercept=False)
+    estimator = estimator_of_norm(p, eps=None if eps is None else float(eps))
+    fit = Fit(scaled, estimator, estimator.solve(estimator.program(scaled)))
     coef = np.zeros(design.shape[1])
     coef[columns], columns = fit.coef, [columns[j] for j in fit._columns]
-    warn_of_dependence(data, columns, stacklevel=4)
+    warn_of_dependence(data, columns)
     residuals = data.y - with_ones(data.X, data.intercept) @ coef
     residuals[rows] = fit.residuals / roots
     df = float(frequencies[~is_missing].sum() - fit.rank)
@@ -105,10 +107,10 @@ def _least_p_norm(data: Data, p: Any, eps: Any, tolerance: Any, weights: Any, fr
     return replace(result, scale=_scale(fit, counts, p), r_matrix=_r_matrix(weighted, columns), residuals=residuals)
 
 
-def _per_row(values: Any, name: str, data: Data) -> Floats:
+def _per_row(values: Any, name: str, data: Design) -> Floats:
     if values is None:
         return np.ones(len(data.y))
-    values = inputs.floats(values, name, 1)
+    values = inputs.floats(read_vector(values, name), name, 1)
     inputs.require_same_length(y=data.y, **{name: values})
     present = np.where(np.isnan(values), 0.0, values)
     inputs.require_finite(present, name)

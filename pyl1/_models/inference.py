@@ -1,7 +1,7 @@
 """Standard errors and confidence intervals of a fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Floats, Rows
 from .._solver import Program, Solution
-from .estimators import Method
+from .estimators import Estimator
 from .resampling import bootstrap
 
 METHODS = ("iid", "nid", "kernel", "bootstrap")
@@ -30,14 +30,18 @@ class Inference:
 
 @dataclass(frozen=True)
 class Refit:
-    problem: Program
-    method: Method
+    """A fit's estimator and its rows, for fitting them again."""
+
+    program: Program
+    estimator: Estimator
     columns: list[int]
 
     def __call__(self, rows: Rows) -> Floats | None:
-        """None if these rows leave undetermined a coefficient that all rows determine."""
-        solution = self.method.solve(self.problem.take(rows))
-        return solution.coef if solution.columns is None or list(solution.columns) == self.columns else None
+        return self.estimator.refit(self.program, self.columns, rows)
+
+    def copy(self) -> "Refit":
+        """With arrays of its own. joblib sends a view of a memory map to its workers by name, and garbles it."""
+        return replace(self, program=self.program.take(np.arange(len(self.program.y))))
 
 
 def infer(refit: Refit, solution: Solution, method: str | None, level: Any, options: dict[str, Any]) -> Inference:
@@ -45,7 +49,7 @@ def infer(refit: Refit, solution: Solution, method: str | None, level: Any, opti
 
     from .covariance import standard_errors
 
-    norm, columns, n = refit.method.norm, refit.columns, len(solution.residuals)
+    norm, columns, n = refit.estimator.norm, refit.columns, len(solution.residuals)
     method = ("nid" if norm == 1 else "bootstrap") if method is None else method
     inputs.require_choice(method, "method", METHODS)
     level, freedom, coef = inputs.confidence_level(level), n - len(columns), solution.coef
@@ -53,7 +57,7 @@ def infer(refit: Refit, solution: Solution, method: str | None, level: Any, opti
         raise InputError(f"{n} rows leave no degrees of freedom for the errors of {len(columns)} coefficients")
     errors = np.full(len(coef), np.nan)
     if method == "bootstrap":
-        resampled = bootstrap(refit, n, **options)
+        resampled = bootstrap(refit.copy(), n, **options)
         errors[columns] = resampled.standard_errors[columns]
         intervals = resampled.conf_int(level) + 0 * errors[:, None]
     elif norm != 1:
@@ -61,7 +65,7 @@ def infer(refit: Refit, solution: Solution, method: str | None, level: Any, opti
     elif options:
         raise InputError(f"{next(iter(options))} goes with method 'bootstrap'")
     else:
-        errors[columns] = standard_errors(refit.problem, solution, refit.method.tau, method)
+        errors[columns] = standard_errors(refit.program, solution, refit.estimator.tau, method)
         intervals = coef[:, None] + np.outer(errors, [-1, 1]) * stdtrit(freedom, (1 + level) / 2)
     with np.errstate(all="ignore"):
         t_values = coef / errors

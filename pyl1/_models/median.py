@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base import inputs
 from .._base.inputs import Floats
+from .._data import read_vectors
 
 _TIE = 4 * 2.0**-52
 """The two sides balance if they differ by less than this share of the weights: by no more than their rounding."""
@@ -16,9 +17,9 @@ _TIE = 4 * 2.0**-52
 
 def weighted_median(values: Any, weights: Any = None) -> float:
     """A minimiser of sum(weights * abs(values - m)), in linear time; the midpoint if there are several."""
-    values = inputs.finite_floats(values, "values", 1)
-    weights = np.ones(len(values)) if weights is None else inputs.finite_floats(weights, "weights", 1)
-    inputs.require_same_length(values=values, weights=weights)
+    given = read_vectors(values=values, **({} if weights is None else {"weights": weights}))
+    values = inputs.finite_floats(given[0], "values", 1)
+    weights = np.ones(len(values)) if weights is None else inputs.finite_floats(given[1], "weights", 1)
     inputs.require_usable_weights(weights)
     values, weights = values[weights > 0], np.ldexp(weights[weights > 0], -np.frexp(weights.max())[1])
     half = float(np.sum(weights)) / 2

@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import inputs
 from .._base.display import Text, html_table, text_table
-from .._base.errors import InputError
 from .._base.inputs import Floats
 from .._base.levels import Level
 from .._base.progress import Progress
+from .._data import Design
 from .._solver import Program, Solution
-from .design import Data, labels_of
-from .estimators import Method
+from .estimators import Estimator
 from .inference import Inference, Refit, infer, inference_table
 from .resampling import DEFAULT_RUNS, Bootstrap, bootstrap
 
@@ -24,14 +22,14 @@ if TYPE_CHECKING:
 
 
 class Fit:
-    """What `pyl1.fit`, `pyl1.sli` and `pyl1.rlsad` return.
+    """What `pyl1.fit`, `pyl1.fit_formula`, `pyl1.sli` and `pyl1.rlsad` return.
 
     `fitted`, `residuals` and `dual` have an entry for every row given; rows count from 0. A row with a missing value
     has the residual NaN.
     """
 
-    def __init__(self, data: Data, method: Method, solution: Solution) -> None:
-        self._data, self._method, self._solution = data, method, solution
+    def __init__(self, design: Design, estimator: Estimator, solution: Solution) -> None:
+        self._design, self._estimator, self._solution = design, estimator, solution
         self.coef: Floats = solution.coef.copy()
         """Intercept first. A column that depends on earlier ones gets 0."""
         self.objective: float = float(solution.objective)
@@ -39,15 +37,15 @@ class Fit:
 
     @property
     def norm(self) -> float:
-        return self._method.norm
+        return self._estimator.norm
 
     @property
     def tau(self) -> float:
-        return self._method.tau
+        return self._estimator.tau
 
     @property
     def names(self) -> list[str]:
-        return list(self._data.names())
+        return self._design.names
 
     @property
     def n(self) -> int:
@@ -65,30 +63,28 @@ class Fit:
     @property
     def basis(self) -> tuple[int, ...]:
         """Rows that an L1 fit passes through, or that a minimax fit misses by most, and that determine it."""
-        return self._as_given(self._solution.basis)
+        return self._design.as_given(self._solution.basis)
 
     @property
     def levels(self) -> tuple[Level, ...] | None:
         """For SLI, each level's error and rows, from the largest."""
         levels = self._solution.levels
-        return None if levels is None else tuple(Level(error, self._as_given(rows)) for error, rows in levels)
-
-    def _as_given(self, rows: Any) -> tuple[int, ...]:
-        rows = np.sort(rows)
-        return tuple((rows if self._data.rows is None else self._data.rows[rows]).tolist())
+        return None if levels is None else tuple(Level(error, self._design.as_given(rows)) for error, rows in levels)
 
     @cached_property
     def fitted(self) -> Floats:
-        if self._data.rows is None:
+        if self._design.rows is None:
             return self._solution.fitted.copy()
-        self._problem()
-        return self._spread(self._solution.fitted, self._apply(self._data.X))
+        self._design.require_unchanged()
+        return self._spread(self._solution.fitted, self._design.predict(self._design.X, self._solution.coef))
 
     @cached_property
     def residuals(self) -> Floats:
-        if self._data.rows is None:
+        if self._design.rows is None:
             return self._solution.residuals.copy()
-        return self._spread(self._solution.residuals, self._data.y - self.fitted)
+        self._design.require_unchanged()
+        fitted = self._design.predict(self._design.X, self._solution.coef)
+        return self._spread(self._solution.residuals, self._design.y - fitted)
 
     @cached_property
     def dual(self) -> Floats:
@@ -98,14 +94,15 @@ class Fit:
         dual = self._solution.dual
         if dual is None:
             assert self._solution.witness is not None
-            problem, vertex = self._solution.witness
-            dual = vertex.dual(problem)
-            if has_huge_basis_row(problem, vertex.basis):
-                dual = balanced_dual(self._problem(), dual, vertex.basis, self._columns)
-        return self._spread(dual, np.zeros(len(self._data.y)))
+            self._design.require_unchanged()
+            program, vertex = self._solution.witness
+            dual = vertex.dual(program)
+            if has_huge_basis_row(program, vertex.basis):
+                dual = balanced_dual(self._program(), dual, vertex.basis, self._columns)
+        return self._spread(dual, np.zeros(len(self._design.y)))
 
     def _spread(self, values: Floats, elsewhere: Floats) -> Floats:
-        elsewhere[slice(None) if self._data.rows is None else self._data.rows] = values
+        elsewhere[slice(None) if self._design.rows is None else self._design.rows] = values
         return elsewhere
 
     @cached_property
@@ -118,70 +115,49 @@ class Fit:
             return solution.unique
         if self.rank < len(self.coef) or solution.witness is None:
             return self.rank == len(self.coef)
+        self._design.require_unchanged()
         if self.norm == 1 and is_unique_by_multipliers(*solution.witness):
             return True
-        return is_unique(self._problem(), solution, is_minimax=self.norm != 1)
+        return is_unique(self._program(), solution, is_minimax=self.norm != 1)
 
     def predict(self, X: Any) -> Floats:
-        """The fit at new rows. A data frame's columns are matched by name, if the fit was made from one."""
-        labels = self._data.labels
-        if labels and hasattr(X, "columns") and (found := labels_of(X) or ()) != labels:
-            if absent := [label for label in labels if found.count(label) != 1]:
-                raise InputError(f"X must have one column named {absent[0]!r}")
-            X = X[[X.columns[found.index(label)] for label in labels]]
-        rows = inputs.floats([X] if np.isscalar(X) else X, "X", 2)
-        if rows.shape[1] != self._data.X.shape[1]:
-            raise InputError(f"X has {rows.shape[1]} column(s), but the fit has {self._data.X.shape[1]}")
-        return self._apply(rows)
+        """The fit at new rows.
 
-    def _apply(self, X: Floats) -> Floats:
-        coef = self._solution.coef
-        return coef[0] + X @ coef[1:] if self._data.intercept else X @ coef
+        Parameters
+        ----------
+        X : array, list, data frame, series or dict of columns
+            The same predictors as in the fit. If both have names, the columns are matched by name and any others are
+            ignored. Categories keep the fit's levels, and dates count from the fit's first date.
 
-    def _problem(self) -> Program:
-        """The rows that took part. Large arrays were not copied, so they are checked against the fit."""
-        problem, solution = self._data.problem(self.tau), self._solution
-        if self._data.is_shared:
-            with np.errstate(all="ignore"):
-                fitted = self._apply(problem.X)
-                drift = np.abs(fitted - solution.fitted) + np.abs(problem.y - fitted - solution.residuals)
-                sizes = np.abs(problem.y) + np.abs(fitted)
-                rows = np.flatnonzero(~(drift <= 1e-9 * (sizes + sizes.mean())))
-                terms = np.abs(problem.take(rows).design()) @ np.abs(solution.coef)
-            if not (drift[rows] <= 1e-12 * terms).all():
-                raise InputError("X or y has been changed since the fit, which keeps no copy of large arrays")
-        return problem
+        Returns
+        -------
+        ndarray
+            One value a row; NaN where a predictor is missing.
+        """
+        return self._design.predict(self._design.encoding.transform(X), self._solution.coef)
+
+    def _program(self) -> Program:
+        """The rows that took part."""
+        self._design.require_unchanged()
+        return self._estimator.program(self._design)
 
     def exact(self) -> "ExactFit":
         """The proved rational optimum of the data at face value, continued from this fit's basis."""
-        from .. import exact
-
-        data, name = self._data, self._method.name
-        if name == "lp":
-            raise InputError("only norm 1 and infinity have rational optima")
-        self._problem()
-        rows = np.arange(len(data.y)) if data.rows is None else data.rows
-        X, y, weights = (None if a is None else a[rows] for a in data.given or (data.X, data.y, data.weights))
-        if name == "l1":
-            start, tau = self._solution.basis.tolist(), self._method.given_tau
-            best = exact.l1(X, y, intercept=data.intercept, weights=weights, tau=tau, start=start)
-        elif name == "minimax":
-            best = exact.minimax(X, y, intercept=data.intercept, weights=weights)
-        else:
-            best = getattr(exact, name)(X, y, intercept=data.intercept)
-        dual = np.full(len(data.y), Fraction(0))
-        dual[rows] = best.dual
-        levels = best.levels and tuple(Level(error, self._as_given(rows)) for error, rows in best.levels)
-        return replace(best, dual=tuple(dual), basis=self._as_given(np.array(best.basis, dtype=np.intp)), levels=levels)
+        design = self._design
+        best = self._estimator.solve_exactly(design.face_values(), design.intercept, self._solution)
+        dual = np.full(len(design.y), Fraction(0))
+        dual[design.rows_in_use()] = best.dual
+        levels = best.levels and tuple(Level(error, design.as_given(rows)) for error, rows in best.levels)
+        return replace(best, dual=tuple(dual), basis=design.as_given(best.basis), levels=levels)
 
     def bootstrap(
         self, runs: int = DEFAULT_RUNS, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
     ) -> Bootstrap:
         """Refit on rows drawn with replacement. The result is the same for any number of joblib `jobs`."""
-        return bootstrap(self._refit(), self.n, runs, seed, jobs, progress)
+        return bootstrap(self._refit().copy(), self.n, runs, seed, jobs, progress)
 
     def _refit(self) -> Refit:
-        return Refit(self._problem(), self._method, self._columns)
+        return Refit(self._program(), self._estimator, self._columns)
 
     def standard_errors(self, method: str | None = None, **options: Any) -> Floats:
         """By "iid", "nid" (the default for norm 1), "kernel" or "bootstrap", which takes `bootstrap`'s options."""
@@ -195,7 +171,7 @@ class Fit:
         """The fit and its inference as a table."""
         table = inference_table(self.names, self.coef, self._infer(method, level, options))
         unique = "unique" if self.unique else "not unique"
-        heading = f"{self._method.title()} of {self.n:,} rows: objective {self.objective:.10g}, {unique}"
+        heading = f"{self._estimator.title} of {self.n:,} rows: objective {self.objective:.10g}, {unique}"
         return Text(f"{heading}\n\n{text_table(*table, right=range(1, 7))}")
 
     def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> Inference:
@@ -206,6 +182,6 @@ class Fit:
         return f"Fit({coef}; objective={self.objective:.6g})"
 
     def _repr_html_(self) -> str:
-        caption = f"{self._method.title()} of {self.n:,} rows: objective {self.objective:.10g}"
+        caption = f"{self._estimator.title} of {self.n:,} rows: objective {self.objective:.10g}"
         rows = [(name, f"{value:.10g}") for name, value in zip(self.names, self.coef, strict=True)]
         return html_table(caption, ("term", "coefficient"), rows)

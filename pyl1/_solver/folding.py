@@ -148,10 +148,13 @@ def _by_chunks(problem: Program, work: Callable[[int, int], Any]) -> list[Any]:
     threads = min(_processors(), count // 2)
     if threads < 2:
         return list(map(work, ends, ends[1:]))
-    from concurrent.futures import ThreadPoolExecutor
+    try:
+        from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, ends, ends[1:]))
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(work, ends, ends[1:]))
+    except RuntimeError:  # Python starts no pool once the main thread has ended, nor past the limit on threads
+        return list(map(work, ends, ends[1:]))
 
 
 def _processors() -> int:

@@ -13,6 +13,7 @@ from .. import golden
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.text import decode, read_bytes
+from .._data import read_face_values
 from ..golden._internal import (
     KINDS,
     PRECISIONS,
@@ -111,8 +112,7 @@ def _case_of(routine: str, data: Data, takes_few_rows: bool) -> golden.Case:
         raise InputError(f"data must be the pair ({', '.join(names)})")
     given = list(zip(data, names, strict=True))
     (X, x_name), (y, y_name) = given[::-1] if routine == "lwmed" else given
-    X, y = inputs.cells(X, x_name, 2), inputs.cells(y, y_name, 1)
-    inputs.require_same_length(**{x_name: X, y_name: y})
+    X, y, _ = read_face_values(X, y, names=(x_name, y_name))
     rows, columns = X.shape
     if routine != "bl1" and columns != 1:
         wanted = "weights" if routine == "lwmed" else "x"

@@ -9,6 +9,7 @@ from .._base import inputs
 from .._base.display import html_table
 from .._base.errors import InputError
 from .._base.inputs import Cells
+from .._data import read_face_values
 from ._numbers import Software, arithmetic
 
 
@@ -71,8 +72,8 @@ def bkiml1(
             return np.frompyfunc(numbers.number, 1, 1)(inputs.fractions(data, name, dimensions))
         return inputs.finite_floats(data, name, dimensions)
 
+    X, y, _ = read_face_values(X, y, intercept=inputs.true_or_false(intercept, "intercept"))
     X, y, (alpha,), (delta,) = read(X, "X", 2), read(y, "y", 1), read([alpha], "alpha", 1), read([delta], "delta", 1)
-    inputs.require_same_length(X=X, y=y)
     inputs.require_coefficients(X.shape[1], intercept)
     if not (0 < alpha < 1 and delta > 0):
         raise InputError("alpha must lie strictly between 0 and 1, and delta must be positive")

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base import inputs
 from .._base.errors import InputError
+from .._data import read_face_values
 from ._numbers import Arithmetic
 from ._twin.support import no_row
 
@@ -15,11 +16,13 @@ MOST_CELLS = 2**30  # keeps the listing's index arithmetic within a default Fort
 
 def read_problem(arithmetic: Arithmetic, X: Any, y: Any, *, line: bool) -> tuple[inputs.Cells, inputs.Cells]:
     name = "x" if line else "X"
-    rows, columns = inputs.cells(X, name, 2).shape
+    if X is None:
+        raise InputError(f"{name} must be a sequence of numbers, not None: the published code needs a predictor")
+    X, y, _ = read_face_values(X, y, names=(name, "y"))
+    rows, columns = X.shape
     if rows * (columns + 1) > MOST_CELLS:
         raise InputError(f"{name} is past the limit of {MOST_CELLS:,} cells")
     predictors, response = arithmetic.read(X, name, 2), arithmetic.read(y, "y", 1)
-    inputs.require_same_length(**{name: predictors, "y": response})
     if columns == 0:
         raise InputError(f"{name} is empty: it has no columns")
     if line and columns != 1:
@@ -31,7 +34,8 @@ def read_problem(arithmetic: Arithmetic, X: Any, y: Any, *, line: bool) -> tuple
 
 def start_rows(start: Any, X: Any, y: Any) -> list[int]:
     """One first pivot for each column, counted from 1; no_row leaves the choice to the listing."""
-    rows, columns = inputs.cells(X, "X", 2).shape
+    X, y, _ = read_face_values(X, y)
+    rows, columns = X.shape
     if start is None:
         return [no_row] * columns
     if isinstance(start, str) and start == "least_squares":

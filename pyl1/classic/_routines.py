@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._base.inputs import require_same_length
+from .._data import read_vectors
 from ._engines import choose_engine, run_lwmed, run_regression
 from ._numbers import arithmetic
 from ._problem import read_problem, start_rows
@@ -24,8 +24,8 @@ def lwmed_run(
 ) -> Run:
     """LWMED as a `Run` of one iteration, whose one coefficient is the value in the row that it picks."""
     numbers = arithmetic(precision)
+    values, weights = read_vectors(values=values, weights=weights)
     values, weights = numbers.read(values, "values", 1), numbers.read(weights, "weights", 1)
-    require_same_length(values=values, weights=weights)
     return run_lwmed(choose_engine(engine, numbers), numbers, values, weights, trace)
 
 

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from .._base import inputs
 from .._base.errors import InputError
+from .._data import read_face_values
 from ._program import RationalProgram
 from ._rational import Rational, Vector, fraction, independent_columns, rationals
 
@@ -23,17 +24,16 @@ class Data:
 
 
 def read_data(X: Any, y: Any, intercept: bool, weights: Any = None) -> Data:
-    response = inputs.fractions(y, "y", 1)
-    rows = [[] for _ in response] if X is None else inputs.fractions(X, "X", 2).tolist()
-    inputs.require_same_length(X=rows, y=response)
-    inputs.require_coefficients(len(rows[0]), intercept)
+    intercept = inputs.true_or_false(intercept, "intercept")
+    X, y, weights = read_face_values(X, y, weights, intercept)
+    response, rows = inputs.fractions(y, "y", 1).tolist(), inputs.fractions(X, "X", 2).tolist()
+    inputs.require_coefficients(X.shape[1], intercept)
     design = [[Fraction(1), *row] for row in rows] if intercept else rows
     if weights is None:
-        return Data(design, response.tolist(), [Fraction(1)] * len(design))
+        return Data(design, response, [Fraction(1)] * len(design))
     weights = inputs.fractions(weights, "weights", 1)
-    inputs.require_same_length(y=response, weights=weights)
     inputs.require_usable_weights(weights)
-    return Data(design, response.tolist(), weights.tolist())
+    return Data(design, response, weights.tolist())
 
 
 def read_tau(tau: Any) -> Fraction:

@@ -6,10 +6,11 @@ from typing import Any
 
 from .._base.inputs import fractions, to_fraction
 from .._base.levels import Level
+from .._base.numerals import short_repr
 from ._problem import Data
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ExactFit:
     """An optimum in rationals, with its proof."""
 
@@ -25,6 +26,9 @@ class ExactFit:
     rank: int
     levels: tuple[Level, ...] | None = field(default=None, repr=False)
     """For SLI, each level's error and rows, from the largest."""
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
 
 def require_proof(proved: bool) -> None:

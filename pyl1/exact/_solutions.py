@@ -7,6 +7,7 @@ from typing import Any
 
 from .._base import inputs
 from .._base.errors import InputError
+from .._base.numerals import short_repr
 from .._base.progress import Progress
 from ._face import optimal_face
 from ._polytope import vertices_of
@@ -20,7 +21,7 @@ Point = tuple[Fraction, ...]
 Range = tuple[Fraction | float, Fraction | float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SolutionSet:
     """The optima are the weighted means of the vertices, plus any multiples of the free directions."""
 
@@ -35,6 +36,9 @@ class SolutionSet:
     @property
     def unique(self) -> bool:
         return all(low == high for low, high in self.ranges)
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
 
 class TooManyVerticesError(InputError):

@@ -4,6 +4,7 @@ from typing import Any
 
 from .._base import inputs
 from .._base.errors import ConvergenceError, InputError
+from .._data import read_face_values, read_vectors
 from ..classic._internal import MOST_CELLS, Arithmetic, Software, arithmetic, no_row, require_room, trace_room
 from ._engines import choose_engine
 from ._run import STATUSES, Run, Step
@@ -61,8 +62,8 @@ def lwmed_run(values: Any, weights: Any, *, engine: str = "fortran", precision: 
     array([-0.5,  1. ])
     """
     numbers = _numbers(precision)
+    values, weights = read_vectors(values=values, weights=weights)
     values, weights = numbers.read(values, "values", 1), numbers.read(weights, "weights", 1)
-    inputs.require_same_length(values=values, weights=weights)
     if len(values) > MOST_CELLS:
         raise InputError(f"values is past the limit of {MOST_CELLS:,} cells")
     status, median, dual = choose_engine(engine, numbers).median(values, weights)
@@ -133,13 +134,13 @@ def _regression(routine: str, X: Any, y: Any, engine: str, precision: str | int,
     numbers, name = _numbers(precision), "x" if routine == "bl1s" else "X"
     if isinstance(trace, str):
         inputs.require_choice(trace, "trace, if it is text,", ("rows",))
-    rows, columns = inputs.cells(X, name, 2).shape
+    X, y, _ = read_face_values(X, y, names=(name, "y"))
+    rows, columns = X.shape
     if routine == "bl1s" and columns != 1:
         raise InputError(f"a line takes one column of x, not {columns}; bl1 takes any number")
     if columns > MOST_COLUMNS or rows * (columns + 1) > MOST_CELLS:
         raise InputError(f"{name} is past the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells")
     predictors, response = numbers.read(X, name, 2), numbers.read(y, "y", 1)
-    inputs.require_same_length(**{name: predictors, "y": response})
 
     room = trace_room(trace, rows, columns + 1)
     found = choose_engine(engine, numbers).regression(routine, predictors, response, room, trace != "rows")

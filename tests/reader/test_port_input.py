@@ -69,7 +69,7 @@ def test_fit_takes_y_first(cli, text):
 def test_a_first_line_with_as_many_cells_as_a_row_is_no_row(tmp_path):
     (tmp_path / "saved.txt").write_text("bl1 double 2 3\n1 2 3 4\n5 6 7 8\n")
     table = read_table(str(tmp_path / "saved.txt"), Request())
-    assert (table.x_names, table.values.tolist()) == (["x1", "x2", "x3"], [[2, 3, 4, 1], [6, 7, 8, 5]])
+    assert (table.x_names, table.design().X.tolist()) == (["x1", "x2", "x3"], [[2, 3, 4], [6, 7, 8]])
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_first_line_with_as_many_cells_as_a_row_is_no_row(tmp_path):
 def test_a_table_about_the_routines_is_no_ports_input(tmp_path, text):
     (tmp_path / "times.csv").write_text(text)
     table = read_table(str(tmp_path / "times.csv"), Request())
-    assert (table.y_name, table.values.tolist()) == ("time", [[1, 2], [3, 4]])
+    assert (table.y_name, table.design().y.tolist()) == ("time", [2, 4])
 
 
 def test_values_and_weights_are_not_taken_for_a_regression(cli):

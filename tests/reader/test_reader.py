@@ -13,6 +13,10 @@ ROWS = [[1.5, 2, -3.25], [0.1, 40, 5], [7, 8.125, 1200.5]]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
+def values(table):
+    return np.column_stack([column.values for column in table.columns.values()]).tolist()
+
+
 def with_column(cells, first=False):
     pairs = zip(CLEAN.splitlines(), cells, strict=True)
     return "".join(f"{cell},{line}\n" if first else f"{line},{cell}\n" for line, cell in pairs)
@@ -63,14 +67,14 @@ SAVED_FORMS = {
 @pytest.mark.parametrize("form", SAVED_FORMS)
 def test_a_file_as_people_save_it(read, form, exact):
     table = read(SAVED_FORMS[form], exact=exact)
-    assert (table.x_names, table.y_name, table.values.tolist()) == (["größe", "b"], "y", ROWS)
+    assert (table.x_names, table.y_name, values(table)) == (["größe", "b"], "y", ROWS)
     if exact:
-        assert Fraction(np.column_stack(table.columns(exact=True)[:2])[1, 0]) == Fraction(1, 10)
+        assert Fraction(table.design().face_values().X[1, 0]) == Fraction(1, 10)
 
 
 def test_no_header_and_columns_by_number_or_in_another_case(read):
-    assert read(CLEAN.partition("\n")[2], y="1", x="3").values.tolist() == [[row[2], row[0]] for row in ROWS]
-    assert read(CLEAN, y="GRÖSSE", x=" B ").values.tolist() == [[row[1], row[0]] for row in ROWS]
+    assert values(read(CLEAN.partition("\n")[2], y="1", x="3")) == [[row[2], row[0]] for row in ROWS]
+    assert values(read(CLEAN, y="GRÖSSE", x=" B ")) == [[row[1], row[0]] for row in ROWS]
     assert read("2019,2020\n1,2\n", header=True).y_name == "2020"
 
 
@@ -92,29 +96,29 @@ def test_a_workbook(read):
         book.active.append(row)
     book.create_sheet("other").append([1, 2])
     book.save(saved)
-    assert read(saved.getvalue()).values.tolist() == ROWS
-    assert read(saved.getvalue(), sheet="Other").values.tolist() == [[1, 2]]
+    assert values(read(saved.getvalue())) == ROWS
+    assert values(read(saved.getvalue(), sheet="Other")) == [[1, 2]]
     with pytest.raises(ValueError, match="not a readable xlsx"):
         read(saved.getvalue()[:200])
 
 
 def test_cards_have_y_first_and_implied_decimals(read):
     cards = "     12345     2.500\n-123456789        12\n       1.5\n"
-    assert read(cards, format="cards").values.tolist() == [[2.5, 12.345], [0.012, -123456.789], [0, 1.5]]
+    assert values(read(cards, format="cards")) == [[2.5, 12.345], [0.012, -123456.789], [0, 1.5]]
     wide = ("".join(f"{j:10.3f}" for j in range(10)) + "\n    10.000\n") * 2
-    assert read(wide, format="cards").values.tolist() == [[*range(1, 11), 0]] * 2
+    assert values(read(wide, format="cards")) == [[*range(1, 11), 0]] * 2
 
 
 def test_standard_input_and_bundled_names(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(EUROPEAN.encode("utf-16"))))
-    assert read_table("-", Request()).values.tolist() == ROWS
+    assert values(read_table("-", Request())) == ROWS
     assert read_table("castillo-12-quadratic", Request()).x_names == ["x", "x^2"]
 
 
 def test_a_long_file_is_read_whole_and_a_late_fault_is_placed(read):
-    values = np.arange(150_000).reshape(-1, 3) / 8
-    text = "a;b;y\n" + "".join(";".join(map(str, row)).replace(".", ",") + "\n" for row in values.tolist())
-    assert np.array_equal(read(text).values, values)
+    numbers = np.arange(150_000).reshape(-1, 3) / 8
+    text = "a;b;y\n" + "".join(";".join(map(str, row)).replace(".", ",") + "\n" for row in numbers.tolist())
+    assert np.array_equal(values(read(text)), numbers)
     with pytest.raises(ValueError, match=r"line 50002, column 2 \(b\): '2.5' does not have the decimal mark"):
         read(text + "1;2.5;3\n")
 
@@ -135,7 +139,7 @@ def test_a_long_file_is_read_whole_and_a_late_fault_is_placed(read):
         ("x,y\n1,2\n3,inf\n", {}, "line 3, column 2"),
         ("x,y\n1,2\n3,1e999\n", {}, "out of range"),
         ("x,y\n1,2\n3,1_0\n", {}, "not a number"),
-        ("x,y\n1,$2\n3,$4\n", {}, r"'\$2' is not a number"),
+        ("x,y\n1,$2\n3,4 kg\n", {}, r"line 3, .*'4 kg' does not have the unit of '\$2' on line 2"),
         ("x,y\n1,2\n3,4\n5,6,7\n", {}, "line 4 has 3 cell"),
         ("x,y\n1,2\n3,4\n5\n", {}, "line 4 has 1 cell"),
         ("x y\n1 2\n3 4\nabc 5\n", {}, "line 4, column 1"),
@@ -143,7 +147,7 @@ def test_a_long_file_is_read_whole_and_a_late_fault_is_placed(read):
         ("x\ty\n1,234\t2\n3,456\t4\n", {}, "could be 1234 or 1.234"),
         ("x;y\n1.234;2\n987;4\n", {}, "could be 1.234 or 1234"),
         ("y\n1,5\n2,5\n", {}, "line 1 has 1 cell"),
-        ("id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", {}, "line 4: the row 'Total' looks like a summary"),
+        ("id,x,y\na,1,2\nb,3,4\nTotal,4,9\n", {}, "line 4: the row 'Total' looks like a summary"),
         ("     12345      2500\n      1000      2000\n", {}, "could be F10.3 cards"),
         ("x,y\n1,2\n", {"y": "z"}, "no column 'z'; the columns are x, y"),
         ("x,x,y\n1,2,3\n", {"x": "x"}, "names columns 1 and 2"),

@@ -33,9 +33,9 @@ class PortInput(NamedTuple):
         return ["y", *(f"x{j}" for j in range(1, self.columns + 1))]
 
 
-def find_port_input(lines: list[str]) -> PortInput | None:
+def find_port_input(lines: list[str], first_line: int) -> PortInput | None:
     """A damaged first line is refused: read as a title or a header, it would make the last column y."""
-    top = [(number, line) for number, line in enumerate(lines[: _MOST_LINES_ABOVE + 1], 1) if line.strip()]
+    top = [(number, line) for number, line in enumerate(lines[: _MOST_LINES_ABOVE + 1], first_line) if line.strip()]
     heads = {place: head for place, (_, line) in enumerate(top) if (head := _HEAD.fullmatch(line))}
     # No two first lines are neighbours, so those are rows of a table that has routines for its labels.
     if not heads or any(place + 1 in heads for place in heads):

@@ -1,11 +1,24 @@
 """What the user said about a file, and the limits on any file."""
 
+import math
 from dataclasses import dataclass
 
-FORMATS = ("csv", "tsv", "whitespace", "xlsx", "cards")
+from ..._base.errors import InputError
+from ..encoding import MOST_COLUMNS
+
+FORMATS = ("csv", "tsv", "whitespace", "xlsx", "cards", "parquet")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+TOTALS = ("drop", "keep")
+
 LIMIT_MB = 1024
+"""For a file, and for what it unpacks to."""
 XLSX_LIMIT_MB = 256
-MOST_COLUMNS = 2000
+LONGEST_LINE = 1 << 20
+"""In bytes: 500 for each of the most columns."""
+LONGEST_CELL = 1 << 17
+"""In characters. It is the limit of Python's csv module."""
+LONGEST_NUMBER = 4000
+"""In characters. Exact work on longer numbers would take minutes."""
 
 
 @dataclass(frozen=True)
@@ -15,16 +28,34 @@ class Request:
     y: str | None = None
     x: str | None = None
     weights: str | None = None
+    formula: str | None = None
+    intercept: bool = True
+    """For a formula."""
     format: str | None = None
     header: bool | None = None
     decimal: str | None = None
+    date_order: str | None = None
+    totals: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     skip_lines: int = 0
     drop_missing: bool = False
     exact: bool = False
-    """Whether to keep each cell's decimal text as well as its float."""
+    """Whether to keep each cell's decimal text in place of its float."""
     most_rows: int | None = None
     most_cells: int | None = None
     most_rows_of_port_input: int | None = None
     """In place of `most_rows`, for an input that `pyl1 check` saved: its user did not choose its size."""
+
+    def row_limit(self, width: int) -> float:
+        """For a table of which so many columns are used."""
+        return min(self.most_rows or math.inf, (self.most_cells or math.inf) / width)
+
+    def require_few_enough_rows(self, rows: int, width: int) -> None:
+        if rows > (most := self.row_limit(width)):
+            raise InputError(f"it has more than {int(most):,} rows, this command's limit with {width} columns")
+
+
+def require_few_enough_columns(width: int) -> None:
+    if width > MOST_COLUMNS:
+        raise InputError(f"it has {width:,} columns, past the limit of {MOST_COLUMNS:,}")

@@ -1,30 +1,38 @@
-"""Reads the wanted columns of a file as numbers."""
+"""Reads a file into the columns that a request chose."""
 
-import hashlib
-import math
+import contextlib
 import os
-import re
-import warnings
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ... import datasets
 from ..._base.errors import InputError
-from ..._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows
+from ..._base.inputs import Cells, Rows
 from ..._base.progress import Progress
-from ..._base.text import read_bytes
-from ..columns import Numbers
-from .layout import Layout, choose_columns, find_layout, layout_of_port_input
-from .numerals import decimal_mark, is_missing, plain
+from ..arguments import design_of_columns
+from ..columns import Categories, Column, Dates, Numbers
+from ..design import Design
+from ..formula import Formula, design_of_formula
+from ..rows import RowCheck
+from ..terms import as_categories, settle_text
+from .blocks import Grid
+from .body import TextGrid
+from .collectors import OtherMarkError
+from .dates import read_dates
+from .gathering import Gathered, gather
+from .layout import find_layout
+from .notes import Notes, listed
+from .numerals import is_number
+from .parquet import ParquetGrid, is_parquet
 from .port_input import PortInput
-from .request import LIMIT_MB, Request
-from .sources import Source, open_source
-
-_CHUNK_LINES = 20_000
-_DECIMAL_COMMAS = str.maketrans(",.", ".#")  # a point then fails the quick parser and is left to the careful one
-# Well within LARGEST_EXPONENT in both length and exponent.
-_SHORT_DECIMAL = re.compile(r"[-+]?(?:\d{1,400}(?:\.\d{0,400})?|\.\d{1,400})(?:[eE][-+]?\d{1,3})?", re.A)
+from .request import Request
+from .roles import Roles, choose_roles, counts_rows, possible_row_numbers
+from .schema import Kind, Schema
+from .source import NotUtf8Error, open_source
+from .storage import Content, open_content, unpack
+from .totals import rows_of_totals
 
 
 @dataclass(frozen=True)
@@ -32,16 +40,33 @@ class Table:
     """The columns that a request chose. None has a missing value."""
 
     name: str
-    predictors: list[Numbers]
-    response: Numbers
-    weights: Numbers | None
+    columns: dict[int, Column]
+    """By their places in the file."""
+    roles: Roles
     rows: Rows
-    """Each row's place, from 0, among the file's data rows; there are gaps where rows were dropped."""
+    """Each row's place, from 0, among the file's data rows; there are gaps where rows were left out."""
     notes: list[str]
+    drops_missing: bool = False
     port_input: PortInput | None = None
     """What the first line says, if the file is an input that `pyl1 check` saved."""
     sha256: str | None = None
     """Of the bytes that were read, for exact work only. A bundled data set is hashed as CSV."""
+
+    @property
+    def predictors(self) -> list[Column]:
+        return [self.columns[place] for place in self.roles.predictors]
+
+    @property
+    def response(self) -> Column:
+        return self.columns[self.roles.response]
+
+    @property
+    def weights(self) -> Column | None:
+        return None if self.roles.weights is None else self.columns[self.roles.weights]
+
+    @property
+    def formula(self) -> Formula | None:
+        return self.roles.formula
 
     @property
     def x_names(self) -> list[str]:
@@ -49,182 +74,161 @@ class Table:
 
     @property
     def y_name(self) -> str:
-        return self.response.name
+        return self.formula.response_name if self.formula else self.response.name
 
-    @property
-    def values(self) -> Floats:
-        return np.column_stack([c.values for c in (*self.predictors, self.response, self.weights) if c])
+    def design(self, intercept: bool = True, degree: int = 1) -> Design:
+        check = RowCheck("drop" if self.drops_missing else "raise", self.rows + 1, "--missing drop")
+        weights = None if self.weights is None else _cells(self.weights)
+        if self.formula:
+            return design_of_formula(self.formula, self.columns, weights, check, {})
+        return design_of_columns(self.predictors, _cells(self.response), weights, intercept, check, degree)
 
-    def columns(self, exact: bool = False) -> tuple[Cells, Cells, Cells | None]:
-        """X, y and the weights."""
-        used = [c for c in (*self.predictors, self.response, self.weights) if c]
-        cells = np.column_stack([c.exact if exact and c.exact is not None else c.values for c in used])
-        k = len(self.predictors)
-        return cells[:, :k], cells[:, k], cells[:, k + 1] if cells.shape[1] > k + 1 else None
+
+def _cells(column: Column) -> Cells:
+    assert isinstance(column, Numbers)
+    return column.cells
 
 
 def read_table(path: str, request: Request, progress: Progress | None = None) -> Table:
     """Read a file, standard input ("-") or a bundled data set."""
-    notes: list[str] = []
-    name = "standard input" if path == "-" else path
-    if path != "-" and not os.path.exists(path) and path not in datasets.names():
+    name, is_bundled = "standard input" if path == "-" else path, path != "-" and not os.path.exists(path)
+    if is_bundled and path not in datasets.names():
         raise InputError(
             f"there is no file or bundled data set {path!r}; the data sets are {', '.join(datasets.names())}"
         )
+    if is_bundled:  # it is known to hold data alone, under a header
+        request = replace(request, format="csv", header=None, decimal=".", totals="keep", encoding=None, skip_lines=0)
     try:
-        source, sha256 = _open(path, request, notes)
-        return replace(_read(source, name, request, notes, progress), sha256=sha256)
+        with contextlib.nullcontext(_bundled(path)) if is_bundled else open_content(path) as stored:
+            table = _read_until_settled(stored, name, request, progress)
+            return replace(table, sha256=stored.sha256() if request.exact else None)
     except InputError as error:
         raise InputError(str(error) if path != "-" and f" {path}" in f" {error}" else f"{name}: {error}") from None
 
 
-def _open(path: str, request: Request, notes: list[str]) -> tuple[Source, str | None]:
-    if path == "-" or os.path.exists(path):
-        data = read_bytes(path, LIMIT_MB)
-        source = open_source(path, data, request, notes)
-    else:
-        source = _bundled(path)
-        data = "".join(f"{line}\n" for line in source.lines).encode()
-    return source, hashlib.sha256(data).hexdigest() if request.exact else None
-
-
-def _bundled(name: str) -> Source:
+def _bundled(name: str) -> Content:
     data = datasets.load(name)
     rows = [(*data.columns, "y"), *((*row, y) for row, y in zip(data.exact_X, data.exact_y, strict=True))]
-    return Source([",".join(map(str, row)) for row in rows], ",")
+    return Content.of("".join(",".join(map(str, row)) + "\n" for row in rows).encode())
 
 
-def _read(source: Source, name: str, request: Request, notes: list[str], progress: Progress | None) -> Table:
-    if head := source.port_input:
-        most_rows = request.most_rows_of_port_input or request.most_rows
-        request = replace(request, y=request.y or head.names[0], most_rows=most_rows)
-        _require_few_enough(head.rows, head.columns + 1, request)
-        layout = layout_of_port_input(source, head, notes)
-        notes.append(f"reading a port's input for {head.routine.upper()}, with the columns {' '.join(head.names)}")
+def _read_until_settled(stored: Content, name: str, request: Request, progress: Progress | None) -> Table:
+    """The top of a file shows its encoding and its decimal mark. If a later line belies either, it is read again."""
+    first_notes = Notes()
+    content, may_be_utf8 = unpack(stored, request, first_notes), True
+    while True:
+        try:
+            return _read(content, name, request, Notes(first_notes), may_be_utf8, progress)
+        except NotUtf8Error:
+            assert may_be_utf8, "a text that has been decoded is UTF-8"
+            may_be_utf8 = False
+        except OtherMarkError as found:
+            request = replace(request, decimal=found.mark)
+            first_notes.add(f"reading {found.mark!r} as the decimal mark, as later rows have it; see --decimal")
+
+
+def _read(
+    content: Content, name: str, request: Request, notes: Notes, may_be_utf8: bool, progress: Progress | None
+) -> Table:
+    head = None
+    if request.format == "parquet" or is_parquet(content):
+        grid: Grid = ParquetGrid(content)
     else:
-        layout = find_layout(source, request, notes)
-    if source.is_cards:
-        layout = replace(layout, names=["y", *(f"x{j}" for j in range(1, len(layout.names)))])
-        request = replace(request, y=request.y or "y")
-    x, y, weights = choose_columns(layout, request, notes)
-    used = [*x, y] if weights is None else [*x, y, weights]
+        source = open_source(content, request, notes, may_be_utf8)
+        if head := source.port_input:
+            request = replace(request, most_rows=request.most_rows_of_port_input or request.most_rows)
+            request.require_few_enough_rows(head.rows, head.columns + 1)
+        grid = TextGrid(source, find_layout(source, request, notes), notes)
+    if grid.schema.is_declared:
+        request = replace(request, y=request.y or grid.schema.names[0], totals=request.totals or "keep")
+
+    gathered = _gather_candidates(grid, request, notes, progress)
+    if head and (len(gathered.lines) != head.rows or not head.rows):
+        count = len(gathered.lines)
+        raise InputError(f"line {head.line} announces {head.rows:,} row(s) of input for a port, but {count:,} follow")
+    if not len(gathered.lines):
+        raise InputError("it has a header but no rows")
+    rows = _rows_without_totals(gathered, grid.schema, request, notes)
+    roles = choose_roles(grid.schema, request, _counters(gathered, grid.schema, rows))
+    notes += roles.notes
+    columns = {j: _finished(gathered, j, rows, grid.schema, roles, request, notes) for j in roles.used}
+    columns, rows = _without_gaps(columns, rows, gathered.lines, grid.schema, request, notes)
+    if roles.weights is not None and (is_negative := columns[roles.weights].values < 0).any():
+        place = grid.schema.place(gathered.lines[rows[np.argmax(is_negative)]], roles.weights)
+        raise InputError(f"{place}: a weight cannot be negative")
+    return Table(name, columns, roles, rows, notes, request.drop_missing, head)
+
+
+def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Progress | None) -> Gathered:
+    """Whether a column counts the rows is known only once it is read, so both choices of columns are gathered."""
+    schema, suspects = grid.schema, possible_row_numbers(grid.schema)
+    with_counters, without = choose_roles(schema, request, ()), choose_roles(schema, request, suspects)
     if request.most_rows or request.most_cells:
-        _require_few_enough(sum(map(bool, source.lines[layout.first : layout.last])), len(used), request)
-    sampled = ([(layout.place(row.line, j), row.cells[j]) for row in layout.sample if j < len(row.cells)] for j in used)
-    mark = request.decimal or decimal_mark(sampled, source.delimiter, notes)
+        width = len(without.used)
+        request.require_few_enough_rows(grid.count_rows(request.row_limit(width)), width)
+    used = {*with_counters.used, *without.used}
+    used |= {j for j in suspects if without.response < j < with_counters.response}
+    must_be_numbers = {with_counters.response, without.response, without.weights}
+    is_text = {j for j in used if schema.kinds[j] in (Kind.TEXT, Kind.DATE) and j not in must_be_numbers}
+    # In C(), a column such as 1, 2, 3+ is labels.
+    is_text |= {j for j in without.labels if not all(is_number(row.cells[j]) for row in grid.sample if row.cells[j:])}
+    return gather(grid, used - is_text, is_text, request, notes, progress)
 
-    floats, texts, first = [], [], layout.first
-    while first < layout.last:
-        last = min(source.chunk_end(first, _CHUNK_LINES), layout.last)
-        chunk = (source, first, last, layout, used, mark)
-        block = None if request.exact else _quickly(*chunk)
-        if block is None:
-            cells = _plain_decimals(*chunk)
-            if cells is None:
-                cells = np.array(_carefully(*chunk, request.drop_missing), dtype=object).reshape(-1, len(used))
-            block = cells.astype(np.float64)
-            texts += [cells] if request.exact else []
-        floats.append(block)
-        first = last
-        if progress:
-            progress(last, layout.last)
 
-    values = np.concatenate(floats)
-    rows = np.flatnonzero(~np.isnan(values).any(axis=1))
-    if not len(rows):
-        raise InputError("every row has a missing value")
-    if weights is not None and (values[:, -1] < 0).any():
-        line = [r.line for r in source.records(layout.first, layout.last) if not r.is_comment][
-            np.argmax(values[:, -1] < 0)
-        ]
-        raise InputError(f"{layout.place(line, weights)}: a weight cannot be negative")
-    if len(rows) < len(values):
-        notes.append(f"dropping {len(values) - len(rows)} row(s) with a missing value")
-        values = values[rows]
-    decimals = np.concatenate(texts)[rows] if request.exact else None
-    read = [
-        Numbers(layout.label(j), values[:, k], None if decimals is None else decimals[:, k]) for k, j in enumerate(used)
+def _rows_without_totals(gathered: Gathered, schema: Schema, request: Request, notes: Notes) -> Rows:
+    suspects = possible_row_numbers(schema)
+    numbers = {j: c for j, c in gathered.columns.items() if isinstance(c, Numbers) and schema.kinds[j] is Kind.NUMBER}
+    # A total's own row number is no sum.
+    evidence = [
+        c.values for j, c in numbers.items() if j not in suspects or (len(numbers) <= 2 and not schema.has_header)
     ]
-    return Table(
-        name, list(read[: len(x)]), read[len(x)], None if weights is None else read[-1], rows, notes, source.port_input
-    )
+    totals = rows_of_totals(evidence, gathered.lines, gathered.labels_of_totals, request.totals, schema.row_word, notes)
+    for line in sorted(set(gathered.words_for_numbers) - set(gathered.lines[totals].tolist())):
+        column, word = gathered.words_for_numbers[line]
+        raise InputError(f"{schema.place(line, column)}: {word!r} is not a number")
+    rows = np.arange(len(gathered.lines))
+    return np.delete(rows, totals) if len(totals) else rows
 
 
-def _require_few_enough(rows: int, width: int, request: Request) -> None:
-    most = min(request.most_rows or math.inf, (request.most_cells or math.inf) / width)
-    if rows > most:
-        raise InputError(f"it has more than {int(most):,} rows, this command's limit with {width} columns")
+def _counters(gathered: Gathered, schema: Schema, rows: Rows) -> list[int]:
+    """The columns that count the rows, with the totals or without them."""
+    suspects = {j: gathered.columns[j].values for j in possible_row_numbers(schema) if j in gathered.columns}
+    return [j for j, values in suspects.items() if any(counts_rows(v, schema.names[j]) for v in (values, values[rows]))]
 
 
-def _quickly(source: Source, first: int, last: int, layout: Layout, used: list[int], mark: str) -> Floats | None:
-    """NumPy's parser, for lines that are plain throughout; None if they need a closer look."""
-    lines = source.lines[first:last]
-    if mark == "," == source.delimiter or any(line.lstrip().startswith("#") for line in lines):
-        return None
-    if mark == ",":
-        lines = "\n".join(lines).translate(_DECIMAL_COMMAS).split("\n")
-    # With a field for every column, a row of another length is an error.
-    fields = [(str(j), "f8" if j in used else "U1") for j in range(len(layout.names))]
-    try:
-        with warnings.catch_warnings(action="error"):
-            parsed = np.loadtxt(lines, dtype=fields, delimiter=source.delimiter, comments=None, quotechar='"', ndmin=1)
-    except (ValueError, UserWarning):
-        return None
-    block = np.column_stack([parsed[str(j)] for j in used])
-    return block if np.isfinite(block).all() else None
+def _finished(
+    gathered: Gathered, place: int, rows: Rows, schema: Schema, roles: Roles, request: Request, notes: Notes
+) -> Column:
+    """In those rows, with its dates read."""
+    column: Any = gathered.columns[place]
+    column = column if len(rows) == len(column) else column.take(rows)
+    if not isinstance(column, Categories):
+        return column
+    if schema.kinds[place] is Kind.DATE and place not in roles.labels:
+        dates: Dates = read_dates(
+            column, request.date_order, lambda row: schema.place(gathered.lines[rows[row]], place), notes
+        )
+        return dates
+    if schema.kinds[place] is Kind.NUMBER:  # labels that spell numbers keep the order of numbers
+        with contextlib.suppress(InputError):
+            column = as_categories(settle_text(column))
+    return column
 
 
-def _plain_decimals(source: Source, first: int, last: int, layout: Layout, used: list[int], mark: str) -> Cells | None:
-    """The cells' text, for lines that are plain throughout; None if they need a closer look."""
-    text = "\n".join(source.lines[first:last])
-    if mark == "," == source.delimiter or '"' in text or "#" in text:
-        return None
-    if source.delimiter is None and re.search(r"[^\S \t\n]", text):  # other blanks may group thousands
-        return None
-    lines = (text.translate(_DECIMAL_COMMAS) if mark == "," else text).split("\n")
-    rows = [line.split(source.delimiter) for line in lines if line]
-    if set(map(len, rows)) != {len(layout.names)}:
-        return None
-    cells = [row[j].strip() for row in rows for j in used]
-    if not all(map(_SHORT_DECIMAL.fullmatch, cells)) or not all(map(math.isfinite, map(float, cells))):
-        return None
-    return np.array(cells, dtype=object).reshape(-1, len(used))
-
-
-def _carefully(
-    source: Source, first: int, last: int, layout: Layout, used: list[int], mark: str, drop_missing: bool
-) -> list[list[str]]:
-    width, rows = len(layout.names), []
-    for line, cells, is_comment in source.records(first, last):
-        if is_comment:
-            continue
-        # Some programs leave off empty cells at the end of a row. In a whitespace table nothing says which is gone.
-        if any(cells[width:]) or len(cells) <= (max(used) if source.delimiter else width - 1):
-            raise InputError(f"line {line} has {len(cells)} cell(s), but the table has {width} columns")
-        row = []
-        for j in used:
-            number = plain(cells[j], mark)
-            if number is None and drop_missing and is_missing(cells[j]):
-                number = "nan"
-            elif number is None or not _in_range(number):
-                raise InputError(f"{layout.place(line, j)}: {_complaint(cells[j], mark)}")
-            row.append(number)
-        rows.append(row)
-    return rows
-
-
-def _in_range(number: str) -> bool:
-    exponent = number.lower().partition("e")[2]
-    return (
-        len(number) < LARGEST_EXPONENT and abs(int(exponent or 0)) < LARGEST_EXPONENT and math.isfinite(float(number))
-    )
-
-
-def _complaint(cell: str, mark: str) -> str:
-    if is_missing(cell):
-        return f"the value is missing{f' ({cell!r})' if cell else ''}; --missing drop leaves such rows out"
-    if plain(cell, mark) is not None:
-        return f"{cell[:40]!r} is out of range"
-    if plain(cell, "," if mark == "." else ".") is not None:
-        return f"{cell[:40]!r} does not have the decimal mark {mark!r} of the rest"
-    return f"{cell[:40]!r} is not a number"
+def _without_gaps(
+    columns: dict[int, Column], rows: Rows, lines: Rows, schema: Schema, request: Request, notes: Notes
+) -> tuple[dict[int, Column], Rows]:
+    gaps = {place: np.isnan(column.values) for place, column in sorted(columns.items())}
+    is_dropped = np.any(list(gaps.values()), axis=0)
+    if not is_dropped.any():
+        return columns, rows
+    if not request.drop_missing:
+        row = int(np.argmax(is_dropped))
+        place = schema.place(lines[rows[row]], next(place for place, is_gap in gaps.items() if is_gap[row]))
+        raise InputError(f"{place}: the value is missing; --missing drop leaves such rows out")
+    if is_dropped.all():
+        empty = [schema.label(place) for place, is_gap in gaps.items() if is_gap.all()]
+        raise InputError("every row has a missing value" + f"; there is nothing in {listed(empty)}" * bool(empty))
+    notes.add(f"dropping {np.count_nonzero(is_dropped)} row(s) with a missing value")
+    kept = np.flatnonzero(~is_dropped)
+    return {place: column.take(kept) for place, column in columns.items()}, rows[kept]

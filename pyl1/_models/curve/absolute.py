@@ -6,8 +6,7 @@ import numpy as np
 
 from ..._base.errors import ConvergenceError
 from ..._base.inputs import Floats
-from ..._solver import Program, Solution
-from ..estimators import Method
+from ..._solver import Program, Solution, solve_l1
 from .model import Model
 from .smooth import STATIONARY, Limits, independent, minimise_within
 
@@ -27,7 +26,7 @@ class _Linearised:
         low = np.maximum((self.model.lower - self.coef) * self.sizes, -radius)
         high = np.minimum((self.model.upper - self.coef) * self.sizes, radius)
         rows, weights = np.vstack([self.jacobian, np.eye(m), np.eye(m)]), np.repeat([1.0, n], [n, 2 * m])
-        return Method("l1", 1).solve(Program(rows, False, np.concatenate([residuals, low, high]), weights))
+        return solve_l1(Program(rows, False, np.concatenate([residuals, low, high]), weights))
 
     def gain(self, step: Floats) -> float:
         return float((np.abs(self.residuals) - np.abs(self.residuals - self.jacobian @ step)).sum())

@@ -12,14 +12,10 @@ from ..._base.errors import ConvergenceError, InputError
 from ..._base.inputs import Floats, Rows
 from ..._base.levels import Level
 from ..._base.progress import Progress
-from ..._solver import levels_of
+from ..._data import Encoding, is_frame, read_complete_design
 from ..resampling import DEFAULT_RUNS, Bootstrap, bootstrap
-from .absolute import fit_absolute, revise
+from .criteria import CRITERIA, Criterion
 from .model import Model, shown
-from .sequential import TIE, fit_minimax
-from .smooth import fit_least_squares
-
-METHODS = ("l1", "l2", "minimax", "sli", "rlsad")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +33,12 @@ class CurveFit:
     """For SLI, each level's error and rows, from the largest."""
     _model: Model = field(repr=False)
     optimum: str = "local"
+    _encoding: Encoding = field(repr=False, kw_only=True)
 
     def predict(self, x: Any) -> Floats:
-        return self._model.values(self.coef, inputs.floats(x, "x", self._model.x.ndim)).copy()
+        """The curve at new rows, whose columns are matched as in `Fit.predict`."""
+        table = self._encoding.transform(x, "x")
+        return self._model.values(self.coef, table[:, 0] if self._model.x.ndim == 1 else table).copy()
 
     def bootstrap(
         self, runs: int = DEFAULT_RUNS, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
@@ -49,7 +48,7 @@ class CurveFit:
 
     def _refit(self, rows: Rows) -> Floats | None:
         try:
-            return _solve(self._model.take(rows), self.coef, self.method).coef
+            return _solve(CRITERIA[self.method], self._model.take(rows), self.coef)[0]
         except ConvergenceError:
             return None
 
@@ -69,20 +68,25 @@ def fit_curve(
     `jacobian(x, *coef)` gives a row for each y and a column for each coefficient. `bounds` is (lower, upper), each
     one number or one a coefficient. It raises ConvergenceError if it finds no point that it can show to be level.
     """
-    inputs.require_choice(method, "method", METHODS)
+    inputs.require_choice(method, "method", tuple(CRITERIA))
     if not callable(model) or not (jacobian is None or callable(jacobian)):
         raise InputError("the model and the jacobian must be functions of (x, *coef)")
-    y, start = inputs.finite_floats(y, "y", 1).copy(), inputs.finite_floats(start, "start", 1).copy()
-    table = inputs.finite_floats(x, "x", 2)
-    x = (table if np.ndim(x) > 1 else table[:, 0]).copy()
+    if x is None:
+        raise InputError("x must be a sequence of numbers, not None")
+    design, start = read_complete_design(x, y), inputs.finite_floats(start, "start", 1).copy()
+    is_table = design.X.shape[1] != 1 or is_frame(x) or np.ndim(x) > 1
+    x, y = np.ascontiguousarray(design.X if is_table else design.X[:, 0]), design.y
     x.flags.writeable = False
-    inputs.require_same_length(x=x, y=y)
     if len(y) < len(start):
         raise InputError(f"too few rows: {len(start)} coefficients need at least {len(start)}, not {len(y)}")
     problem = Model(model, jacobian, x, y, *_read_bounds(bounds, start), np.where(start == 0, 1.0, np.abs(start)))
     if not (finite := np.isfinite(problem.values(start))).all():
         raise InputError(f"the model returns NaN or infinity at row {np.argmin(finite)} for the start {shown(start)}")
-    return _solve(problem, start, method)
+    criterion = CRITERIA[method]
+    coef, iterations = _solve(criterion, problem, start)
+    fitted = problem.values(coef).copy()
+    objective, levels = criterion.objective(y - fitted), criterion.levels(problem, coef)
+    return CurveFit(method, coef, objective, fitted, y - fitted, iterations, levels, problem, _encoding=design.encoding)
 
 
 def _read_bounds(bounds: Any, start: Floats) -> tuple[Floats, Floats]:
@@ -96,36 +100,7 @@ def _read_bounds(bounds: Any, start: Floats) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def _objective(residuals: Floats, method: str) -> float:
-    sizes = np.abs(residuals)
-    return float(sizes @ sizes if method == "l2" else sizes.sum() if method in ("l1", "rlsad") else sizes.max())
-
-
-def _solve(model: Model, start: Floats, method: str) -> CurveFit:
+def _solve(criterion: Criterion, model: Model, start: Floats) -> tuple[Floats, int]:
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")  # SLSQP clips them itself
-        coef, iterations = fit_least_squares(model, start) if method == "l2" else _better_of_two(model, start, method)
-        if method in ("sli", "rlsad"):
-            coef, more = fit_minimax(model, coef, sequential=True) if method == "sli" else revise(model, coef)
-            iterations += more
-    fitted, levels = model.values(coef).copy(), None
-    residuals = model.y - fitted
-    objective = _objective(residuals, method)
-    if method == "sli":
-        levels = levels_of(model.scaled_jacobian(coef)[0], residuals, TIE * objective + 100 * model.noise(), 1e-6)
-    return CurveFit(method, coef, objective, fitted, residuals, iterations, levels, model)
-
-
-def _better_of_two(model: Model, start: Floats, method: str) -> tuple[Floats, int]:
-    """From the least-squares fit, which is easy to reach from afar, and from the start, in case outliers mislead."""
-    found, errors = [], []
-    for by_least_squares in (True, False):
-        try:
-            first = fit_least_squares(model, start)[0] if by_least_squares else start
-            found.append(fit_absolute(model, first) if method in ("l1", "rlsad") else fit_minimax(model, first, False))
-        except ConvergenceError as error:
-            errors.append(error)
-    if not found:
-        raise errors[-1]
-    one, other = (_objective(model.residuals(coef), method) for coef, _ in (found[0], found[-1]))
-    return found[-1] if other < one * (1 - 1e-9) else found[0]
+        return criterion.solve(model, start)

@@ -1,0 +1,100 @@
+"""The Design: the numbers that an estimator is given, and all that is known of where they came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base import inputs
+from .._base.inputs import Cells, Floats, Rows
+from .encoding import Encoding, Terms
+from .rows import RowCheck
+from .seal import Seal
+
+
+class FaceValues(NamedTuple):
+    """X, y and the weights as they were given, such as integers, decimal text or fractions."""
+
+    X: Cells
+    y: Cells
+    weights: Cells | None
+
+
+ExactView = Callable[[Rows], Cells]
+"""Gives those rows at face value."""
+
+
+@dataclass(slots=True)
+class Design:
+    """X, y and the weights have an entry for every row given. X holds no column of ones."""
+
+    X: Floats
+    y: Floats
+    weights: Floats | None
+    intercept: bool
+    rows: Rows | None = None
+    """Those that take part: they have no missing value and a positive weight. None for all."""
+    learnt: Encoding | None = None
+    """None for an array of numbers with no names."""
+    exact_views: dict[str, ExactView] | None = None
+    """For those of "X", "y" and "weights" that doubles may not hold exactly."""
+    seal: Seal | None = None
+    """For those that are still the caller's own memory."""
+    rounded_terms: tuple[str, ...] = ()
+    """Those of a formula that only doubles can give, such as log(x). Their face value is those doubles."""
+
+    @property
+    def encoding(self) -> Encoding:
+        if self.learnt is None:
+            self.learnt = Terms.of_numbers(self.X.shape[1])
+        return self.learnt
+
+    @property
+    def names(self) -> list[str]:
+        """One for each coefficient."""
+        return ["intercept"] * self.intercept + self.encoding.names
+
+    def rows_in_use(self) -> Rows:
+        return np.arange(len(self.y)) if self.rows is None else self.rows
+
+    def complete_rows(self) -> Rows:
+        """Those that have all their numbers, even with a weight of zero."""
+        return np.flatnonzero(np.isfinite(self.X).all(axis=1) & np.isfinite(self.y))
+
+    def as_given(self, rows: Any) -> tuple[int, ...]:
+        """Rows that are counted among those in use, in ascending order as the caller counts them."""
+        rows = np.sort(np.asarray(rows, dtype=np.intp))
+        return tuple((rows if self.rows is None else self.rows[rows]).tolist())
+
+    def predict(self, X: Floats, coef: Floats) -> Floats:
+        """For rows that are in the design's columns already."""
+        return coef[0] + X @ coef[1:] if self.intercept else X @ coef
+
+    def face_values(self, rows: Rows | None = None) -> FaceValues:
+        """Of the rows in use, unless others are asked for."""
+        self.require_unchanged()
+        rows, views = self.rows_in_use() if rows is None else rows, self.exact_views or {}
+
+        def given(name: str, doubles: Floats) -> Cells:
+            return views[name](rows) if name in views else doubles[rows]
+
+        weights = None if self.weights is None else given("weights", self.weights)
+        return FaceValues(given("X", self.X), given("y", self.y), weights)
+
+    def fractions(self, rows: Rows | None = None) -> FaceValues:
+        """The same as Fractions."""
+        X, y, weights = self.face_values(rows)
+        weights = None if weights is None else inputs.fractions(weights, "weights", 1)
+        return FaceValues(inputs.fractions(X, "X", 2), inputs.fractions(y, "y", 1), weights)
+
+    def require_unchanged(self) -> None:
+        """To be called before X or y is read again after the fit."""
+        if self.seal:
+            self.seal.require_unbroken()
+
+    def require_finite(self) -> None:
+        """For plain arrays this is left until a solver fails, since it would cost a pass over the data."""
+        if self.rows is None:
+            names = self.learnt.names if self.learnt and self.learnt.is_named else None
+            RowCheck("raise").complete_rows({"X": self.X, "y": self.y}, names)

@@ -1,0 +1,210 @@
+"""One side of a formula as an Encoding. formulaic evaluates it, on columns that pyl1 has read."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._base import inputs
+from ..._base.errors import InputError
+from ..._base.inputs import Cells, Floats, Rows
+from ..columns import Column, Numbers
+from ..encoding import Encoding, require_few_enough_columns
+from ..terms import CategoryTerm, NumberTerm, Term, as_categories, learn_term, settle_text
+from . import arithmetic
+from .parsing import Formula, Variable, variables_in
+
+# A row alone and among others may be summed in another order; a term that looks at other rows differs by far more.
+_SAME_VALUE = 1e-9
+
+
+def _exp10(values: Any) -> Any:
+    """formulaic 1.2 gives the tenth power under this name."""
+    return np.power(10.0, values)
+
+
+class FormulaEncoding(Encoding):
+    """Its sources are the columns in `places`, in that order."""
+
+    def __init__(
+        self, formula: Formula, side: list[Any], data: Mapping[int, Column], rows: Rows, context: Mapping[str, Any]
+    ) -> None:
+        """Learns the levels, first dates, knots and the like from those rows."""
+        self._formula, self._side, self._context = formula, side, {"exp10": _exp10, **context}
+        self._variables = variables_in(" ".join(map(str, side)))
+        self.places = list(dict.fromkeys(variable.place for variable in self._variables))
+        self.sources = [formula.names[place] for place in self.places]
+        self.terms = [_learn(variable, data[variable.place], rows) for variable in self._variables]
+        self._require_few_enough_levels()
+
+        columns = [data[place].take(rows) for place in self.places]
+        matrix = self._evaluate(_specification(side), self._frame(columns, len(rows)))
+        self._specification = matrix.model_spec
+        owners = [(entry.term, name) for entry in self._specification.structure for name in entry.columns]
+        self._kept = [place for place, (term, _) in enumerate(owners) if term != "1"]
+        self._owners = [owners[place][0] for place in self._kept]
+        self.names = [formula.spelt(owners[place][1]) for place in self._kept]
+        require_few_enough_columns(len(self.names), self.terms)
+        self.fitted: Floats = self._numbers(matrix)
+        """The design's columns for the rows that it learnt from."""
+        self.crosses_rows = self._term_that_crosses_rows(columns)
+        if any(map(_has_large_integers, columns)) and np.isfinite(self.fitted).all() and self.places:
+            self.fitted = inputs.floats(self.cells(columns), "X", 2)
+
+    @property
+    def rounded_terms(self) -> list[str]:
+        """The factors that only doubles can give, such as log(x). An exact fit takes those doubles at face value."""
+        factors = dict.fromkeys(factor for term in self._side for factor in term.factors)
+        computed = [f for f in factors if f.eval_method.value == "python" and not f.expr.startswith("C(")]
+        return [self._formula.spelt(factor.expr) for factor in computed if not self._is_rational(factor)]
+
+    def doubles(self, columns: Sequence[Column]) -> Floats:
+        if self.crosses_rows:
+            raise InputError(
+                f"the value of {self.crosses_rows} in one row depends on the other rows, so it cannot be carried "
+                "over to new ones; use center(), scale() or bs(), which remember the fit's, or make it a column"
+            )
+        is_complete = ~np.any([np.isnan(values) for values in self._values(columns)], axis=0)
+        whole = np.full((len(is_complete), len(self.names)), np.nan)
+        if is_complete.any():
+            complete = [column.take(np.flatnonzero(is_complete)) for column in columns]
+            found = self._numbers(self._evaluate(self._specification, self._frame(complete, len(complete[0]))))
+            is_rounded = any(map(_has_large_integers, complete)) and np.isfinite(found).all()
+            whole[is_complete] = self.cells(complete) if is_rounded else found
+        return whole
+
+    def cells(self, columns: Sequence[Column]) -> Cells:
+        """Each term is a product. Its rational factors are multiplied in exactly, where formulaic is given ones."""
+        from formulaic.parser.types import Factor
+        from formulaic.parser.types import Term as Product
+
+        frame = self._frame(columns, len(columns[0]))
+        exact = {
+            variable.placeholder: inputs.fractions(term.cells(column), f"column {term.name!r}", 1)
+            for variable, term, column in self._each(columns)
+            if isinstance(term, NumberTerm)
+        }
+        rational = {factor for term in self._side for factor in term.factors if self._is_rational(factor)}
+        ones = {factor: Factor(f"pyl1_ones_{place}_", eval_method="lookup") for place, factor in enumerate(rational)}
+        frame = frame.assign(**{one.expr: 1.0 for one in ones.values()})
+        side = [Product(ones.get(factor, factor) for factor in term.factors) for term in self._side]
+        state = {name: getattr(self._specification, name) for name in ("transform_state", "encoder_state")}
+        rest = self._numbers(self._evaluate(_specification(side, **state), frame))
+
+        cells = inputs.fractions(rest, "X", 2)
+        for factor in rational:
+            places = [place for place, term in enumerate(self._owners) if factor in term.factors]
+            cells[:, places] *= np.reshape(arithmetic.evaluate(factor.expr, exact), (-1, 1))
+        return cells
+
+    def require_seen(self, columns: Sequence[Column]) -> None:
+        for _, term, column in self._each(columns):
+            if isinstance(term, CategoryTerm):
+                term.require_seen(column)
+
+    def _each(self, columns: Sequence[Column]) -> list[tuple[Variable, Term, Column]]:
+        column_at = dict(zip(self.places, columns, strict=True))
+        return [(v, term, column_at[v.place]) for v, term in zip(self._variables, self.terms, strict=True)]
+
+    def _values(self, columns: Sequence[Column]) -> list[Floats]:
+        """Each variable's numbers or codes, and NaN where it has none."""
+        values = []
+        for _, term, column in self._each(columns):
+            if isinstance(term, CategoryTerm):
+                codes = term.codes(column)
+                values.append(np.where(codes < 0, np.nan, codes))
+            else:
+                values.append(term.doubles(column)[:, 0])
+        return values
+
+    def _frame(self, columns: Sequence[Column], rows: int) -> Any:
+        """What formulaic is given. Integers are doubles in it, since their powers would overflow silently."""
+        import pandas
+
+        frame: dict[str, Any] = {}
+        for variable, term, values in zip(self._variables, self.terms, self._values(columns), strict=True):
+            if isinstance(term, CategoryTerm):
+                levels = pandas.Index(term.levels, dtype=object, tupleize_cols=False)
+                frame[variable.placeholder] = pandas.Categorical.from_codes(values.astype(np.intp), levels)
+            else:
+                frame[variable.placeholder] = values
+        return pandas.DataFrame(frame, index=pandas.RangeIndex(rows))
+
+    def _evaluate(self, specification: Any, frame: Any) -> Any:
+        from formulaic.errors import DataMismatchWarning
+
+        try:
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("error", DataMismatchWarning)
+                return specification.get_model_matrix(frame, context=self._context)
+        except DataMismatchWarning as warning:
+            levels = str(warning).partition("): ")[2].partition(". They")[0]
+            raise InputError(f"the formula's categories do not include the level(s) {levels}") from None
+        except MemoryError:
+            raise
+        except Exception as error:  # the formula is the user's code, which may raise anything
+            cause = self._formula.spelt(str(error).partition("\n")[0])
+            columns = f"; the columns are {', '.join(self._formula.names[:30])}" * ("NameError" in cause)
+            raise InputError(f"the formula cannot be evaluated: {cause}{columns}") from None
+
+    def _numbers(self, matrix: Any) -> Floats:
+        kept = np.asarray(matrix)[:, self._kept]
+        if kept.dtype.kind not in "biuf":
+            raise InputError("a term of the formula does not give real numbers; put one that gives labels in C()")
+        return kept.astype(np.float64, copy=False)
+
+    def _is_rational(self, factor: Any) -> bool:
+        pairs = zip(self._variables, self.terms, strict=True)
+        numeric = {variable.placeholder for variable, term in pairs if isinstance(term, NumberTerm)}
+        return factor.eval_method.value != "literal" and arithmetic.is_rational(factor.expr, numeric)
+
+    def _require_few_enough_levels(self) -> None:
+        """Before formulaic makes a column for each."""
+        pairs = zip(self._variables, self.terms, strict=True)
+        counts = {v.placeholder: len(term.levels) - 1 for v, term in pairs if isinstance(term, CategoryTerm)}
+
+        def least_columns(factor: Any) -> int:
+            """A custom contrast may have fewer, so only a bare column or C(column) counts."""
+            return counts.get(factor.expr.removeprefix("C(").removesuffix(")"), 1)
+
+        widths = (math.prod(map(least_columns, term.factors)) for term in self._side if term != "1")
+        require_few_enough_columns(sum(widths), self.terms)
+
+    def _term_that_crosses_rows(self, columns: Sequence[Column]) -> str | None:
+        """Found by evaluating the first, the middle and the last row, each alone."""
+        code = [term for term in self._side if any(factor.eval_method.value == "python" for factor in term.factors)]
+        for row in {0, len(self.fitted) // 2, len(self.fitted) - 1} if code else ():
+            frame = self._frame([column.take(np.array([row])) for column in columns], 1)
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    alone = self._numbers(self._evaluate(self._specification, frame))[0]
+            except InputError:
+                return self._formula.spelt(" or ".join(map(str, code)))
+            sizes = np.abs(np.nan_to_num(self.fitted, posinf=0, neginf=0)).max(axis=0)
+            is_same = np.isclose(alone, self.fitted[row], rtol=0, atol=_SAME_VALUE * sizes, equal_nan=True)
+            if not is_same.all():
+                return self._formula.spelt(str(self._owners[int(np.argmin(is_same))]))
+        return None
+
+
+def _learn(variable: Variable, column: Column, rows: Rows) -> Term:
+    if not variable.is_labels:
+        return learn_term(settle_text(column), rows)
+    labels = as_categories(column)
+    return CategoryTerm(column.name, labels.take(rows).levels_present())
+
+
+def _specification(side: list[Any], **state: Any) -> Any:
+    import formulaic
+
+    formula = formulaic.SimpleFormula(side, _ordering="none")
+    return formulaic.ModelSpec(formula, materializer="pandas", output="numpy", na_action="ignore", **state)
+
+
+def _has_large_integers(column: Column) -> bool:
+    """Doubles round these, and a term such as I(t - 1700000000000000000) would keep only the rounding."""
+    if not isinstance(column, Numbers) or column.cells.dtype.kind == "f":
+        return False
+    return bool((np.abs(column.values) >= inputs.LARGEST_WHOLE_DOUBLE).any())

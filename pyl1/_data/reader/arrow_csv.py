@@ -1,0 +1,143 @@
+"""Has pyarrow parse a chunk of regular lines. It touches nothing shared, so that chunks can go to threads."""
+
+import contextlib
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow
+import pyarrow.csv
+
+from ..._base.inputs import Cells, Rows
+from .blocks import Block, Wanted
+from .numerals import MISSING_MARKS
+from .records import is_comment
+from .request import LONGEST_NUMBER
+from .source import as_text
+
+_NEWLINE, _RETURN, _QUOTE, _SPACE, _TAB = b'\n\r" \t'
+_NULLS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper(), mark.title())} | {"NaN", "NaT"})
+
+
+class Parsed(NamedTuple):
+    """Its lines count from 0."""
+
+    block: Block
+    line_count: int
+    comments: list[int]
+    blanks: list[int]
+
+
+def parse_chunk(chunk: bytes, delimiter: str | None, width: int, wanted: Wanted) -> Parsed | None:
+    """The chunk ends with a line end. None if it needs a closer look, as uneven rows and overlong cells do."""
+    if not chunk.isascii() or b"\0" in chunk:
+        as_text(chunk)
+    data = np.frombuffer(chunk, np.uint8)
+    if delimiter is None:
+        data, delimiter = _with_single_blanks(data), " "
+    elif b" " in chunk and b'"' in chunk and f'{delimiter} "'.encode() in chunk:  # Arrow would keep those quotes
+        return None
+    line_ends = np.flatnonzero(data == _NEWLINE) + 1
+    parsed = _parse_records(data, line_ends, line_ends, delimiter, width, wanted)
+    if parsed is None and b'"' in chunk:  # some line breaks may stand within quoted cells
+        is_outside = np.searchsorted(np.flatnonzero(data == _QUOTE), line_ends) % 2 == 0
+        if (
+            is_outside[-1]
+            and not is_outside.all()
+            and not _may_hide_rows(data, line_ends[is_outside], delimiter, width)
+        ):
+            parsed = _parse_records(data, line_ends, line_ends[is_outside], delimiter, width, wanted)
+    return parsed
+
+
+def _with_single_blanks(data: Cells) -> Cells:
+    """One space between cells, and none at the ends of a line."""
+    is_blank = (data == _SPACE) | (data == _TAB)
+    is_end = (data == _NEWLINE) | (data == _RETURN)
+    is_dropped = is_blank & np.append(is_blank[1:] | is_end[1:], True)  # all but the last of a run, or all at the end
+    data = data[~is_dropped]
+    data[data == _TAB] = _SPACE
+    return data[~((data == _SPACE) & np.append(True, data[:-1] == _NEWLINE))]
+
+
+def _may_hide_rows(data: Cells, ends: Rows, delimiter: str, width: int) -> bool:
+    """Whether a record has delimiters enough for two rows, as when stray quotation marks join them."""
+    counts = np.diff(np.searchsorted(np.flatnonzero(data == ord(delimiter)), ends), prepend=0)
+    return bool((counts >= 2 * (width - 1)).any())
+
+
+def _parse_records(
+    data: Cells, line_ends: Rows, ends: Rows, delimiter: str, width: int, wanted: Wanted
+) -> Parsed | None:
+    starts = np.append(0, ends[:-1])
+    if (ends - starts).max() > LONGEST_NUMBER and _longest_cell(data, delimiter) > LONGEST_NUMBER:
+        return None
+    lines = np.arange(len(ends)) if ends is line_ends else np.searchsorted(line_ends, starts, side="right")
+    comments, blanks = _records_without_data(data, starts, ends, delimiter)
+    is_row = np.ones(len(ends), dtype=bool)
+    is_row[comments + blanks] = False
+    if not is_row.all():
+        data = data[np.repeat(is_row, ends - starts)]
+    for plain in (wanted.plain, set()) if wanted.plain else (set(),):
+        with contextlib.suppress(pyarrow.ArrowInvalid):
+            table = _read(data, delimiter, width, wanted._replace(plain=plain))
+            if table.num_rows != np.count_nonzero(is_row):
+                return None
+            if block := _block(table, lines[is_row], plain):
+                return Parsed(block, len(line_ends), lines[comments].tolist(), lines[blanks].tolist())
+    return None
+
+
+def _longest_cell(data: Cells, delimiter: str) -> int:
+    return int(np.diff(np.flatnonzero((data == ord(delimiter)) | (data == _NEWLINE)), prepend=0).max())
+
+
+def _records_without_data(data: Cells, starts: Rows, ends: Rows, delimiter: str) -> tuple[list[int], list[int]]:
+    """The comments, and the records that are blank or have only empty cells."""
+    is_void = np.zeros(256, dtype=bool)
+    is_void[list(f' \t\r\n"{delimiter}'.encode())] = True
+    with_hash: list[int] = []
+    blanks: list[int] = []
+    records, places = np.arange(len(starts)), starts
+    while len(records):  # one byte further each round, in the records that have shown nothing yet
+        with_hash += records[data[places] == ord("#")].tolist()
+        goes_on = is_void[data[places]]
+        records, places = records[goes_on], places[goes_on] + 1
+        is_over = places == ends[records]
+        blanks += records[is_over].tolist()
+        records, places = records[~is_over], places[~is_over]
+    lines = ((record, data[starts[record] : ends[record]].tobytes().decode().strip()) for record in sorted(with_hash))
+    return [record for record, line in lines if is_comment(line, line.replace('"', "").split(delimiter))], sorted(
+        blanks
+    )
+
+
+def _read(data: Cells, delimiter: str, width: int, wanted: Wanted) -> Any:
+    columns = sorted(wanted.needed | wanted.optional)
+    return pyarrow.csv.read_csv(
+        pyarrow.BufferReader(pyarrow.py_buffer(data)),
+        read_options=pyarrow.csv.ReadOptions(
+            use_threads=False, block_size=len(data) + 1, column_names=list(map(str, range(width)))
+        ),
+        parse_options=pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True),
+        convert_options=pyarrow.csv.ConvertOptions(
+            column_types={str(j): pyarrow.float64() if j in wanted.plain else pyarrow.string() for j in columns},
+            include_columns=list(map(str, columns)),
+            null_values=_NULLS,
+            decimal_point=wanted.mark,
+            check_utf8=False,
+        ),
+    )
+
+
+def _block(table: Any, lines: Rows, plain: set[int]) -> Block | None:
+    """None if a number is not finite."""
+    block = Block(lines)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+        if int(name) not in plain:
+            block.texts[int(name)] = array
+            continue
+        doubles = block.doubles[int(name)] = array.to_numpy(zero_copy_only=False)
+        if np.count_nonzero(np.isfinite(doubles)) + array.null_count != len(doubles):
+            return None
+    return block

@@ -1,0 +1,166 @@
+"""The rows of a delimited text, a chunk at a time.
+
+pyarrow parses the chunks, on several threads. Python's csv module takes those that pyarrow cannot, such as rows of
+uneven length, and so finds the line of any fault. It also takes a small file, which it reads before pyarrow has loaded.
+"""
+
+import collections
+import functools
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import InputError
+from .blocks import Block, Wanted
+from .layout import Layout
+from .notes import Notes, listed
+from .records import Record, split_records
+from .request import LONGEST_LINE
+from .source import Source, as_text, too_long
+
+SMALL_BYTES = 1 << 18
+# Small enough to stay in the cache through the several passes over it.
+CHUNK_BYTES = 1 << 20
+_MOST_THREADS = 8
+
+
+class TextGrid:
+    def __init__(self, source: Source, layout: Layout, notes: Notes) -> None:
+        self._source, self._layout, self._notes = source, layout, notes
+        self.schema, self.sample, self.delimiter = layout.schema, layout.sample, source.delimiter
+        self.typed: set[int] = set()
+        self._width = len(self.schema.names)
+
+    def count_rows(self, most: float) -> int:
+        """Lines that are not empty."""
+        count = 0
+        for chunk in self._chunks():
+            data = np.frombuffer(b"\n" + chunk, np.uint8)
+            first_bytes = data[1:][data[:-1] == ord("\n")]
+            count += int(np.count_nonzero((first_bytes != ord("\n")) & (first_bytes != ord("\r"))))
+            if count > most:
+                break
+        return count
+
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        size = self._layout.bottom.stop - self._layout.start
+        line, done = self._layout.first_line, 0
+        comments: list[int] = []
+        blanks: list[int] = []
+        last_row = 0
+        for chunk, parsed in self._parsed_chunks(wanted) if size > SMALL_BYTES else ((c, None) for c in self._chunks()):
+            if parsed is None:
+                block, line_count = self._parse_closely(chunk, line, wanted, comments, blanks)
+            else:
+                block, line_count = parsed.block, parsed.line_count
+                block.lines += line
+                comments += [line + place for place in parsed.comments]
+                blanks += [line + place for place in parsed.blanks]
+            line, done = line + line_count, done + len(chunk)
+            block.done = min(done / size, 1.0)
+            if len(block.lines):
+                last_row = int(block.lines[-1])
+                yield block
+        self._note_skipped(comments, [blank for blank in blanks if blank < last_row], line)
+
+    def _note_skipped(self, comments: list[int], blanks: list[int], next_line: int) -> None:
+        if comments:
+            self._notes.add(f"skipping the comment(s) among the rows, on line(s) {listed(comments)}")
+        if blanks and self._width == 1:  # in one column, that is how a missing value looks
+            self._notes.add(f"skipping the empty line(s) {listed(blanks)}")
+        if below := [next_line + place for place in self._layout.bottom.lines_of_notes]:
+            self._notes.add(f"skipping the text below the table, on line{'s' * (len(below) > 1)} {listed(below)}")
+
+    def _chunks(self) -> Iterator[bytes]:
+        """Each ends with a line end, outside any quoted cell. One that has no line end holds an overlong line."""
+        start, stop, stream = self._layout.start, self._layout.bottom.stop, self._source.content.stream
+        while start < stop:
+            stream.seek(start)
+            pieces = [stream.read(min(CHUNK_BYTES, stop - start))]
+            start += len(pieces[0])
+            if not pieces[0]:
+                raise InputError("it became shorter while it was being read")
+            pieces.append(stream.readline(min(LONGEST_LINE + 1, stop - start)))
+            start += len(pieces[1])
+            if sum(map(_count_quotes, pieces)) % 2:
+                pieces += (rest := _rest_of_quoted_cell(stream, stop - start))
+                start += sum(map(len, rest))
+            chunk = b"".join(pieces)
+            yield chunk + b"\n" if start >= stop and not chunk.endswith(b"\n") else chunk
+
+    def _parsed_chunks(self, wanted: Wanted) -> Iterator[tuple[bytes, Any]]:
+        import pyarrow
+
+        from .arrow_csv import parse_chunk
+
+        parse = functools.partial(parse_chunk, delimiter=self.delimiter, width=self._width, wanted=wanted)
+        threads = min(pyarrow.cpu_count(), _MOST_THREADS)
+        yield from _in_order(lambda chunk: parse(chunk) if chunk.endswith(b"\n") else None, self._chunks(), threads)
+
+    def _parse_closely(
+        self, chunk: bytes, first_line: int, wanted: Wanted, comments: list[int], blanks: list[int]
+    ) -> tuple[Block, int]:
+        """The block and the chunk's number of lines. The skipped lines are added to the two lists."""
+        if len(chunk) > LONGEST_LINE:
+            lengths = list(map(len, chunk.split(b"\n")))
+            if max(lengths) > LONGEST_LINE:
+                raise too_long(first_line + lengths.index(max(lengths)))
+        lines = as_text(chunk).replace("\r\n", "\n").split("\n")[:-1]
+        rows, next_line = [], first_line
+        for record in split_records(lines, self.delimiter, first_line):
+            blanks += range(next_line, record.line)
+            next_line = record.last_line + 1
+            if record.is_comment:
+                comments.append(record.line)
+            else:
+                rows.append(self._checked(record, wanted))
+        blanks += range(next_line, first_line + len(lines))
+        texts = {j: [row.cells[j] for row in rows] for j in wanted.needed | wanted.optional}
+        return Block(np.array([row.line for row in rows], dtype=np.intp), texts=texts), len(lines)
+
+    def _checked(self, row: Record, wanted: Wanted) -> Record:
+        """With its cells padded to the table's width."""
+        count, width = len(row.cells), self._width
+        if row.last_line > row.line and self.delimiter:
+            delimiters = sum(cell.count(self.delimiter) for cell in row.cells if "\n" in cell)
+            if delimiters >= width - 1:
+                self._notes.add(f"a quoted cell joins lines {row.line} to {row.last_line}, which are read as one row")
+        if count == width:
+            return row
+        # Some programs leave off empty cells at the end of a row. In a whitespace table nothing says which is gone.
+        may_be_short = self.delimiter and not self._source.port_input
+        if any(row.cells[width:]) or count < (max(wanted.needed) + 1 if may_be_short else width):
+            head = self._source.port_input
+            expected = f"line {head.line} announces {width} a row" if head else f"the table has {width} columns"
+            raise InputError(f"line {row.line} has {count} cell(s), but {expected}")
+        return row._replace(cells=row.cells + [""] * (width - count))
+
+
+def _count_quotes(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord('"'))) if b'"' in data else 0
+
+
+def _rest_of_quoted_cell(stream: Any, most_bytes: int) -> list[bytes]:
+    """The lines down to the closing quotation mark. If none comes soon, the mark opened no cell, as in 5" pipe."""
+    lines, left = [], min(most_bytes, LONGEST_LINE)
+    while line := stream.readline(left):
+        lines.append(line)
+        left -= len(line)
+        if line.count(b'"') % 2:
+            return lines if line.endswith(b"\n") or sum(map(len, lines)) == most_bytes else []
+    return []
+
+
+def _in_order(work: Callable[[bytes], Any], chunks: Iterator[bytes], threads: int) -> Iterator[tuple[bytes, Any]]:
+    """Each chunk with its result. Only a few are in hand at a time, so the file is never all in memory."""
+    waiting: collections.deque[tuple[bytes, Future[Any]]] = collections.deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for chunk in chunks:
+            waiting.append((chunk, pool.submit(work, chunk)))
+            if len(waiting) > 2 * threads:
+                first, future = waiting.popleft()
+                yield first, future.result()
+        for chunk, future in waiting:
+            yield chunk, future.result()

@@ -1,0 +1,49 @@
+"""The listing's own input: cards in Fortran's FORMAT(10F10.3), with y first."""
+
+import re
+from decimal import Decimal
+
+from ..._base.errors import InputError
+from .request import Request
+
+_FIELD_WIDTH, _FIELDS_OF_A_CARD, _IMPLIED_DECIMALS = 10, 10, 3
+
+
+def _fields(line: str) -> list[str]:
+    return [line[start : start + _FIELD_WIDTH] for start in range(0, len(line.rstrip()), _FIELD_WIDTH)]
+
+
+def could_be_cards(lines: list[str], request: Request) -> bool:
+    """Whether every line is in fields of ten, and would give another table if it were split at blanks."""
+    cards = [_fields(line) for line in lines if line.strip()]
+    fields = [field for card in cards for field in card]
+    fixed = all(len(field) == _FIELD_WIDTH and re.fullmatch(r" *-?[\d.]+", field) for field in fields)
+    reads_alike = request.y is not None and all("." in field and field[0] == " " for field in fields)
+    return bool(cards) and len(cards[0]) > 1 and fixed and not reads_alike
+
+
+def cards_as_csv(lines: list[str]) -> list[str]:
+    """As Fortran reads F10.3: a blank field is 0, and digits without a point have three implied decimals."""
+    cards = [(number, _fields(line)) for number, line in enumerate(lines, 1) if line.strip()]
+    # FORMAT(10F10.3) goes on to a further card after ten numbers.
+    span = next((count for count, (_, card) in enumerate(cards, 1) if len(card) != _FIELDS_OF_A_CARD), 1)
+    if len(cards) % span:
+        raise InputError(f"line {cards[-1][0]}: the last row has fewer than the {span} cards of the first")
+    rows: dict[int, list[str]] = {}
+    for place, (number, card) in enumerate(cards):
+        row = rows.setdefault(cards[place - place % span][0], [])
+        row += ["0"] * (_FIELDS_OF_A_CARD * (place % span) - len(row))
+        row += [_card_number(field, number, column) for column, field in enumerate(card, 1)]
+    width = max(map(len, rows.values()), default=0)
+    padded = {number: ",".join(row + ["0"] * (width - len(row))) for number, row in rows.items()}
+    return [padded.get(number, "") for number in range(1, len(lines) + 1)]
+
+
+def _card_number(field: str, line: int, column: int) -> str:
+    parts = re.fullmatch(
+        r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d{1,3})|([-+]\d{1,3}))?", field.strip() or "0", re.A
+    )
+    if parts is None:
+        raise InputError(f"line {line}, column {column}: {field!r} is not an F10.3 number")
+    exponent = int(parts[2] or parts[3] or 0) - (0 if "." in parts[1] else _IMPLIED_DECIMALS)
+    return str(Decimal(f"{parts[1]}e{exponent}"))

@@ -1,0 +1,209 @@
+"""Gathers one column from the blocks of a table, as numbers or as text."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import InputError
+from ..._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows, shown
+from ..columns import MISSING, Categories, Numbers
+from . import numerals
+from .blocks import Block, Texts
+from .notes import Notes
+from .numerals import NO_UNIT, DecimalMark, Unit, is_missing, plain, split_unit, tidy
+from .request import LONGEST_NUMBER
+from .totals import is_label_of_total
+
+# Well within the limits on a number's length and exponent, and within the range of doubles.
+_SHORT_DECIMAL = re.compile(r"[-+]?(?:[0-9]{1,100}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,2})?")
+# "None" is a common level of a category, as well as Python's word for a missing number.
+_MISSING_LEVELS = numerals.MISSING_MARKS - {"none", "nat"}
+
+
+class CellError(InputError):
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+class OtherMarkError(Exception):
+    """The first rows left the decimal mark open, and a later one shows the guess to be wrong."""
+
+    def __init__(self, mark: str) -> None:
+        self.mark = mark
+
+
+def _distinct(texts: Texts) -> tuple[list[str], Rows]:
+    """The different cells in the order in which they first stand, and each row's place among them."""
+    if isinstance(texts, list):
+        places: dict[str, int] = {}
+        codes = [places.setdefault(cell, len(places)) for cell in texts]
+        return list(places), np.array(codes, dtype=np.intp)
+    coded = texts.dictionary_encode()
+    return list(map(tidy, coded.dictionary.to_pylist())), coded.indices.to_numpy().astype(np.intp)
+
+
+class TextCollector:
+    def __init__(self, column: int, name: str) -> None:
+        self._column, self._name = column, name
+        self._code_of: dict[str, int] = {}
+        self._parts: list[Rows] = []
+
+    def add(self, block: Block) -> None:
+        cells, places = _distinct(block.texts[self._column])
+        code_of = self._code_of
+        codes = [MISSING if c.lower() in _MISSING_LEVELS else code_of.setdefault(c, len(code_of)) for c in cells]
+        self._parts.append(np.array(codes, dtype=np.intp)[places])
+
+    def result(self) -> Categories:
+        return Categories.sorted(self._name, np.concatenate(self._parts), list(self._code_of), is_text=True)
+
+
+class NumberCollector:
+    """Takes doubles from the parser where it can, and otherwise reads each different cell once."""
+
+    def __init__(
+        self,
+        column: int,
+        name: str,
+        place: Callable[[int, int], str],
+        mark: DecimalMark,
+        delimiter: str | None,
+        is_exact: bool,
+        is_logical: bool,
+        notes: Notes,
+    ) -> None:
+        self._column, self._name, self._place, self._notes = column, name, place, notes
+        self._mark, self._delimiter, self._is_exact, self._is_logical = mark, delimiter, is_exact, is_logical
+        self._parts: list[Cells] = []
+        self._unit: Unit | None = None
+        """That of the first number, which all others must share."""
+        self._is_grouped = False
+        self.labels_of_totals: dict[int, str] = {}
+        """By line: words such as Total, which stand where a number should. They are read as missing."""
+
+    def add(self, block: Block) -> None:
+        doubles = block.doubles.get(self._column)
+        if doubles is not None and self._unit != NO_UNIT and not np.isnan(doubles).all():
+            row = int(np.argmin(np.isnan(doubles)))
+            self._require_unit(NO_UNIT, f"{doubles[row]:g}", int(block.lines[row]))
+        if doubles is None:
+            doubles = self._by_arrow(block.texts[self._column])
+        self._parts.append(self._cell_by_cell(block) if doubles is None else doubles)
+
+    def result(self) -> Numbers:
+        parts, self._parts = self._parts, []
+        return Numbers(self._name, np.concatenate(parts))
+
+    def _by_arrow(self, texts: Texts) -> Cells | None:
+        """For cells that are all spelt in ways that have been met, and noted, already. Otherwise None."""
+        if isinstance(texts, list) or self._unit is None or self._is_logical:
+            return None
+        import pyarrow
+        from pyarrow import compute
+
+        mark, blank = self._mark.mark, f"[{numerals.BLANKS}]?"
+        texts = compute.utf8_trim_whitespace(texts)
+        is_gap = compute.is_in(compute.ascii_lower(texts), pyarrow.array(sorted(numerals.MISSING_MARKS)))
+        texts = compute.if_else(is_gap, None, texts)
+        if self._unit != NO_UNIT:
+            currency, symbol = (re.sub(r"([$^.])", r"\\\1", part) for part in self._unit)
+            pattern = f"^([-+]?){currency}{blank}(.*?){blank}{symbol}$"
+            if not _all(compute.match_substring_regex(texts, pattern)):
+                return None
+            texts = compute.replace_substring_regex(texts, pattern, r"\1\2")
+        number = numerals.number_pattern(mark, self._is_grouped, exponents="eE")
+        is_short = compute.less(compute.binary_length(texts), LONGEST_NUMBER)
+        has_long_exponent = compute.any(compute.match_substring_regex(texts, "[eE][-+]?[0-9]{4}")).as_py()
+        if has_long_exponent or not (_all(is_short) and _all(compute.match_substring_regex(texts, f"^{number}$"))):
+            return None
+        if self._is_grouped:
+            texts = compute.replace_substring_regex(texts, f"[{numerals.group_separators(mark)}]", "")
+        texts = compute.replace_substring(texts, mark, ".")
+        doubles: Floats = texts.cast(pyarrow.float64()).to_numpy(zero_copy_only=False)
+        if np.isinf(doubles).any():
+            return None
+        return texts.fill_null("nan").to_numpy(zero_copy_only=False) if self._is_exact else doubles
+
+    def _cell_by_cell(self, block: Block) -> Cells:
+        cells, places = _distinct(block.texts[self._column])
+        lines = block.lines[np.unique(places, return_index=True)[1]].tolist()
+        if not self._mark.is_certain:
+            self._settle_mark(cells, lines)
+        numbers = []
+        for place, (cell, line) in enumerate(zip(cells, lines, strict=True)):
+            if self._unit is NO_UNIT and self._mark.mark == "." and _SHORT_DECIMAL.fullmatch(cell):
+                numbers.append(cell)
+            elif is_label_of_total(cell):
+                self.labels_of_totals |= dict.fromkeys(block.lines[places == place].tolist(), cell)
+                numbers.append("nan")
+            else:
+                numbers.append("nan" if is_missing(cell) else self._number(cell, line))
+        return np.array(numbers if self._is_exact else list(map(float, numbers)), object if self._is_exact else None)[
+            places
+        ]
+
+    def _settle_mark(self, cells: list[str], lines: list[int]) -> None:
+        other = "," if self._mark.mark == "." else "."
+        if any(other in cell and not is_missing(cell) for cell in cells):
+            placed = [(self._place(line, self._column), cell) for line, cell in zip(lines, cells, strict=True)]
+            found = numerals.decimal_mark([placed], self._delimiter, self._notes)
+            if found.mark != self._mark.mark:
+                raise OtherMarkError(found.mark)
+            self._mark = found
+
+    def _number(self, cell: str, line: int) -> str:
+        """As Python spells it."""
+        if self._is_logical and cell.lower() in numerals.TRUTH_VALUES:
+            self._notes.add(f"reading TRUE and FALSE in {self._name} as 1 and 0")
+            return str(numerals.TRUTH_VALUES[cell.lower()])
+        bare, unit = split_unit(cell)
+        number = plain(bare, self._mark.mark)
+        if number is None or not _is_in_range(number):
+            raise CellError(line, f"{self._place(line, self._column)}: {_complaint(cell, bare, self._mark.mark)}")
+        self._require_unit(unit, cell, line)
+        if numerals.has_fortran_exponent(bare):
+            self._notes.add(f"reading the exponents without an E in {self._name} as Fortran does")
+        elif len(number) < len(bare) and not self._is_grouped:
+            self._is_grouped = True
+            self._notes.add(f"reading {cell!r} in {self._name} as {number}, with its thousands grouped")
+        return number
+
+    def _require_unit(self, unit: Unit, cell: str, line: int) -> None:
+        if self._unit is None:
+            self._unit, self._first = NO_UNIT if unit == NO_UNIT else unit, (cell, line)
+            if unit != NO_UNIT:
+                self._notes.add(f"dropping the unit {str(unit)!r} from {self._name}; the numbers are read as written")
+        elif unit != self._unit:
+            if self._unit == NO_UNIT:
+                cause = f"{shown(cell)} is not a number"
+            else:
+                cause = f"{shown(cell)} does not have the unit of {shown(self._first[0])} on line {self._first[1]}"
+            raise CellError(line, f"{self._place(line, self._column)}: {cause}")
+
+
+def _all(flags: Any) -> bool:
+    from pyarrow import compute
+
+    return compute.all(flags).as_py() is not False
+
+
+def _is_in_range(number: str) -> bool:
+    if len(number) >= LONGEST_NUMBER:
+        return False
+    return abs(int(number.lower().partition("e")[2] or 0)) < LARGEST_EXPONENT and math.isfinite(float(number))
+
+
+def _complaint(cell: str, bare: str, mark: str) -> str:
+    if cell == numerals.UNCALCULATED:
+        return "the workbook's formulas were saved without their values; open it in a spreadsheet and save it again"
+    if len(cell) >= LONGEST_NUMBER:
+        return f"{shown(cell)} is past the limit of {LONGEST_NUMBER:,} characters for a number"
+    if plain(bare, mark) is not None:
+        return f"{shown(cell)} is out of range"
+    if plain(bare, other := "," if mark == "." else ".") is not None:
+        return f"{shown(cell)} does not have the decimal mark {mark!r} of the rest; mend it, or give --decimal {other}"
+    return f"{shown(cell)} is not a number"

@@ -1,0 +1,85 @@
+"""Finds where a table ends, above any notes and sources."""
+
+import re
+from typing import NamedTuple
+
+from ..._base.errors import InputError
+from .numerals import is_number
+from .records import Record, split_records
+from .shape import Shape
+from .source import Source
+from .totals import is_label_of_total
+
+# Notes are looked for within this much of the end.
+_TAIL_BYTES = 1 << 16
+# A word and more, perhaps after a footnote's number or sign; or a heading such as "Notes:".
+_PROSE = re.compile(r"\W{0,8}(?:\d{1,2}[.)\]] ?)?[^\W\d]\S{0,80}(?: \S|:\W*$)")
+_NUMBERED_NOTE = re.compile(r"\d{1,2}[.)] [^\W\d]")
+_LETTER = re.compile(r"[^\W\d_]")
+
+
+class Bottom(NamedTuple):
+    stop: int
+    """The offset at which the rows end."""
+    lines_of_notes: list[int]
+    """Counted from 0 at that offset."""
+
+
+class _Line(NamedTuple):
+    offset: int
+    text: str
+    record: Record | None
+    """None if it is blank."""
+
+
+def find_bottom(source: Source, shape: Shape, first_row_offset: int) -> Bottom:
+    """Of the lines below the last row, those that read as prose. Any other is left in, to be refused as a row."""
+    end = len(source.content)
+    while source.content.read(end - 1, end) == b"\x1a":  # DOS's end of file
+        end -= 1
+    lines = _lines_below_the_last_row(source, shape, first_row_offset, end)
+    first_note, is_set_off = len(lines), False
+    for place, line in enumerate(lines):
+        if line.record is None:
+            is_set_off = True
+        elif line.record.is_comment:
+            continue
+        elif _is_note(line.text, line.record, shape, is_set_off):
+            first_note, is_set_off = min(first_note, place), True
+        else:
+            first_note, is_set_off = len(lines), False
+    notes = [place for place, line in enumerate(lines[first_note:]) if line.record]
+    return Bottom(lines[first_note].offset if notes else end, notes)
+
+
+def _lines_below_the_last_row(source: Source, shape: Shape, first_row_offset: int, end: int) -> list[_Line]:
+    start = max(end - _TAIL_BYTES, first_row_offset)
+    lines, offset = [], end
+    # The first piece is the table's first row, or part of a line.
+    for data in reversed(source.content.read(start, end).splitlines(keepends=True)[1:]):
+        offset, text = offset - len(data), data.decode(errors="replace").rstrip("\r\n")
+        try:
+            record = next(split_records([text], source.delimiter, 1), None)
+        except InputError:
+            break
+        may_close_a_cell = text.count('"') % 2 and not text.lstrip().startswith("#")
+        if record and (shape.is_sound_row(record) or may_close_a_cell):
+            break
+        lines.append(_Line(offset, text, record))
+    return lines[::-1]
+
+
+def _is_note(text: str, record: Record, shape: Shape, is_set_off: bool) -> bool:
+    """`is_set_off` says that a blank line or another note stands between it and the table."""
+    filled, has_values = [cell for cell in record.cells if cell], any(shape.values(record))
+    if len(record.cells) != shape.width and is_label_of_total(filled[0]):
+        return True
+    if shape.delimiter:
+        is_like_a_row = has_values or (len(filled) == shape.width and not is_set_off)
+    elif _NUMBERED_NOTE.match(text):
+        is_like_a_row = len(filled) == shape.width and not is_set_off
+    else:
+        is_like_a_row = (has_values and len(filled) == shape.width) or (
+            is_number(filled[-1]) and len(filled) <= shape.width
+        )
+    return not is_like_a_row and bool(_PROSE.match(text) or (is_set_off and _LETTER.search(text) and not has_values))

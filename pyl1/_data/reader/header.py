@@ -1,0 +1,238 @@
+"""Finds the line that names the columns, and the first row, among titles, comments and units."""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..._base.errors import InputError
+from .notes import Notes, listed
+from .numerals import is_missing, is_number, is_quantity
+from .records import Record
+from .request import Request
+from .shape import Shape
+
+# So many titles may pass for damaged rows, as "Survey 2020" does, before they are taken for rows after all.
+_MOST_ROW_LIKE_TITLES = 10
+_YEARS = range(1800, 2201)
+_LONGEST_STEP_IN_YEARS = 25
+# More than this in a comment is prose.
+_MOST_WORDS_OF_A_NAME = 3
+_ONE_WORD_AND_UNIT = re.compile(r"[^\s,;]+( [(\[].*[)\]])?")
+_BRACKETED = re.compile(r"[(\[].*[)\]]")
+_UNIT_WORD = (
+    r"[fpnu\u00b5\u03bcmcdhkMGT]?(?:m|g|s|[lL]|mol|M|A|V|W|Wh|J|N|Pa|Hz|K|eV|B|cal|bar|[oO]hm|\u03a9|t|U)|min|hr?s?|d|days?"
+    r"|wk|weeks?|months?|yrs?|years?|sec|ft|in|mi|lbs?|oz|mph|rpm|ha|atm|psi|dB|IU|pp[mb]|mmHg|deg[CF]?|rad|\u00b0[CF]?"
+    r"|C|%|USD|EUR|GBP|[$\u20ac\u00a3\u00a5]|count|pcs"
+)
+_UNIT = re.compile(
+    rf"(?:1/)?(?:{_UNIT_WORD})(?:\^?-?[1-3\u00b2\u00b3])?(?:[/*\u00b7 ](?:{_UNIT_WORD})\^?-?[1-3\u00b2\u00b3]?)*"
+)
+_RULE = re.compile(r"[-=_*#+|:~ ]*")
+
+
+class Top(NamedTuple):
+    start: int
+    """The place of the first row among the records."""
+    names: list[str] | None
+    line: int | None = None
+    """That of the names."""
+    line_of_units: int | None = None
+
+
+def find_top(records: list[Record], shape: Shape, request: Request, notes: Notes) -> Top:
+    start = _first_row(records, shape)
+    above = [record for record in records[:start] if not _is_rule(record)]
+    top = Top(start, None) if request.header is False else _with_header(records, start, above, shape, request, notes)
+    skipped = [record for record in records[: top.start] if record.line not in (top.line, top.line_of_units)]
+    if titles := [record.line for record in skipped if not record.is_comment]:
+        notes.add(f"skipping the text above the table, on line(s) {listed(titles)}")
+    if comments := [record.line for record in skipped if record.is_comment]:
+        notes.add(f"skipping the comment(s) on line(s) {listed(comments)}")
+    return top
+
+
+def _first_row(records: list[Record], shape: Shape) -> int:
+    """A title can pass for a damaged row. A header below it, and above every sound row, gives it away."""
+    row_like = []
+    start = None
+    for place, record in enumerate(records):
+        if shape.may_be_row(record):
+            start = place if start is None else start
+            row_like.append(record)
+            is_complete = shape.is_sound_row(record) and all(shape.numeric_cells(record))
+            if is_complete or len(row_like) > _MOST_ROW_LIKE_TITLES:
+                break
+        elif start is not None and not record.is_comment and _names_in(record, shape):
+            start = None
+    return len(records) if start is None else start
+
+
+def _with_header(
+    records: list[Record], start: int, above: list[Record], shape: Shape, request: Request, notes: Notes
+) -> Top:
+    plain = [record for record in above if not record.is_comment and _names_in(record, shape)]
+    if plain:
+        header = _choose_among(plain, shape, request, notes)
+        if start < len(records) and _is_row_of_years(records[start:], shape):
+            line = records[start].line
+            notes.add(f"line {line} is fitted as a row; if its years name the columns, give --skip-lines {line - 1}")
+        return Top(start, _names_in(header, shape), header.line, plain[-1].line)
+    if start == len(records):
+        raise InputError("it holds no row of numbers")
+
+    first, rows = records[start], records[start:]
+    if _is_row_of_years(rows, shape) or _is_header_of_an_array(first, shape):
+        if request.header is None:
+            notes.add(f"taking the numbers on line {first.line} as the columns' names; --no-header fits them as a row")
+        return Top(start + 1, first.cells, first.line)
+    if comment := _comment_with_names(above, shape, request):
+        notes.add(f"taking the columns' names from the comment on line {comment.line}; --no-header leaves them unnamed")
+        return Top(start, _names_in(comment, shape), comment.line)
+    if request.header:
+        return Top(start + 1, first.cells, first.line)
+    _require_no_damaged_header(records, start, shape)
+    if _may_name_columns(rows, shape):
+        notes.add(f"line {first.line} is fitted as a row; give --header if its numbers name the columns")
+    return Top(start, None)
+
+
+def _names_in(record: Record, shape: Shape) -> list[str] | None:
+    """The names that a line would give the columns. None if it has too many or too few."""
+    if record.is_comment:
+        return _names_in_comment(record, shape)
+    cells = record.cells
+    if len(cells) == shape.width + 1 and cells[0].endswith(":"):  # NIST writes "Data:  y  x"
+        cells = cells[1:]
+    lacks_row_names = len(cells) == shape.width - 1 > 1  # R leaves their column out of the header
+    fits = lacks_row_names or (len(cells) >= shape.width and not any(cells[shape.width :]))
+    # pandas and R give the column of row names an empty name, so their header for one series has one name.
+    is_one_series = shape.width == len(cells) == 2 and cells[1] and not cells[0]
+    return cells if fits and (sum(map(bool, cells)) >= min(shape.width, 2) or is_one_series) else None
+
+
+def _names_in_comment(record: Record, shape: Shape) -> list[str] | None:
+    cells = [record.cells[0].lstrip("# "), *record.cells[1:]]
+    cells = cells if cells[0] else cells[1:]
+    if shape.delimiter and len(cells) == shape.width > 1:
+        return cells if all(0 < len(cell.split()) <= _MOST_WORDS_OF_A_NAME for cell in cells) else None
+    # numpy.savetxt writes the header as it is given, whatever the delimiter.
+    text = " ".join(cells)
+    names = re.split(r" ?[,;\t] ?" if re.search(r"[,;\t]", text) else r" +(?![ (\[])", text)
+    names = names if len(names) == shape.width else cells
+    return names if len(names) == shape.width and all(map(_ONE_WORD_AND_UNIT.fullmatch, names)) else None
+
+
+def _is_rule(record: Record) -> bool:
+    """Such as a line of dashes under the header."""
+    return all(_RULE.fullmatch(cell) for cell in record.cells) and max(map(len, record.cells)) > 1
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    is_unit = [bool(_BRACKETED.fullmatch(cell) or _UNIT.fullmatch(cell)) for cell in cells if cell not in ("", "-")]
+    return bool(is_unit) and 3 * sum(is_unit) >= 2 * len(is_unit)
+
+
+def _asked_for(request: Request) -> set[str]:
+    """The names among the columns that the user gave."""
+    given = [request.y, request.weights, *(request.x or "").split(","), *re.findall(r"\w+", request.formula or "")]
+    return {name.strip().casefold() for name in given if name and not name.strip().isdigit()}
+
+
+def _last_with_a_given_name(candidates: list[Record], shape: Shape, request: Request) -> Record | None:
+    asked = _asked_for(request)
+    named = [record for record in candidates if asked & {name.casefold() for name in _names_in(record, shape) or ()}]
+    return named[-1] if named else None
+
+
+def _choose_among(candidates: list[Record], shape: Shape, request: Request, notes: Notes) -> Record:
+    """The last of several lines that could each name the columns, unless it is a row of units or a damaged row."""
+    last = candidates[-1]
+    if len(candidates) == 1 or candidates[-2].last_line + 1 != last.line:
+        return last
+    before = candidates[-2]
+    if _is_row_of_units(last.cells) and _last_with_a_given_name([last], shape, request) is None:
+        notes.add(f"taking line {last.line} for the columns' units, and line {before.line} for their names")
+        return before
+    if _last_with_a_given_name([before, last], shape, request) is last:
+        return last
+    if shape.delimiter and len(before.cells) == shape.width and " " not in "".join(before.cells):
+        column = min(shape.numeric[0], len(last.cells) - 1)
+        raise InputError(
+            f"line {last.line}: {last.cells[column]!r} is not a number, and line {before.line} already looks like "
+            f"the header; mend it, or give --skip-lines {before.line} if that line is a title"
+        )
+    if _last_with_a_given_name([before], shape, request):
+        notes.add(f"taking line {before.line} for the columns' names, and skipping line {last.line}")
+        return before
+    return last
+
+
+def _comment_with_names(above: list[Record], shape: Shape, request: Request) -> Record | None:
+    """Only the comment just above the rows, or above their units: any other is prose that happens to fit."""
+    comments = [record for record in above if record.is_comment and _names_in(record, shape)]
+    if asked_for := _last_with_a_given_name(comments, shape, request):
+        return asked_for
+    if not comments or comments[-1] is not above[-1]:
+        return None
+    names = _names_in(comments[-1], shape) or []
+    if len(comments) > 1 and comments[-2] is above[-2] and _is_row_of_units(names):
+        return comments[-2]
+    # A row that was commented out, or a setting such as "n = 5" or "Station: North".
+    return None if any(is_number(name) or name == "=" or name.endswith(":") for name in names) else comments[-1]
+
+
+def _years_in(cells: list[str]) -> list[int]:
+    """Empty unless every cell that holds a number holds a year."""
+    numbers = list(filter(is_number, cells))
+    are_years = all(cell.isascii() and cell.isdigit() and len(cell) == 4 and int(cell) in _YEARS for cell in numbers)
+    return list(map(int, numbers)) if are_years else []
+
+
+def _are_years_in_order(cells: list[str]) -> bool:
+    years = _years_in(cells)
+    steps = [later - earlier for earlier, later in pairwise(years)]
+    is_one_way = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    return bool(years) and is_one_way and all(abs(step) <= _LONGEST_STEP_IN_YEARS for step in steps)
+
+
+def _is_row_of_years(rows: list[Record], shape: Shape) -> bool:
+    """Whether the first is years in order, over columns that do not hold years themselves."""
+    first, cells = rows[0], shape.numeric_cells(rows[0])
+    has_words = not all(is_number(cell) or not cell for cell in cells)
+    if len(first.cells) != shape.width or not _are_years_in_order(cells) or len(_years_in(cells)) + has_words < 2:
+        return False
+    others = [row.cells for row in rows[1:] if shape.is_sound_row(row)]
+    columns = [[row[j] for row in others] for j in shape.numeric if is_number(first.cells[j])]
+    return bool(others) and not any(2 * sum(bool(_years_in([cell])) for cell in c) >= len(c) for c in columns)
+
+
+def _is_header_of_an_array(first: Record, shape: Shape) -> bool:
+    """pandas writes ",0,1" for a frame that was made from an array."""
+    return shape.width > 1 and first.cells == ["", *map(str, range(shape.width - 1))]
+
+
+def _may_name_columns(rows: list[Record], shape: Shape) -> bool:
+    """Whether a first row of numbers could as well be a header: 0, 1, 2, or years, or under an empty corner."""
+    cells = shape.numeric_cells(rows[0])
+    counts = [[str(start + j) for j in range(len(cells))] for start in (0, 1)]
+    is_counting = cells == counts[0] or (cells == counts[1] and len(cells) > 2)
+    is_lone_year = len(cells) == 1 and not _years_in([cell for row in rows[1:2] for cell in shape.numeric_cells(row)])
+    is_years = _are_years_in_order(cells) and (len(cells) > 1 or is_lone_year)
+    return is_counting or is_years or (not rows[0].cells[0] and all(row.cells[0] for row in rows[1:]))
+
+
+def _require_no_damaged_header(records: list[Record], start: int, shape: Shape) -> None:
+    first = records[start]
+    cells = zip(shape.numeric, shape.numeric_cells(first), shape.values(first), strict=False)
+    for column, cell, is_value in cells:
+        if not (is_value or is_missing(cell) or is_quantity(cell)):
+            raise InputError(
+                f"line {first.line}, column {column + 1}: {cell!r} stands beside numbers; "
+                "give --header if that line names the columns"
+            )
+    if start and not (before := records[start - 1]).is_comment and before.last_line == first.line - 1:
+        count = len(before.cells) if len(before.cells) != shape.width else sum(map(bool, before.cells))
+        raise InputError(
+            f"line {before.line} has {count} cell(s) but the rows have {shape.width}; "
+            f"mend the header, or give --skip-lines {before.line} if it is a title"
+        )

@@ -1,0 +1,67 @@
+"""Splits a few lines into cells with Python's csv module, which also takes rows of uneven length."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..._base.errors import InputError
+from .numerals import is_number, tidy
+from .request import LONGEST_CELL
+
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_RUN_OF_BLANKS = re.compile("[ \t]+")
+
+
+class Record(NamedTuple):
+    line: int
+    cells: list[str]
+    is_comment: bool = False
+    last_line: int = 0
+    """Later than `line` if a quoted cell holds a line break."""
+
+
+def split_cells(lines: Sequence[str], delimiter: str | None) -> Iterator[list[str]]:
+    """The cells as they stand. A delimiter of None is any run of blanks."""
+    if delimiter is None:
+        lines = [_RUN_OF_BLANKS.sub(" ", line.strip(" \t")) for line in lines]
+    return csv.reader((f"{line}\n" for line in lines), delimiter=delimiter or " ", skipinitialspace=True)
+
+
+def split_records(
+    lines: Sequence[str], delimiter: str | None, first_line: int, is_cut: bool = False
+) -> Iterator[Record]:
+    """Those that are not blank. If the lines are cut from a longer text, they may end within a quoted cell."""
+    # A comment is prose, in which a quotation mark opens no cell.
+    lines = [line.replace('"', "") if line.startswith("# ") and line.count('"') % 2 else line for line in lines]
+    reader, start = split_cells(lines, delimiter), 0
+    try:
+        for cells in reader:
+            stop = reader.line_num  # type: ignore[attr-defined]
+            if stop > start + 1 and sum(line.count('"') for line in lines[start:stop]) % 2:
+                if is_cut and stop == len(lines):
+                    return
+                raise InputError(f"line {first_line + start}: a quotation mark is never closed")
+            cells = list(map(tidy, cells))
+            if any(cells):
+                yield Record(first_line + start, cells, is_comment(lines[start], cells), first_line + stop - 1)
+            start = stop
+    except csv.Error as error:
+        cause = str(error)
+        if "field limit" in cause:
+            cause = f"a cell is past the limit of {LONGEST_CELL:,} characters"
+            cause += ", or a quotation mark is never closed" * (lines[start].count('"') % 2)
+        raise InputError(f"line {first_line + start}: {cause}") from None
+
+
+def is_comment(line: str, cells: list[str]) -> bool:
+    """A row may start with # too: in a label, in a spreadsheet's #N/A, or as the name of the row numbers."""
+    start = line.lstrip()
+    if not start.startswith("#"):
+        return False
+    if start.startswith(("# ", "## ")):
+        return True
+    names_row_numbers = cells[0] == "#" and len(cells) > 1 and all(cells)
+    return not (
+        names_row_numbers or any(is_number(cell.strip()) for cell in cells) or _SPREADSHEET_ERROR.fullmatch(cells[0])
+    )

@@ -1,0 +1,65 @@
+"""What a table's columns are called, and what each holds."""
+
+import enum
+from collections import Counter
+from dataclasses import dataclass
+
+from .dates import is_date
+from .numerals import NO_UNIT, TRUTH_VALUES, is_missing, is_number, is_quantity, split_unit
+
+# A few numbers make a column numeric: a wrong guess this way gives an error, but the other way drops a column.
+_LEAST_SHARE_OF_NUMBERS = 1 / 5
+
+
+class Kind(enum.Enum):
+    NUMBER = "number"
+    LOGICAL = "TRUE or FALSE"
+    DATE = "date"
+    TEXT = "text"
+    EMPTY = "empty"
+
+
+@dataclass(frozen=True)
+class Schema:
+    names: list[str]
+    """One for each column; empty where the header gives none."""
+    kinds: list[Kind]
+    has_header: bool
+    row_word: str = "line"
+    """What a message calls a row's place."""
+    is_declared: bool = False
+    """Whether the format itself says that every column is data, so that none can be row numbers."""
+
+    def label(self, column: int) -> str:
+        return self.names[column] or f"column{column + 1}"
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.label(column) for column in range(len(self.names))]
+
+    def columns_of(self, *kinds: Kind) -> list[int]:
+        return [column for column, kind in enumerate(self.kinds) if kind in kinds]
+
+    def place(self, line: int, column: int) -> str:
+        name = f" ({self.names[column]})" if self.names[column] else ""
+        return f"{self.row_word} {line}, column {column + 1}{name}"
+
+
+def kind_of(cells: list[str]) -> Kind:
+    """From a sample of one column."""
+    present = [cell for cell in cells if not is_missing(cell)]
+    others = [cell for cell in present if not is_number(cell)]
+    if not present:
+        return Kind.EMPTY
+    if 2 * sum(map(is_date, others)) > len(present):
+        return Kind.DATE
+    if 2 * sum(cell.lower() in TRUTH_VALUES for cell in others) > len(present):
+        return Kind.LOGICAL
+    quantities = len(present) - len(others) + sum(map(is_quantity, others))
+    return Kind.NUMBER if quantities >= _LEAST_SHARE_OF_NUMBERS * len(present) or has_one_unit(present) else Kind.TEXT
+
+
+def has_one_unit(cells: list[str]) -> bool:
+    """Whether most are a number and the same word, as in 3 tonnes."""
+    units = Counter(split_unit(cell)[1] for cell in cells if not is_missing(cell))
+    return any(unit != NO_UNIT and 2 * count > units.total() for unit, count in units.items())

@@ -1,0 +1,147 @@
+"""A file as delimited UTF-8 text. Workbooks, cards and other encodings are rewritten to that."""
+
+import codecs
+import re
+from dataclasses import dataclass, replace
+
+from ..._base.errors import InputError
+from ..._base.text import decode, detect_encoding
+from .cards import cards_as_csv, could_be_cards
+from .delimiters import find_delimiter
+from .notes import Notes
+from .port_input import PortInput, find_port_input
+from .records import Record, split_records
+from .request import LONGEST_CELL, LONGEST_LINE, Request, require_few_enough_columns
+from .storage import Content, is_workbook
+from .workbook import workbook_as_csv
+
+# The layout is found from this much of the top of a file: the lines, or fewer if they are long.
+_HEAD_LINES, _HEAD_BYTES, _LEAST_HEAD_LINES = 2000, 1 << 17, 30
+_DECLARED_DELIMITER = re.compile(r'"?sep=([^"\w])"?\s*', re.I)
+_LONE_RETURN = re.compile(rb"\r(?!\n|\Z)")
+
+
+class NotUtf8Error(Exception):
+    """A text that began as UTF-8 turns out not to be, so it is read again with its encoding guessed."""
+
+
+@dataclass(frozen=True)
+class Source:
+    content: Content
+    head: list[str]
+    """The first lines that are not skipped."""
+    offsets: list[int]
+    """Where each of them starts, and where the last one ends."""
+    first_line: int
+    """The number of the first of them, from 1."""
+    delimiter: str | None = ","
+    """None is any run of blanks."""
+    is_cards: bool = False
+    port_input: PortInput | None = None
+
+    def records(self) -> list[Record]:
+        """Those of the head."""
+        is_cut = self.offsets[-1] < len(self.content)
+        return list(split_records(self.head, self.delimiter, self.first_line, is_cut))
+
+    def offset_of(self, line: int) -> int:
+        return self.offsets[line - self.first_line]
+
+
+def open_source(content: Content, request: Request, notes: Notes, may_be_utf8: bool) -> Source:
+    has_sheets = request.format == "xlsx" or is_workbook(content)
+    if has_sheets:
+        text = Content.of(workbook_as_csv(content, request, notes))
+    else:
+        text = _as_utf8(content, request, notes, may_be_utf8)
+    source = text_source(text, request.skip_lines)
+    if request.skip_lines and not source.head:
+        raise InputError(f"nothing is left of it after --skip-lines {request.skip_lines}")
+    if port_input := find_port_input(source.head, source.first_line):
+        rows = source.head[port_input.line - source.first_line + 1 :]
+        return replace(source, delimiter=find_delimiter(rows, request.decimal)[0], port_input=port_input)
+    if has_sheets:
+        return source
+    if request.format == "cards" or (request.format is None and content.name.lower().endswith((".cards", ".crd"))):
+        lines = decode(text.read(source.offsets[0]), "it").split("\n")
+        rewritten = "\n".join(cards_as_csv([""] * (source.first_line - 1) + lines))
+        return replace(text_source(Content.of(rewritten.encode()), request.skip_lines), is_cards=True)
+    return _with_delimiter(source, request)
+
+
+def _with_delimiter(source: Source, request: Request) -> Source:
+    if source.head and (declared := _DECLARED_DELIMITER.fullmatch(source.head[0])) and declared[1].isascii():
+        return replace(source, head=["", *source.head[1:]], delimiter=declared[1])
+    if request.format is None and could_be_cards(source.head, request):
+        raise InputError(
+            f"line {source.first_line}: this could be F10.3 cards (y first, implied decimals) or a table (y last); "
+            "give --format cards or --format whitespace"
+        )
+    if request.format in ("tsv", "whitespace"):
+        return replace(source, delimiter="\t" if request.format == "tsv" else None)
+    if source.head and re.match(r'\s*(\[\s*)?\{\s*("|$)|\[\s*(\[|$)', source.head[0]):
+        raise InputError("this is JSON; save it as CSV or Parquet")
+    delimiter, width = find_delimiter(source.head, request.decimal)
+    require_few_enough_columns(width)
+    return replace(source, delimiter=delimiter)
+
+
+def _as_utf8(content: Content, request: Request, notes: Notes, may_be_utf8: bool) -> Content:
+    """A text that looks like UTF-8 at its top is taken as it is, and checked as it is read."""
+    top = content.read(0, _HEAD_BYTES)
+    is_named_utf8 = (request.encoding or "utf8").lower().replace("-", "") == "utf8"
+    if may_be_utf8 and is_named_utf8 and b"\0" not in top and not _LONE_RETURN.search(top):
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(top)
+        except UnicodeError:
+            pass
+        else:
+            return content
+    data = content.read()
+    encoding = request.encoding or detect_encoding(data)
+    text = decode(data, "it", encoding)
+    if request.encoding is None and not encoding.startswith("utf"):
+        notes.add(f"the text is not Unicode; reading it as {encoding}, a guess that --encoding overrides")
+    return Content.of(text.encode(errors="replace"))
+
+
+def text_source(content: Content, skip_lines: int = 0) -> Source:
+    start = _after_lines(content, skip_lines)
+    while content.read(start, start + 3) == codecs.BOM_UTF8:
+        start += 3
+    head: list[str] = []
+    offsets, stream = [start], content.stream
+    stream.seek(start)
+    while len(head) < _HEAD_LINES and (len(head) < _LEAST_HEAD_LINES or offsets[-1] - start < _HEAD_BYTES):
+        if not (line := stream.readline(LONGEST_LINE + 1)):
+            break
+        if len(line) > LONGEST_LINE:
+            raise too_long(skip_lines + len(head) + 1)
+        head.append(as_text(line).rstrip("\r\n\x1a"))
+        offsets.append(offsets[-1] + len(line))
+    return Source(content, head, offsets, skip_lines + 1)
+
+
+def _after_lines(content: Content, count: int) -> int:
+    stream = content.rewound()
+    for _ in range(count):
+        if not stream.readline():
+            break
+    return stream.tell()
+
+
+def as_text(data: bytes) -> str:
+    """Of whole lines."""
+    if b"\0" in data or _LONE_RETURN.search(data):
+        raise NotUtf8Error
+    try:
+        return data.decode()
+    except UnicodeError:
+        raise NotUtf8Error from None
+
+
+def too_long(line: int) -> InputError:
+    return InputError(
+        f"line {line} is past the limit of {LONGEST_LINE:,} bytes: it has too many columns, "
+        f"or a cell past the limit of {LONGEST_CELL:,} characters"
+    )

@@ -1,0 +1,139 @@
+"""Finds the rows that only sum up others, which must not be fitted as data.
+
+There are two signs: a label, and the arithmetic. A row with both is left out. With one, the user is asked or told.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._base.errors import InputError
+from ..._base.inputs import Cells, Floats, Rows
+from .blocks import Texts
+from .notes import Notes, listed
+
+# These say so plainly. The looser ones also name true rows, such as "All" or "Total Recall".
+_PLAIN_WORDS = (
+    "(?:grand |sub[- ]?)?(?:totals?|totale|totaal|totaux|sums?|suma|somme|summe|gesamt|insgesamt|zwischensumme"
+    "|mean|average|avg|median|mittelwert|moyenne|\u0438\u0442\u043e\u0433\u043e|\u0432\u0441\u0435\u0433\u043e"
+    "|\u5408\u8ba1|\u603b\u8ba1|\u5c0f\u8ba1|\u5408\u8a08|\u5c0f\u8a08|\ud569\uacc4)"
+)
+_LOOSE_WORDS = (
+    "all|overall|combined|whole|world|std|sd|min|max|minimum|maximum|count|\u03a3"
+    "|(?:all|overall|sum of|average of|(?:sub[- ]?)?totals?)[ :(-].{1,40}|.{1,40}[ (-](?:sub)?total[)]?"
+)
+_PATTERN = f"^[ *]*(?:{_PLAIN_WORDS}|{_LOOSE_WORDS})[ :.*]*$"
+_LABEL, _PLAIN_LABEL = re.compile(_PATTERN, re.I), re.compile(f"[ *]*{_PLAIN_WORDS}[ :.*]*", re.I)
+
+# A total that was summed before its parts were rounded misses their sum by about this share. A mean is rounded itself.
+_SUM_TOLERANCE, _MEAN_TOLERANCE = 0.005, 0.02
+# With fewer other rows, one that happens to be their sum is too common to refuse.
+_LEAST_ROWS_TO_REFUSE, _LEAST_ROWS_TO_NOTE = 4, 2
+# Columns whose rows hold the same shares of the sum, to within this, are proportional: one coincidence, not several.
+_SAME_SHARES = 0.02
+_WAYS_ON = "give --totals drop to leave such rows out, or --totals keep to fit them"
+
+
+def is_label_of_total(cell: str) -> bool:
+    return bool(_LABEL.match(cell))
+
+
+def labels_of_totals(texts: Texts, lines: Rows) -> dict[int, str]:
+    """By line."""
+    if isinstance(texts, list):
+        return {int(line): cell for line, cell in zip(lines, texts, strict=True) if is_label_of_total(cell)}
+    from pyarrow import compute
+
+    is_label = compute.match_substring_regex(texts, _PATTERN, ignore_case=True)
+    rows = np.flatnonzero(is_label.to_numpy(zero_copy_only=False))
+    return dict(zip(lines[rows].tolist(), map(str.strip, texts.filter(is_label).to_pylist()), strict=True))
+
+
+def rows_of_totals(
+    columns: Sequence[Floats], lines: Rows, labels: dict[int, str], choice: str | None, word: str, notes: Notes
+) -> Rows:
+    """Those to leave out. `choice` is --totals, and `word` is what a message calls a line."""
+    none = np.empty(0, dtype=np.intp)
+    if choice == "keep" or not columns:
+        return none
+    with np.errstate(all="ignore"):
+        found = _labelled(columns, lines, labels, choice, word, notes) if labels else none
+        if not len(found):
+            found = _unlabelled(columns, lines, choice, word, notes)
+    if len(found):
+        places = listed(lines[found].tolist())
+        notes.add(f"leaving out {word}(s) {places}, which sum(s) up other rows; --totals keep fits every row")
+    return found
+
+
+def _labelled(
+    columns: Sequence[Floats], lines: Rows, labels: dict[int, str], choice: str | None, word: str, notes: Notes
+) -> Rows:
+    rows = np.searchsorted(lines, sorted(labels))
+    if len(rows) == len(lines):  # then the word is only what this table is about
+        return rows[:0]
+    texts = [labels[line] for line in sorted(labels)]
+    is_plain = np.array([bool(_PLAIN_LABEL.fullmatch(text)) for text in texts])
+    is_filled = np.array([~np.isnan(column[rows]) for column in columns])
+    sums, means = np.stack([_agreement(column, rows) for column in columns], axis=2)
+    in_every_column = ((sums | ~is_filled).all(axis=1) | (means | ~is_filled).all(axis=1)).any(axis=0)
+    is_certain = in_every_column & is_filled.any(axis=0)
+    # Rows from here to either end of the table are all labelled.
+    is_at_an_end = (rows == np.arange(len(rows))) | (rows == np.arange(len(lines) - len(rows), len(lines)))
+    is_doubtful = ~is_certain & (sums.any(axis=(0, 1)) | (is_plain & (is_at_an_end | is_certain.any())))
+
+    if choice == "drop":
+        is_left_out = is_certain | is_doubtful | is_plain | is_at_an_end
+    elif is_doubtful.any():
+        first = int(np.argmax(is_doubtful))
+        raise InputError(
+            f"{word} {lines[rows[first]]}: the row {texts[first]!r} looks like a summary of the others; {_WAYS_ON}"
+        )
+    else:
+        is_left_out = is_certain
+    if len(kept := np.flatnonzero(~is_left_out & (is_plain | is_at_an_end))):
+        notes.add(
+            f"{word} {lines[rows[kept[0]]]} is fitted as a row, since {texts[kept[0]]!r} does not add up the others; "
+            "--totals drop leaves it out"
+        )
+    return rows[is_left_out]
+
+
+def _agreement(column: Floats, rows: Rows) -> Cells:
+    """Whether each labelled row is the sum, and whether the mean, of: the rows above, those below, or all.
+
+    The axes are sum or mean, those three groups, and the row. A group ends at the next labelled row.
+    """
+    values = column[rows]
+    is_counted = ~np.isnan(column)
+    is_counted[rows] = False
+    edges = np.concatenate([[0], rows, [len(column) - 1]])
+
+    def over_groups(terms: Floats) -> Floats:
+        between = np.add.reduceat(np.append(terms, 0.0), edges[:-1])
+        return np.stack([between[:-1], between[1:], np.full(len(rows), terms.sum())])
+
+    totals, counts = over_groups(np.where(is_counted, column, 0.0)), over_groups(is_counted.astype(np.float64))
+    is_sum = (np.abs(totals - values) <= _SUM_TOLERANCE * np.abs(values)) & (counts > 0) & (values != 0)
+    is_mean = (np.abs(totals / counts - values) <= _MEAN_TOLERANCE * np.abs(values)) & (counts > 1)
+    return np.stack([is_sum, is_mean])
+
+
+def _unlabelled(columns: Sequence[Floats], lines: Rows, choice: str | None, word: str, notes: Notes) -> Rows:
+    """The last row or the first, if in most columns it is the sum of all the others."""
+    others = len(lines) - 1
+    totals = [total if not np.isnan(total := column.sum()) else np.nansum(column) for column in columns]
+    for row in (others, 0) if others >= _LEAST_ROWS_TO_NOTE else ():
+        filled = [(column, total) for column, total in zip(columns, totals, strict=True) if not np.isnan(column[row])]
+        summed = [c for c, total in filled if c[row] and abs(total - 2 * c[row]) <= _SUM_TOLERANCE * abs(c[row])]
+        if not summed or (len(summed) < len(filled) and (len(summed) < 2 or 2 * len(summed) < len(filled))):
+            continue
+        if choice == "drop":
+            return np.array([row], dtype=np.intp)
+        shares = [np.nan_to_num(column / column[row]) for column in summed]
+        is_one_coincidence = all(np.abs(share - shares[0]).sum() <= _SAME_SHARES for share in shares[1:])
+        if others >= _LEAST_ROWS_TO_REFUSE and not is_one_coincidence:
+            raise InputError(f"{word} {lines[row]}: this row is the sum of the others; {_WAYS_ON}")
+        notes.add(f"{word} {lines[row]} is fitted as a row, though it is the sum of the others; see --totals drop")
+    return np.empty(0, dtype=np.intp)
