@@ -16,7 +16,6 @@ from timing import apart, timed
 
 import pyl1
 from pyl1._base.inputs import Floats
-from pyl1._data.reader import Request, read_table
 from pyl1._solver.program import with_ones
 
 Row = tuple[str, str, str]
@@ -100,10 +99,6 @@ def tools() -> Iterator[Row]:
             run("-m", "pyl1", "check", "--routine", name, "--", f"{folder}/port") for name in ("lwmed", "bl1s", "bl1")
         )
         yield "`pyl1 check` of the C port, slowest routine", "3 s", seconds(max(checks))
-        np.savetxt(f"{folder}/big.csv", np.column_stack(problem(Cell(10**6, 10, "continuous"))), "%.6f", ",")
-        ours = timed(lambda: read_table(f"{folder}/big.csv", Request()))[0]
-        theirs = timed(lambda: np.loadtxt(f"{folder}/big.csv", delimiter=","))[0]
-        yield "reading 1,000,000x10 with six decimals", "5 s", f"{seconds(ours)}; `numpy.loadtxt` {seconds(theirs)}"
 
 
 def audits() -> Iterator[Row]:

@@ -7,7 +7,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._base.errors import ConvergenceError, InputError, NotCompiledWarning, RankWarning
+from ._base.errors import ConvergenceError, InputError, NotCompiledWarning, RankWarning, RoundingWarning
 
 if TYPE_CHECKING:
     from ._base.levels import Level
@@ -43,6 +43,7 @@ __all__ = [
     "LnormResult",
     "NotCompiledWarning",
     "RankWarning",
+    "RoundingWarning",
     "fit",
     "fit_curve",
     "fit_formula",

@@ -1,5 +1,6 @@
 """L1 and quantile regression as a scikit-learn estimator."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -50,7 +51,7 @@ class L1Regressor(RegressorMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         require_aligned(X=X, y=y, sample_weight=sample_weight)
-        if is_frame(X):
+        if _is_data_frame(X):
             validate_data(self, X, y, skip_check_array=True)
         else:
             X, y = validate_data(self, unmasked(X), unmasked(y), y_numeric=True, dtype=np.float64)
@@ -69,10 +70,15 @@ class L1Regressor(RegressorMixin, BaseEstimator):
     def predict(self, X: Any) -> Floats:
         check_is_fitted(self)
         encoding = getattr(self, "_encoding", None)  # there is none if coef_ was set by hand
-        if encoding is None or not (is_frame(X) or encoding.is_named):
+        if encoding is None or not (_is_data_frame(X) or encoding.is_named):
             return validate_data(self, unmasked(X), reset=False) @ self.coef_ + self.intercept_
         validate_data(self, X, reset=False, skip_check_array=True)
         rows = encoding.transform(X)
         if not np.isfinite(rows).all():
             raise ValueError("X has NaN or infinity; fill in or drop those rows first")
         return rows @ self.coef_ + self.intercept_
+
+
+def _is_data_frame(X: Any) -> bool:
+    """scikit-learn takes no dict of columns."""
+    return is_frame(X) and not isinstance(X, Mapping)

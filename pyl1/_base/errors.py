@@ -16,6 +16,10 @@ class RankWarning(UserWarning):
     """Some columns depend on earlier ones and got coefficient 0."""
 
 
+class RoundingWarning(UserWarning):
+    """Doubles are too coarse for the differences within a column of large numbers, so the fit is of rounded data."""
+
+
 class NotCompiledWarning(UserWarning):
     """pyl1 was installed without its Fortran and is using a slower substitute."""
 

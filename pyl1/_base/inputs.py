@@ -66,7 +66,7 @@ def _from_sequences(data: Any, name: str) -> Cells:
         array = np.array(data, dtype=object)
     except ValueError:
         raise InputError(f"{name} is ragged: its rows differ in shape") from None
-    if array.ndim == 1:
+    if array.ndim == 1 and not set(map(type, array.tolist())) <= {float, int, str}:
         lengths = [len(row) if isinstance(row, list | tuple | np.ndarray) else None for row in array]
         for row, length in enumerate(lengths):
             if length != lengths[0]:
@@ -79,7 +79,9 @@ def _place(name: str, index: tuple[Any, ...]) -> str:
 
 
 def doubles_hold(array: Cells) -> bool:
-    """Whether nothing is lost in taking these cells as doubles. False for text and objects, without a look."""
+    """Whether nothing is lost in taking these cells as doubles. False for text, and for objects other than floats."""
+    if array.dtype.kind == "O":
+        return set(map(type, array.ravel().tolist())) == {float}
     if array.dtype.kind in "iu" and array.itemsize == 8:
         return not array.size or (array.min() >= -LARGEST_WHOLE_DOUBLE and array.max() <= LARGEST_WHOLE_DOUBLE)
     return array.dtype.kind in "biuf" and array.itemsize <= 8
@@ -141,7 +143,13 @@ def floats(data: Any, name: str, dimensions: int) -> Floats:
     array = cells(data, name, dimensions)
     if array.dtype.kind in "biuf":
         return array.astype(np.float64, copy=False)
-    if array.dtype.kind == "O" and set(map(type, array.flat)) <= {float, bool, np.float64, np.float32, np.int64}:
+    if array.dtype.kind == "O" and set(map(type, array.ravel().tolist())) <= {
+        float,
+        bool,
+        np.float64,
+        np.float32,
+        np.int64,
+    }:
         return array.astype(np.float64)
     if array.dtype.kind == "O" and set(map(type, array.flat)) == {str}:
         with contextlib.suppress(ValueError):  # the loop below reads fractions, and names a bad cell

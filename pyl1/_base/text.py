@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import sys
+import unicodedata
 
 from .errors import InputError
 
@@ -24,6 +25,11 @@ _EVERYDAY_LETTERS = {
     "cp932": re.compile(rb"(?:[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc])+"),
     "cp950": re.compile(rb"(?:[\xa4-\xc6][\x40-\x7e\xa1-\xfe])+"),
 }
+# Nine Korean syllables in ten have a plain consonant, a common vowel, and at most one of six final consonants.
+_USUAL_SYLLABLE = re.compile(
+    "[\u1100\u1102\u1103\u1105-\u1107\u1109\u110b\u110c\u110e-\u1112]"
+    "[\u1161-\u1163\u1165-\u116a\u116c-\u116f\u1171-\u1175][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+)
 
 
 def printable(text: str) -> str:
@@ -79,7 +85,7 @@ def detect_encoding(data: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    """A table has only a few words to go by, too few for a statistical detector alone."""
+    """A table has only a few words to go by, too few for the statistical detectors."""
     lines = [line for line in data[: 16 * _SAMPLE].splitlines() if not line.isascii()]
     unusual = b"\n".join(lines)[:_SAMPLE] or data[-_SAMPLE:]
     words = b"".join(_WORD.findall(re.sub(rb"[A-Za-z]{40,}", b"", unusual)))
@@ -98,12 +104,12 @@ def _code_page(data: bytes) -> str:
 
 
 def _korean_or_chinese(text: bytes) -> str:
-    """The two write their everyday characters in the same bytes, so only the commonest characters tell."""
-    from charset_normalizer.constant import COMMON_CHINESE_CHARACTERS, COMMON_KOREAN_CHARACTERS
-
-    korean = sum(character in COMMON_KOREAN_CHARACTERS for character in text.decode("cp949", "ignore"))
-    chinese = sum(character in COMMON_CHINESE_CHARACTERS for character in text.decode("gbk", "ignore"))
-    return "cp949" if korean > chinese else "gbk"
+    """The two write their everyday characters in the same bytes. Chinese read as Korean gives outlandish syllables."""
+    syllables = [
+        unicodedata.normalize("NFD", letter) for letter in text.decode("cp949", "ignore") if not letter.isascii()
+    ]
+    usual = sum(bool(_USUAL_SYLLABLE.fullmatch(syllable)) for syllable in syllables)
+    return "cp949" if usual >= 0.85 * len(syllables) else "gbk"
 
 
 def _can_decode(data: bytes, encoding: str) -> bool:

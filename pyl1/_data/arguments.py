@@ -24,15 +24,25 @@ _MOST_CELLS_COPIED = 1 << 15
 
 def read_design(X: Any, y: Any, weights: Any, intercept: Any, missing: Any) -> Design:
     """X may be None, for an intercept alone."""
-    is_plain = type(X) is type(y) is np.ndarray and X.dtype is y.dtype is _DOUBLE and X.ndim == 2 and y.ndim == 1
     is_usual = weights is None and intercept is True and missing == "raise"
-    if is_plain and is_usual and 0 < X.shape[1] <= MOST_COLUMNS and len(X) == len(y) > 0:
-        if X.size <= _MOST_CELLS_COPIED:
-            return Design(X.copy(), y.copy(), None, True)
-        X, y = X.view(), y.view()  # the caller may reshape their own in place
-        return Design(X, y, None, True, seal=Seal({"X": X, "y": y}))
+    if is_usual and type(X) is type(y) is np.ndarray and (design := _of_plain_arrays(X, y)):
+        return design
     inputs.require_choice(missing, "missing", ("raise", "drop"))
     return _read_any(X, y, weights, inputs.true_or_false(intercept, "intercept"), RowCheck(missing), "X")
+
+
+def _of_plain_arrays(X: Cells, y: Cells) -> Design | None:
+    """The quick way, since a small fit takes only microseconds. None unless all is in order."""
+    X = X[:, None] if X.ndim == 1 else X
+    if not (X.ndim == 2 and y.ndim == 1 and 0 < X.shape[1] <= MOST_COLUMNS and len(X) == len(y) > 0):
+        return None
+    is_double = X.dtype is y.dtype is _DOUBLE
+    if X.size <= _MOST_CELLS_COPIED and (is_double or (inputs.doubles_hold(X) and inputs.doubles_hold(y))):
+        return Design(X.astype(np.float64, order="C"), y.astype(np.float64), None, True)
+    if not is_double:
+        return None
+    X, y = X.view(), y.view()  # the caller may reshape their own in place
+    return Design(X, y, None, True, seal=Seal({"X": X, "y": y}))
 
 
 def read_complete_design(x: Any, y: Any) -> Design:
@@ -180,8 +190,7 @@ def own_doubles(cells: Cells, role: str, views: dict[str, ExactView], name: str 
     doubles = inputs.floats(cells, name or role, cells.ndim)
     if cells.dtype == _DOUBLE:
         return doubles.copy()
-    is_worth_a_look = cells.size > _MOST_CELLS_COPIED or cells.dtype.kind == "f"  # or the copy is the cheaper
-    if not (is_worth_a_look and inputs.doubles_hold(cells)):
+    if not inputs.doubles_hold(cells):
         views[role] = functools.partial(np.take, cells.copy(), axis=0)
     return doubles
 

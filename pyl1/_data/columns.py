@@ -33,7 +33,7 @@ class Numbers:
         return len(self.cells)
 
     def take(self, rows: Rows) -> Self:
-        return replace(self, cells=self.cells[rows])
+        return replace(self, cells=self.cells.take(rows))
 
 
 @dataclass(frozen=True, eq=False)

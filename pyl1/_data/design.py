@@ -1,5 +1,6 @@
 """The Design: the numbers that an estimator is given, and all that is known of where they came from."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,10 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base import inputs
-from .._base.inputs import Cells, Floats, Rows
+from .._base.errors import RoundingWarning, callers_stack_level
+from .._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
 from .encoding import Encoding, Terms
 from .rows import RowCheck
 from .seal import Seal
+
+# Rounding by less than this share of a column's range changes about the sixth digit of a slope at most.
+_NEGLIGIBLE_ROUNDING = 1e-6
 
 
 class FaceValues(NamedTuple):
@@ -87,6 +92,27 @@ class Design:
         X, y, weights = self.face_values(rows)
         weights = None if weights is None else inputs.fractions(weights, "weights", 1)
         return FaceValues(inputs.fractions(X, "X", 2), inputs.fractions(y, "y", 1), weights)
+
+    def warn_of_rounding(self) -> None:
+        """For numbers so large and so close together that doubles lose their differences, as with nanoseconds."""
+        for role, view in (self.exact_views or {}).items():
+            table = self.X if role == "X" else self.y[:, None]
+            if role == "weights" or not np.fmax.reduce(np.abs(table), axis=None, initial=0) >= LARGEST_WHOLE_DOUBLE:
+                continue
+            rows = self.rows_in_use()
+            used = table[rows]
+            with np.errstate(all="ignore"):
+                sizes, ranges = np.abs(used).max(axis=0), np.ptp(used, axis=0)
+                is_coarse = (sizes >= LARGEST_WHOLE_DOUBLE) & (np.spacing(sizes) > _NEGLIGIBLE_ROUNDING * ranges)
+            for column in np.flatnonzero(is_coarse & np.isfinite(used).all(axis=0)):
+                given = inputs.fractions(view(rows).reshape(len(rows), -1)[:, column], role, 1)
+                if (given != used[:, column].astype(object)).any() and len(set(given)) > 1:
+                    name = self.encoding.names[column] if role == "X" else "y"
+                    message = (
+                        f"doubles round {name} by more than a millionth of its range, and this fit is of the rounded "
+                        "numbers; subtract an offset from it first, or use exact()"
+                    )
+                    warnings.warn(message, RoundingWarning, stacklevel=callers_stack_level())
 
     def require_unchanged(self) -> None:
         """To be called before X or y is read again after the fit."""

@@ -20,7 +20,8 @@ def is_frame(data: Any) -> bool:
     """Whether it is a table with named columns: a data frame, or a dict of columns."""
     if type(data) in _ARRAYS:
         return False
-    return _is_pandas(data, "DataFrame") or isinstance(data, Mapping) or _wrapped(data, "DataFrame") is not None
+    is_dict = isinstance(data, Mapping) and not hasattr(data, "tocsr")  # one kind of sparse matrix is a dict
+    return _is_pandas(data, "DataFrame") or is_dict or _wrapped(data, "DataFrame") is not None
 
 
 def is_series(data: Any) -> bool:
@@ -78,6 +79,8 @@ def names_of(data: Any) -> list[str] | None:
         return None
     if isinstance(data, Mapping):
         return list(map(str, data))
+    if _is_pandas(data, "DataFrame"):
+        return list(map(str, data.columns.tolist()))
     for attribute in ("column_names", "columns"):  # an Arrow table's `columns` are its data
         if hasattr(type(data), attribute) or attribute in getattr(data, "__dict__", ()):
             return list(map(str, getattr(data, attribute)))
@@ -110,8 +113,8 @@ def parts_of(data: Any, name: str) -> list[Any]:
 def as_plain_array(data: Any) -> Cells | None:
     """pandas data as one array, if it holds only numbers that this does not round. It saves a copy, and time."""
     if _is_pandas(data, "Series"):
-        array = data.values
-        return array if type(array) is np.ndarray and array.dtype.kind in "biuf" else None
+        kind = data.dtype
+        return data.values if isinstance(kind, np.dtype) and kind.kind in "biuf" else None
     if not _is_pandas(data, "DataFrame"):
         return None
     types = set(data.dtypes.values.tolist())

@@ -126,6 +126,8 @@ def _fit_each_tau(design: Design, norm: Any, tau: Any) -> Fit | list[Fit]:
 
 
 def make_fit(design: Design, estimator: Estimator) -> Fit:
+    if design.exact_views:
+        design.warn_of_rounding()
     try:
         solution = estimator.solve(estimator.program(design))
     except NotFiniteError:

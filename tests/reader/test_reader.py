@@ -8,6 +8,8 @@ import pytest
 
 from pyl1._data.reader import Request, read_table
 
+pytestmark = pytest.mark.usefixtures("either_parser")
+
 CLEAN = "größe,b,y\n1.5,2,-3.25\n0.1,40,5\n7,8.125,1200.5\n"
 ROWS = [[1.5, 2, -3.25], [0.1, 40, 5], [7, 8.125, 1200.5]]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")

@@ -1,6 +1,7 @@
 """Has pyarrow parse a chunk of regular lines. It touches nothing shared, so that chunks can go to threads."""
 
 import contextlib
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyarrow.csv
 
 from ..._base.inputs import Cells, Rows
 from .blocks import Block, Wanted
-from .numerals import MISSING_MARKS
+from .numerals import MISSING_MARKS, tidy
 from .records import is_comment
 from .request import LONGEST_NUMBER
 from .source import as_text
@@ -34,7 +35,7 @@ def parse_chunk(chunk: bytes, delimiter: str | None, width: int, wanted: Wanted)
     data = np.frombuffer(chunk, np.uint8)
     if delimiter is None:
         data, delimiter = _with_single_blanks(data), " "
-    elif b" " in chunk and b'"' in chunk and f'{delimiter} "'.encode() in chunk:  # Arrow would keep those quotes
+    elif _has_blank_before_quotes(chunk, delimiter):  # Arrow would keep those quotes
         return None
     line_ends = np.flatnonzero(data == _NEWLINE) + 1
     parsed = _parse_records(data, line_ends, line_ends, delimiter, width, wanted)
@@ -47,6 +48,11 @@ def parse_chunk(chunk: bytes, delimiter: str | None, width: int, wanted: Wanted)
         ):
             parsed = _parse_records(data, line_ends, line_ends[is_outside], delimiter, width, wanted)
     return parsed
+
+
+def _has_blank_before_quotes(chunk: bytes, delimiter: str) -> bool:
+    may_have = b" " in chunk and b'"' in chunk and b' "' in chunk  # each test is slower than the one before
+    return may_have and bool(re.search(rb'(?:^|[\n%s]) +"' % re.escape(delimiter).encode(), chunk))
 
 
 def _with_single_blanks(data: Cells) -> Cells:
@@ -73,6 +79,9 @@ def _parse_records(
         return None
     lines = np.arange(len(ends)) if ends is line_ends else np.searchsorted(line_ends, starts, side="right")
     comments, blanks = _records_without_data(data, starts, ends, delimiter)
+    skipped = (data[starts[record] : ends[record] - 1] for record in comments + blanks)
+    if ends is not line_ends and any(_NEWLINE in text for text in skipped):  # a quotation mark in a comment
+        return None
     is_row = np.ones(len(ends), dtype=bool)
     is_row[comments + blanks] = False
     if not is_row.all():
@@ -95,20 +104,29 @@ def _records_without_data(data: Cells, starts: Rows, ends: Rows, delimiter: str)
     """The comments, and the records that are blank or have only empty cells."""
     is_void = np.zeros(256, dtype=bool)
     is_void[list(f' \t\r\n"{delimiter}'.encode())] = True
-    with_hash: list[int] = []
+    # Bytes that may open a comment, or a blank of another kind such as a no-break space.
+    is_doubtful = np.zeros(256, dtype=bool)
+    is_doubtful[list(b"#\x0b\x0c\x1c\x1d\x1e\x1f\xc2\xe2\xe3\xef")] = True
+    doubtful: list[int] = []
     blanks: list[int] = []
     records, places = np.arange(len(starts)), starts
     while len(records):  # one byte further each round, in the records that have shown nothing yet
-        with_hash += records[data[places] == ord("#")].tolist()
+        doubtful += records[is_doubtful[data[places]]].tolist()
         goes_on = is_void[data[places]]
         records, places = records[goes_on], places[goes_on] + 1
         is_over = places == ends[records]
         blanks += records[is_over].tolist()
         records, places = records[~is_over], places[~is_over]
-    lines = ((record, data[starts[record] : ends[record]].tobytes().decode().strip()) for record in sorted(with_hash))
-    return [record for record, line in lines if is_comment(line, line.replace('"', "").split(delimiter))], sorted(
-        blanks
-    )
+
+    comments = []
+    for record in sorted(doubtful):
+        line = data[starts[record] : ends[record]].tobytes().decode()
+        cells = list(map(tidy, line.replace('"', "").split(delimiter)))
+        if is_comment(line, cells):
+            comments.append(record)
+        elif not any(cells):
+            blanks.append(record)
+    return comments, sorted(blanks)
 
 
 def _read(data: Cells, delimiter: str, width: int, wanted: Wanted) -> Any:

@@ -20,9 +20,10 @@ from .records import Record, split_records
 from .request import LONGEST_LINE
 from .source import Source, as_text, too_long
 
+# The csv module reads this much in the time that pyarrow takes to load.
 SMALL_BYTES = 1 << 18
-# Small enough to stay in the cache through the several passes over it.
-CHUNK_BYTES = 1 << 20
+# Each chunk costs the threads some waiting for Python's lock, so they are large, as far as there are enough to share.
+LARGEST_CHUNK_BYTES, _FEWEST_CHUNKS = 1 << 22, 16
 _MOST_THREADS = 8
 
 
@@ -76,18 +77,16 @@ class TextGrid:
     def _chunks(self) -> Iterator[bytes]:
         """Each ends with a line end, outside any quoted cell. One that has no line end holds an overlong line."""
         start, stop, stream = self._layout.start, self._layout.bottom.stop, self._source.content.stream
+        size = min(max((stop - start) // _FEWEST_CHUNKS, SMALL_BYTES), LARGEST_CHUNK_BYTES)
         while start < stop:
-            stream.seek(start)
-            pieces = [stream.read(min(CHUNK_BYTES, stop - start))]
-            start += len(pieces[0])
-            if not pieces[0]:
+            cut = stream.seek(min(start + size, stop))
+            cut += len(stream.readline(min(LONGEST_LINE + 1, stop - cut)))
+            chunk = self._source.content.read(start, cut)
+            if not chunk:
                 raise InputError("it became shorter while it was being read")
-            pieces.append(stream.readline(min(LONGEST_LINE + 1, stop - start)))
-            start += len(pieces[1])
-            if sum(map(_count_quotes, pieces)) % 2:
-                pieces += (rest := _rest_of_quoted_cell(stream, stop - start))
-                start += sum(map(len, rest))
-            chunk = b"".join(pieces)
+            if _count_quotes(chunk) % 2:
+                chunk += b"".join(_rest_of_quoted_cell(stream, stop - cut))
+            start += len(chunk)
             yield chunk + b"\n" if start >= stop and not chunk.endswith(b"\n") else chunk
 
     def _parsed_chunks(self, wanted: Wanted) -> Iterator[tuple[bytes, Any]]:
@@ -124,7 +123,7 @@ class TextGrid:
         """With its cells padded to the table's width."""
         count, width = len(row.cells), self._width
         if row.last_line > row.line and self.delimiter:
-            delimiters = sum(cell.count(self.delimiter) for cell in row.cells if "\n" in cell)
+            delimiters = sum(cell.count(self.delimiter) for cell in row.cells)
             if delimiters >= width - 1:
                 self._notes.add(f"a quoted cell joins lines {row.line} to {row.last_line}, which are read as one row")
         if count == width:

@@ -15,11 +15,15 @@ def _fields(line: str) -> list[str]:
 
 def could_be_cards(lines: list[str], request: Request) -> bool:
     """Whether every line is in fields of ten, and would give another table if it were split at blanks."""
-    cards = [_fields(line) for line in lines if line.strip()]
-    fields = [field for card in cards for field in card]
-    fixed = all(len(field) == _FIELD_WIDTH and re.fullmatch(r" *-?[\d.]+", field) for field in fields)
-    reads_alike = request.y is not None and all("." in field and field[0] == " " for field in fields)
-    return bool(cards) and len(cards[0]) > 1 and fixed and not reads_alike
+    filled = [line for line in lines if line.strip()]
+    if not (filled and len(_fields(filled[0])) > 1 and all(map(_is_card, filled))):
+        return False
+    has_points_and_gaps = all("." in field and field[0] == " " for line in filled for field in _fields(line))
+    return not (has_points_and_gaps and request.y is not None)
+
+
+def _is_card(line: str) -> bool:
+    return all(len(field) == _FIELD_WIDTH and re.fullmatch(r" *-?[\d.]+", field) for field in _fields(line))
 
 
 def cards_as_csv(lines: list[str]) -> list[str]:

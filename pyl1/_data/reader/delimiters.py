@@ -31,7 +31,8 @@ def find_delimiter(lines: list[str], decimal: str | None) -> tuple[str | None, i
     """The one that splits most lines alike and yields numbers, and into how many cells. None is a run of blanks."""
     lines = [line for line in lines if line.strip() and not line.lstrip().startswith("# ")]
     lines = lines[:_FIRST_LINES] + lines[_FIRST_LINES:][-_LAST_LINES:]
-    splits = {delimiter: _split(lines, delimiter) for delimiter in (*_PLAIN_DELIMITERS, ",", None)}
+    present = [delimiter for delimiter in _PLAIN_DELIMITERS if any(delimiter in line for line in lines)]
+    splits = {delimiter: _split(lines, delimiter) for delimiter in (*present, ",", None)}
     most_rows = max(split.rows for split in splits.values())
     # One that splits only a title or a footnote is not the table's.
     splits = {found: split for found, split in splits.items() if split.width > 1 and 2 * split.rows >= most_rows}

@@ -74,12 +74,11 @@ def _is_note(text: str, record: Record, shape: Shape, is_set_off: bool) -> bool:
     filled, has_values = [cell for cell in record.cells if cell], any(shape.values(record))
     if len(record.cells) != shape.width and is_label_of_total(filled[0]):
         return True
+    is_full = len(filled) == shape.width
+    if _NUMBERED_NOTE.match(text) and not (shape.delimiter and has_values):
+        return is_set_off or not is_full
     if shape.delimiter:
-        is_like_a_row = has_values or (len(filled) == shape.width and not is_set_off)
-    elif _NUMBERED_NOTE.match(text):
-        is_like_a_row = len(filled) == shape.width and not is_set_off
+        is_like_a_row = has_values or (is_full and not is_set_off)
     else:
-        is_like_a_row = (has_values and len(filled) == shape.width) or (
-            is_number(filled[-1]) and len(filled) <= shape.width
-        )
+        is_like_a_row = (has_values and is_full) or (is_number(filled[-1]) and len(filled) <= shape.width)
     return not is_like_a_row and bool(_PROSE.match(text) or (is_set_off and _LETTER.search(text) and not has_values))

@@ -11,7 +11,7 @@ from ..columns import Categories, Numbers
 from .blocks import Block, Grid, Wanted
 from .collectors import CellError, NumberCollector, TextCollector
 from .notes import Notes
-from .numerals import DecimalMark, decimal_mark, is_missing, plain
+from .numerals import DecimalMark, decimal_mark, is_missing, plain, tidy
 from .request import Request
 from .schema import Kind
 from .totals import labels_of_totals
@@ -113,7 +113,7 @@ def _require_empty(grid: Grid, block: Block, column: int) -> None:
     """A column with no name and nothing in the first rows was not chosen, so nothing may turn up in it."""
     texts = block.texts[column]
     cells = texts if isinstance(texts, list) else texts.unique().to_pylist()
-    if filled := next((cell for cell in cells if not is_missing(cell.strip())), None):
+    if filled := next((cell for cell in cells if not is_missing(tidy(cell))), None):
         row = (texts if isinstance(texts, list) else texts.to_pylist()).index(filled)
         raise InputError(
             f"{grid.schema.place(block.lines[row], column)}: this column has no name and is empty above; "

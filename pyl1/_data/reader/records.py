@@ -32,6 +32,7 @@ def split_records(
     lines: Sequence[str], delimiter: str | None, first_line: int, is_cut: bool = False
 ) -> Iterator[Record]:
     """Those that are not blank. If the lines are cut from a longer text, they may end within a quoted cell."""
+    lines = [line.replace("\t", " ") for line in lines] if delimiter is None else lines
     # A comment is prose, in which a quotation mark opens no cell.
     lines = [line.replace('"', "") if line.startswith("# ") and line.count('"') % 2 else line for line in lines]
     reader, start = split_cells(lines, delimiter), 0

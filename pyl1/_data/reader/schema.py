@@ -1,6 +1,7 @@
 """What a table's columns are called, and what each holds."""
 
 import enum
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from .numerals import NO_UNIT, TRUTH_VALUES, is_missing, is_number, is_quantity,
 
 # A few numbers make a column numeric: a wrong guess this way gives an error, but the other way drops a column.
 _LEAST_SHARE_OF_NUMBERS = 1 / 5
+_PLAIN_NUMBERS = re.compile(r"(?:(?:-?[0-9]++(?:[.,][0-9]++)?+(?:e[-+]?[0-9]++)?+)?+(?:\n|\Z))++")
 
 
 class Kind(enum.Enum):
@@ -47,6 +49,8 @@ class Schema:
 
 def kind_of(cells: list[str]) -> Kind:
     """From a sample of one column."""
+    if _PLAIN_NUMBERS.fullmatch(joined := "\n".join(cells)) and joined.strip():  # the usual case, in one step
+        return Kind.NUMBER
     present = [cell for cell in cells if not is_missing(cell)]
     others = [cell for cell in present if not is_number(cell)]
     if not present:

@@ -1,6 +1,7 @@
 """Reads a file into the columns that a request chose."""
 
 import contextlib
+import functools
 import os
 from dataclasses import dataclass, replace
 from typing import Any
@@ -218,10 +219,10 @@ def _finished(
 def _without_gaps(
     columns: dict[int, Column], rows: Rows, lines: Rows, schema: Schema, request: Request, notes: Notes
 ) -> tuple[dict[int, Column], Rows]:
-    gaps = {place: np.isnan(column.values) for place, column in sorted(columns.items())}
-    is_dropped = np.any(list(gaps.values()), axis=0)
-    if not is_dropped.any():
+    gaps = {j: is_gap for j, column in sorted(columns.items()) if (is_gap := np.isnan(column.values)).any()}
+    if not gaps:
         return columns, rows
+    is_dropped = functools.reduce(np.logical_or, gaps.values())
     if not request.drop_missing:
         row = int(np.argmax(is_dropped))
         place = schema.place(lines[rows[row]], next(place for place, is_gap in gaps.items() if is_gap[row]))

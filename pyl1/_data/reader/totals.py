@@ -3,8 +3,9 @@
 There are two signs: a label, and the arithmetic. A row with both is left out. With one, the user is asked or told.
 """
 
+import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -123,11 +124,9 @@ def _agreement(column: Floats, rows: Rows) -> Cells:
 def _unlabelled(columns: Sequence[Floats], lines: Rows, choice: str | None, word: str, notes: Notes) -> Rows:
     """The last row or the first, if in most columns it is the sum of all the others."""
     others = len(lines) - 1
-    totals = [total if not np.isnan(total := column.sum()) else np.nansum(column) for column in columns]
+    total_of = functools.cache(lambda place: _sum_of_present(columns[place]))
     for row in (others, 0) if others >= _LEAST_ROWS_TO_NOTE else ():
-        filled = [(column, total) for column, total in zip(columns, totals, strict=True) if not np.isnan(column[row])]
-        summed = [c for c, total in filled if c[row] and abs(total - 2 * c[row]) <= _SUM_TOLERANCE * abs(c[row])]
-        if not summed or (len(summed) < len(filled) and (len(summed) < 2 or 2 * len(summed) < len(filled))):
+        if not (summed := _columns_summed_in(row, columns, total_of)):
             continue
         if choice == "drop":
             return np.array([row], dtype=np.intp)
@@ -137,3 +136,22 @@ def _unlabelled(columns: Sequence[Floats], lines: Rows, choice: str | None, word
             raise InputError(f"{word} {lines[row]}: this row is the sum of the others; {_WAYS_ON}")
         notes.add(f"{word} {lines[row]} is fitted as a row, though it is the sum of the others; see --totals drop")
     return np.empty(0, dtype=np.intp)
+
+
+def _columns_summed_in(row: int, columns: Sequence[Floats], total_of: Callable[[int], float]) -> list[Floats]:
+    """Those in which the row is the sum of the others; none unless they are all, or at least two and half."""
+    filled = [place for place, column in enumerate(columns) if not np.isnan(column[row])]
+    spare = len(filled) - min(len(filled), max(2, (len(filled) + 1) // 2))
+    summed = []
+    for place in filled:
+        value = columns[place][row]
+        if value and abs(total_of(place) - 2 * value) <= _SUM_TOLERANCE * abs(value):
+            summed.append(columns[place])
+        elif (spare := spare - 1) < 0:
+            return []
+    return summed
+
+
+def _sum_of_present(column: Floats) -> float:
+    total = column.sum()
+    return float(column[~np.isnan(column)].sum() if np.isnan(total) else total)

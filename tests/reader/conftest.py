@@ -1,0 +1,11 @@
+import pytest
+
+from pyl1._data.reader import body
+
+
+@pytest.fixture(params=["csv", "pyarrow"])
+def either_parser(request, monkeypatch):
+    """A small file goes to the csv module, so to reach pyarrow every file counts as large, in chunks of a few rows."""
+    if request.param == "pyarrow":
+        monkeypatch.setattr(body, "SMALL_BYTES", 0)
+        monkeypatch.setattr(body, "_FEWEST_CHUNKS", 2)
