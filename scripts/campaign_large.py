@@ -19,7 +19,7 @@ from certificate import Claim, judge
 from joblib import Parallel, delayed
 
 import pyl1
-from pyl1._solver import folding, l1, native
+from pyl1._solver import l1, native, preprocessing
 from pyl1._solver.program import Program, Status, Vertex, with_ones
 
 
@@ -79,8 +79,8 @@ def watching_routes() -> Iterator[set[str]]:
 
     with (
         watch(native, "solve_whole", whole),
-        watch(folding, "solve_whole", whole),
-        watch(folding, "_solve_band", band),
+        watch(preprocessing, "solve_whole", whole),
+        watch(preprocessing, "_solve_band", band),
         watch(l1, "_refine", lambda vertex, *_: vertex and "refined"),
         watch(l1, "solve_in_rationals", lambda *_: "rationals"),
     ):

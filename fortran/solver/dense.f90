@@ -4,10 +4,15 @@ module solver_dense
     use solver_kernels, only: dp, combine, total_of_products
     implicit none
     private
-    public :: invert, whitening, solve_accurately, add_exactly
+    public :: invert, orthonormalise, solve_accurately, add_exactly
 
-    !> Past this, a column is too close to the span of earlier ones for the Gram matrix to tell them apart.
+    !> Past this, a column is too close to the span of earlier ones. The Gram matrix squares the condition number, so
+    !> this leaves eight digits.
     real(dp), parameter :: worst_condition = 1.0e4_dp
+    !> The squares of a shorter column's entries would underflow, and lose digits, in the Gram matrix.
+    real(dp), parameter :: shortest_column = 1.0e-130_dp
+    !> Each round of refinement gains at least those eight digits.
+    integer, parameter :: refinements = 2
 
 contains
 
@@ -43,19 +48,19 @@ contains
         end do
     end subroutine invert
 
-    !> The upper triangle t that makes the columns of X t orthonormal, from the upper triangle of X'X.
+    !> The upper triangle t that makes the columns of X t orthonormal, from the upper triangle of X'X (Cholesky QR).
     !> A column that is nearly dependent, or out of range, gets zeros.
-    pure subroutine whitening(m, gram, t, condition, complete)
+    pure subroutine orthonormalise(m, gram, t, condition, has_full_rank)
         integer, intent(in) :: m
         real(dp), intent(in) :: gram(m, m)
         real(dp), intent(out) :: t(m, m), condition
-        logical, intent(out) :: complete
+        logical, intent(out) :: has_full_rank
         real(dp) :: along(m), lengths(m), remainder, growth
         integer :: j, k
 
         t = 0
         condition = 1
-        complete = .true.
+        has_full_rank = .true.
         do j = 1, m
             lengths(j) = sqrt(gram(j, j))
             do k = 1, j - 1
@@ -65,15 +70,15 @@ contains
             t(j, j) = 1
             remainder = sqrt(max(gram(j, j) - sum(along(:j - 1)**2), tiny(1.0_dp)))
             growth = sum(abs(t(:j, j)) * lengths(:j)) / remainder
-            if (growth < worst_condition .and. lengths(j) > 1.0e-130_dp) then
+            if (growth < worst_condition .and. lengths(j) > shortest_column) then
                 t(:j, j) = t(:j, j) / remainder
                 condition = max(condition, growth)
             else
                 t(:, j) = 0
-                complete = .false.
+                has_full_rank = .false.
             end if
         end do
-    end subroutine whitening
+    end subroutine orthonormalise
 
     !> Solves a x = b by refinement with residuals in twice the precision, so that exact ties stay exact.
     pure subroutine solve_accurately(m, a, inverse, b, x)
@@ -84,7 +89,7 @@ contains
         integer :: i, j, round
 
         call combine(m, m, inverse, 1, m, b, x)
-        do round = 1, 2
+        do round = 1, refinements
             rest = b
             lost = 0
             do j = 1, m
@@ -117,11 +122,11 @@ contains
     elemental subroutine add_exactly(total, lost, term)
         real(dp), intent(inout) :: total, lost
         real(dp), intent(in) :: term
-        real(dp) :: rounded, share
+        real(dp) :: rounded, term_taken
 
         rounded = total + term
-        share = rounded - total
-        lost = lost + ((total - (rounded - share)) + (term - share))
+        term_taken = rounded - total
+        lost = lost + ((total - (rounded - term_taken)) + (term - term_taken))
         total = rounded
     end subroutine add_exactly
 

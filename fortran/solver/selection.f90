@@ -1,18 +1,19 @@
-! Weighted quantiles in expected linear time.
+! Weighted quantiles in expected linear time, by Hoare's selection with the median of three as the pivot.
 module solver_selection
     use solver_kernels, only: dp
     implicit none
     private
-    public :: weighted_quantile, typical_size
+    public :: select_quantile, typical_size
 
 contains
 
     !> The least value at which the weights up to it reach the target, or the largest if they never do.
     !> It destroys both arrays. No branch depends on a single element, so none is mispredicted.
-    real(dp) function weighted_quantile(n, values, weights, target) result(pivot)
+    pure subroutine select_quantile(n, values, weights, target, pivot)
         integer, intent(in) :: n
         real(dp), intent(inout) :: values(n), weights(n)
         real(dp), intent(in) :: target
+        real(dp), intent(out) :: pivot
         real(dp) :: wanted, below, through, value, weight, direction, one, two, three
         integer :: i, left, kept
 
@@ -50,12 +51,13 @@ contains
             if (kept == 0 .or. kept == left) return
             left = kept
         end do
-    end function weighted_quantile
+    end subroutine select_quantile
 
     !> A rough median of the magnitudes that are not zero.
-    real(dp) function typical_size(n, values)
+    pure real(dp) function typical_size(n, values)
         integer, intent(in) :: n
         real(dp), intent(in) :: values(n)
+        !> It only sets scales, for which a few rows are enough.
         integer, parameter :: probes = 11
         real(dp) :: sizes(probes), ones(probes)
         integer :: i, found
@@ -67,7 +69,7 @@ contains
         end do
         if (found > 0) then
             ones = 1
-            typical_size = weighted_quantile(found, sizes, ones, 0.5_dp * found)
+            call select_quantile(found, sizes, ones, 0.5_dp * found, typical_size)
         else if (any(abs(values) > 0)) then
             typical_size = minval(abs(values), abs(values) > 0)
         else

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.inputs import Floats
-from .._solver import Face, OrthonormalBasis, Program, Solution, solve_l1
+from .._solver import Face, OrthonormalBasis, Program, Solution, customary_line, solve_l1
 
 _NORMAL = NormalDist()
 
@@ -59,37 +59,8 @@ def _sparsity(residuals: Floats, rank: int, width: float, zero: float) -> float:
     heights = np.sort(residuals[np.argsort(np.abs(residuals), kind="stable")[zeros : zeros + count]])
     line = Program((np.arange(1.0, count + 1) + zeros)[:, None] / (rows - rank), True, heights)
     solution = solve_l1(line)
-    assert solution.witness is not None
-    return float(solution.coef[1] if Face(*solution.witness).is_point() else _customary_line(line)[1])
-
-
-def _customary_line(line: Program) -> Floats:
-    """Of several optimal lines, the one that Barrodale and Roberts' method reaches, as other programs report.
-
-    From zero it frees each coefficient, and then always leaves by the edge with the largest multiplier.
-    """
-    design, y = line.design(), line.y
-    system, basis, coef = np.eye(2), [-1, -1], np.zeros(2)
-    sides = np.where(y < 0, -1.0, 1.0)
-    for _ in range(100 + len(y)):
-        edges = np.linalg.inv(system)
-        pull = sides @ design @ edges
-        fall = np.abs(pull) - [row >= 0 for row in basis]
-        slot = int(np.argmax(np.where(np.array(basis) < 0, fall, -np.inf) if min(basis) < 0 else fall))
-        if min(basis) >= 0 and fall[slot] <= 1e-9:
-            break
-        direction = edges[:, slot] * math.copysign(1, pull[slot])
-        rates, residuals = design @ direction, y - design @ coef
-        ahead = np.flatnonzero(sides * rates > 1e-11)
-        ahead = ahead[np.argsort(residuals[ahead] / rates[ahead], kind="stable")]
-        stop = int(np.searchsorted(2 * np.cumsum(np.abs(rates[ahead])), fall[slot] - 1e-9))
-        row = int(ahead[stop])
-        coef = coef + residuals[row] / rates[row] * direction
-        sides[ahead[:stop]] *= -1
-        if basis[slot] >= 0:
-            sides[basis[slot]] = -math.copysign(1, pull[slot])
-        sides[row], basis[slot], system[slot] = 0, row, design[row]
-    return coef
+    assert solution.equivalent is not None
+    return float(solution.coef[1] if Face(*solution.equivalent).is_point() else customary_line(line)[1])
 
 
 def _difference_quotients(problem: Program, tau: float, width: float, zero: float) -> Floats:

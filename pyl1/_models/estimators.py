@@ -113,7 +113,7 @@ class LeastPower(Estimator):
         return f"L{self.norm:g} fit"
 
     def solve(self, program: Program) -> Solution:
-        return _solver.solve_lp(program, self.norm, self.eps)
+        return _solver.solve_least_power(program, self.norm, self.eps)
 
     def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
         raise InputError("only norm 1 and infinity have rational optima")

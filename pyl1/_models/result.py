@@ -93,9 +93,9 @@ class Fit:
 
         dual = self._solution.dual
         if dual is None:
-            assert self._solution.witness is not None
+            assert self._solution.equivalent is not None
             self._design.require_unchanged()
-            program, vertex = self._solution.witness
+            program, vertex = self._solution.equivalent
             dual = vertex.dual(program)
             if has_huge_basis_row(program, vertex.basis):
                 dual = balanced_dual(self._program(), dual, vertex.basis, self._columns)
@@ -113,10 +113,10 @@ class Fit:
         solution = self._solution
         if solution.unique is not None:
             return solution.unique
-        if self.rank < len(self.coef) or solution.witness is None:
+        if self.rank < len(self.coef) or solution.equivalent is None:
             return self.rank == len(self.coef)
         self._design.require_unchanged()
-        if self.norm == 1 and is_unique_by_multipliers(*solution.witness):
+        if self.norm == 1 and is_unique_by_multipliers(*solution.equivalent):
             return True
         return is_unique(self._program(), solution, is_minimax=self.norm != 1)
 

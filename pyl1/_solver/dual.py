@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.inputs import Cells, Floats
-from .frame import weighted_column_sums
+from .compensated import weighted_column_sums
 from .program import Program
 
 # A column is balanced when its sum is within this share of its terms, which is well above that sum's own rounding.
@@ -18,15 +18,15 @@ _IMBALANCE = 2.0**-40
 _MOST_STEPS = 40
 
 
-def balanced_dual(problem: Program, dual: Floats, basis: Cells, columns: Sequence[int]) -> Floats:
+def balanced_dual(program: Program, dual: Floats, basis: Cells, columns: Sequence[int]) -> Floats:
     """Refines the basis rows' multipliers until X'dual is small against the terms of every column.
 
     The dual comes back as it was if that fails.
     """
-    design, others = problem.design()[:, columns], dual.copy()
+    design, others = program.design()[:, columns], dual.copy()
     others[basis] = 0
     far_sums, far_terms = weighted_column_sums(others, design), np.abs(others) @ np.abs(design)
-    rows, weights, multipliers = design[basis], problem.row_weights()[basis], dual[basis]
+    rows, weights, multipliers = design[basis], program.row_weights()[basis], dual[basis]
     units = np.abs(rows).max(axis=0)
     with np.errstate(all="ignore"):
         inverse = np.linalg.pinv(rows / units)
@@ -38,5 +38,5 @@ def balanced_dual(problem: Program, dual: Floats, basis: Cells, columns: Sequenc
                 return others
             # The balanced columns are left out, since their rounding would swamp the correction.
             multipliers = multipliers - (sums * is_off / units) @ inverse
-            multipliers = multipliers.clip(problem.low * weights, problem.high * weights)
+            multipliers = multipliers.clip(program.low * weights, program.high * weights)
     return dual

@@ -11,77 +11,94 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.compiled import warn_once_of_substitute
+from .._base.inputs import Floats
 from . import native
-from .folding import is_worth_folding, solve_folded
-from .frame import OrthonormalBasis, accurate_residuals, small_size, unit_of
+from .compensated import accurate_residuals
+from .highs import solve_by_highs
+from .orthonormal import OrthonormalBasis
+from .preprocessing import is_worth_preprocessing, solve_by_preprocessing
 from .program import Program, Vertex
-from .substitutes import solve_by_highs, solve_in_rationals
+from .rationals import solve_in_rationals
+from .scales import small_size, unit_of
 
 # Residuals at the start of this share of a row's terms are rounded at 2^-88 of them, about twice the precision.
 _CLOSE_START = 2.0**-36
+# Residuals below this share of their terms are within a thousand roundings of twice the precision: a perfect fit.
+_PERFECT_FIT = 2.0**-94
 
 
-def solve_directly(problem: Program) -> Vertex | None:
+def solve_directly(program: Program) -> Vertex | None:
     """Route 1. None if it proves nothing, as when a number is not finite."""
     module = native.library()
     if module is None:
         return None
-    vertex = (solve_folded if is_worth_folding(problem) else native.solve_whole)(module, problem)
+    vertex = (solve_by_preprocessing if is_worth_preprocessing(program) else native.solve_whole)(module, program)
     return None if vertex.status else vertex
 
 
-def solve_well_conditioned(problem: Program) -> Vertex | None:
+def solve_well_conditioned(program: Program) -> Vertex | None:
     if native.library() is not None:
-        return solve_directly(problem)
+        return solve_directly(program)
     warn_once_of_substitute("HiGHS")
-    return solve_by_highs(problem)
+    return solve_by_highs(program)
 
 
-def solve_carefully(problem: Program, near: Vertex | None) -> tuple[Vertex, Sequence[int]]:
+def solve_carefully(program: Program, near: Vertex | None) -> tuple[Vertex, Sequence[int]]:
     """Routes 2 and 3, for finite data. Also returns the independent columns. `near` is route 1's imprecise answer."""
     with np.errstate(all="ignore"):
-        frame = OrthonormalBasis(problem.X, problem.intercept)
-        vertex = None if frame.is_doubtful or not frame.rank else _refine(problem, frame, near)
+        coordinates = OrthonormalBasis(program.X, program.intercept)
+        vertex = None if coordinates.is_rank_doubtful or not coordinates.rank else _refine(program, coordinates, near)
     if vertex is not None:
-        return vertex, frame.columns.tolist()
-    if frame.is_doubtful:
-        return solve_in_rationals(problem)
-    vertex, kept = solve_in_rationals(replace(problem, X=problem.design()[:, frame.columns], intercept=False))
-    coef = np.zeros(problem.width)
-    coef[frame.columns] = vertex.coef
-    return replace(vertex, coef=coef), frame.columns[kept].tolist()
+        return vertex, coordinates.columns.tolist()
+    if coordinates.is_rank_doubtful:
+        return solve_in_rationals(program)
+    vertex, kept = solve_in_rationals(replace(program, X=program.design()[:, coordinates.columns], intercept=False))
+    coef = np.zeros(program.width)
+    coef[coordinates.columns] = vertex.coef
+    return replace(vertex, coef=coef), coordinates.columns[kept].tolist()
 
 
-def _refine(problem: Program, frame: OrthonormalBasis, near: Vertex | None, may_repeat: bool = True) -> Vertex | None:
-    weights = problem.row_weights()
+def _refine(
+    program: Program, coordinates: OrthonormalBasis, near: Vertex | None, may_repeat: bool = True
+) -> Vertex | None:
+    """Route 2: iterative refinement. Each round fits the last one's residuals, computed in twice the precision."""
+    weights = program.row_weights()
     weight_unit = unit_of(weights)
-    framed = replace(problem, X=frame.Z, intercept=False, weights=weights / weight_unit)
-    scaled = np.zeros(frame.rank) if near is None else frame.scaled(near.coef)
+    orthonormal = replace(program, X=coordinates.Z, intercept=False, weights=weights / weight_unit)
+    scaled = np.zeros(coordinates.rank) if near is None else coordinates.scaled(near.coef)
     iterations = 0 if near is None else near.iterations
     for is_last in (False, True) if near is None else (True,):
-        target = accurate_residuals(frame.A, problem.y, scaled)
+        target = accurate_residuals(coordinates.A, program.y, scaled)
         unit = unit_of(target)
-        vertex = solve_well_conditioned(replace(framed, y=target / unit)) if np.isfinite(target / unit).all() else None
+        is_finite = np.isfinite(target / unit).all()
+        vertex = solve_well_conditioned(replace(orthonormal, y=target / unit)) if is_finite else None
         if vertex is None:
             return None
-        scaled = frame.moved(scaled, vertex.coef * unit) if is_last else frame.T @ vertex.coef * unit
+        scaled = coordinates.moved(scaled, vertex.coef * unit) if is_last else coordinates.T @ vertex.coef * unit
         iterations += vertex.iterations
     assert vertex is not None
-    coef, residuals, objective = frame.coef(scaled), vertex.residuals * unit, vertex.objective * unit * weight_unit
+    coef, residuals = coordinates.coef(scaled), vertex.residuals * unit
+    objective = vertex.objective * unit * weight_unit
+
     if not vertex.is_precise():
-        sizes = np.abs(problem.y) + np.abs(frame.A) @ np.abs(scaled)
+        sizes = np.abs(program.y) + np.abs(coordinates.A) @ np.abs(scaled)
         sizes += small_size(sizes)
         if (np.abs(target) > _CLOSE_START * sizes).any():
             # The start was so far off that its own rounding may have wiped out the residuals.
             closer = replace(vertex, coef=coef, iterations=iterations)
-            return _refine(problem, frame, closer, may_repeat=False) if may_repeat else None
-        if (np.abs(residuals) > 2.0**-94 * sizes).any():
+            return _refine(program, coordinates, closer, may_repeat=False) if may_repeat else None
+        if (np.abs(residuals) > _PERFECT_FIT * sizes).any():
             return None
-        residuals, objective = np.zeros_like(residuals), 0.0  # a perfect fit, to twice the precision
-    if not (np.isfinite(objective) and np.array_equal(frame.scaled(coef), scaled) and np.isfinite(coef).all()):
+        residuals, objective = np.zeros_like(residuals), 0.0
+    has_underflowed = not np.array_equal(coordinates.scaled(coef), scaled)
+    if has_underflowed or not (np.isfinite(objective) and np.isfinite(coef).all()):
         return None
-    fitted = problem.y - residuals
-    far = np.abs(residuals) > np.abs(fitted)  # where that subtraction loses digits
-    fitted[far] = accurate_residuals(frame.A[far], 0.0, -scaled)
-    dual = vertex.basis_dual * weight_unit
+    fitted, dual = _fitted(program.y, residuals, coordinates.A, scaled), vertex.basis_dual * weight_unit
     return Vertex(coef, vertex.basis, dual, None, vertex.sides, fitted, residuals, objective, 0.0, iterations)
+
+
+def _fitted(y: Floats, residuals: Floats, A: Floats, scaled: Floats) -> Floats:
+    fitted = y - residuals
+    is_cancelled = np.abs(residuals) > np.abs(fitted)
+    fitted[is_cancelled] = accurate_residuals(A[is_cancelled], 0.0, -scaled)
+    return fitted

@@ -11,6 +11,18 @@ from .._base.inputs import Floats
 from .program import Program, Status, Vertex
 
 _UNIT_WEIGHT = np.ones(1)
+_BYTES_OF_A_DOUBLE = 8
+# As in fortran/solver/assertions.f90, from 1.
+_ASSERTIONS = (
+    "the slopes are in order",
+    "no weight is negative",
+    "the basis is of distinct rows",
+    "the sides match the basis",
+    "the edges invert the basis",
+    "the dual balances",
+    "the dual is within its bounds",
+)
+# About a tenth of a second. A longer call gets a thread of its own, so that Ctrl-C is heard.
 _OPERATIONS_OF_A_LONG_CALL = 10**8
 
 
@@ -22,34 +34,41 @@ def library() -> ModuleType | None:
     return (features.get("AVX2") and features.get("FMA3") and extension("solver_avx2")) or extension("solver")
 
 
-def table(problem: Program) -> tuple[Any, ...]:
+def table(program: Program) -> tuple[Any, ...]:
     """The leading arguments of every Fortran routine. X is passed as its memory and two strides, not as a copy."""
-    X = problem.X
+    X = program.X
     rows, columns = X.shape
     down, across = X.strides
     if X.flags.c_contiguous:
         memory, down, across = X.ravel() if columns else _UNIT_WEIGHT, columns, 1
-    elif min(down, across) > 0 and not (down | across) & 7:
-        down, across = down >> 3, across >> 3
-        memory = np.lib.stride_tricks.as_strided(X, ((rows - 1) * down + (columns - 1) * across + 1,), (8,))
+    elif min(down, across) > 0 and down % _BYTES_OF_A_DOUBLE == across % _BYTES_OF_A_DOUBLE == 0:
+        down, across = down // _BYTES_OF_A_DOUBLE, across // _BYTES_OF_A_DOUBLE
+        cells = (rows - 1) * down + (columns - 1) * across + 1
+        memory = np.lib.stride_tricks.as_strided(X, (cells,), (_BYTES_OF_A_DOUBLE,))
     else:
         memory, down, across = X.ravel(), columns, 1
-    weights = _UNIT_WEIGHT if problem.weights is None else problem.weights
-    return memory, problem.y, weights, problem.intercept, down, across, problem.low, problem.high
+    weights = _UNIT_WEIGHT if program.weights is None else program.weights
+    return memory, program.y, weights, program.intercept, down, across, program.low, program.high
 
 
 def solve_whole(
-    module: ModuleType, problem: Program, start: Floats | None = None, rough: bool = False, folded_size: float = 0.0
+    module: ModuleType, program: Program, start: Floats | None = None, rough: bool = False, summed_length: float = 0.0
 ) -> Vertex:
-    """With every row in memory. Only the status means anything, unless it is SOLVED."""
-    rows, columns = problem.X.shape
-    zeros = np.zeros(columns + problem.intercept)
-    pull, warm = zeros if problem.pull is None else problem.pull, start is not None
-    arguments = (*table(problem), pull, start if warm else zeros, warm, rough, folded_size)
+    """With every row in memory. Only the status means anything, unless it is SOLVED.
+
+    `rough` asks for a nearly optimal coef alone, with no proof. `summed_length` is the length of the vector of slopes
+    that were summed into the linear term, which bounds its rounding.
+    """
+    rows, columns = program.X.shape
+    zeros = np.zeros(columns + program.intercept)
+    linear_term, warm = zeros if program.linear_term is None else program.linear_term, start is not None
+    arguments = (*table(program), linear_term, start if warm else zeros, warm, rough, summed_length)
     if rows * columns * columns < _OPERATIONS_OF_A_LONG_CALL:
         vertex = Vertex(*module.solve(*arguments))
     else:
         vertex = Vertex(*interruptibly(module.solve, *arguments))
+    if vertex.status < 0:
+        raise AssertionError(f"the checked build does not find that {_ASSERTIONS[-vertex.status - 1]}")
     if vertex.status and vertex.status == Status.OUT_OF_MEMORY:
         raise MemoryError(f"there is not enough memory to fit {rows:,} rows by {columns:,} columns")
     return vertex

@@ -1,6 +1,13 @@
-"""The form that every linear program here takes, and a solution of it.
+"""The piecewise-linear program that every linear fit here becomes, and a vertex of it.
 
-With residuals r = y - A b, it minimises  sum(w max(low r, high r)) - pull . b.
+With residuals r = y - A b, it minimises
+
+    sum(w max(low r, high r)) - linear_term . b.
+
+Each row has two slopes: w low for a negative residual, and w high for a positive one. The dual program maximises
+y . d over w low <= d <= w high, subject to A'd + linear_term = 0; the d are the multipliers. At a vertex, as many
+independent rows as there are columns, the basis, have r = 0. Each other row's multiplier is then the slope on its
+side, and the vertex is optimal if the basis rows' multipliers lie within their bounds too.
 """
 
 import enum
@@ -11,6 +18,10 @@ import numpy as np
 from .._base.inputs import Cells, Floats, Rows
 
 EPS = 2.0**-52
+TINY = 1e-300
+"""Added to a divisor that may be zero. It is below any number that matters, and above underflow."""
+
+# The objective is promised to 1e-10. This share, 3e-11, leaves a margin for what the error bound does not count.
 _PRECISE_SHARE = 2.0**-35
 
 
@@ -35,7 +46,7 @@ class Program:
     weights: Floats | None = None
     low: float = -1.0
     high: float = 1.0
-    pull: Floats | None = None
+    linear_term: Floats | None = None
 
     @property
     def width(self) -> int:
@@ -48,13 +59,14 @@ class Program:
         return np.ones(len(self.y)) if self.weights is None else self.weights
 
     def slopes(self, sides: Cells) -> Floats:
+        """Each row's slope on that side, and 0 for side 0."""
         slopes = np.array([0.0, self.high, self.low]).take(np.sign(sides))
         return slopes if self.weights is None else slopes * self.weights
 
-    def take(self, rows: Rows, pull: Floats | None = None) -> "Program":
+    def take(self, rows: Rows, linear_term: Floats | None = None) -> "Program":
         X = self.X.take(rows, axis=0) if self.X.flags.c_contiguous else self.X[rows]
         weights = None if self.weights is None else self.weights[rows]
-        return Program(X, self.intercept, self.y[rows], weights, self.low, self.high, pull)
+        return Program(X, self.intercept, self.y[rows], weights, self.low, self.high, linear_term)
 
 
 @dataclass(slots=True)
@@ -62,14 +74,15 @@ class Vertex:
     coef: Floats
     basis: Cells
     basis_dual: Floats
-    sway: Floats | None
+    """The multipliers of the basis rows."""
+    coef_errors: Floats | None
     """Column k is the change of coef when basis row k's y changes by its own rounding error."""
     sides: Cells
     """1 for a row whose multiplier is at its upper bound, -1 at its lower bound, and 0 in the basis."""
     fitted: Floats
     residuals: Floats
     objective: float
-    """Without the pull's term."""
+    """Without the linear term."""
     error: float = 0.0
     """How far the objective may be from the minimum: its rounding error plus the duality gap."""
     iterations: int = 0
@@ -78,8 +91,8 @@ class Vertex:
     def is_precise(self) -> bool:
         return self.error <= _PRECISE_SHARE * self.objective
 
-    def dual(self, problem: Program) -> Floats:
-        dual = problem.slopes(self.sides)
+    def dual(self, program: Program) -> Floats:
+        dual = program.slopes(self.sides)
         dual[self.basis] = self.basis_dual
         return dual
 

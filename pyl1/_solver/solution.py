@@ -18,10 +18,10 @@ class Solution:
     columns: Sequence[int] | None
     """The columns that do not depend on earlier ones; None for all."""
     basis: Cells
-    witness: tuple[Program, Vertex] | None
-    """A linear program with the same optima, and its solution. None if the optimum is unique at full rank."""
+    equivalent: tuple[Program, Vertex] | None
+    """A linear program with the same optima, and its optimal vertex. None if the optimum is unique at full rank."""
     dual: Floats | None = None
-    """None if it is the witness's."""
+    """None if it is that vertex's."""
     unique: bool | None = None
     """None if it is still to be decided."""
     levels: tuple[Level, ...] | None = None

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._base.errors import InputError
-from . import canonical, l1, lp, minimax, substitutes
+from . import canonical, l1, least_power, minimax, rationals
 from .program import Program
 from .solution import Solution
 
@@ -42,17 +42,17 @@ def solve_rlsad(program: Program) -> Solution:
 
 def solve_minimax(program: Program) -> Solution:
     """The least largest weighted residual."""
-    return _in_doubles(minimax.solve_minimax, program) or substitutes.minimax_in_rationals(program, sequential=False)
+    return _in_doubles(minimax.solve_minimax, program) or rationals.minimax_in_rationals(program, sequential=False)
 
 
 def solve_sli(program: Program) -> Solution:
     """The least largest residual, then the least next largest, and so on."""
-    return _in_doubles(canonical.solve_sli, program) or substitutes.minimax_in_rationals(program, sequential=True)
+    return _in_doubles(canonical.solve_sli, program) or rationals.minimax_in_rationals(program, sequential=True)
 
 
-def solve_lp(program: Program, power: float, eps: float | None = None) -> Solution:
+def solve_least_power(program: Program, power: float, eps: float | None = None) -> Solution:
     """The least weighted p-norm. It stops when the residuals change by less than the share `eps`."""
-    solution = _in_doubles(lambda rows: lp.solve_lp(rows, power, eps or lp.DEFAULT_EPS), program)
+    solution = _in_doubles(lambda rows: least_power.solve_least_power(rows, power, eps), program)
     if solution is None:
         raise InputError("the numbers span too wide a range for floating point; rescale the data")
     return solution

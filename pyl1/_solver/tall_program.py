@@ -26,7 +26,7 @@ from ..exact._internal import (
 )
 from .decimals import as_integers
 from .program import EPS
-from .substitutes import as_doubles
+from .rationals import as_doubles
 
 # Enough for the simplex to mend a near miss without a second round.
 _FEWEST_NEAR_ROWS, _NEAR_ROWS_OF_A_COLUMN = 32, 4
@@ -160,14 +160,16 @@ class TallProgram:
 
 
 class TallMinimax(TallProgram):
-    """Minimises max(w |r|) for the table [A y], with the hinges of minimax.py. The last coefficient is that maximum."""
+    """Minimises max(w |r|) for the table [A y], as minimax.py does. The last coefficient is that maximum."""
 
     def __init__(self, table: Floats, weights: Floats, residuals: Floats, basis: Cells) -> None:
         n = len(table)
         self._given, self._signed_weights = table, np.concatenate([weights, -weights])
-        hinges = np.insert(np.tile(table, (2, 1)) * self._signed_weights[:, None], -1, 1.0, axis=1)
+        constraints = np.insert(np.tile(table, (2, 1)) * self._signed_weights[:, None], -1, 1.0, axis=1)
         largest_first = np.argsort(-np.tile(residuals, 2) * self._signed_weights)
-        super().__init__(hinges, np.ones(2 * n), 2.0, np.full(2 * n, -1), np.append(basis, basis + n), largest_first)
+        super().__init__(
+            constraints, np.ones(2 * n), 2.0, np.full(2 * n, -1), np.append(basis, basis + n), largest_first
+        )
 
     def _linear_term(self) -> Vector:
         return [fmpq(0)] * (self.width - 1) + [fmpq(-1)]

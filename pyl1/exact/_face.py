@@ -12,11 +12,11 @@ from ._simplex import UnboundedError, Vertex, minimise
 
 @dataclass(frozen=True)
 class Face:
-    """The points origin + sum(t[k] directions[k]) with walls[i] . t <= slack[i] for every i."""
+    """The points origin + sum(t[k] directions[k]) with constraints[i] . t <= slack[i] for every i."""
 
     origin: Vector
     directions: list[Vector]
-    walls: list[Vector]
+    constraints: list[Vector]
     slack: Vector
 
     def point(self, position: Vector) -> Vector:
@@ -29,16 +29,16 @@ class Face:
         """Whether no direction leads from the origin into the face."""
         if not self.directions:
             return True
-        touching = [wall for wall, slack in zip(self.walls, self.slack, strict=True) if not slack]
-        # The walls include t >= 0, so any way out can be scaled to sum(t) >= 1.
+        touching = [constraint for constraint, slack in zip(self.constraints, self.slack, strict=True) if not slack]
+        # The constraints include t >= 0, so any way out can be scaled to sum(t) >= 1.
         return not is_feasible([*touching, [fmpq(-1)] * len(self.directions)], [fmpq(0)] * len(touching) + [fmpq(-1)])
 
     def farthest(self, aim: Vector) -> Vector:
-        """A position that maximises aim . t. A high enough price on crossing a wall keeps the optimum inside."""
+        """A position that maximises aim . t. A high enough price on crossing a constraint keeps the optimum inside."""
         price = 16
         while True:
             with contextlib.suppress(UnboundedError):
-                vertex = minimise(hinge_program(self.walls, self.slack, price, aim))
+                vertex = minimise(penalty_program(self.constraints, self.slack, price, aim))
                 if min(vertex.residuals) >= 0:
                     return vertex.coef
             price *= price
@@ -54,23 +54,25 @@ def optimal_face(program: RationalProgram, vertex: Vertex) -> Face:
     inverse = matrix([program.rows[i] for i in vertex.basis], m).inv()
     directions = [[-sides[vertex.basis[slot]] * inverse[k, slot] for k in range(m)] for slot in loose]
     rates = (matrix(program.rows, m) * matrix(directions, m).transpose()).tolist()
-    # Of parallel walls only the nearest matters, and on tied data few are left.
+    # Of parallel constraints only the nearest matters, and on tied data few are left.
     nearest: dict[tuple[Vector, ...], Vector] = {}
     for side, rate, residual in zip(sides, rates, vertex.residuals, strict=True):
         if size := max(map(abs, rate)):
-            wall, slack = tuple(side * entry / size for entry in rate), side * residual / size
-            nearest[wall] = min(slack, nearest.get(wall, slack))
-    return Face(vertex.coef, directions, [list(wall) for wall in nearest], list(nearest.values()))
+            constraint, slack = tuple(side * entry / size for entry in rate), side * residual / size
+            nearest[constraint] = min(slack, nearest.get(constraint, slack))
+    return Face(vertex.coef, directions, [list(constraint) for constraint in nearest], list(nearest.values()))
 
 
-def hinge_program(walls: list[Vector], limits: Vector, price: int, pull: Vector) -> RationalProgram:
-    """Charges `price` for each unit by which walls[i] . t exceeds limits[i]. The walls must have full rank."""
-    return RationalProgram(walls, limits, [fmpq(-price)] * len(walls), [fmpq(0)] * len(walls), pull)
+def penalty_program(constraints: list[Vector], limits: Vector, price: int, linear_term: Vector) -> RationalProgram:
+    """Charges `price` for each unit by which constraints[i] . t exceeds limits[i]. They must have full rank."""
+    return RationalProgram(
+        constraints, limits, [fmpq(-price)] * len(constraints), [fmpq(0)] * len(constraints), linear_term
+    )
 
 
-def is_feasible(walls: list[Vector], limits: Vector) -> bool:
-    """Whether some t has walls[i] . t <= limits[i] for every i."""
-    columns = independent_columns(walls, len(walls[0]))
-    walls = [[wall[j] for j in columns] for wall in walls]
-    vertex = minimise(hinge_program(walls, limits, 1, [fmpq(0)] * len(walls[0])))
+def is_feasible(constraints: list[Vector], limits: Vector) -> bool:
+    """Whether some t has constraints[i] . t <= limits[i] for every i."""
+    columns = independent_columns(constraints, len(constraints[0]))
+    constraints = [[constraint[j] for j in columns] for constraint in constraints]
+    vertex = minimise(penalty_program(constraints, limits, 1, [fmpq(0)] * len(constraints[0])))
     return min(vertex.residuals) >= 0

@@ -38,7 +38,7 @@ def rlsad(X: Any, y: Any, *, intercept: bool = True) -> ExactFit:
     if not is_point:
         rates = matrix(problem.rows, problem.rank) * matrix(face.directions, problem.rank).transpose()
         gram, aim = rates.transpose() * rates, times(rates.transpose(), vertex.residuals)
-        coef = face.point(least_squares_within(gram.tolist(), aim, face.walls, face.slack))
+        coef = face.point(least_squares_within(gram.tolist(), aim, face.constraints, face.slack))
     basis = [i for i in vertex.basis if dot(problem.rows[i], coef) == problem.y[i]]
     return _proved(problem, half, vertex, coef, basis, is_point and problem.rank == problem.width)
 

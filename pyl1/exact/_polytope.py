@@ -14,13 +14,13 @@ def vertices_of(face: Face, most: int, progress: Progress | None = None) -> list
     size = len(face.directions)
     if not size:
         return [face.origin]
-    walls, found = matrix(face.walls, size), [[fmpq(0)] * size]
+    constraints, found = matrix(face.constraints, size), [[fmpq(0)] * size]
     seen = {str(found[0])}  # hashing the text is far quicker than hashing rationals
     for done, position in enumerate(found):
-        slack = moved(face.slack, -1, times(walls, position))
-        rays = cone_rays([wall for wall, room in zip(face.walls, slack, strict=True) if not room])
+        slack = moved(face.slack, -1, times(constraints, position))
+        rays = cone_rays([constraint for constraint, room in zip(face.constraints, slack, strict=True) if not room])
         apart = [i for i, room in enumerate(slack) if room]
-        rates = matrix(rays, size) * matrix([face.walls[i] for i in apart], size).transpose()
+        rates = matrix(rays, size) * matrix([face.constraints[i] for i in apart], size).transpose()
         for ray, row in zip(rays, rates.tolist(), strict=True):
             length = min(slack[i] / rate for i, rate in zip(apart, row, strict=True) if rate and rate > 0)
             neighbour = moved(position, length, ray)
@@ -34,15 +34,15 @@ def vertices_of(face: Face, most: int, progress: Progress | None = None) -> list
     return [face.point(position) for position in found]
 
 
-def cone_rays(walls: list[Vector]) -> list[Vector]:
-    """The edges of the cone walls . t <= 0, by the double description method. The walls must have full rank."""
-    size = len(walls[0])
-    first = independent_rows(walls) if len(walls) > size else list(range(size))
-    inverse = -matrix([walls[i] for i in first], size).inv().transpose()
-    # Each ray goes with a bit mask of the walls that it lies in.
+def cone_rays(constraints: list[Vector]) -> list[Vector]:
+    """The edges of the cone constraints . t <= 0, by the double description method. They must have full rank."""
+    size = len(constraints[0])
+    first = independent_rows(constraints) if len(constraints) > size else list(range(size))
+    inverse = -matrix([constraints[i] for i in first], size).inv().transpose()
+    # Each ray goes with a bit mask of the constraints that it lies in.
     rays = [(ray, sum(1 << i for i in first) - (1 << row)) for ray, row in zip(inverse.tolist(), first, strict=True)]
-    for i in sorted(set(range(len(walls))) - set(first)):
-        rated = [(dot(walls[i], ray), ray, mask) for ray, mask in rays]
+    for i in sorted(set(range(len(constraints))) - set(first)):
+        rated = [(dot(constraints[i], ray), ray, mask) for ray, mask in rays]
         outside, inside = [entry for entry in rated if entry[0] > 0], [entry for entry in rated if entry[0] < 0]
         rays = [(ray, mask | (not rate) << i) for rate, ray, mask in rated if rate <= 0]
         for (out_rate, out_ray, out_mask), (in_rate, in_ray, in_mask) in itertools.product(outside, inside):

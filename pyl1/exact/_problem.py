@@ -93,11 +93,13 @@ class Problem:
 
 
 def band_program(rows: list[Vector], y: Vector) -> RationalProgram:
-    """Minimises t, the last coefficient. The first n hinges charge 2 a unit for a residual above t, and the rest for
-    one below -t, so at the optimum none is in force."""
+    """Minimises t, the last coefficient.
+
+    The first n rows charge 2 a unit for a residual above t, and the rest for one below -t, so at the optimum none is.
+    """
     both = [[sign * entry for entry in row] + [fmpq(1)] for sign in (1, -1) for row in rows]
-    pull = [fmpq(0)] * len(rows[0]) + [fmpq(-1)]
-    return RationalProgram(both, y + [-value for value in y], [fmpq(0)] * len(both), [fmpq(2)] * len(both), pull)
+    linear_term = [fmpq(0)] * len(rows[0]) + [fmpq(-1)]
+    return RationalProgram(both, y + [-value for value in y], [fmpq(0)] * len(both), [fmpq(2)] * len(both), linear_term)
 
 
 def _spread(values: Sequence[Rational], places: list[int], length: int) -> tuple[Fraction, ...]:

@@ -7,11 +7,11 @@ from ._rational import Vector
 
 @dataclass(frozen=True)
 class RationalProgram:
-    """With residuals r = y - X b, it minimises  sum(max(low r, high r)) - pull . b."""
+    """With residuals r = y - X b, it minimises  sum(max(low r, high r)) - linear_term . b."""
 
     rows: list[Vector]
     """X, of full column rank."""
     y: Vector
     low: Vector
     high: Vector
-    pull: Vector
+    linear_term: Vector

@@ -29,15 +29,17 @@ from ._simplex import UnboundedError, minimise
 
 def proposition1(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
     """For a minimax vertex: whether system (22), F X_A xi >= 0 with xi_k < 0, is inconsistent for every k."""
-    walls = _extreme_rows(*_at(X, y, coef, intercept))
-    limits = [fmpq(0)] * len(walls) + [fmpq(-1)]
-    return not any(is_feasible([*walls, axis], limits) for axis in unit_vectors(len(walls[0])))
+    constraints = _extreme_rows(*_at(X, y, coef, intercept))
+    limits = [fmpq(0)] * len(constraints) + [fmpq(-1)]
+    return not any(is_feasible([*constraints, axis], limits) for axis in unit_vectors(len(constraints[0])))
 
 
 def proposition2(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
     """For a minimax vertex: whether the cone F X_A xi >= 0 holds no line, and its edges are positive throughout."""
-    walls = _extreme_rows(*_at(X, y, coef, intercept))
-    return len(independent_rows(walls)) == len(walls[0]) and all(min(ray) > 0 for ray in cone_rays(walls))
+    constraints = _extreme_rows(*_at(X, y, coef, intercept))
+    return len(independent_rows(constraints)) == len(constraints[0]) and all(
+        min(ray) > 0 for ray in cone_rays(constraints)
+    )
 
 
 def proposition3(X: Any, y: Any, coef: Any, basis: Any = None, *, intercept: bool = True) -> bool:
@@ -65,14 +67,14 @@ def proposition4(X: Any, y: Any, *, intercept: bool = True) -> bool:
     return _is_outweighed(total, on_fit)
 
 
-def _is_outweighed(pull: Vector, rows: list[Vector]) -> bool:
-    if len(independent_rows([*rows, pull])) > len(independent_rows(rows)):
+def _is_outweighed(linear_term: Vector, rows: list[Vector]) -> bool:
+    if len(independent_rows([*rows, linear_term])) > len(independent_rows(rows)):
         return False
-    columns = independent_columns(rows, len(pull))
+    columns = independent_columns(rows, len(linear_term))
     zeros, ones = [fmpq(0)] * len(rows), [fmpq(1)] * len(rows)
     kept = [[row[j] for j in columns] for row in rows]
     try:
-        minimise(RationalProgram(kept, zeros, [-one for one in ones], ones, [pull[j] for j in columns]))
+        minimise(RationalProgram(kept, zeros, [-one for one in ones], ones, [linear_term[j] for j in columns]))
     except UnboundedError:
         return False
     return True

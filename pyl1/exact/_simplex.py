@@ -1,9 +1,9 @@
-"""A rational simplex method for sums of hinges, the form that every exact problem here takes.
+"""A rational simplex method for piecewise-linear programs, the form that every exact problem here takes.
 
-With residuals r = y - X b, it minimises  sum(max(low r, high r)) - pull . b.
-The dual maximises y . d over low <= d <= high with X' d + pull = 0.
+With residuals r = y - X b, it minimises  sum(max(low r, high r)) - linear_term . b.
+The dual maximises y . d over low <= d <= high with X' d + linear_term = 0.
 
-Why it ends: y is moved by an infinitesimal multiple of `nudges`, so a residual is a pair compared in
+Why it ends: y is moved by an infinitesimal multiple of `perturbations`, so a residual is a pair compared in
 dictionary order. A step of non-zero length lowers that objective, and no basis can return after it. After a
 step of length zero, Bland's rule chooses until one has length again, and Bland's rule cannot cycle.
 """
@@ -30,35 +30,37 @@ class Vertex:
 
 
 class UnboundedError(ArithmeticError):
-    """The pull outweighs the hinges in some direction."""
+    """The linear term outweighs the rows' slopes in some direction."""
 
 
-def minimise(program: RationalProgram, start: Sequence[int] = (), nudges: Sequence[int] | None = None) -> Vertex:
+def minimise(program: RationalProgram, start: Sequence[int] = (), perturbations: Sequence[int] | None = None) -> Vertex:
     """An optimal vertex. `start` lists the rows to try first for the basis."""
-    n, m = len(program.rows), len(program.pull)
-    if nudges is None:
+    n, m = len(program.rows), len(program.linear_term)
+    if perturbations is None:
         draw = random.Random(0).random
-        nudges = [int((draw() - 0.5) * 2**40) for _ in range(n)]
+        perturbations = [int((draw() - 0.5) * 2**40) for _ in range(n)]
     if n > _ROWS_WORTH_A_WARM_START and m:
-        start = guess_basis(program, nudges, _first_basis(program.rows, start, m) if len(start) else None) or start
+        start = (
+            guess_basis(program, perturbations, _first_basis(program.rows, start, m) if len(start) else None) or start
+        )
     basis = _first_basis(program.rows, start, m)
     design = matrix(program.rows, m)
     transposed = design.transpose()
     gram = transposed * design
-    targets = matrix(list(zip(program.y, nudges, strict=True)), 2)
+    targets = matrix(list(zip(program.y, perturbations, strict=True)), 2)
     above = [True] * n
     stalled = False
     while True:
         inverse = matrix([program.rows[i] for i in basis], m).inv()
-        coef = inverse * matrix([(program.y[i], nudges[i]) for i in basis], 2)
+        coef = inverse * matrix([(program.y[i], perturbations[i]) for i in basis], 2)
         residuals = (targets - design * coef).tolist()
-        for i, (value, nudge) in enumerate(residuals):
-            if value or nudge:
-                above[i] = (value or nudge) > 0
+        for i, (value, perturbation) in enumerate(residuals):
+            if value or perturbation:
+                above[i] = (value or perturbation) > 0
         dual = [high if side else low for side, low, high in zip(above, program.low, program.high, strict=True)]
         for i in basis:
             dual[i] = fmpq(0)
-        gradient = transposed * column(dual) + column(program.pull)
+        gradient = transposed * column(dual) + column(program.linear_term)
         for i, value in zip(basis, (inverse.transpose() * gradient).entries(), strict=True):
             dual[i] = -value
         excess = {j: max(dual[i] - program.high[i], program.low[i] - dual[i]) for j, i in enumerate(basis)}

@@ -8,19 +8,19 @@ from .._base.inputs import Floats
 from ._program import RationalProgram
 
 
-def guess_basis(program: RationalProgram, nudges: Sequence[int], start: list[int] | None) -> list[int] | None:
+def guess_basis(program: RationalProgram, perturbations: Sequence[int], start: list[int] | None) -> list[int] | None:
     """The basis where a descent in doubles ends, or None if doubles cannot hold the problem."""
     try:
         with np.errstate(all="ignore"):
-            arrays = (program.rows, program.y, program.low, program.high, program.pull, nudges)
-            design, y, low, high, pull, noise = (np.array(values, dtype=float) for values in arrays)
+            arrays = (program.rows, program.y, program.low, program.high, program.linear_term, perturbations)
+            design, y, low, high, linear_term, noise = (np.array(values, dtype=float) for values in arrays)
             orthonormal, triangle = np.linalg.qr(design)
-            pull = np.linalg.solve(triangle.T, pull)
+            linear_term = np.linalg.solve(triangle.T, linear_term)
             basis = list(start or _spread_rows(orthonormal))
             for size in (1e-8, 1e-10):  # the second descent sees the residuals' scale free of outliers
                 y = y - orthonormal @ np.linalg.solve(orthonormal[basis], y[basis])
                 scale = np.median(np.abs(y)) + 1e-3 * np.abs(y).mean() or 1.0
-                _descend(orthonormal, y + noise * (size * scale / 2**40), low, high, pull, basis)
+                _descend(orthonormal, y + noise * (size * scale / 2**40), low, high, linear_term, basis)
             return basis
     except (OverflowError, np.linalg.LinAlgError):
         return None
@@ -35,13 +35,13 @@ def _spread_rows(design: Floats) -> list[int]:
     return basis
 
 
-def _descend(design: Floats, y: Floats, low: Floats, high: Floats, pull: Floats, basis: list[int]) -> None:
+def _descend(design: Floats, y: Floats, low: Floats, high: Floats, linear_term: Floats, basis: list[int]) -> None:
     for _ in range(100 + 50 * len(basis)):
         inverse = np.linalg.inv(design[basis])
         residuals = y - design @ (inverse @ y[basis])
         slopes = np.where(residuals > 0, high, low)
         slopes[basis] = residuals[basis] = 0
-        dual = -(slopes @ design + pull) @ inverse
+        dual = -(slopes @ design + linear_term) @ inverse
         excess = np.maximum(dual - high[basis], low[basis] - dual)
         slot = int(np.argmax(excess / np.linalg.norm(inverse, axis=0)))
         if not excess[slot] > 1e-9 * (high - low)[basis[slot]]:

@@ -10,7 +10,7 @@ import pytest
 
 import pyl1
 from pyl1 import exact
-from pyl1._solver import decimals, rational_face, substitutes, tall_program
+from pyl1._solver import decimals, rational_face, rationals, tall_program
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -130,7 +130,7 @@ def test_exact_work_reads_decimals_as_meant_and_other_numbers_at_face_value():
 @pytest.mark.parametrize("kind", ["continuous", "integers", "heavy x", "grid"])
 def test_ordinary_data_need_no_rationals(kind, monkeypatch, fortran):
     monkeypatch.setattr(rational_face, "TallProgram", None)
-    monkeypatch.setattr(substitutes, "_exact_solution", None)
+    monkeypatch.setattr(rationals, "_rounded", None)
     if kind == "grid":
         x = np.resize(np.arange(-0.3, 0.35, 0.1), 7000)  # its zero is 6e-17
         X, y = np.column_stack([x, x * x]), np.arange(7000) % 4 * 0.1 + x

@@ -18,7 +18,7 @@ from support import ROOT, highs_l1, require, shared, with_ones
 import pyl1
 from pyl1 import exact, golden
 from pyl1._base import compiled
-from pyl1._solver import folding, l1, native
+from pyl1._solver import l1, native, preprocessing
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -132,9 +132,11 @@ def test_large_awkward_problems_are_proved(no_rationals, name):
 
 def test_a_band_that_is_too_narrow_is_repaired(no_rationals, monkeypatch):
     X, y = problems.problem(problems.Cell(100_000, 4, "continuous"))
-    width = folding._Guide.width
+    width = preprocessing._PreliminaryFit.width
     for factor in (0.45, 0.02):
-        monkeypatch.setattr(folding._Guide, "width", lambda guide, share, factor=factor: factor * width(guide, share))
+        monkeypatch.setattr(
+            preprocessing._PreliminaryFit, "width", lambda fit, share, factor=factor: factor * width(fit, share)
+        )
         assert_proved(pyl1.fit(X, y), X, y)
 
 

@@ -13,7 +13,7 @@ from support import ROOT
 
 import pyl1
 from pyl1 import exact
-from pyl1._solver import folding
+from pyl1._solver import preprocessing
 from pyl1._solver.program import Program, with_ones
 
 pytestmark = pytest.mark.usefixtures("fortran")
@@ -43,7 +43,7 @@ def test_the_sizes_pass_the_solvers_thresholds():
     assert campaign_large.uses_working_set(medium.fewest_rows * 7 // 10, medium.most_predictors + 3)
     assert not campaign_large.uses_working_set(100, 2)
     X = np.empty((large.fewest_rows * 7 // 10, 7))
-    assert folding.is_worth_folding(Program(X, True, X[:, 0]))
+    assert preprocessing.is_worth_preprocessing(Program(X, True, X[:, 0]))
 
 
 def test_the_campaign_can_fail(monkeypatch):

@@ -70,8 +70,8 @@ def revise(model: Model, coef: Floats) -> tuple[Floats, int]:
     """RLSAD. Along a flat of L1 optima, rows with a multiplier inside its bounds stay on the fit; none changes side."""
     here, n = _Linearised(model, coef), len(model.y)
     linear = here.solve(1e-3 * here.scale, here.residuals)
-    assert linear.witness is not None
-    dual = linear.witness[1].dual(linear.witness[0])[:n]
+    assert linear.equivalent is not None
+    dual = linear.equivalent[1].dual(linear.equivalent[0])[:n]
     held, sided = np.flatnonzero(np.abs(dual) < 1 - 1e-6), np.flatnonzero(np.abs(dual) >= 1 - 1e-6)
     held = held[independent(here.jacobian[held])]
     if len(held) == len(coef):

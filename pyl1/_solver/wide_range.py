@@ -19,26 +19,27 @@ _WIDEST_LINEAR = 2.0**20
 _SAME_DECIMAL = 2.0**-44
 # Ordinary continuous data show such a ratio among a few rows about once in a thousand columns.
 _HUGE = 2.0**15
+# Rows enough to show a column's spacing; and fewer, for the test that every fit makes.
 _PROBES = 256
 _QUICK_PROBES = 16
 
 
-def has_wide_range(problem: Program, basis: Cells) -> bool:
+def has_wide_range(program: Program, basis: Cells) -> bool:
     """Whether tau, y, the weights or a column of X is too wide. A huge y outside the basis counts only by its sign."""
-    n = len(problem.y)
+    n = len(program.y)
     rows = np.concatenate([basis, np.arange(0, n, n // _PROBES + 1)])
-    if min(-problem.low, problem.high) * _WIDEST_LINEAR < 1 or _is_wide(np.unique(problem.y[rows]), _WIDEST_LINEAR):
+    if min(-program.low, program.high) * _WIDEST_LINEAR < 1 or _is_wide(np.unique(program.y[rows]), _WIDEST_LINEAR):
         return True
-    if problem.weights is not None and _is_wide(_distinct(problem.weights, rows), _WIDEST_LINEAR, from_zero=True):
+    if program.weights is not None and _is_wide(_distinct(program.weights, rows), _WIDEST_LINEAR, from_zero=True):
         return True
     # Without an intercept nothing takes up an offset, so the span is measured from zero.
-    return any(_is_wide(_distinct(column, rows), _WIDEST_X, not problem.intercept) for column in problem.X.T)
+    return any(_is_wide(_distinct(column, rows), _WIDEST_X, not program.intercept) for column in program.X.T)
 
 
-def has_huge_basis_row(problem: Program, basis: Cells) -> bool:
+def has_huge_basis_row(program: Program, basis: Cells) -> bool:
     """Whether the basis holds an x or y far larger than others in its column. It reads few rows, so as to be quick."""
-    stride = len(problem.y) // _QUICK_PROBES + 1
-    for values in (problem.X, problem.y):
+    stride = len(program.y) // _QUICK_PROBES + 1
+    for values in (program.X, program.y):
         in_basis = np.abs(values[basis])
         sizes = np.concatenate([in_basis, np.abs(values[::stride])])
         sizes[sizes == 0] = 1  # a sparse column may hide ordinary values among its zeros
