@@ -1,7 +1,7 @@
 """The argument and options of every command that reads a table."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from .._base.errors import InputError
+from .._base.inputs import Rows
 from .._base.progress import progress
 from .._base.text import printable
 from .._data import CategoryTerm, Design
@@ -68,9 +69,9 @@ class Data:
     def terms(self) -> list[str]:
         return self.design.encoding.names
 
-    def file_rows(self, rows: Iterable[int]) -> list[int]:
+    def file_rows(self, rows: Sequence[int] | Rows) -> list[int]:
         """Rows as the file's data rows count, from 1."""
-        return [int(self.table.rows[row]) + 1 for row in rows]
+        return (self.table.rows[np.asarray(rows, dtype=np.intp)] + 1).tolist()
 
     def columns_used(self) -> str:
         table = self.table

@@ -29,7 +29,7 @@ def is_series(data: Any) -> bool:
     if isinstance(data, np.ndarray):
         return data.ndim == 1 and data.dtype.kind in "Mm"
     if type(data) in _ARRAYS:
-        return False
+        return bool(data) and isinstance(data[0], datetime.date | np.datetime64)
     return _as_pandas_series(data) is not None or _wrapped(data, "Series") is not None
 
 
@@ -66,7 +66,8 @@ def _wrapped(data: Any, kind: str) -> Any:
         if isinstance(data, arrow.Array):
             data = arrow.chunked_array([data])
         elif isinstance(data, arrow.Table | arrow.RecordBatch):  # narwhals refuses repeated names; pyl1 does not
-            data = arrow.table(data.columns, names=[str(place) for place in range(data.num_columns)])
+            columns = [data.column(place) for place in _places_of_arrow_data(data)]
+            data = arrow.table(columns, names=list(map(str, range(len(columns)))))
     wrapped = narwhals.from_native(data, pass_through=True, allow_series=True)
     if isinstance(wrapped, narwhals.LazyFrame):
         raise InputError("a lazy frame holds no data yet; collect it first")
@@ -81,17 +82,23 @@ def names_of(data: Any) -> list[str] | None:
         return list(map(str, data))
     if _is_pandas(data, "DataFrame"):
         return list(map(str, data.columns.tolist()))
-    for attribute in ("column_names", "columns"):  # an Arrow table's `columns` are its data
-        if hasattr(type(data), attribute) or attribute in getattr(data, "__dict__", ()):
-            return list(map(str, getattr(data, attribute)))
+    if hasattr(type(data), "column_names"):  # an Arrow table's `columns` are its data
+        return [data.column_names[place] for place in _places_of_arrow_data(data)]
+    if hasattr(type(data), "columns") or "columns" in getattr(data, "__dict__", ()):
+        return list(map(str, data.columns))
     name = getattr(data, "name", None)
     return [name] if isinstance(name, str) and name else None
+
+
+def _places_of_arrow_data(table: Any) -> list[int]:
+    """Arrow makes a column of a pandas frame's unnamed index, which is no predictor in the frame itself."""
+    return [place for place, name in enumerate(table.column_names) if not name.startswith("__index_level_")]
 
 
 def series_of(frame: Any) -> list[Any]:
     """A frame's columns, each still of its own library's type."""
     if isinstance(frame, Mapping):
-        require_aligned(**{f"column {name!r}": column for name, column in frame.items()})
+        require_aligned(data=frame)
         return list(frame.values())
     if _is_pandas(frame, "DataFrame"):
         return [series for _, series in frame.items()]
@@ -133,9 +140,10 @@ def require_aligned(**arguments: Any) -> None:
     for name, data in arguments.items():
         if type(data) in _ARRAYS:
             continue
-        for part in data.values() if isinstance(data, Mapping) else [data]:
+        parts = {f"{name}[{key!r}]": part for key, part in data.items()} if isinstance(data, Mapping) else {name: data}
+        for label, part in parts.items():
             if _is_pandas(part, "Series") or _is_pandas(part, "DataFrame"):
-                indexed.append((name, part.index))
+                indexed.append((label, part.index))
     for name, index in indexed[1:]:
         first_name, first = indexed[0]
         if len(index) == len(first) and not index.equals(first):

@@ -20,6 +20,8 @@ UNSEEN = -2
 _GAP_MARKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "?"})
 # A number with a decimal comma, grouped thousands, a currency or a percent sign.
 _DRESSED_NUMBER = re.compile(r"[-+]?[$\u20ac\u00a3\u00a5]? ?-?\d[\d.,]{0,40} ?[%$\u20ac\u00a3]?")
+# Python would read these as fractions or as grouped digits: months, seasons and codes such as 11/2023, 2019/20 and 1_2.
+_NUMBER_LIKE_LABEL = re.compile(r"(?:0?\d|1[0-2])/(?:19|20)\d\d|(?:19|20)\d\d/\d{1,4}|\d+(?:_\d+)*_(?:\d\d?|\d{4,})")
 # With more rows than this, text that never repeats is an identifier or a date, and no toy example of categories.
 _MOST_UNREPEATED_LEVELS = 12
 _MOST_LEVELS_SHOWN = 8
@@ -185,6 +187,8 @@ def settle_text(column: Column) -> Column:
     """
     if not (isinstance(column, Categories) and column.is_text):
         return column
+    if all(isinstance(level, str) and _NUMBER_LIKE_LABEL.fullmatch(level) for level in column.levels):
+        return column if column.levels else as_numbers(column)
     counts = np.bincount(column.codes[column.codes != MISSING], minlength=len(column.levels))
     is_number = np.array([_spells_number(level) for level in column.levels], dtype=bool)
     if is_number.all():

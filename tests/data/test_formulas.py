@@ -29,6 +29,7 @@ SMALL = {"x": [1, 2, 3, 4, 5], "y": [3, 5, 7, 9, 40]}
         "y ~ 0 + g + standardize(z)",
         "y ~ C(g, Treatment('b')) + I(z > 0)",
         "y ~ g / x",
+        "I(y - z) ~ (x + k + I((z - 1) / (k + 2))) ** 2",
     ],
 )
 @pytest.mark.parametrize("library", [pd.DataFrame, pl.from_pandas, pa.Table.from_pandas])
@@ -114,6 +115,22 @@ def test_dates_count_from_the_first():
     assert fit.predict(pd.DataFrame({"t": pd.to_datetime(["2024-01-21"])})) == pytest.approx([101])
 
 
+def test_two_dates_in_one_factor_share_their_origin():
+    data = pd.DataFrame(
+        {"start": ["2024-01-01", "2024-01-05", "2024-01-10"], "end": ["2024-01-31", "2024-02-14", "2024-02-29"]}
+    )
+    data = data.apply(pd.to_datetime).assign(y=[60, 80, 100])
+    assert pyl1.fit_formula("I(end - start) ~ 1", data).coef.tolist() == [40]
+    assert pyl1.fit_formula("y ~ I(end - start)", data).exact().coef == (0, 2)
+
+
+def test_the_context_is_the_fits_own():
+    factor = np.array([2.0])
+    fit = pyl1.fit_formula("y ~ I(x * k[0])", SMALL, context={"k": factor})
+    factor[0] = 5
+    assert fit.predict({"x": [6]}) == pytest.approx([13])
+
+
 def test_rows_with_gaps_or_no_weight_teach_it_nothing():
     data = {"x": [1, 2, 3, 4, -1, None, 100], "g": list("aabbcdb"), "y": [0, 1, 2, 3, 4, 5, 6], "unused": [None] * 7}
     fit = pyl1.fit_formula("y ~ center(x) + log(x) + g", data, missing="drop", weights=[1] * 6 + [0])
@@ -129,6 +146,7 @@ def test_rows_with_gaps_or_no_weight_teach_it_nothing():
         ("y ~ C(k)", {"k": [7]}, "has not seen the level 7"),
         ("y ~ C(k // 2)", {"k": [8]}, "do not include the level.*4"),
         ("y ~ bs(x, df=4)", {"x": [100]}, "bounds"),
+        ("y ~ x.clip(upper=x.quantile(0.95))", {"x": [1, 2]}, "depends on the other rows"),
         ("y ~ x + z", {"x": [1]}, "one column named 'z'"),
         ("y ~ I(x - x.mean())", {"x": [1, 2]}, r"I\(x - x.mean\(\)\) in one row depends on the other rows"),
     ],
@@ -145,6 +163,13 @@ def test_new_rows_that_cannot_be_predicted(formula, rows, cause):
         ("x + z", "has the response"),
         ("y ~", "has the response"),
         ("y + z ~ x", "one column"),
+        ("y - z ~ x", "one column"),
+        ("y^2 ~ x", "one column"),
+        ("y ~ . - Z", "one column named 'Z'"),
+        ("y ~ x + x^2", r"write I\(x\*\*2\)"),
+        ("y ~ I(x^2)", r"write \*\* for a power"),
+        ("y ~ I((x > 1) + (z > 1))", "adds comparisons"),
+        ("y ~ np.where(x > 5, 'hi', 'lo')", r"in C\(\)"),
         ("g ~ x", "'.' is not a number"),
         ("C(k) ~ x", "one column of numbers"),
         ("y ~ y + x", "both sides"),

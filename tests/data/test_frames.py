@@ -129,6 +129,22 @@ def test_text_that_was_meant_as_numbers_or_dates_is_refused(frame, cells, cause)
         pyl1.fit(frame({"x": cells}), range(len(cells)))
 
 
+@pytest.mark.parametrize(
+    "labels", [["11/2023", "12/2023", "01/2024"], ["2019/20", "2020/21", "2021/22"], ["1_1", "1_2", "2_1"]]
+)
+def test_labels_that_python_could_read_as_numbers_are_labels(frame, labels):
+    assert pyl1.fit(frame({"m": labels * 3}), GROUPED).objective == 6
+
+
+def test_fractions_are_numbers():
+    assert pyl1.fit({"x": ["1/3", "1/2", "7/2000"]}, ["2/3", 1, "7/1000"]).exact().coef == (0, 2)
+
+
+def test_the_index_that_arrow_keeps_is_no_predictor():
+    rows = pd.DataFrame({"x": [3, 1, 4, 1, 5]}).iloc[[4, 0, 2]]
+    assert pyl1.fit(pa.table(rows), [10, 6, 8]).names == ["intercept", "x"]
+
+
 def moments(unit):
     return np.array(DATES, dtype=f"M8[{unit}]")
 
@@ -142,6 +158,7 @@ DATE_COLUMNS = {
     "periods": pd.Series(pd.PeriodIndex(DATES, freq="D")),
     "index": pd.DatetimeIndex(DATES),
     "numpy": moments("h"),
+    "list": DATES,
 }
 
 

@@ -71,7 +71,7 @@ def test_blands_rule_ends_when_nothing_breaks_the_ties(seed):
     rng = np.random.default_rng(seed)
     X, y = rng.integers(0, 2, (35, 4)), rng.integers(0, 2, 35)
     program = Problem(read_data(X, y, True)).l1_program(Fraction(1, 2))
-    vertex = minimise(program, nudges=[0] * 35)
+    vertex = minimise(program, perturbations=[0] * 35)
     assert float(sum(map(abs, vertex.residuals))) == pytest.approx(highs_l1(with_ones(X), y))
 
 

@@ -38,7 +38,9 @@ def test_a_slice_of_the_large_sizes_takes_the_band():
 
 def test_the_sizes_pass_the_solvers_thresholds():
     source = (ROOT / "fortran/solver/working_set.f90").read_text()
-    assert "wanted = 30 + 6 * s%m + int(sqrt(real(s%n, dp)))\n        if (s%n > 4 * wanted) then" in source
+    assert "base_rows = 30, rows_of_a_column = 6" in source
+    assert "first_saving = 4," in source
+    assert "set_size = base_rows + rows_of_a_column * s%m + int(sqrt(real(s%n, dp)))" in source
     medium, large = SIZES["medium"], SIZES["large"]
     assert campaign_large.uses_working_set(medium.fewest_rows * 7 // 10, medium.most_predictors + 3)
     assert not campaign_large.uses_working_set(100, 2)

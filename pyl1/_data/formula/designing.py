@@ -1,6 +1,7 @@
 """The Design that a formula makes of some columns."""
 
 import contextlib
+import copy
 import functools
 from collections.abc import Mapping
 from typing import Any
@@ -41,7 +42,13 @@ def read_formula_design(text: Any, data: Any, weights: Any, intercept: Any, miss
     inputs.require_same_length(**lengths, **({} if weights is None else {"weights": weights}))
     if not len(next(iter(columns.values()))):
         raise InputError("data is empty")
-    return design_of_formula(formula, columns, weights, RowCheck(missing), context or {})
+    return design_of_formula(formula, columns, weights, RowCheck(missing), _own_copy(context or {}))
+
+
+def _own_copy(context: Mapping[str, Any]) -> dict[str, Any]:
+    """Of its arrays and lists, which `predict` reads again."""
+    mutable = (np.ndarray, list, dict, set)
+    return {name: copy.deepcopy(value) if isinstance(value, mutable) else value for name, value in context.items()}
 
 
 def design_of_formula(

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,22 @@ from ..._base.errors import InputError
 from ..._base.inputs import Cells, Floats, Rows
 from ..columns import Column, Numbers
 from ..encoding import Encoding, require_few_enough_columns
-from ..terms import CategoryTerm, NumberTerm, Term, as_categories, learn_term, settle_text
+from ..terms import CategoryTerm, DateTerm, NumberTerm, Term, as_categories, learn_term, settle_text
 from . import arithmetic
 from .parsing import Formula, Variable, variables_in
 
 # A row alone and among others may be summed in another order; a term that looks at other rows differs by far more.
 _SAME_VALUE = 1e-9
+_ROWS_AT_AN_END = 20
+# What to say when one of these words is in an error of Python's or NumPy's.
+_HINTS = {
+    "xor": "write ** for a power",
+    "invert": "a column of booleans is 0 and 1 here, so compare it first, as in (b == 0)",
+    "and_": "a column of booleans is 0 and 1 here, so compare it first, as in (b == 1) & (c == 1)",
+    "or_": "a column of booleans is 0 and 1 here, so compare it first, as in (b == 1) | (c == 1)",
+    "kwarg is necessary": "put a term that gives labels in C()",
+    "Categorical": "a category can only be compared with == or !=, or with .isin()",
+}
 
 
 def _exp10(values: Any) -> Any:
@@ -37,6 +48,7 @@ class FormulaEncoding(Encoding):
         self.places = list(dict.fromkeys(variable.place for variable in self._variables))
         self.sources = [formula.names[place] for place in self.places]
         self.terms = [_learn(variable, data[variable.place], rows) for variable in self._variables]
+        self._share_an_origin()
         self._require_few_enough_levels()
 
         columns = [data[place].take(rows) for place in self.places]
@@ -146,8 +158,9 @@ class FormulaEncoding(Encoding):
             raise
         except Exception as error:  # the formula is the user's code, which may raise anything
             cause = self._formula.spelt(str(error).partition("\n")[0])
-            columns = f"; the columns are {', '.join(self._formula.names[:30])}" * ("NameError" in cause)
-            raise InputError(f"the formula cannot be evaluated: {cause}{columns}") from None
+            hints = _HINTS | {"NameError": f"the columns are {', '.join(self._formula.names[:30])}"}
+            hint = next((f"; {hint}" for word, hint in hints.items() if word in str(error)), "")
+            raise InputError(f"the formula cannot be evaluated: {cause}{hint}") from None
 
     def _numbers(self, matrix: Any) -> Floats:
         kept = np.asarray(matrix)[:, self._kept]
@@ -172,18 +185,42 @@ class FormulaEncoding(Encoding):
         widths = (math.prod(map(least_columns, term.factors)) for term in self._side if term != "1")
         require_few_enough_columns(sum(widths), self.terms)
 
+    def _share_an_origin(self) -> None:
+        """If one factor has two dates, as I(end - start) has, all count from the earliest of their first dates."""
+        dates = {v: term for v, term in zip(self._variables, self.terms, strict=True) if term in self.dates}
+        factors = (factor.expr for term in self._side for factor in term.factors)
+        if not any(sum(variable in dates for variable in variables_in(factor)) > 1 for factor in factors):
+            return
+        if len({date.has_zone for date in self.dates}) > 1:
+            raise InputError("the formula combines dates with and without a time zone; give all of them one")
+        day, nanoseconds = min((date.origin_day, date.origin_nanoseconds) for date in self.dates)
+        self.terms = [
+            replace(term, origin_day=day, origin_nanoseconds=nanoseconds)
+            if isinstance(term, DateTerm) and not term.is_duration
+            else term
+            for term in self.terms
+        ]
+
     def _term_that_crosses_rows(self, columns: Sequence[Column]) -> str | None:
-        """Found by evaluating the first, the middle and the last row, each alone."""
+        """Found by evaluating a few rows apart: the first, the last, and those at each end of each variable."""
         code = [term for term in self._side if any(factor.eval_method.value == "python" for factor in term.factors)]
-        for row in {0, len(self.fitted) // 2, len(self.fitted) - 1} if code else ():
-            frame = self._frame([column.take(np.array([row])) for column in columns], 1)
+        if not code:
+            return None
+        count, in_code = len(self.fitted), variables_in(" ".join(map(str, code)))
+        size = max(min(count // 2, _ROWS_AT_AN_END), 1)
+        subsets = [np.array([0]), np.array([count - 1])]
+        for variable, values in zip(self._variables, self._values(columns), strict=True):
+            if variable in in_code and not variable.is_labels:
+                subsets += [np.sort(np.argpartition(sign * values, size - 1)[:size]) for sign in (1, -1)]
+        tolerances = _SAME_VALUE * np.abs(np.nan_to_num(self.fitted, posinf=0, neginf=0)).max(axis=0)
+        for rows in subsets:
+            frame = self._frame([column.take(rows) for column in columns], len(rows))
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    alone = self._numbers(self._evaluate(self._specification, frame))[0]
+                    apart = self._numbers(self._evaluate(self._specification, frame))
             except InputError:
                 return self._formula.spelt(" or ".join(map(str, code)))
-            sizes = np.abs(np.nan_to_num(self.fitted, posinf=0, neginf=0)).max(axis=0)
-            is_same = np.isclose(alone, self.fitted[row], rtol=0, atol=_SAME_VALUE * sizes, equal_nan=True)
+            is_same = np.isclose(apart, self.fitted[rows], rtol=0, atol=tolerances, equal_nan=True).all(axis=0)
             if not is_same.all():
                 return self._formula.spelt(str(self._owners[int(np.argmin(is_same))]))
         return None

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ..._base.errors import InputError
 from ..encoding import place_of
+from .arithmetic import adds_comparisons
 
 _PLACEHOLDER = re.compile(r"pyl1_(values|labels)_(\d+)_")
 _PIECE = re.compile(
@@ -28,6 +29,9 @@ _END_OF_ARGUMENT = re.compile(r"\s*[,)]")
 _CALL = re.compile(r"\s*\(")
 _KEYWORD = re.compile(r"\s*=(?!=)")
 _DOT = re.compile(r"(?<![\w.)\]])\.(?![\w.])")
+_BRACKETS = re.compile(r"(?<=[\w\])])\s*\([^(){}]*\)|\{[^(){}]*\}")
+_GROUP = re.compile(r"\(([^(){}]*)\)")
+_ONE_RESPONSE = "the left of the ~ must be one column, or one function of columns, such as I(y - z)"
 _MODULES = ("np", "contr")
 
 
@@ -86,15 +90,40 @@ def parse_formula(text: Any, names: Sequence[str], others: Sequence[int], interc
     left, tilde, right = _with_placeholders(text, names).partition("~")
     if not (tilde and left.strip() and right.strip()):
         raise InputError("a formula has the response, a ~ and the predictors, such as 'y ~ x + z' or 'y ~ 1'")
+    _require_no_misleading_operators(left, right, names)
     in_response = {variable.place for variable in variables_in(left)}
     dot = [Variable(place, False).placeholder for place in others if place not in in_response]
     unread = Formula(names, None, [])
     response, terms = _terms(left, [], unread, False), _terms(right, dot, unread, True)
     if len(response) != 1 or len(response[0].factors) != 1 or not in_response:
-        raise InputError("the left of the ~ must be one column, or one function of columns, such as I(y - z)")
+        raise InputError(_ONE_RESPONSE)
     if response[0] in terms:
         raise InputError(f"{unread.spelt(str(response[0]))} is on both sides of the formula")
     return Formula(names, response[0], [term for term in terms if intercept or term != "1"], bool(_DOT.search(right)))
+
+
+def _outside_code(side: str) -> str:
+    """The side with the arguments of each function, which are Python, cut down to @. Other brackets become [ ]."""
+    side = re.sub(r"\"[^\"]*\"|'[^']*'", "", side)
+    while True:
+        shorter = _BRACKETS.sub("@", side)
+        shorter = _GROUP.sub(r" [\1] ", side, count=1) if shorter == side else shorter
+        if shorter == side:
+            return side
+        side = shorter
+
+
+def _require_no_misleading_operators(left: str, right: str, names: Sequence[str]) -> None:
+    """The grammar's operators work on sets of terms. Where they would silently do nothing, arithmetic was meant."""
+    if re.search(r"[-+*/^:]", _outside_code(left)):
+        raise InputError(_ONE_RESPONSE)
+    outside = _outside_code(right)
+    for word in re.findall(r"(?<![\w.])[^\W\d][\w.]*+(?!@)", outside):
+        if not _PLACEHOLDER.fullmatch(word):
+            place_of(word, names, "the data")
+    if power := re.search(rf"{_PLACEHOLDER.pattern}\s*(?:\^|\*\*)\s*(\d+)", outside):
+        name, exponent = names[int(power[2])], power[3]
+        raise InputError(f"in a formula {name}^{exponent} is only {name}; for the power, write I({name}**{exponent})")
 
 
 def _with_placeholders(text: str, names: Sequence[str]) -> str:
@@ -141,4 +170,9 @@ def _terms(side: str, dot: list[str], formula: Formula, intercept: bool) -> list
         if factor.eval_method.value == "lookup" and not _PLACEHOLDER.fullmatch(factor.expr):
             place_of(formula.spelt(factor.expr), [*formula.names], "the data")
             raise InputError(f"write the column {factor.expr!r} between backticks")
+        if factor.eval_method.value == "python" and adds_comparisons(factor.expr):
+            raise InputError(
+                f"{formula.spelt(factor.expr)} adds comparisons, which NumPy takes to mean 'or'; "
+                "write | for that, or multiply each by 1 to count them"
+            )
     return list(parsed)

@@ -13,6 +13,8 @@ from .shape import Shape
 
 # So many titles may pass for damaged rows, as "Survey 2020" does, before they are taken for rows after all.
 _MOST_ROW_LIKE_TITLES = 10
+# Names, units, and what a logger adds below them.
+_MOST_HEADER_LINES = 3
 _YEARS = range(1800, 2201)
 _LONGEST_STEP_IN_YEARS = 25
 # More than this in a comment is prose.
@@ -146,13 +148,17 @@ def _last_with_a_given_name(candidates: list[Record], shape: Shape, request: Req
 
 def _choose_among(candidates: list[Record], shape: Shape, request: Request, notes: Notes) -> Record:
     """The last of several lines that could each name the columns, unless it is a row of units or a damaged row."""
-    last = candidates[-1]
-    if len(candidates) == 1 or candidates[-2].last_line + 1 != last.line:
-        return last
-    before = candidates[-2]
-    if _is_row_of_units(last.cells) and _last_with_a_given_name([last], shape, request) is None:
-        notes.add(f"taking line {last.line} for the columns' units, and line {before.line} for their names")
-        return before
+    adjacent = candidates[-1:]
+    for record in reversed(candidates[-_MOST_HEADER_LINES:-1]):
+        if record.last_line + 1 == adjacent[0].line:
+            adjacent.insert(0, record)
+    for names, units in pairwise(adjacent):
+        if _is_row_of_units(units.cells) and _last_with_a_given_name([units], shape, request) is None:
+            notes.add(f"taking line {units.line} for the columns' units, and line {names.line} for their names")
+            return names
+    if len(adjacent) == 1:
+        return adjacent[0]
+    before, last = adjacent[-2:]
     if _last_with_a_given_name([before, last], shape, request) is last:
         return last
     if shape.delimiter and len(before.cells) == shape.width and " " not in "".join(before.cells):

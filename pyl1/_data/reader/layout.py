@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ..._base.errors import InputError
 from .footer import Bottom, find_bottom
-from .header import find_top
+from .header import Top, find_top
 from .notes import Notes
 from .numerals import is_number
 from .port_input import PortInput
@@ -39,29 +39,40 @@ def find_layout(source: Source, request: Request, notes: Notes) -> Layout:
     first_line = records[top.start].line
     bottom = find_bottom(source, shape, source.offset_of(sample[0].line))
     sample = [record for record in sample if source.offset_of(record.line) < bottom.stop]
-    names = _one_name_a_column(top.names or [], sample, shape.width)
+    names = _one_name_a_column(top, sample, shape.width, notes)
     schema = Schema(names, _kinds(sample, names), has_header=top.names is not None)
     if source.is_cards:
         schema = replace(schema, names=["y", *(f"x{j}" for j in range(1, shape.width))], is_declared=True)
     return Layout(schema, first_line, source.offset_of(first_line), bottom, sample)
 
 
-def _one_name_a_column(names: list[str], sample: list[Record], width: int) -> list[str]:
-    if names and len(names) == width - 1:
-        last_cells = {row.cells[-1] for row in sample if len(row.cells) == width}
-        # The column without a name is R's row names, unless the last is empty or a unit that a blank split off.
-        if len(last_cells) > 1 or any(map(is_number, last_cells)):
-            names = ["", *names]
+def _one_name_a_column(top: Top, sample: list[Record], width: int, notes: Notes) -> list[str]:
+    names, whole = top.names or [], [row.cells for row in sample if len(row.cells) == width]
+    last_cells, first_cells = {cells[-1] for cells in whole}, [cells[0] for cells in whole]
+    # A last column without a name may be empty, or a unit that a blank split off.
+    is_last_data = len(last_cells) > 1 or any(map(is_number, last_cells))
+    if names and len(names) == width - 1 and is_last_data:
+        count = f"line {top.line} has {len(names)} cell(s) but the rows have {width}"
+        way_on = f"give --skip-lines {top.line} if it is a title"
+        is_measured = any(is_number(cell) and not cell.isdigit() for cell in first_cells)
+        if is_measured or len(set(first_cells)) < len(first_cells):
+            raise InputError(f"{count}; mend the header, or {way_on}")
+        notes.add(f"{count}, so the first column is taken for R's row names; {way_on}")
+        names = ["", *names]
     return [*names, *[""] * width][:width]
 
 
 def _kinds(sample: list[Record], names: list[str]) -> list[Kind]:
     kinds = []
     for column, name in enumerate(names):
-        whole = [row.cells[column] for row in sample if len(row.cells) == len(names)]
-        kind = kind_of(whole or [row.cells[column] for row in sample if column < len(row.cells)])
-        # A named column with nothing in it is more likely lost data than a note, so it must be dealt with.
-        kinds.append(Kind.NUMBER if kind is Kind.EMPTY and name else kind)
+        cells = [row.cells[column] for row in sample if len(row.cells) == len(names)]
+        cells = cells or [row.cells[column] for row in sample if column < len(row.cells)]
+        kind = kind_of(cells)
+        if kind is Kind.EMPTY and name:  # more likely lost data than a note, so it must be dealt with
+            kind = Kind.NUMBER
+        elif kind is Kind.NUMBER and any(names) and not name and 2 * cells.count("") > len(cells):
+            kind = Kind.TEXT  # a remark beside the table
+        kinds.append(kind)
     return kinds
 
 

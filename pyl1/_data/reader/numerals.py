@@ -10,7 +10,11 @@ from typing import NamedTuple
 from ..._base.errors import InputError
 from .notes import Notes
 
-MISSING_MARKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "?", "<na>", "nat"})
+MISSING_MARKS = frozenset(
+    {"", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat", "?"}
+    | {".", "..", "...", "\u2026", ":", "-", "--", "\u2013", "\u2014"}  # as statistics offices write it
+    | {"#n/a", "#div/0!", "#value!", "#num!", "#null!"}
+)
 TRUTH_VALUES = {"true": 1, "false": 0}
 UNCALCULATED = "#FORMULA!"
 """Stands for a workbook's formula whose value was never saved."""
@@ -125,6 +129,7 @@ class DecimalMark(NamedTuple):
 def decimal_mark(columns: Iterable[list[tuple[str, str]]], delimiter: str | None, notes: Notes) -> DecimalMark:
     """The file's decimal mark, from columns of (place, cell). 1,234 and 1.234 could each have either."""
     doubtful: dict[str, tuple[str, str]] = {}
+    padded: dict[str, tuple[str, str]] = {}
     beside_whole_numbers = set()
     for column in columns:
         numbers = [(place, split_unit(cell)[0]) for place, cell in column]
@@ -139,16 +144,24 @@ def decimal_mark(columns: Iterable[list[tuple[str, str]]], delimiter: str | None
                 doubtful.setdefault(seen, (place, cell))
                 if has_whole_numbers:
                     beside_whole_numbers.add(seen)
+                    # No program writes both 950 and 1.200 unless the point groups thousands.
+                    if cell.endswith("0") and delimiter != ",":
+                        padded.setdefault(seen, (place, cell))
     # The delimiter tells the custom: semicolons go with decimal commas, and the others with points.
     usual, unusual = (",", ".") if delimiter == ";" else (".", ",")
+    if usual in padded:
+        raise _doubt(*padded[usual])
     if unusual not in doubtful:
         if "," in doubtful:
             notes.add(f"reading {doubtful[','][1]!r} with a decimal comma; give --decimal . if it groups thousands")
         return DecimalMark(usual, is_certain=False)
     place, cell = doubtful[unusual]
     if unusual == "," or usual in doubtful or unusual in beside_whole_numbers:
-        raise InputError(
-            f"{place}: {cell!r} could be {plain(cell, '.')} or {plain(cell, ',')}; give --decimal . or --decimal ,"
-        )
+        raise _doubt(place, cell)
     notes.add(f"reading {cell!r} with a decimal point; give --decimal , if the point groups thousands")
     return DecimalMark(".", is_certain=True)
+
+
+def _doubt(place: str, cell: str) -> InputError:
+    readings = f"{plain(cell, '.')} or {plain(cell, ',')}"
+    return InputError(f"{place}: {cell!r} could be {readings}; give --decimal . or --decimal ,")

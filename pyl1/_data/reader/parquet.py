@@ -47,7 +47,9 @@ class ParquetGrid:
             first = next(self._file.iter_batches(batch_size=max(_SAMPLE_CELLS // len(fields), 20)))
             columns = [list(map(tidy, _as_text(array).to_pylist())) for array in first.columns]
         kinds = [_kind(field.type, cells) for field, cells in zip(fields, columns, strict=True)]
-        self.schema = Schema(list(fields.names), kinds, has_header=True, row_word="row")
+        self.schema = Schema(
+            list(fields.names), kinds, has_header=True, row_word="row", indexes=_pandas_indexes(fields)
+        )
         self.sample = [Record(row, list(cells)) for row, cells in enumerate(zip(*columns, strict=True), 1)]
         self.typed = {column for column, field in enumerate(fields) if _is_numeric(field.type)}
 
@@ -83,6 +85,13 @@ class ParquetGrid:
                             continue
                     block.texts[column] = _as_text(array)
                 yield block
+
+
+def _pandas_indexes(fields: Any) -> tuple[int, ...]:
+    with contextlib.suppress(ValueError, KeyError, TypeError):
+        names = fields.pandas_metadata["index_columns"]
+        return tuple(column for column, name in enumerate(fields.names) if name in names)
+    return ()
 
 
 def _is_numeric(kind: Any) -> bool:

@@ -54,7 +54,7 @@ def possible_row_numbers(schema: Schema) -> list[int]:
     def is_so_named(column: int) -> bool:
         name = schema.names[column]
         is_from_r = name == "X" and "x" in schema.names  # read.csv gives that name to the row names
-        if column == first and (is_from_r or not name):
+        if column in schema.indexes or (column == first and (is_from_r or not name)):
             return True
         return bool(_INDEX_NAME.fullmatch(name) or _COUNTER_NAME.fullmatch(name))
 
@@ -93,6 +93,8 @@ def choose_roles(schema: Schema, request: Request, counters: Collection[int]) ->
     # With --x, only what stands after y is worth a word: the user may have meant that for y.
     first_unasked = 0 if request.x is None else y if request.y is None else len(schema.names)
     notes += _notes_on_text(schema, [*x, y, weights], first_unasked, f"; y is {schema.label(y)}")
+    if not x and request.x is None and schema.columns_of(Kind.TEXT, Kind.DATE, Kind.LOGICAL):
+        notes.append("no predictor is left, so the fit is a constant; name one in --x")
     if repeated := [j for j, count in Counter([*x, y, weights]).items() if count > 1 and j is not None]:
         raise InputError(f"column {schema.label(repeated[0])} is asked for twice")
     return Roles(x, y, weights, notes=notes)
@@ -124,7 +126,7 @@ def _row_labels(schema: Schema, spare: list[int], counters: Collection[int], few
         left = len(spare) - len(found) - 1
         if schema.has_header and not schema.names[column]:  # as R and pandas write them, also for one series
             found += [column] * (left >= needs_y)
-        elif column in counters or _INDEX_NAME.fullmatch(schema.names[column]):
+        elif column in counters or column in schema.indexes or _INDEX_NAME.fullmatch(schema.names[column]):
             found += [column] * (left >= fewest)
     return found
 

@@ -31,6 +31,8 @@ class Schema:
     """What a message calls a row's place."""
     is_declared: bool = False
     """Whether the format itself says that every column is data, so that none can be row numbers."""
+    indexes: tuple[int, ...] = ()
+    """The columns that the file itself marks as its rows' labels."""
 
     def label(self, column: int) -> str:
         return self.names[column] or f"column{column + 1}"

@@ -22,6 +22,7 @@ from .blocks import Grid
 from .body import TextGrid
 from .collectors import OtherMarkError
 from .dates import read_dates
+from .doubts import doubts_about_numbers
 from .gathering import Gathered, gather
 from .layout import find_layout
 from .notes import Notes, listed
@@ -151,7 +152,7 @@ def _read(
         raise InputError("it has a header but no rows")
     rows = _rows_without_totals(gathered, grid.schema, request, notes)
     roles = choose_roles(grid.schema, request, _counters(gathered, grid.schema, rows))
-    notes += roles.notes
+    notes += [*roles.notes, *doubts_about_numbers(grid, roles)]
     columns = {j: _finished(gathered, j, rows, grid.schema, roles, request, notes) for j in roles.used}
     columns, rows = _without_gaps(columns, rows, gathered.lines, grid.schema, request, notes)
     if roles.weights is not None and (is_negative := columns[roles.weights].values < 0).any():

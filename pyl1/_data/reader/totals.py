@@ -3,9 +3,8 @@
 There are two signs: a label, and the arithmetic. A row with both is left out. With one, the user is asked or told.
 """
 
-import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ..._base.errors import InputError
 from ..._base.inputs import Cells, Floats, Rows
 from .blocks import Texts
 from .notes import Notes, listed
+from .sums import SUM_TOLERANCE, find_sums
 
 # These say so plainly. The looser ones also name true rows, such as "All" or "Total Recall".
 _PLAIN_WORDS = (
@@ -21,18 +21,15 @@ _PLAIN_WORDS = (
     "|\u5408\u8ba1|\u603b\u8ba1|\u5c0f\u8ba1|\u5408\u8a08|\u5c0f\u8a08|\ud569\uacc4)"
 )
 _LOOSE_WORDS = (
-    "all|overall|combined|whole|world|std|sd|min|max|minimum|maximum|count|\u03a3"
+    "all|overall|combined|whole|world|min|max|minimum|maximum|count|range|variance|\u03a3"
+    "|std|s[.]?[de]|sem|st(?:d|andard)?[. _]*(?:dev|deviation|err|error)"
     "|(?:all|overall|sum of|average of|(?:sub[- ]?)?totals?)[ :(-].{1,40}|.{1,40}[ (-](?:sub)?total[)]?"
 )
 _PATTERN = f"^[ *]*(?:{_PLAIN_WORDS}|{_LOOSE_WORDS})[ :.*]*$"
 _LABEL, _PLAIN_LABEL = re.compile(_PATTERN, re.I), re.compile(f"[ *]*{_PLAIN_WORDS}[ :.*]*", re.I)
 
-# A total that was summed before its parts were rounded misses their sum by about this share. A mean is rounded itself.
-_SUM_TOLERANCE, _MEAN_TOLERANCE = 0.005, 0.02
-# With fewer other rows, one that happens to be their sum is too common to refuse.
-_LEAST_ROWS_TO_REFUSE, _LEAST_ROWS_TO_NOTE = 4, 2
-# Columns whose rows hold the same shares of the sum, to within this, are proportional: one coincidence, not several.
-_SAME_SHARES = 0.02
+# A mean is rounded to a few digits.
+_MEAN_TOLERANCE = 0.02
 _WAYS_ON = "give --totals drop to leave such rows out, or --totals keep to fit them"
 
 
@@ -60,8 +57,10 @@ def rows_of_totals(
         return none
     with np.errstate(all="ignore"):
         found = _labelled(columns, lines, labels, choice, word, notes) if labels else none
-        if not len(found):
-            found = _unlabelled(columns, lines, choice, word, notes)
+        others = np.delete(np.arange(len(lines)), found)
+        left = [column[others] for column in columns] if len(found) else columns
+        unlabelled = _unlabelled(left, lines[others] if len(found) else lines, choice, word, notes)
+        found = np.union1d(found, others[unlabelled])
     if len(found):
         places = listed(lines[found].tolist())
         notes.add(f"leaving out {word}(s) {places}, which sum(s) up other rows; --totals keep fits every row")
@@ -81,7 +80,10 @@ def _labelled(
     in_every_column = ((sums | ~is_filled).all(axis=1) | (means | ~is_filled).all(axis=1)).any(axis=0)
     is_certain = in_every_column & is_filled.any(axis=0)
     # Rows from here to either end of the table are all labelled.
-    is_at_an_end = (rows == np.arange(len(rows))) | (rows == np.arange(len(lines) - len(rows), len(lines)))
+    ends = rows == np.arange(len(rows)), rows == np.arange(len(lines) - len(rows), len(lines))
+    is_at_an_end = ends[0] | ends[1]
+    for is_in_run in ends:  # such as Mean, SD, Min and Max, of which the first speaks for all
+        is_certain |= is_in_run & (is_certain & is_in_run).any()
     is_doubtful = ~is_certain & (sums.any(axis=(0, 1)) | (is_plain & (is_at_an_end | is_certain.any())))
 
     if choice == "drop":
@@ -116,42 +118,20 @@ def _agreement(column: Floats, rows: Rows) -> Cells:
         return np.stack([between[:-1], between[1:], np.full(len(rows), terms.sum())])
 
     totals, counts = over_groups(np.where(is_counted, column, 0.0)), over_groups(is_counted.astype(np.float64))
-    is_sum = (np.abs(totals - values) <= _SUM_TOLERANCE * np.abs(values)) & (counts > 0) & (values != 0)
+    is_sum = (np.abs(totals - values) <= SUM_TOLERANCE * np.abs(values)) & (counts > 0) & (values != 0)
     is_mean = (np.abs(totals / counts - values) <= _MEAN_TOLERANCE * np.abs(values)) & (counts > 1)
     return np.stack([is_sum, is_mean])
 
 
 def _unlabelled(columns: Sequence[Floats], lines: Rows, choice: str | None, word: str, notes: Notes) -> Rows:
-    """The last row or the first, if in most columns it is the sum of all the others."""
-    others = len(lines) - 1
-    total_of = functools.cache(lambda place: _sum_of_present(columns[place]))
-    for row in (others, 0) if others >= _LEAST_ROWS_TO_NOTE else ():
-        if not (summed := _columns_summed_in(row, columns, total_of)):
-            continue
-        if choice == "drop":
-            return np.array([row], dtype=np.intp)
-        shares = [np.nan_to_num(column / column[row]) for column in summed]
-        is_one_coincidence = all(np.abs(share - shares[0]).sum() <= _SAME_SHARES for share in shares[1:])
-        if others >= _LEAST_ROWS_TO_REFUSE and not is_one_coincidence:
-            raise InputError(f"{word} {lines[row]}: this row is the sum of the others; {_WAYS_ON}")
-        notes.add(f"{word} {lines[row]} is fitted as a row, though it is the sum of the others; see --totals drop")
+    found = find_sums(columns)
+    if found is None:
+        return np.empty(0, dtype=np.intp)
+    if choice == "drop":
+        return found.rows
+    place = f"{word} {lines[found.row]}"
+    if not found.may_be_chance:
+        others = f" ({word}s {listed(lines[found.rows].tolist())})" * (len(found.rows) > 1)
+        raise InputError(f"{place}: this row is the sum of others; {_WAYS_ON}{others}")
+    notes.add(f"{place} is fitted as a row, though it is the sum of others; see --totals drop")
     return np.empty(0, dtype=np.intp)
-
-
-def _columns_summed_in(row: int, columns: Sequence[Floats], total_of: Callable[[int], float]) -> list[Floats]:
-    """Those in which the row is the sum of the others; none unless they are all, or at least two and half."""
-    filled = [place for place, column in enumerate(columns) if not np.isnan(column[row])]
-    spare = len(filled) - min(len(filled), max(2, (len(filled) + 1) // 2))
-    summed = []
-    for place in filled:
-        value = columns[place][row]
-        if value and abs(total_of(place) - 2 * value) <= _SUM_TOLERANCE * abs(value):
-            summed.append(columns[place])
-        elif (spare := spare - 1) < 0:
-            return []
-    return summed
-
-
-def _sum_of_present(column: Floats) -> float:
-    total = column.sum()
-    return float(column[~np.isnan(column)].sum() if np.isnan(total) else total)

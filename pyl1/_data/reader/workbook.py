@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import itertools
 import re
 import warnings
 import zipfile
@@ -21,6 +22,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col) [^>]{0,400}hidden=\"(?:1|true)\"")
 # What may stand above and below a table that is just within a limit on rows.
 _SPARE_ROWS = 1000
+_ROWS_OF_A_TABLE = 3
 # Rows are padded to the widest, so one stray cell far out would make a huge text of a small file.
 _MOST_CELLS = 50_000_000
 
@@ -52,6 +54,7 @@ def _read(data: bytes, request: Request, notes: Notes) -> Sheet:
     if sum(part.file_size for part in archive.infolist()) > XLSX_LIMIT_MB << 20:
         raise InputError(f"unpacked, it is past the limit of {XLSX_LIMIT_MB} MB for a workbook")
     book = _open(data, has_formulas=False)
+    found = None
     for sheet in _candidates(book, request):
         markup = archive.read(sheet._worksheet_path)  # openpyxl's quick mode tells none of what is sought in it
         if request.most_rows and markup.count(b"</v></c></row>") > request.most_rows + _SPARE_ROWS:
@@ -59,8 +62,15 @@ def _read(data: bytes, request: Request, notes: Notes) -> Sheet:
         rows = list(_values(sheet))
         if _FORMULA.search(markup):
             _mark_uncalculated(rows, sheet, _open(data, has_formulas=True)[sheet.title])
-        if any(is_measure(_spelt(cell)) for row in rows for cell in row):
+        # A cover sheet may hold a number or two.
+        numeric = (row for row in rows if any(is_measure(_spelt(cell)) for cell in row))
+        count = len(list(itertools.islice(numeric, _ROWS_OF_A_TABLE)))
+        if found is None or count > found[0]:
+            found = count, sheet, rows, markup
+        if count == _ROWS_OF_A_TABLE:
             break
+    assert found is not None
+    _, sheet, rows, markup = found
     if request.sheet is None and len(book.worksheets) > 1:
         notes.add(f"reading sheet {sheet.title!r}; --sheet picks another")
     if b"hidden=" in markup and _HIDDEN.search(markup):
@@ -75,7 +85,7 @@ def _open(data: bytes, has_formulas: bool) -> Any:
 
 
 def _candidates(book: Any, request: Request) -> list[Any]:
-    """The first of them that holds a number is read. A hidden sheet is read only by name."""
+    """The first of them that holds a table is read. A hidden sheet is read only by name."""
     if request.sheet is None:
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     else:

@@ -1,0 +1,25 @@
+"""Predictors that are read as numbers, but look like something else."""
+
+import re
+from collections.abc import Iterator
+
+from .blocks import Grid
+from .roles import Roles
+
+_MONTH, _YEAR = "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
+_PACKED_DATE = re.compile(f"{_YEAR}{_MONTH}(?:0[1-9]|[12][0-9]|3[01])?|{_MONTH}[.]{_YEAR}")
+# Fewer rows than this are 1 to n in some order too often by chance.
+_FEWEST_SHUFFLED_ROWS = 4
+
+
+def doubts_about_numbers(grid: Grid, roles: Roles) -> Iterator[str]:
+    """From the first rows."""
+    schema = grid.schema
+    for column in () if schema.is_declared else roles.predictors:
+        cells = [row.cells[column] for row in grid.sample if column < len(row.cells) and row.cells[column]]
+        if len(set(cells)) > 2 and all(map(_PACKED_DATE.fullmatch, cells)):
+            yield f"{schema.label(column)} is read as numbers; if it holds dates, write them as 2024-01-31 or 2024-01"
+        is_first_of_several = column == 0 and not schema.names[0] and len(roles.predictors) > 1
+        is_shuffled = sorted(cells) == sorted(map(str, range(1, len(cells) + 1)))
+        if is_first_of_several and len(cells) >= _FEWEST_SHUFFLED_ROWS and is_shuffled:
+            yield "column1 is fitted as a predictor; if it only numbers the rows, give --x without it"
