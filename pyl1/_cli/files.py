@@ -108,6 +108,8 @@ def _notes_on_design(design: Design, is_exact: bool) -> Iterator[str]:
     for term in design.encoding.terms:
         if isinstance(term, CategoryTerm):
             yield f"{term.name} is a category, with the level(s) {some(term.levels, 8, separator=', ')}"
+            if alike := term.levels_spelt_alike():
+                yield f"{term.name} has both {alike[0]!r} and {alike[1]!r}, which are fitted as different levels"
     has_weight = np.ones(len(design.y), dtype=bool) if design.weights is None else design.weights > 0
     if dropped := np.count_nonzero(has_weight) - len(design.rows_in_use()):
         yield f"dropping {dropped} row(s) in which the formula gives NaN"

@@ -1,6 +1,7 @@
 """How one column of data becomes columns of the design. A term remembers what the fit saw, for new rows."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -145,6 +146,15 @@ class CategoryTerm:
         code_of |= {level: code for code, level in enumerate(self.levels)}
         known = [code_of.get(level, code_of.get(str(level), UNSEEN)) for level in column.levels]
         return np.array([*known, MISSING], np.intp)[column.codes]
+
+    def levels_spelt_alike(self) -> tuple[str, str] | None:
+        """Two that differ only in letter case, blanks, a full stop or their Unicode form."""
+        seen: dict[str, str] = {}
+        for level in map(str, self.levels):
+            key = " ".join(unicodedata.normalize("NFKC", level).casefold().rstrip(".").split())
+            if seen.setdefault(key, level) != level:
+                return seen[key], level
+        return None
 
     def require_seen(self, column: Column) -> None:
         if len(rows := np.flatnonzero(self.codes(column) == UNSEEN)):

@@ -1,6 +1,6 @@
 import pytest
 
-from pyl1._data.reader import body
+from pyl1._data.reader import Request, body, read_table
 
 
 @pytest.fixture(params=["csv", "pyarrow"])
@@ -9,3 +9,12 @@ def either_parser(request, monkeypatch):
     if request.param == "pyarrow":
         monkeypatch.setattr(body, "SMALL_BYTES", 0)
         monkeypatch.setattr(body, "_FEWEST_CHUNKS", 2)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(content, **request):
+        (tmp_path / "data").write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(str(tmp_path / "data"), Request(**request))
+
+    return reader

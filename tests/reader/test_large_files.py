@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pyl1._base.errors import InputError
-from pyl1._data.reader import Request, body, read_table, storage
+from pyl1._data.reader import body, storage
 
 ROWS = 40_000
 X = np.arange(ROWS) % 997
@@ -17,15 +17,6 @@ Y = X * 16 + np.arange(ROWS) % 8 / 8
 
 def text(header, row):
     return header + "\n" + "".join(row.format(x=x, y=y) + "\n" for x, y in zip(X.tolist(), Y.tolist(), strict=True))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def reader(content, **request):
-        (tmp_path / "data").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(str(tmp_path / "data"), Request(**request))
-
-    return reader
 
 
 @pytest.mark.parametrize(

@@ -24,15 +24,6 @@ def with_column(cells, first=False):
     return "".join(f"{cell},{line}\n" if first else f"{line},{cell}\n" for line, cell in pairs)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def reader(content, **request):
-        (tmp_path / "data").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(str(tmp_path / "data"), Request(**request))
-
-    return reader
-
-
 SAVED_FORMS = {
     **{name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
     "crlf": CLEAN.replace("\n", "\r\n"),

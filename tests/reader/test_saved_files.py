@@ -93,6 +93,8 @@ GIVE_THE_CLEAN_FIT = {
     "subtotals": (LABELLED.replace("c,", "North total,3,9\nc,") + "South total,20,43\nTotal,23,52\n", "4, 8, 9"),
     "summary statistics": (LABELLED + "Mean,4.6,10.4\nStd. Dev.,3.4,6.9\nMax,9,20\n", "leaving out line(s) 7, 8, 9"),
     "a logger's header": (table("TOA5,Station,CR1000,7\nx,y\nmm,degC\nAvg,Smp"), "line 2 for their names"),
+    "a line that groups the columns": (table("Place,Values,\ng,x,y", "{g},{x},{y}"), "line(s) 1"),
+    "a fence": (f"```csv\n\n{CLEAN}```\n", "below the table, on line 9"),
     "a source with a year": (CLEAN + "\nSource: ONS, 2024\n", "below the table, on line 8"),
     "a remark beside the table": (table("x,y,,", "{x},{y},,").replace("1,3,,", "1,3,rate,0.05"), "column3, column4"),
     "a cover sheet": (workbook(ROWS, lambda book: book.create_sheet("Cover", 0).append(["Year", 2024])), "'Sheet'"),
@@ -155,6 +157,7 @@ def test_an_ordinary_file_gives_the_clean_fit_and_a_note(fit, form):
         (table("2019,7", "{x},{y}"), 6, ["column1"], None),
         (table("d,y", "2024010{x},{y}"), 5, ["d"], "if it holds dates"),
         ('"3" 1.5 2\n"1" 2.5 4\n"4" 3.5 7\n"2" 4.5 8\n', 4, ["column1", "column2"], "only numbers the rows"),
+        (table("Date,y", "4530{x},{y}"), 5, ["Date"], "if it holds dates"),
         (table("t,y", "10:00:0{x},{y}"), 5, [], "no predictor is left"),
         (table("y,x"), 5, ["y"], "give --y y"),
         (table('"","x"', '"{n}",{y}'), 5, [], "unnamed first column"),
@@ -285,6 +288,10 @@ def test_true_and_false_are_one_and_zero_when_named(fit):
     content = "treated,x,y\nTRUE,1,13\nFALSE,2,5\nTrue,4,19\nfalse,7,15\n"
     assert fit(content, "--x", "treated,x", "--exact").json["coef"] == ["1", "10", "2"]
     assert "leaving out the text column(s) treated" in fit(content).err
+
+
+def test_levels_that_are_spelt_alike_are_noted(fit):
+    assert "both 'NORTH' and 'north'" in fit("g,y\nnorth,1\nNORTH,2\nsouth,3\nnorth,2\n", "--x", "g").err
 
 
 def test_fortran_drops_the_e_of_a_long_exponent(fit):

@@ -8,6 +8,8 @@ from .roles import Roles
 
 _MONTH, _YEAR = "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
 _PACKED_DATE = re.compile(f"{_YEAR}{_MONTH}(?:0[1-9]|[12][0-9]|3[01])?|{_MONTH}[.]{_YEAR}")
+# A spreadsheet counts days from 1900.
+_SERIAL_OR_PACKED_DATE = re.compile(f"[2-5][0-9]{{4}}|{_PACKED_DATE.pattern}")
 # Fewer rows than this are 1 to n in some order too often by chance.
 _FEWEST_SHUFFLED_ROWS = 4
 
@@ -17,7 +19,8 @@ def doubts_about_numbers(grid: Grid, roles: Roles) -> Iterator[str]:
     schema = grid.schema
     for column in () if schema.is_declared else roles.predictors:
         cells = [row.cells[column] for row in grid.sample if column < len(row.cells) and row.cells[column]]
-        if len(set(cells)) > 2 and all(map(_PACKED_DATE.fullmatch, cells)):
+        pattern = _SERIAL_OR_PACKED_DATE if "date" in schema.names[column].lower() else _PACKED_DATE
+        if len(set(cells)) > 2 and all(map(pattern.fullmatch, cells)):
             yield f"{schema.label(column)} is read as numbers; if it holds dates, write them as 2024-01-31 or 2024-01"
         is_first_of_several = column == 0 and not schema.names[0] and len(roles.predictors) > 1
         is_shuffled = sorted(cells) == sorted(map(str, range(1, len(cells) + 1)))

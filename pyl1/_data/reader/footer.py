@@ -16,6 +16,7 @@ _TAIL_BYTES = 1 << 16
 _PROSE = re.compile(r"\W{0,8}(?:\d{1,2}[.)\]] ?)?[^\W\d]\S{0,80}(?: \S|:\W*$)")
 _NUMBERED_NOTE = re.compile(r"\d{1,2}[.)] [^\W\d]")
 _HEADING = re.compile(r'"?[^\W\d]{3,20}: ')
+_RULE = re.compile(r"`{3}|[=_*-]{4,}")
 _LETTER = re.compile(r"[^\W\d_]")
 
 
@@ -76,7 +77,7 @@ def _is_note(text: str, record: Record, shape: Shape, is_set_off: bool) -> bool:
     if len(record.cells) != shape.width and is_label_of_total(filled[0]):
         return True
     is_full = len(filled) == shape.width
-    if is_set_off and _HEADING.match(text):
+    if (is_set_off and _HEADING.match(text)) or _RULE.fullmatch(text):
         return True
     if _NUMBERED_NOTE.match(text) and not (shape.delimiter and has_values):
         return is_set_off or not is_full

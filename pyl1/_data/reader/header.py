@@ -161,7 +161,9 @@ def _choose_among(candidates: list[Record], shape: Shape, request: Request, note
     before, last = adjacent[-2:]
     if _last_with_a_given_name([before, last], shape, request) is last:
         return last
-    if shape.delimiter and len(before.cells) == shape.width and " " not in "".join(before.cells):
+    # A title has blanks, and a line that groups the columns has empty cells.
+    is_like_names = len(before.cells) == shape.width and all(cell and " " not in cell for cell in before.cells)
+    if shape.delimiter and is_like_names:
         column = min(shape.numeric[0], len(last.cells) - 1)
         raise InputError(
             f"line {last.line}: {last.cells[column]!r} is not a number, and line {before.line} already looks like "
