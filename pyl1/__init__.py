@@ -7,7 +7,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._base.errors import ConvergenceError, InputError, NotCompiledWarning, RankWarning, RoundingWarning
+from ._base.errors import (
+    ConvergenceError,
+    InferenceWarning,
+    InputError,
+    NotCompiledWarning,
+    RankWarning,
+    RoundingWarning,
+)
 
 if TYPE_CHECKING:
     from ._base.levels import Level
@@ -38,6 +45,7 @@ __all__ = [
     "ConvergenceError",
     "CurveFit",
     "Fit",
+    "InferenceWarning",
     "InputError",
     "Level",
     "LnormResult",

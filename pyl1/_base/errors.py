@@ -20,6 +20,10 @@ class RoundingWarning(UserWarning):
     """Doubles are too coarse for the differences within a column of large numbers, so the fit is of rounded data."""
 
 
+class InferenceWarning(UserWarning):
+    """Standard errors or intervals may not be believed. The message names the cause, and a method that holds."""
+
+
 class NotCompiledWarning(UserWarning):
     """pyl1 was installed without its Fortran and is using a slower substitute."""
 

@@ -76,7 +76,8 @@ class Data:
     def columns_used(self) -> str:
         table = self.table
         weights = "" if table.weights is None else f"; weights: {table.weights.name}"
-        return f"response: {table.y_name}; predictors: {some(table.x_names, separator=', ')}{weights}"
+        groups = "" if table.groups is None else f"; groups: {table.groups.name}"
+        return f"response: {table.y_name}; predictors: {some(table.x_names, separator=', ')}{weights}{groups}"
 
     def report(self) -> dict[str, Any]:
         """The fields that every JSON report has on its input."""
@@ -84,6 +85,7 @@ class Data:
         weights = None if table.weights is None else table.weights.name
         dates = {term.name: {"unit": "days", "origin": term.origin} for term in self.design.encoding.dates}
         columns = {"response": table.y_name, "predictors": table.x_names, "weights": weights, "dates": dates}
+        columns |= {} if table.groups is None else {"groups": table.groups.name}
         return {"columns": columns, "notes": self.notes}
 
 

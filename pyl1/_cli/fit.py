@@ -1,39 +1,48 @@
 """`pyl1 fit`."""
 
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from .._base.errors import InputError
-from .._base.inputs import Rows, confidence_level
-from .._base.numerals import digits
-from .._base.progress import progress
-from .._data import Design
+from .._base.inputs import confidence_level
+from .._base.progress import Progress, progress
+from .._base.text import printable
 from .._data.reader import Request
 from .._models import (
     DEFAULT_RUNS,
+    KINDS,
     METHODS,
     NAMED_ESTIMATORS,
     Estimator,
     Fit,
     Inference,
     estimator_of_norm,
-    inference_table,
     make_fit,
 )
 from .._tools.proof import Optimum, Proof
 from ..exact import ExactFit
 from .files import Data, file_options
+from .fit_report import Result, print_results
 from .model import model_options, read_model
-from .output import json_option, print_json, print_table, say, some
-from .plots import draw, plot_option
+from .output import json_option
+from .plots import draw, draw_against_tau, plot_option
 from .proof import proof_option, provenance, require_another_file, save_proof
 
-# A residual within 16 roundings of the terms that make it up counts as zero.
-_ON_THE_FIT = 2.0**-48
+_OPTIONS_OF_KEYWORDS = {
+    r"needs groups, a label for each row": "needs --cluster COL",
+    r"give them to method 'cluster'": "name their column in --cluster",
+    r"( with)? kind='(\w+)'": r" --resample \2",
+    r" with interpolate=False": " --no-interpolate",
+    r"with groups use 'cluster' or 'bootstrap'": "with --cluster use --se cluster or --se bootstrap",
+    r"^kind goes": "--resample goes",
+    r"^interpolate goes": "--no-interpolate goes",
+    r"(method |(?<=in place of ))'(\w+)'": r"--se \2",
+}
 
 
 @click.command("fit")
@@ -48,9 +57,14 @@ _ON_THE_FIT = 2.0**-48
 )
 @click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
 @proof_option
-@click.option("--se", "errors", type=click.Choice(METHODS), help="Add standard errors and confidence intervals.")
+@click.option(
+    "--se", "errors", type=click.Choice([*METHODS, "auto"]), help="Add errors and intervals. auto picks one that holds."
+)
+@click.option("--cluster", metavar="COL", help="Add errors that are clustered by this column's groups.")
 @click.option("--level", type=float, default=0.95, show_default=True, help="The intervals' confidence.")
 @click.option("--runs", type=int, default=DEFAULT_RUNS, show_default=True, help="Bootstrap resamples.")
+@click.option("--resample", type=click.Choice(list(KINDS)), help="What the bootstrap draws.  [default: rows]")
+@click.option("--interpolate/--no-interpolate", default=True, help="Whether --se rank interpolates, as R does.")
 @click.option("--seed", type=int, default=0, show_default=True, help="The bootstrap's seed.")
 @click.option("--jobs", "-j", type=int, default=1, show_default=True, help="Bootstrap workers; -1 for one a processor.")
 @plot_option
@@ -61,7 +75,10 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
 
     FILE is a table, - for standard input, or a bundled data set's name.
     """
-    estimators, level = _estimators(options), confidence_level(options["level"])
+    estimators = _estimators(options)
+    confidence_level(options["level"])
+    if (options["resample"] or not options["interpolate"]) and not (errors or options["cluster"]):
+        raise InputError("--resample goes with --se bootstrap, and --no-interpolate with --se rank")
     if exact and not estimators[0].is_rational:
         raise InputError("--exact goes with --norm 1 or inf; no other norm has a rational optimum")
     proof = options["proof"]
@@ -72,23 +89,33 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
     data = read_model(file, request, exact, options)
     if proof:
         require_another_file(proof, data)
-    results, optima = [], []
+    method = None if errors == "auto" else errors
+    has_errors = bool(errors or options["cluster"])
+    results = []
     with progress("Fitting") as tell:
-        resampling = {name: options[name] for name in ("runs", "seed", "jobs")} | {"progress": tell}
         for fit in (make_fit(data.design, estimator) for estimator in estimators):
-            inference = fit._infer(errors, level, resampling if errors == "bootstrap" else {}) if errors else None
-            best = fit.exact() if exact else None
-            results.append((fit, _report(data, fit, best, inference), inference))
-            optima += [best] if best else []
+            inference = _infer(data, fit, method, options, tell) if has_errors else None
+            results.append(Result(data, fit, fit.exact() if exact else None, inference))
     try:
-        _print_all(data, results, options["as_json"])
+        print_results(data, results, options["as_json"])
     finally:  # a reader who closes the pipe early must not cost the proof
         if proof:
+            optima = [result.best for result in results if result.best]
             save_proof(proof, lambda: _proof(data, estimators, optima), options["as_json"])
     if plot:
-        curves = [(fit._estimator.title, fit.coef) for fit, _, _ in results]
-        draw(plot, data, curves, results[0][0].basis if len(results) == 1 else ())
+        _plot(plot, data, results, options)
     return 0
+
+
+def _plot(path: Path, data: Data, results: list[Result], options: dict[str, Any]) -> None:
+    fits = [result.fit for result in results]
+    if len(fits) == 1:
+        draw(path, data, [(fits[0]._estimator.title, fits[0].coef)], fits[0].basis)
+        return
+    has_freedom = fits[0].n > fits[0].rank
+    with progress("Finding the bands") as tell:
+        bands = [one.inference or _infer(data, one.fit, None, options, tell) for one in results] if has_freedom else []
+    draw_against_tau(path, data, fits, bands)
 
 
 def _estimators(options: dict[str, Any]) -> list[Estimator]:
@@ -122,77 +149,30 @@ def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit]) -> P
     )
 
 
-def _report(data: Data, fit: Fit, best: ExactFit | None, inference: Inference | None) -> dict[str, Any]:
-    answer: Any = best or fit
-    report = {
-        "method": fit._estimator.name,
-        "norm": fit.norm,
-        "tau": fit.tau,
-        "n": fit.n,
-        "names": fit.names,
-        "coef": answer.coef,
-        "objective": answer.objective,
-        "unique": answer.unique,
-        "rank": answer.rank,
-        "iterations": fit.iterations,
-        "basis": data.file_rows(answer.basis),
-        "proved": best is not None,
-    }
-    if fit.norm == 1:
-        report["rows_on_fit"] = data.file_rows(_rows_on_fit(data.design, fit, best))
-    if answer.levels:
-        report["levels"] = [{"error": error, "rows": data.file_rows(rows)} for error, rows in answer.levels]
-    if inference:
-        report |= {"se_method": inference.method, "standard_errors": inference.standard_errors}
-        report |= {"level": inference.level, "conf_int": inference.intervals, "p_values": inference.p_values}
-    return report
+def _infer(data: Data, fit: Fit, method: str | None, options: dict[str, Any], tell: Progress) -> Inference:
+    """Any doubt is printed as a warning."""
+    settings: dict[str, Any] = {} if data.table.groups is None else {"groups": data.table.groups}
+    if method in (None, "bootstrap"):
+        settings |= {name: options[name] for name in ("runs", "seed", "jobs")} | {"progress": tell}
+    if options["resample"]:
+        settings["kind"] = options["resample"]
+    if not options["interpolate"]:
+        settings["interpolate"] = False
+    try:
+        found = fit._infer(method, options["level"], settings)
+    except InputError as error:
+        raise InputError(_in_options(str(error))) from None
+    found = replace(
+        found, doubts=tuple(map(_in_options, found.doubts)), choice=found.choice and _in_options(found.choice)
+    )
+    where = f"at tau = {fit.tau:g}, " if options["taus"] else ""
+    for note in found.notes:
+        click.echo(printable(f"pyl1: warning: {where}{note}"), err=True)
+    return found
 
 
-def _rows_on_fit(design: Design, fit: Fit, best: ExactFit | None) -> Rows:
-    if best is None:
-        terms = np.abs(design.y) + np.abs(design.X) @ np.abs(fit.coef[int(design.intercept) :])
-        return np.flatnonzero(np.abs(fit.residuals) <= _ON_THE_FIT * terms)
-    rows = design.complete_rows()
-    X, y, _ = design.fractions(rows)
-    return rows[y == design.predict(X, np.array(best.coef, dtype=object))]
-
-
-def _print_all(data: Data, results: list[tuple[Fit, dict[str, Any], Inference | None]], as_json: bool) -> None:
-    if as_json:
-        reports = [report for _, report, _ in results]
-        fits = reports[0] if len(reports) == 1 else {"fits": reports}
-        print_json({"format": "pyl1-fit", "version": 1} | fits | data.report())
-        return
-    for place, (fit, report, inference) in enumerate(results):
-        gap = "\n" if place else ""
-        say(f"{gap}{data.name}: {fit._estimator.title} of {data.table.y_name}, {fit.n:,} rows\n")
-        _print(fit, report, inference)
-    say(f"columns    {data.columns_used()}")
-
-
-def _print(fit: Fit, report: dict[str, Any], inference: Inference | None) -> None:
-    def shown(value: Any) -> str:
-        if not report["proved"]:
-            return f"{value:.10g}"
-        return str(value) + (f" = {digits(value)}" if value.denominator > 1 else "")
-
-    if report["proved"]:
-        rows = [[name, value, digits(value)] for name, value in zip(fit.names, report["coef"], strict=True)]
-        print_table(["term", "coefficient", "as a decimal"], rows, right=(1, 2))
-    elif not inference:
-        print_table(["term", "coefficient"], list(zip(fit.names, map(shown, fit.coef), strict=True)), right=(1,))
-    if inference:
-        if report["proved"]:
-            say()
-        print_table(*inference_table(fit.names, fit.coef, inference), right=range(1, 7))
-    say(f"\nobjective  {shown(report['objective'])}")
-    if "rows_on_fit" in report:
-        say(f"through    rows {some(report['rows_on_fit'])}")
-    for number, level in enumerate(report.get("levels", ()), 1):
-        say(f"level {number:<4} {shown(level['error'])} at rows {some(level['rows'])}")
-    if fit._estimator.has_extreme_basis:
-        say(f"reached at rows {some(report['basis'])}")
-    others = "`pyl1 solutions` lists the optima" if report["rank"] == len(fit.coef) else "the columns are dependent"
-    say(f"unique     {'yes' if report['unique'] else f'no; {others}'}")
-    if report["proved"]:
-        say("proof      dual certificate checked in exact arithmetic")
+def _in_options(message: str) -> str:
+    """A message of the library, with the command's options in place of its keywords."""
+    for keywords, option in _OPTIONS_OF_KEYWORDS.items():
+        message = re.sub(keywords, option, message)
+    return message

@@ -33,7 +33,8 @@ def read_model(file: str, request: Request, exact: bool, options: dict[str, Any]
     if formula is not None and (request.x is not None or request.y is not None or degree > 1):
         raise InputError("--formula names the response and every term, so it goes with no --x, --y or --degree")
     limits: Any = {"most_rows": MOST_EXACT_ROWS, "most_cells": MOST_EXACT_CELLS // degree} if exact else {}
-    data = read(file, request, degree, formula=formula, intercept=intercept, weights=weights, exact=exact, **limits)
+    model = {"formula": formula, "intercept": intercept, "weights": weights, "groups": options.get("cluster")}
+    data = read(file, request, degree, exact=exact, **model, **limits)
     head = data.table.port_input
     if head and head.routine == "lwmed" and not (weights or request.x or formula):
         raise InputError(

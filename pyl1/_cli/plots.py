@@ -2,7 +2,7 @@
 
 import contextlib
 import importlib.util
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,13 @@ import click
 import numpy as np
 
 from .._base.errors import ConvergenceError, InputError
-from .._base.inputs import Floats
+from .._base.inputs import Floats, Rows
 from .._base.text import printable
 from .._data import Design, NumberTerm
-from .._models import estimator_of_norm
+from .._models import Fit, Inference, estimator_of_norm
 from .files import Data
 
-MOST_POINTS, MOST_CURVES = 20_000, 64
+MOST_POINTS, MOST_CURVES, MOST_PANELS = 20_000, 64, 24
 _FORMATS = (".png", ".svg", ".pdf")
 _BLUE, _ORANGE = "#0072b2", "#d55e00"
 
@@ -34,23 +34,62 @@ plot_option = click.option(
 )
 
 
-def draw(path: Path, data: Data, fits: Sequence[tuple[str, Floats]], marked: Sequence[int] = ()) -> None:
-    """Each labelled set of coefficients over the data, or its residuals unless there is just one numeric predictor."""
+@contextlib.contextmanager
+def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
+    """It is saved at the end. Users' text is not read as mathematics."""
     import matplotlib
     from matplotlib.figure import Figure
 
     with matplotlib.rc_context({"text.parse_math": False, "axes.formatter.use_mathtext": False}):
-        figure = Figure(figsize=(8, 5), layout="constrained")
+        yield (figure := Figure(figsize=(width, height), layout="constrained"))
+        figure.savefig(path, dpi=120)
+
+
+def draw(path: Path, data: Data, fits: Sequence[tuple[str, Floats]], marked: Sequence[int] = ()) -> None:
+    """Each labelled set of coefficients over the data, or its residuals unless there is just one numeric predictor."""
+    with _figure(path, 8, 5) as figure:
         axes, rows = figure.subplots(), len(data.design.y)
-        shown = np.sort(np.random.default_rng(0).permutation(rows)[:MOST_POINTS])
         picture = _curves if data.design.encoding.is_curve else _residuals
-        picture(axes, data, fits[:MOST_CURVES], shown, list(marked))
-        cuts = [f"{len(shown):,} of {rows:,} rows"] * (rows > MOST_POINTS)
+        picture(axes, data, fits[:MOST_CURVES], _rows_shown(rows), list(marked))
+        cuts = [f"{MOST_POINTS:,} of {rows:,} rows"] * (rows > MOST_POINTS)
         cuts += [f"{MOST_CURVES} of {len(fits):,} fits"] * (len(fits) > MOST_CURVES)
         axes.set_title(printable(data.name) + (f" (showing {' and '.join(cuts)})" if cuts else ""))
         entries = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False)
-        figure.savefig(path, dpi=120)
+
+
+def _rows_shown(rows: int) -> Rows:
+    return np.sort(np.random.default_rng(0).permutation(rows)[:MOST_POINTS])
+
+
+def draw_against_tau(path: Path, data: Data, fits: Sequence[Fit], bands: Sequence[Inference]) -> None:
+    """A panel for each coefficient, with its intervals if there are any; and one of the curves, for one predictor."""
+    names, has_curves = fits[0].names[:MOST_PANELS], data.design.encoding.is_curve
+    count = len(names) + has_curves
+    across = min(count, 3 if count != 4 else 2)
+    down, order = -(-count // across), np.argsort([fit.tau for fit in fits])
+    taus, coef = np.array([fit.tau for fit in fits])[order], np.array([fit.coef for fit in fits])[order]
+    is_doubted = np.array([bool(band.doubts) for band in bands] or [False] * len(fits))[order]
+    with _figure(path, 4 * across, 3.2 * down + 0.6) as figure:
+        panels = [figure.add_subplot(down, across, place + 1) for place in range(count)]
+        for place, (name, axes) in enumerate(zip(names, panels, strict=False)):
+            axes.plot(taus, coef[:, place], "o-", color=_BLUE, markersize=4, label="estimate")
+            if bands:
+                low, high = np.array([band.intervals[place] for band in bands])[order].T
+                label = (
+                    f"{100 * bands[0].level:g}% interval ({', '.join(dict.fromkeys(band.method for band in bands))})"
+                )
+                axes.fill_between(taus, low, high, color=_BLUE, alpha=0.2, linewidth=0, label=label)
+            if is_doubted.any():
+                axes.plot(taus[is_doubted], coef[is_doubted, place], "x", color=_ORANGE, markersize=9, label="in doubt")
+            axes.set(title=printable(name), xlabel="tau")
+        if has_curves:
+            curves = [("quantiles", row) for row in coef[:MOST_CURVES]]
+            _curves(panels[-1], data, curves, _rows_shown(len(data.design.y)), [])
+            panels[-1].set_title("the quantiles; least squares dashed")
+        cut = f" (showing {len(names)} of {len(fits[0].names):,} coefficients)" * (len(fits[0].names) > len(names))
+        figure.suptitle(printable(f"{data.name}: quantiles of {data.table.y_name}") + cut)
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
 
 
 def _colours(fits: Sequence[tuple[str, Floats]]) -> dict[str, str]:

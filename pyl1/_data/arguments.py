@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,16 +46,17 @@ def _of_plain_arrays(X: Cells, y: Cells) -> Design | None:
     return Design(X, y, None, True, seal=Seal({"X": X, "y": y}))
 
 
-def read_complete_design(x: Any, y: Any) -> Design:
+def read_complete_design(x: Any, y: Any, weights: Any) -> Design:
     """For a model that is not linear, whose predictors are called x, and which takes no missing values."""
     # Categories are coded as beside an intercept, since such a model has its own.
-    return _read_any(x, y, None, True, RowCheck(None), "x", is_copied=True)
+    return _read_any(x, y, weights, True, RowCheck(None), "x", is_copied=True)
 
 
 def read_face_values(
     X: Any, y: Any, weights: Any = None, intercept: bool = True, names: tuple[str, str] = ("X", "y")
 ) -> FaceValues:
     """For work in another arithmetic than doubles. Every row is kept, and the caller checks each number."""
+    frames.require_aligned(**dict(zip(names, (X, y), strict=True)), **({} if weights is None else {"weights": weights}))
     predictors, response, weights = _read_parts(X, y, weights, names)
     if isinstance(predictors, list):
         is_used = None if weights is None else inputs.fractions(weights, "weights", 1) > 0
@@ -102,7 +104,6 @@ def _read_parts(
     X: Any, y: Any, weights: Any, names: tuple[str, str]
 ) -> tuple[Cells | list[Column], Cells, Cells | None]:
     x_name, y_name = names
-    frames.require_aligned(**{x_name: X, y_name: y}, **({} if weights is None else {"weights": weights}))
     response = read_vector(y, y_name)
     weights = None if weights is None else read_vector(weights, "weights")
     predictors = np.empty((len(response), 0)) if X is None else _read_predictors(X, x_name, len(response))
@@ -130,10 +131,12 @@ def _read_predictors(X: Any, name: str, rows: int) -> Cells | list[Column]:
 def _read_any(
     X: Any, y: Any, weights: Any, intercept: bool, check: RowCheck, x_name: str, is_copied: bool = False
 ) -> Design:
+    index = frames.require_aligned(**{x_name: X}, y=y, weights=weights)
     predictors, response, weights = _read_parts(X, y, weights, (x_name, "y"))
     names = frames.names_of(X)
     if isinstance(predictors, list):
-        return design_of_columns(predictors, response, weights, intercept, check, is_named=names is not None)
+        design = design_of_columns(predictors, response, weights, intercept, check, is_named=names is not None)
+        return replace(design, index=index)
 
     width = predictors.shape[1]
     inputs.require_coefficients(width, intercept)
@@ -150,6 +153,7 @@ def _read_any(
         learnt=Terms.of_numbers(width, names) if names else None,
         exact_views=views,
         seal=Seal(shared) if shared else None,
+        index=index,
     )
     if check.missing != "raise" or weights is not None:
         design.rows = check.rows_in_use({x_name: design.X, "y": design.y}, design.weights, names)

@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base import inputs
-from .._base.errors import RoundingWarning, callers_stack_level
+from .._base.errors import InputError, RoundingWarning, callers_stack_level
 from .._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
+from . import frames
+from .columns import MISSING
 from .encoding import Encoding, Terms
 from .rows import RowCheck
 from .seal import Seal
+from .terms import as_categories
 
 # Rounding by less than this share of a column's range changes about the sixth digit of a slope at most.
 _NEGLIGIBLE_ROUNDING = 1e-6
@@ -48,6 +51,8 @@ class Design:
     """For those that are still the caller's own memory."""
     rounded_terms: tuple[str, ...] = ()
     """Those of a formula that only doubles can give, such as log(x). Their face value is those doubles."""
+    index: Any = None
+    """The rows' labels, if they came with a pandas index."""
 
     @property
     def encoding(self) -> Encoding:
@@ -71,6 +76,19 @@ class Design:
         """Rows that are counted among those in use, in ascending order as the caller counts them."""
         rows = np.sort(np.asarray(rows, dtype=np.intp))
         return tuple((rows if self.rows is None else self.rows[rows]).tolist())
+
+    def group_codes(self, groups: Any) -> Rows:
+        """From a label of any kind for each row given, a code from 0 for each row in use."""
+        frames.require_index(self.index, "the fit's data", groups=groups)
+        codes = as_categories(frames.read_labels(groups, "groups")).codes
+        inputs.require_same_length(y=self.y, groups=codes)
+        rows = self.rows_in_use()
+        if (is_missing := codes[rows] == MISSING).any():
+            raise InputError(f"groups at row {rows[np.argmax(is_missing)]}: the label is missing")
+        labels, codes = np.unique(codes[rows], return_inverse=True)
+        if len(labels) < 2:
+            raise InputError("groups has only one label, and errors by group need several")
+        return codes
 
     def predict(self, X: Floats, coef: Floats) -> Floats:
         """For rows that are in the design's columns already."""

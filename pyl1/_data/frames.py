@@ -134,8 +134,7 @@ def as_plain_array(data: Any) -> Cells | None:
     return None if has_integers and (np.abs(array) >= inputs.LARGEST_WHOLE_DOUBLE).any() else array
 
 
-def require_aligned(**arguments: Any) -> None:
-    """pandas pairs rows by their index and pyl1 by their position, so the two ways must agree."""
+def _indexes(arguments: dict[str, Any]) -> list[tuple[str, Any]]:
     indexed = []
     for name, data in arguments.items():
         if type(data) in _ARRAYS:
@@ -144,14 +143,43 @@ def require_aligned(**arguments: Any) -> None:
         for label, part in parts.items():
             if _is_pandas(part, "Series") or _is_pandas(part, "DataFrame"):
                 indexed.append((label, part.index))
-    for name, index in indexed[1:]:
-        first_name, first = indexed[0]
+    return indexed
+
+
+def require_aligned(**arguments: Any) -> Any:
+    """pandas pairs rows by their index and pyl1 by their position, so the two must agree. Returns it, or None."""
+    if not (indexed := _indexes(arguments)):
+        return None
+    (name, index), *others = indexed
+    _require_equal(index, name, others)
+    return index
+
+
+def require_index(index: Any, owner: str, **arguments: Any) -> None:
+    """The same for data that come after the fit."""
+    if index is not None:
+        _require_equal(index, owner, _indexes(arguments))
+
+
+def _require_equal(first: Any, first_name: str, others: list[tuple[str, Any]]) -> None:
+    for name, index in others:
         if len(index) == len(first) and not index.equals(first):
             raise InputError(
                 f"the indexes of {first_name} and {name} differ, so it is not clear which rows belong together; "
-                f"align them by label with .reindex({first_name}.index) or .loc, "
+                "align them by label with .reindex() or .loc, "
                 "or pair them by position with .to_numpy() or .reset_index(drop=True)"
             )
+
+
+def read_labels(data: Any, name: str) -> Column:
+    """One column whose values only tell the rows apart."""
+    if isinstance(data, Categories | Dates | Numbers):
+        return data
+    if isinstance(data, str):
+        raise InputError(f"{name} must have a label for each row; pass the column itself, not its name")
+    if len(parts := series_of(data) if is_frame(data) else [data]) != 1:
+        raise InputError(f"{name} must be one column, but it has {len(parts)}")
+    return read_column(parts[0], name)
 
 
 def read_column(data: Any, name: str) -> Column:

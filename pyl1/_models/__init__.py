@@ -1,15 +1,17 @@
 """The right answer, fast: linear fits in floating point."""
 
+from .crossing import crossings
 from .estimators import NAMED_ESTIMATORS, Estimator, Quantile, estimator_of_norm
 from .fitting import fit, fit_formula, make_fit, rlsad, sli
 from .imsl import LnormResult, lnorm_regress
 from .inference import METHODS, Inference, inference_table
 from .median import weighted_median
-from .resampling import DEFAULT_RUNS, Bootstrap
+from .resampling import DEFAULT_RUNS, KINDS, Bootstrap
 from .result import Fit
 
 __all__ = [
     "DEFAULT_RUNS",
+    "KINDS",
     "METHODS",
     "NAMED_ESTIMATORS",
     "Bootstrap",
@@ -18,6 +20,7 @@ __all__ = [
     "Inference",
     "LnormResult",
     "Quantile",
+    "crossings",
     "estimator_of_norm",
     "fit",
     "fit_formula",

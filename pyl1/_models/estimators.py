@@ -1,16 +1,18 @@
 """The estimators of a linear model. Each is one class, with its floating-point solve, its exact solve and its refit."""
 
 import abc
+import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from .. import _solver
-from .._base.errors import InputError
+from .._base.errors import ConvergenceError, InputError
 from .._base.inputs import Floats, Rows, real_number, to_fraction
 from .._data import Design, FaceValues
 from .._solver import Program, Solution
+from .resampling import Refit
 
 if TYPE_CHECKING:
     from ..exact import ExactFit
@@ -23,6 +25,7 @@ class Estimator(abc.ABC):
     tau: float = 0.5
     is_rational: ClassVar[bool] = True
     """Whether the optimum of rational data is rational, so that `solve_exactly` can find it."""
+    takes_weights: ClassVar[bool] = True
     has_extreme_basis: ClassVar[bool] = False
     """Whether the basis is the rows at which the objective is reached."""
 
@@ -47,9 +50,21 @@ class Estimator(abc.ABC):
     def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
         """`start` is the floating-point solution of the same data."""
 
-    def refit(self, program: Program, columns: list[int], rows: Rows) -> Floats | None:
-        """The coefficients from those rows; None if they leave one of the independent `columns` undetermined."""
-        solution = self.solve(program.take(rows))
+    def refitter(self, program: Program, columns: list[int]) -> Refit:
+        """For the bootstrap. `columns` are the program's independent ones."""
+        return functools.partial(self._refit, program, columns)
+
+    def _refit(self, program: Program, columns: list[int], rows: Rows | None, factors: Floats | None) -> Floats | None:
+        """None if the fit does not converge, or the rows leave one of those columns undetermined."""
+        program = program if rows is None else program.take(rows)
+        if factors is not None:
+            if not self.takes_weights:
+                raise InputError(f"the {self.title} takes no weights, so resample its rows")
+            program = replace(program, weights=program.row_weights() * factors)
+        try:
+            solution = self.solve(program)
+        except ConvergenceError:
+            return None
         return solution.coef if solution.columns is None or list(solution.columns) == columns else None
 
 
@@ -125,6 +140,7 @@ class SequentialMinimax(Estimator):
     name = "sli"
     norm = math.inf
     title = "SLI fit"
+    takes_weights = False
 
     def solve(self, program: Program) -> Solution:
         return _solver.solve_sli(program)
@@ -139,6 +155,7 @@ class RevisedL1(Estimator):
     name = "rlsad"
     norm = 1
     title = "RLSAD fit"
+    takes_weights = False
 
     def solve(self, program: Program) -> Solution:
         return _solver.solve_rlsad(program)

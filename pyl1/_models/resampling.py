@@ -13,13 +13,45 @@ from .._base.progress import Progress
 from .._base.progress import progress as progress_bar
 
 DEFAULT_RUNS, MOST_RUNS = 1000, 1_000_000
-_ROWS_OF_A_BATCH = 20_000
+# A batch is long enough to be worth sending to a worker, and short enough for the progress to move.
+_ROWS_OF_A_BATCH, _MOST_RUNS_OF_A_BATCH = 20_000, 25
 
-Estimator = Callable[[Rows], Floats | None]
+Refit = Callable[[Rows | None, Floats | None], Floats | None]
+"""Fits those rows (None is all), with their weights times those factors (None is 1). It gives None if it fails."""
+
+
+def _draw_units(random: np.random.Generator, count: int, groups: Rows | None) -> tuple[Rows | None, Floats | None]:
+    drawn = random.integers(count, size=count)
+    if groups is None:
+        return drawn, None
+    return np.repeat(np.arange(len(groups)), np.bincount(drawn, minlength=count)[groups]), None
+
+
+def _draw_weights(random: np.random.Generator, count: int, groups: Rows | None) -> tuple[Rows | None, Floats | None]:
+    """Exponential, so that each has mean and variance 1, as a row's count has in the bootstrap of rows."""
+    factors = random.standard_exponential(count)
+    return None, factors if groups is None else factors[groups]
+
+
+KINDS = {"rows": _draw_units, "weights": _draw_weights}
+
+
+@dataclass(frozen=True, eq=False)
+class Redraw:
+    """How a resample is made. Its units are the groups if there are any, and otherwise the rows."""
+
+    draw: Callable[[np.random.Generator, int, Rows | None], tuple[Rows | None, Floats | None]]
+    rows: int
+    groups: Rows | None = None
+
+    def __call__(self, random: np.random.Generator) -> tuple[Rows | None, Floats | None]:
+        return self.draw(random, self.rows if self.groups is None else int(self.groups.max()) + 1, self.groups)
 
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
+    """The coefficients of many refits, as `Fit.bootstrap` and `CurveFit.bootstrap` give them."""
+
     samples: Floats = field(repr=False)
     """The coefficients, one row for each run that gave them."""
     failed: int
@@ -40,8 +72,8 @@ class Bootstrap:
 
 
 def bootstrap(
-    estimator: Estimator,
-    rows: int,
+    refit: Refit,
+    redraw: Redraw,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
     jobs: int | None = None,
@@ -55,9 +87,9 @@ def bootstrap(
         raise InputError(f"runs is past the limit of {MOST_RUNS:,}")
     if jobs not in (None, -1):
         inputs.whole_number(jobs, "jobs (or -1 for every processor)", 1)
-    size = min(max(_ROWS_OF_A_BATCH // rows, 1), 25)
+    size = min(max(_ROWS_OF_A_BATCH // redraw.rows, 1), _MOST_RUNS_OF_A_BATCH)
     batches = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
-    tasks = (delayed(_run)(estimator, rows, seed, batch) for batch in batches)
+    tasks = (delayed(_run)(refit, redraw, seed, batch) for batch in batches)
     try:
         pool = Parallel(n_jobs=jobs, return_as="generator")
     except ValueError:  # a back end that can only return everything at once
@@ -70,9 +102,11 @@ def bootstrap(
                 tell(len(results), runs)
     samples = [coef for coef in results if coef is not None]
     if len(samples) < max(runs / 2, 2):
-        raise ConvergenceError(f"only {len(samples)} of {runs} resamples could be fitted; the data are too few")
+        raise ConvergenceError(
+            f"only {len(samples)} of {runs} resamples could be fitted; the data are too few, or try kind='weights'"
+        )
     return Bootstrap(np.array(samples), runs - len(samples))
 
 
-def _run(estimator: Estimator, rows: int, seed: int, batch: range) -> list[Floats | None]:
-    return [estimator(np.random.default_rng([seed, run]).integers(rows, size=rows)) for run in batch]
+def _run(refit: Refit, redraw: Redraw, seed: int, batch: range) -> list[Floats | None]:
+    return [refit(*redraw(np.random.default_rng([seed, run]))) for run in batch]

@@ -1,5 +1,7 @@
 """A fitted linear model."""
 
+import math
+import textwrap
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,14 +13,18 @@ from .._base.display import Text, html_table, text_table
 from .._base.inputs import Floats
 from .._base.levels import Level
 from .._base.progress import Progress
+from .._base.text import printable
 from .._data import Design
-from .._solver import Program, Solution
+from .._solver import Program, Solution, with_ones
 from .estimators import Estimator
-from .inference import Inference, Refit, infer, inference_table
-from .resampling import DEFAULT_RUNS, Bootstrap, bootstrap
+from .inference import Inference, Sample, infer, inference_table, resample
+from .resampling import DEFAULT_RUNS, Bootstrap
 
 if TYPE_CHECKING:
     from ..exact import ExactFit
+
+DEFAULT_LEVEL = 0.95
+_WIDTH_OF_A_NOTE = 100
 
 
 class Fit:
@@ -150,32 +156,145 @@ class Fit:
         levels = best.levels and tuple(Level(error, design.as_given(rows)) for error, rows in best.levels)
         return replace(best, dual=tuple(dual), basis=design.as_given(best.basis), levels=levels)
 
-    def bootstrap(
-        self, runs: int = DEFAULT_RUNS, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
-    ) -> Bootstrap:
-        """Refit on rows drawn with replacement. The result is the same for any number of joblib `jobs`."""
-        return bootstrap(self._refit().copy(), self.n, runs, seed, jobs, progress)
+    @cached_property
+    def pseudo_r2(self) -> float:
+        """Koenker and Machado's (1999) measure of fit: the share of a constant's loss that this fit saves.
 
-    def _refit(self) -> Refit:
-        return Refit(self._program(), self._estimator, self._columns)
+        The constant is the best one for the same loss, quantile and weights. It is NaN if y is constant.
+        """
+        program = self._program()
+        constant = self._estimator.solve(replace(program, X=np.empty((self.n, 0)), intercept=True))
+        power = self.norm if self.norm < math.inf else 1  # so that it is the usual R^2 for least squares
+        return 1 - (self.objective / float(constant.objective)) ** power if constant.objective else math.nan
+
+    def bootstrap(
+        self,
+        runs: int = DEFAULT_RUNS,
+        *,
+        seed: int = 0,
+        jobs: int | None = None,
+        progress: Progress | bool = False,
+        kind: str = "rows",
+        groups: Any = None,
+    ) -> Bootstrap:
+        """Fit many resamples of the data.
+
+        Parameters
+        ----------
+        runs : int, default 1000
+        seed : int, default 0
+        jobs : int, optional
+            joblib's workers; -1 is one for each processor. The result is the same for any number.
+        progress : bool or function, default False
+            True shows a bar. A function is told (done, total).
+        kind : {"rows", "weights"}, default "rows"
+            Rows drawn with replacement, or every row with a random weight, which never loses a rare category.
+        groups : sequence or series, optional
+            A label for each row given. Whole groups are then drawn or weighted.
+
+        Returns
+        -------
+        Bootstrap
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> pyl1.fit(data.X, data.y).bootstrap(50, kind="weights").samples.shape
+        (50, 2)
+        """
+        return resample(self._sample(groups), runs=runs, seed=seed, jobs=jobs, progress=progress, kind=kind)
 
     def standard_errors(self, method: str | None = None, **options: Any) -> Floats:
-        """By "iid", "nid" (the default for norm 1), "kernel" or "bootstrap", which takes `bootstrap`'s options."""
-        return self._infer(method, 0.95, options).standard_errors
+        """The coefficients' standard errors. An `InferenceWarning` says if they are not to be believed.
 
-    def conf_int(self, level: float = 0.95, method: str | None = None, **options: Any) -> Floats:
-        """A lower and an upper limit for each coefficient. The methods are those of `standard_errors`."""
-        return self._infer(method, level, options).intervals
+        Parameters
+        ----------
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
+            By default "nid", or "cluster" if there are groups, or "bootstrap" for a norm other than 1. Where the
+            default does not hold and another method does, that is taken, and a warning names it.
+        **options
+            `groups`, a label for each row, for "cluster" and "bootstrap"; and the options of `bootstrap`.
 
-    def summary(self, method: str | None = None, level: float = 0.95, **options: Any) -> Text:
-        """The fit and its inference as a table."""
-        table = inference_table(self.names, self.coef, self._infer(method, level, options))
+        Returns
+        -------
+        ndarray
+            NaN for a dependent column.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> pyl1.fit(data.X, data.y).standard_errors().shape
+        (2,)
+        """
+        found = self._infer(method, DEFAULT_LEVEL, options)
+        found.require_errors()
+        return found.warned().standard_errors
+
+    def covariance(self, method: str | None = None, **options: Any) -> Floats:
+        """The coefficients' covariance matrix. The arguments are those of `standard_errors`."""
+        found = self._infer(method, DEFAULT_LEVEL, options)
+        found.require_errors()
+        return found.warned().covariance()
+
+    def conf_int(self, level: float = DEFAULT_LEVEL, method: str | None = None, **options: Any) -> Floats:
+        """A confidence interval for each coefficient. An `InferenceWarning` says if they are not to be believed.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+        method : str, optional
+            One of those of `standard_errors`, or "rank", which inverts the rank test and gives only intervals.
+        **options
+            As in `standard_errors`. With "rank", `interpolate=False` gives the test's own, wider, limits.
+
+        Returns
+        -------
+        ndarray
+            A lower and an upper limit in each row. Those of "rank" may be infinite.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> pyl1.fit(data.X, data.y).conf_int(0.9, "rank").shape
+        (2, 2)
+        """
+        return self._infer(method, level, options).warned().intervals
+
+    def conf_band(self, X: Any, level: float = DEFAULT_LEVEL, method: str | None = None, **options: Any) -> Floats:
+        """A confidence interval for the fitted quantile at each new row: not for a new y, and not for all at once.
+
+        X is as in `predict`, and the other arguments and the result are as in `conf_int`.
+        """
+        design = with_ones(self._design.encoding.transform(X), self._design.intercept)
+        return self._infer(method, level, options).warned().band(design)
+
+    def table(self, method: str | None = None, level: float = DEFAULT_LEVEL, **options: Any) -> dict[str, Any]:
+        """The figures of `summary` as a dict of columns, which pandas, polars and Arrow take as it is.
+
+        The columns are term, coef, standard_error, t, p_value, lower, upper and method. The arguments are those of
+        `conf_int`.
+        """
+        return self._infer(method, level, options).warned(shows_method=True).columns(self.names)
+
+    def summary(self, method: str | None = None, level: float = DEFAULT_LEVEL, **options: Any) -> Text:
+        """The fit and its inference as text, with any doubts below. The arguments are those of `conf_int`."""
+        found = self._infer(method, level, options).warned(shows_method=True)
         unique = "unique" if self.unique else "not unique"
         heading = f"{self._estimator.title} of {self.n:,} rows: objective {self.objective:.10g}, {unique}"
-        return Text(f"{heading}\n\n{text_table(*table, right=range(1, 7))}")
+        parts = [heading, text_table(*inference_table(self.names, found), right=range(1, 7))]
+        parts += [textwrap.fill(printable(f"Note: {note}."), _WIDTH_OF_A_NOTE) for note in found.notes]
+        return Text("\n\n".join(parts))
+
+    def _sample(self, groups: Any) -> Sample:
+        codes = None if groups is None else self._design.group_codes(groups)
+        return Sample(self._program(), self._estimator, self._solution, self.names, codes)
 
     def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> Inference:
-        return infer(self._refit(), self._solution, method, level, options)
+        others = {name: value for name, value in options.items() if name != "groups"}
+        return infer(self._sample(options.get("groups")), method, level, others)
 
     def __repr__(self) -> str:
         coef = ", ".join(f"{name}={value:.6g}" for name, value in zip(self.names, self.coef, strict=True))

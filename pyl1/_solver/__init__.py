@@ -8,8 +8,11 @@ from .barrodale_roberts import customary_line
 from .canonical import levels_of
 from .dual import balanced_dual
 from .face import Face
+from .l1 import solve_if_bounded
+from .minimax import solve_minimax_within
 from .orthonormal import OrthonormalBasis
-from .program import Program, with_ones
+from .program import Program, Vertex, with_ones
+from .scales import probes_of, unit_of
 from .solution import Solution
 from .solve import NotFiniteError, solve_l1, solve_least_power, solve_minimax, solve_rlsad, solve_sli
 from .subspaces import null_space
@@ -22,6 +25,7 @@ __all__ = [
     "OrthonormalBasis",
     "Program",
     "Solution",
+    "Vertex",
     "balanced_dual",
     "customary_line",
     "has_huge_basis_row",
@@ -29,10 +33,14 @@ __all__ = [
     "is_unique_by_multipliers",
     "levels_of",
     "null_space",
+    "probes_of",
+    "solve_if_bounded",
     "solve_l1",
     "solve_least_power",
     "solve_minimax",
+    "solve_minimax_within",
     "solve_rlsad",
     "solve_sli",
+    "unit_of",
     "with_ones",
 ]

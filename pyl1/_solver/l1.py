@@ -17,7 +17,7 @@ from .compensated import accurate_residuals
 from .highs import solve_by_highs
 from .orthonormal import OrthonormalBasis
 from .preprocessing import is_worth_preprocessing, solve_by_preprocessing
-from .program import Program, Vertex
+from .program import Program, Status, Vertex
 from .rationals import solve_in_rationals
 from .scales import small_size, unit_of
 
@@ -41,6 +41,24 @@ def solve_well_conditioned(program: Program) -> Vertex | None:
         return solve_directly(program)
     warn_once_of_substitute("HiGHS")
     return solve_by_highs(program)
+
+
+def solve_if_bounded(program: Program) -> Vertex | None:
+    """For a well-conditioned program with a linear term. None if the objective falls without end."""
+    if (module := native.library()) is None:
+        vertex = solve_well_conditioned(program)
+    else:
+        vertex = (solve_by_preprocessing if is_worth_preprocessing(program) else native.solve_whole)(module, program)
+        if vertex.status == Status.UNBOUNDED:
+            return None
+    if vertex is not None and not vertex.status:
+        return vertex
+    from ..exact._internal import UnboundedError  # FLINT is slow to import
+
+    try:
+        return solve_in_rationals(program)[0]
+    except UnboundedError:
+        return None
 
 
 def solve_carefully(program: Program, near: Vertex | None) -> tuple[Vertex, Sequence[int]]:

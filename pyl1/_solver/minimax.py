@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.inputs import Floats, Rows
 from .compensated import accurate_residuals
-from .l1 import solve_well_conditioned
+from .l1 import solve_if_bounded, solve_well_conditioned
 from .orthonormal import OrthonormalBasis
 from .program import EPS, Program, Vertex
 from .rationals import solve_in_rationals
@@ -162,3 +162,29 @@ class Minimax:
 def solve_minimax(program: Program) -> Solution:
     minimax = Minimax(program)
     return minimax.solution(minimax.reference.step)
+
+
+def solve_minimax_within(
+    A: Floats, y: Floats, limits: Floats, least: Floats, greatest: Floats, cost_of_moving: float
+) -> Floats:
+    """The b with the least max|y - A b| + cost_of_moving sum|b|, subject to least <= limits b <= greatest.
+
+    The rows of `limits` have length 1 and include the identity, and b = 0 must meet them.
+    """
+    # A row counts only if some b within the limits could make it the largest.
+    reach = np.abs(A) @ np.maximum(-least, greatest)[: A.shape[1]]
+    floor = max((np.abs(y) - reach).max(), 0.0)
+    above, below = (np.flatnonzero(sign * y + reach >= floor) for sign in (1, -1))
+    rows, signs = np.append(above, below), np.repeat([1.0, -1.0], [len(above), len(below)])
+    band = band_program(A[rows], y[rows], signs)
+    # With t counted from the floor, and b in units of the limits, no number here is far from 1.
+    unit = unit_of(greatest - least)
+    axes = np.eye(A.shape[1])
+    design = np.vstack([band.X, np.pad(np.vstack([limits, -limits, axes, -axes]), ((0, 0), (0, 1)))])
+    heights = np.concatenate([band.y - floor, least, -greatest, np.zeros(2 * len(axes))]) / unit
+    # A unit beyond a limit must cost more than it could save of t.
+    price = len(limits) * np.abs(A).sum(axis=1).max() + 1
+    weights = np.repeat([1.0, price, cost_of_moving / 2], [len(rows), 2 * len(limits), 2 * len(axes)])
+    vertex = solve_if_bounded(replace(band, X=design, y=heights, weights=weights))
+    assert vertex is not None, "t is bounded by the rows, and b by the limits"
+    return vertex.coef[:-1] * unit

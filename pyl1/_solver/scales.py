@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._base.inputs import Floats
+from .._base.inputs import Cells, Floats
 
 # A quantile of this many values is good to a few percent in rank, which is ample for a scale.
 _PROBES = 1000
 
 
-def probes_of(values: Floats, count: int = _PROBES) -> Floats:
+def probes_of(values: Cells, count: int = _PROBES) -> Cells:
     """At most so many, evenly spaced."""
     return values[:: len(values) // count + 1]
 

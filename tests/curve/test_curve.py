@@ -1,5 +1,6 @@
 import math
 
+import nist
 import numpy as np
 import pytest
 from support import shared
@@ -109,6 +110,10 @@ def test_the_bootstrap(method):
     [
         ({"method": "l3"}, "method"),
         ({"model": 3}, "function"),
+        ({"tau": 1}, "tau must"),
+        ({"tau": 0.3, "method": "l2"}, "tau goes with"),
+        ({"weights": X, "method": "sli"}, "no weights"),
+        ({"weights": -X}, "negative"),
         ({"model": lambda x, a, b: x[:3]}, "shape"),
         ({"jacobian": lambda x, a, b: x}, "shape"),
         ({"bounds": (2, 3)}, "start"),
@@ -120,3 +125,107 @@ def test_the_bootstrap(method):
 def test_bad_input(options, cause):
     with pytest.raises(ValueError, match=cause):
         fit_curve(**{"model": decay, "x": X, "y": X, "start": [1, 1]} | options)
+
+
+def logistic(x, top, centre, width):
+    return top / (1 + np.exp((centre - x) / width))
+
+
+def peak(x, height, centre, width):
+    return height * np.exp(-0.5 * ((x - centre) / width) ** 2)
+
+
+def line(x, a, b):
+    return a + b * x
+
+
+@pytest.mark.parametrize("tau", [0.1, 0.5, 0.8])
+def test_a_quantile_with_weights_is_that_of_the_linear_fit(tau):
+    y, weights = np.sin(7 * X) + X, np.arange(21) % 4
+    best = exact.l1(X, y, weights=weights, tau=tau)
+    fit = fit_curve(lambda x, a, b: np.sinh(a) + b**3 * x, X, y, [0, 2], tau=tau, weights=weights)
+    assert (fit.objective, fit.tau) == (pytest.approx(float(best.objective), rel=1e-9), tau)
+    assert fit.residuals == pytest.approx(y - fit.predict(X))
+
+
+@pytest.mark.parametrize(("method", "norm"), [("l2", 2), ("minimax", math.inf)])
+def test_weights_mean_what_they_do_in_the_linear_fit(method, norm):
+    y, weights = np.sin(7 * X) + X, np.arange(21) % 4
+    fit, linear = (
+        fit_curve(line, X, y, [0, 0], method=method, weights=weights),
+        pyl1.fit(X, y, norm=norm, weights=weights),
+    )
+    assert [*fit.coef, fit.objective] == pytest.approx([*linear.coef, linear.objective ** (2 if norm == 2 else 1)])
+    assert fit.bootstrap(5, kind="weights", groups=np.arange(21) // 3).samples.std(axis=0).min() > 0
+
+
+@pytest.mark.parametrize("method", ["l2", "l1", "minimax"])
+@pytest.mark.parametrize(
+    ("x_origin", "x_unit", "y_origin", "y_unit"),
+    [(1.7e9, 1, 0, 1), (0, 1e-9, 0, 1e12), (-2000, 1e6, 1e6, 1), (0, 1, -1, 1e-6)],
+)
+def test_origins_and_units_change_nothing(method, x_origin, x_unit, y_origin, y_unit):
+    x = np.arange(0, 600, 10.0)
+    y, start = peak(x, 10, 300, 50) + 0.3 * np.sin(x), np.array([0, 9, 290, 60])
+
+    def model(x, base, *coef):
+        return base + peak(x, *coef)
+
+    origins, units = np.array([y_origin, 0, x_origin, 0]), np.array([y_unit, y_unit, x_unit, x_unit])
+    plain = fit_curve(model, x, y, start, method=method)
+    moved = fit_curve(model, x_origin + x * x_unit, y_origin + y * y_unit, origins + start * units, method=method)
+    assert (moved.coef - origins) / units == pytest.approx(plain.coef, abs=1e-4)
+
+
+@pytest.mark.parametrize(("method", "norm"), [("l2", 2), ("l1", 1), ("minimax", math.inf)])
+def test_a_line_on_timestamps(method, norm):
+    x, y = 1.7e9 + 30 * X * 5, np.sin(7 * X) + X
+    assert fit_curve(line, x, y, [0, 0], method=method).fitted == pytest.approx(
+        pyl1.fit(x, y, norm=norm).fitted, abs=1e-5
+    )
+
+
+@pytest.mark.parametrize(("method", "norm"), [("l2", 2), ("l1", 1), ("minimax", math.inf)])
+def test_a_start_on_its_bounds(method, norm):
+    y = 1e6 * (3 + 2 * X + np.sin(7 * X))
+    fit = fit_curve(line, X, y, [0, 0], method=method, bounds=(0, np.inf))
+    assert fit.coef == pytest.approx(pyl1.fit(X, y, norm=norm).coef, rel=1e-7)
+
+
+def test_a_logistic_curve_does_not_run_away():
+    years = np.arange(1990.0, 2021)
+    y = logistic(years, 50, 2005, 3).round(1)
+    assert fit_curve(logistic, years, y, [1, 2000, 10]).objective == pytest.approx(0.87466, abs=1e-5)
+    for method in METHODS:
+        with pytest.raises(pyl1.ConvergenceError):
+            fit_curve(logistic, years, np.full(31, 18.0) + (years % 2), [37, 9e11, -1e12], method=method)
+
+
+@pytest.mark.parametrize("method", ["l2", "l1", "minimax"])
+def test_an_optimum_that_is_a_limit_is_not_reported(method):
+    """a + b exp(c x) comes ever closer to a line as c falls to 0 and b grows."""
+    y = 1 + 2 * X + 0.1 * (-1) ** np.arange(21) - 0.05 * X**2
+    with pytest.raises(pyl1.ConvergenceError):
+        fit_curve(
+            lambda x, a, b, c: a + b * np.exp(np.exp(c) * x),
+            X,
+            y,
+            [0, 1, -1],
+            method=method,
+            bounds=([-np.inf, 0, -np.inf], np.inf),
+        )
+
+
+QUICK = ["BoxBOD", "Misra1d"]
+
+
+@pytest.mark.parametrize(
+    "name", [name if name in QUICK else pytest.param(name, marks=pytest.mark.exhaustive) for name in nist.MODELS]
+)
+def test_nist_from_both_starts(name, fortran):
+    x, y, starts, certified = nist.load(name)
+    for method in ("l2", "l1", "minimax"):
+        first, second = (fit_curve(nist.MODELS[name], x, y, start, method=method).objective for start in starts)
+        expected = certified if method == "l2" else first
+        # Lanczos1's residuals are a thousand roundings of y, so its objectives have only three digits.
+        assert [first, second] == pytest.approx([expected] * 2, rel=1e-2 if name == "Lanczos1" else 1e-7, abs=0), method

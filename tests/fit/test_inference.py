@@ -9,7 +9,7 @@ from support import program, require
 
 import pyl1
 
-pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning", "ignore::pyl1.InferenceWarning")
 ENGEL = engel.load().data
 TAUS = [0.1, 0.25, 0.37, 0.5, 0.62, 0.75, 0.93]
 
@@ -19,6 +19,7 @@ for (file in commandArgs(TRUE)) for (tau in c(%s)) {
   d <- read.table(file)
   fit <- rq(d[, 1] ~ as.matrix(d[, -(1:2)]), tau = tau, weights = d[, 2])
   for (se in c("iid", "nid", "ker")) cat(sprintf("%%.12g", summary(fit, se = se)$coefficients[, 2]), "\\n")
+  cat(sprintf("%%.12g", t(summary(fit, se = "rank", alpha = 0.1)$coefficients[, 2:3])), "\\n")
 }
 """
 
@@ -61,6 +62,22 @@ def test_against_r_at_many_quantiles(tmp_path):
             for method in ("iid", "nid", "kernel"):
                 expected = list(map(float, next(lines).split()))
                 assert fit.standard_errors(method) == pytest.approx(expected, rel=1e-6), (len(table), fit.tau, method)
+            expected = np.array(next(lines).split(), dtype=float).reshape(-1, 2)
+            expected[np.abs(expected) > 1e300] *= np.inf
+            found = fit.conf_int(0.9, "rank")
+            if len(found) == 2 and (table[:, 1] == 1).all() and (len(table) * fit.tau).is_integer():
+                # With the slope held, every intercept between two rows is optimal, and R interpolates from either.
+                widest = fit.conf_int(0.9, "rank", interpolate=False)[1]
+                assert (
+                    widest[0]
+                    <= found[1, 0]
+                    <= expected[1, 0] + 1e-9
+                    < expected[1, 1] - 1e-9
+                    <= found[1, 1]
+                    <= widest[1]
+                )
+                found, expected = found[:1], expected[:1]
+            assert found == pytest.approx(expected, rel=1e-6), (len(table), fit.tau)
 
 
 @pytest.mark.parametrize(("method", "runs"), [("iid", 400), ("nid", 400), ("kernel", 400), ("bootstrap", 100)])
@@ -109,7 +126,16 @@ def test_a_summary_with_a_dependent_column():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda fit: fit.standard_errors("rank"), "method"),
+        (lambda fit: fit.standard_errors("rank"), "intervals but no standard errors"),
+        (lambda fit: fit.standard_errors("wild"), "method must be"),
+        (lambda fit: fit.standard_errors("cluster"), "needs groups"),
+        (lambda fit: fit.standard_errors("nid", groups=np.arange(235)), "use 'cluster'"),
+        (lambda fit: fit.standard_errors(groups=[1] * 235), "only one label"),
+        (lambda fit: fit.standard_errors(groups=[1, 2]), "lengths differ"),
+        (lambda fit: fit.standard_errors(groups=[None, *range(234)]), "row 0: the label is missing"),
+        (lambda fit: fit.standard_errors(groups=ENGEL["income"].sort_values()), "indexes"),
+        (lambda fit: fit.bootstrap(kind="wild"), "kind must be"),
+        (lambda _: pyl1.sli([1, 2, 3, 4], [1, 3, 2, 5]).bootstrap(kind="weights"), "takes no weights"),
         (lambda fit: fit.conf_int(95), "level"),
         (lambda fit: fit.standard_errors("nid", runs=5), "bootstrap"),
         (lambda fit: fit.bootstrap(1), "runs"),

@@ -4,6 +4,7 @@ import contextlib
 import copy
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ def read_formula_design(text: Any, data: Any, weights: Any, intercept: Any, miss
     others = list(range(len(names)))
     if isinstance(weights, str):
         weights = parts[others.pop(place_of(weights, names, "the data"))]
-    frames.require_aligned(data=data, weights=weights)
+    index = frames.require_aligned(data=data, weights=weights)
     formula = parse_formula(text, names, others, inputs.true_or_false(intercept, "intercept"))
     places = dict.fromkeys(v.place for v in (*formula.response_variables, *formula.predictor_variables))
     columns = {place: frames.read_column(parts[place], names[place]) for place in places}
@@ -42,7 +43,8 @@ def read_formula_design(text: Any, data: Any, weights: Any, intercept: Any, miss
     inputs.require_same_length(**lengths, **({} if weights is None else {"weights": weights}))
     if not len(next(iter(columns.values()))):
         raise InputError("data is empty")
-    return design_of_formula(formula, columns, weights, RowCheck(missing), _own_copy(context or {}))
+    design = design_of_formula(formula, columns, weights, RowCheck(missing), _own_copy(context or {}))
+    return replace(design, index=index)
 
 
 def _own_copy(context: Mapping[str, Any]) -> dict[str, Any]:

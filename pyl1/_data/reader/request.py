@@ -28,6 +28,7 @@ class Request:
     y: str | None = None
     x: str | None = None
     weights: str | None = None
+    groups: str | None = None
     formula: str | None = None
     intercept: bool = True
     """For a formula."""

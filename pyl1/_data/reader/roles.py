@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,12 +37,14 @@ class Roles:
     weights: int | None
     formula: Formula | None = None
     labels: set[int] = field(default_factory=set)
-    """Those that a formula uses only in C(), whose cells are labels even if they are not numbers."""
+    """Those that are only groups, or only in a formula's C(), whose cells are labels even if they are not numbers."""
     notes: list[str] = field(default_factory=list)
+    groups: int | None = None
 
     @property
     def used(self) -> list[int]:
-        return list(dict.fromkeys([*self.predictors, self.response, *([] if self.weights is None else [self.weights])]))
+        extras = (column for column in (self.weights, self.groups) if column is not None)
+        return list(dict.fromkeys([*self.predictors, self.response, *extras]))
 
 
 def possible_row_numbers(schema: Schema) -> list[int]:
@@ -70,9 +72,17 @@ def counts_rows(values: Floats, name: str) -> bool:
 
 def choose_roles(schema: Schema, request: Request, counters: Collection[int]) -> Roles:
     """`counters` are the columns that count the rows."""
-    weights = None if request.weights is None else _find(schema, request.weights)
-    if request.formula is not None:
-        return _roles_in_formula(schema, request, weights, counters)
+    weights, groups = (None if name is None else _find(schema, name) for name in (request.weights, request.groups))
+    # The groups' labels are no predictor unless they are named as one, and nothing is left out by passing them over.
+    others = replace(schema, kinds=[Kind.EMPTY if j == groups else kind for j, kind in enumerate(schema.kinds)])
+    choose = _plain_roles if request.formula is None else _roles_in_formula
+    roles = choose(others, request, weights, counters)
+    if groups is not None and groups not in roles.used:
+        roles.labels.add(groups)
+    return replace(roles, groups=groups)
+
+
+def _plain_roles(schema: Schema, request: Request, weights: int | None, counters: Collection[int]) -> Roles:
     notes: list[str] = []
     x = None if request.x is None else [_find(schema, name) for name in _names_in_option(schema, request.x)]
     y = None if request.y is None else _find(schema, request.y)

@@ -67,6 +67,10 @@ class Table:
         return None if self.roles.weights is None else self.columns[self.roles.weights]
 
     @property
+    def groups(self) -> Column | None:
+        return None if self.roles.groups is None else self.columns[self.roles.groups]
+
+    @property
     def formula(self) -> Formula | None:
         return self.roles.formula
 
@@ -172,7 +176,8 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     used |= {j for j in suspects if without.response < j < with_counters.response}
     must_be_numbers = {with_counters.response, without.response, without.weights}
     is_text = {j for j in used if schema.kinds[j] in (Kind.TEXT, Kind.DATE) and j not in must_be_numbers}
-    # In C(), a column such as 1, 2, 3+ is labels.
+    # In C(), a column such as 1, 2, 3+ is labels. Groups always are, so that no long id is rounded.
+    is_text |= without.labels & {without.groups}
     is_text |= {j for j in without.labels if not all(is_number(row.cells[j]) for row in grid.sample if row.cells[j:])}
     return gather(grid, used - is_text, is_text, request, notes, progress)
 
@@ -204,7 +209,7 @@ def _finished(
     """In those rows, with its dates read."""
     column: Any = gathered.columns[place]
     column = column if len(rows) == len(column) else column.take(rows)
-    if not isinstance(column, Categories):
+    if not isinstance(column, Categories) or (place == roles.groups and place in roles.labels):
         return column
     if schema.kinds[place] is Kind.DATE and place not in roles.labels:
         dates: Dates = read_dates(

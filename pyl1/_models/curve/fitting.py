@@ -12,43 +12,58 @@ from ..._base.errors import ConvergenceError, InputError
 from ..._base.inputs import Floats, Rows
 from ..._base.levels import Level
 from ..._base.progress import Progress
-from ..._data import Encoding, is_frame, read_complete_design
-from ..resampling import DEFAULT_RUNS, Bootstrap, bootstrap
+from ..._data import Design, is_frame, read_complete_design
+from ..resampling import DEFAULT_RUNS, KINDS, Bootstrap, Redraw, bootstrap
 from .criteria import CRITERIA, Criterion
 from .model import Model, shown
 
 
 @dataclass(frozen=True, eq=False)
 class CurveFit:
-    """A local optimum: another start may lead to a better one."""
+    """What `pyl1.fit_curve` returns. It is a local optimum: another start may lead to a better one."""
 
     method: str
     coef: Floats
     objective: float
-    """The sum of squares for "l2", of absolute residuals for "l1" and "rlsad", and otherwise the largest."""
+    """The weighted sum of squares for "l2", the loss of `pyl1.fit` for "l1" and "rlsad", and otherwise the largest."""
     fitted: Floats = field(repr=False)
     residuals: Floats = field(repr=False)
+    """Unweighted, for every row given."""
     iterations: int
     levels: tuple[Level, ...] | None = field(repr=False)
     """For SLI, each level's error and rows, from the largest."""
     _model: Model = field(repr=False)
     optimum: str = "local"
-    _encoding: Encoding = field(repr=False, kw_only=True)
+    tau: float = field(default=0.5, repr=False)
+    _design: Design = field(repr=False, kw_only=True)
 
     def predict(self, x: Any) -> Floats:
         """The curve at new rows, whose columns are matched as in `Fit.predict`."""
-        table = self._encoding.transform(x, "x")
+        table = self._design.encoding.transform(x, "x")
         return self._model.values(self.coef, table[:, 0] if self._model.x.ndim == 1 else table).copy()
 
     def bootstrap(
-        self, runs: int = DEFAULT_RUNS, *, seed: int = 0, jobs: int | None = None, progress: Progress | bool = False
+        self,
+        runs: int = DEFAULT_RUNS,
+        *,
+        seed: int = 0,
+        jobs: int | None = None,
+        progress: Progress | bool = False,
+        kind: str = "rows",
+        groups: Any = None,
     ) -> Bootstrap:
-        """Refit on rows drawn with replacement, each time starting from this fit."""
-        return bootstrap(self._refit, len(self.residuals), runs, seed, jobs, progress)
+        """Fit many resamples, each from this fit. The arguments are those of `Fit.bootstrap`."""
+        inputs.require_choice(kind, "kind", tuple(KINDS))
+        redraw = Redraw(KINDS[kind], len(self._model.y), None if groups is None else self._design.group_codes(groups))
+        return bootstrap(self._refit, redraw, runs, seed, jobs, progress)
 
-    def _refit(self, rows: Rows) -> Floats | None:
+    def _refit(self, rows: Rows | None, factors: Floats | None) -> Floats | None:
+        criterion = CRITERIA[self.method](self.tau)
+        if factors is not None and not criterion.takes_weights:
+            raise InputError(f"method {self.method!r} takes no weights, so resample its rows")
+        model = self._model.take(rows, 1.0 if factors is None else factors**criterion.power_of_weights)
         try:
-            return _solve(CRITERIA[self.method], self._model.take(rows), self.coef)[0]
+            return _solve(criterion, model, self.coef, is_near=True)[0]
         except ConvergenceError:
             return None
 
@@ -62,31 +77,82 @@ def fit_curve(
     method: str = "l1",
     jacobian: Callable[..., Any] | None = None,
     bounds: tuple[Any, Any] | None = None,
+    tau: float = 0.5,
+    weights: Any = None,
 ) -> CurveFit:
-    """A local optimum of model(x, *coef), by "l1", "l2", "minimax", "sli" or "rlsad". x has one entry or row a y.
+    """Fit a model that is not linear in its coefficients. The optimum is local.
 
-    `jacobian(x, *coef)` gives a row for each y and a column for each coefficient. `bounds` is (lower, upper), each
-    one number or one a coefficient. It raises ConvergenceError if it finds no point that it can show to be level.
+    Parameters
+    ----------
+    model : function
+        model(x, *coef) gives a value for each row of x.
+    x : array, list, data frame or series
+        One entry or row for each y. A frame's columns are read as `fit` reads them.
+    y : array, list or series
+    start : sequence of floats
+        The coefficients to search from.
+    method : {"l1", "l2", "minimax", "sli", "rlsad"}, default "l1"
+    jacobian : function, optional
+        jacobian(x, *coef) gives a row for each y and a column for each coefficient. By default, differences are used.
+    bounds : (lower, upper), optional
+        Each is one number, or one for each coefficient. The model is never called outside them.
+    tau : float, default 0.5
+        The quantile, with method "l1".
+    weights : array, list or series, optional
+        As in `fit`: each multiplies its row's term of the loss. They go with "l1", "l2" and "minimax".
+
+    Returns
+    -------
+    CurveFit
+
+    Raises
+    ------
+    ConvergenceError
+        If it finds no point at which the objective is level, or the coefficients run away.
+
+    Examples
+    --------
+    >>> fit_curve(lambda x, a, b: a * b**x, [0, 1, 2, 3, 4], [3, 6, 12, 24, 10], [1, 1.5], weights=[9, 9, 9, 9, 1]).coef
+    array([3., 2.])
     """
-    inputs.require_choice(method, "method", tuple(CRITERIA))
+    criterion = _read_criterion(method, tau, weights is not None)
     if not callable(model) or not (jacobian is None or callable(jacobian)):
         raise InputError("the model and the jacobian must be functions of (x, *coef)")
     if x is None:
         raise InputError("x must be a sequence of numbers, not None")
-    design, start = read_complete_design(x, y), inputs.finite_floats(start, "start", 1).copy()
+    design, start = read_complete_design(x, y, weights), inputs.finite_floats(start, "start", 1).copy()
     is_table = design.X.shape[1] != 1 or is_frame(x) or np.ndim(x) > 1
-    x, y = np.ascontiguousarray(design.X if is_table else design.X[:, 0]), design.y
+    x = np.ascontiguousarray(design.X if is_table else design.X[:, 0])
     x.flags.writeable = False
-    if len(y) < len(start):
-        raise InputError(f"too few rows: {len(start)} coefficients need at least {len(start)}, not {len(y)}")
-    problem = Model(model, jacobian, x, y, *_read_bounds(bounds, start), np.where(start == 0, 1.0, np.abs(start)))
-    if not (finite := np.isfinite(problem.values(start))).all():
-        raise InputError(f"the model returns NaN or infinity at row {np.argmin(finite)} for the start {shown(start)}")
-    criterion = CRITERIA[method]
-    coef, iterations = _solve(criterion, problem, start)
-    fitted = problem.values(coef).copy()
-    objective, levels = criterion.objective(y - fitted), criterion.levels(problem, coef)
-    return CurveFit(method, coef, objective, fitted, y - fitted, iterations, levels, problem, _encoding=design.encoding)
+    factors = 1.0 if design.weights is None else design.weights**criterion.power_of_weights
+    typical = np.where(start == 0, 1.0, np.abs(start))
+    whole = Model(model, jacobian, x, design.y, *_read_bounds(bounds, start), typical, factors)
+    used = whole if design.rows is None else whole.take(design.rows)
+    if len(used.y) < len(start):
+        raise InputError(f"too few rows: {len(start)} coefficients need at least {len(start)}, not {len(used.y)}")
+    if not (finite := np.isfinite(used.values(start))).all():
+        row = design.rows_in_use()[np.argmin(finite)]
+        raise InputError(f"the model returns NaN or infinity at row {row} for the start {shown(start)}")
+
+    coef, iterations = _solve(criterion, used, start)
+    with np.errstate(all="ignore"):
+        fitted, levels = whole.values(coef).copy(), criterion.levels(used, coef)
+    objective, residuals = criterion.objective(used.residuals(coef)), design.y - fitted
+    return CurveFit(
+        method, coef, objective, fitted, residuals, iterations, levels, used, tau=criterion.tau, _design=design
+    )
+
+
+def _read_criterion(method: Any, tau: Any, has_weights: bool) -> Criterion:
+    inputs.require_choice(method, "method", tuple(CRITERIA))
+    kind, quantile = CRITERIA[method], inputs.real_number(tau, "tau")
+    if not 0 < quantile < 1:
+        raise InputError(f"tau must lie strictly between 0 and 1, not {tau}")
+    if quantile != 0.5 and not kind.takes_tau:
+        raise InputError("tau goes with method 'l1' only")
+    if has_weights and not kind.takes_weights:
+        raise InputError(f"method {method!r} takes no weights")
+    return kind(quantile)
 
 
 def _read_bounds(bounds: Any, start: Floats) -> tuple[Floats, Floats]:
@@ -100,7 +166,7 @@ def _read_bounds(bounds: Any, start: Floats) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def _solve(criterion: Criterion, model: Model, start: Floats) -> tuple[Floats, int]:
+def _solve(criterion: Criterion, model: Model, start: Floats, is_near: bool = False) -> tuple[Floats, int]:
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")  # SLSQP clips them itself
-        return criterion.solve(model, start)
+        return criterion.solve(model, start, is_near)

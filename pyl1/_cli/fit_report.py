@@ -1,0 +1,135 @@
+"""What `pyl1 fit` prints."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.inputs import Rows
+from .._base.numerals import digits
+from .._models import Fit, Inference, crossings, inference_table
+from ..exact import ExactFit
+from .files import Data
+from .output import counted, print_json, print_table, say, some
+
+# A residual within 16 roundings of the terms that make it up counts as zero.
+_ON_THE_FIT = 2.0**-48
+
+
+@dataclass(frozen=True)
+class Result:
+    data: Data
+    fit: Fit
+    best: ExactFit | None
+    inference: Inference | None
+
+    @cached_property
+    def report(self) -> dict[str, Any]:
+        """Its fields in the JSON."""
+        fit, data, inference = self.fit, self.data, self.inference
+        answer: Any = self.best or fit
+        report = {
+            "method": fit._estimator.name,
+            "norm": fit.norm,
+            "tau": fit.tau,
+            "n": fit.n,
+            "names": fit.names,
+            "coef": answer.coef,
+            "objective": answer.objective,
+            "unique": answer.unique,
+            "rank": answer.rank,
+            "iterations": fit.iterations,
+            "basis": data.file_rows(answer.basis),
+            "proved": self.best is not None,
+        }
+        if fit.norm == 1:
+            report |= {"rows_on_fit": data.file_rows(self._rows_on_fit()), "pseudo_r2": fit.pseudo_r2}
+        if answer.levels:
+            report["levels"] = [{"error": error, "rows": data.file_rows(rows)} for error, rows in answer.levels]
+        if inference:
+            report |= {"se_method": inference.method, "standard_errors": inference.standard_errors}
+            report |= {"level": inference.level, "conf_int": inference.intervals, "p_values": inference.p_values}
+            report["inference_notes"] = inference.notes
+        return report
+
+    def _rows_on_fit(self) -> Rows:
+        design, fit = self.data.design, self.fit
+        if self.best is None:
+            terms = np.abs(design.y) + np.abs(design.X) @ np.abs(fit.coef[int(design.intercept) :])
+            return np.flatnonzero(np.abs(fit.residuals) <= _ON_THE_FIT * terms)
+        rows = design.complete_rows()
+        X, y, _ = design.fractions(rows)
+        return rows[y == design.predict(X, np.array(self.best.coef, dtype=object))]
+
+    def shown(self, value: Any) -> str:
+        if self.best is None:
+            return f"{value:.10g}"
+        return str(value) + (f" = {digits(value)}" if value.denominator > 1 else "")
+
+
+def print_results(data: Data, results: list[Result], as_json: bool) -> None:
+    crossed = [(low, high, data.file_rows(rows)) for low, high, rows in crossings([result.fit for result in results])]
+    if as_json:
+        reports = [result.report for result in results]
+        listed = [{"taus": [low, high], "rows": rows} for low, high, rows in crossed]
+        fits = reports[0] if len(reports) == 1 else {"fits": reports, "crossings": listed}
+        print_json({"format": "pyl1-fit", "version": 1} | fits | data.report())
+        return
+    title = results[0].fit._estimator.title if len(results) == 1 else "Quantile fits"
+    say(f"{data.name}: {title} of {data.table.y_name}, {results[0].fit.n:,} rows\n")
+    if len(results) == 1:
+        _print_one(results[0])
+    else:
+        _print_side_by_side(results)
+    for low, high, rows in crossed:
+        where = f"{counted(len(rows), 'row')}: {some(rows, 8)}"
+        say(f"crossing   the quantiles {low:g} and {high:g} cross within the data, in {where}")
+    if results[0].best:
+        say("proof      dual certificate checked in exact arithmetic")
+    say(f"columns    {data.columns_used()}")
+
+
+def _print_one(result: Result) -> None:
+    fit, report, shown = result.fit, result.report, result.shown
+    if result.best:
+        rows = [[name, value, digits(value)] for name, value in zip(fit.names, report["coef"], strict=True)]
+        print_table(["term", "coefficient", "as a decimal"], rows, right=(1, 2))
+    elif not result.inference:
+        print_table(["term", "coefficient"], list(zip(fit.names, map(shown, fit.coef), strict=True)), right=(1,))
+    if result.inference:
+        if result.best:
+            say()
+        print_table(*inference_table(fit.names, result.inference), right=range(1, 7))
+    say(f"\nobjective  {shown(report['objective'])}")
+    if "rows_on_fit" in report:
+        say(f"through    rows {some(report['rows_on_fit'])}")
+    for number, level in enumerate(report.get("levels", ()), 1):
+        say(f"level {number:<4} {shown(level['error'])} at rows {some(level['rows'])}")
+    if fit._estimator.has_extreme_basis:
+        say(f"reached at rows {some(report['basis'])}")
+    others = "`pyl1 solutions` lists the optima" if report["rank"] == len(fit.coef) else "the columns are dependent"
+    say(f"unique     {'yes' if report['unique'] else f'no; {others}'}")
+    if result.inference and "pseudo_r2" in report:
+        say(f"pseudo R2  {report['pseudo_r2']:.4f}")
+
+
+def _print_side_by_side(results: list[Result]) -> None:
+    """A column for each tau."""
+    found = [result.inference for result in results if result.inference]
+    rows = []
+    for place, name in enumerate(results[0].fit.names):
+        rows.append([name, *(result.shown(result.report["coef"][place]) for result in results)])
+        if any(one.has_errors for one in found):
+            rows.append(["  error", *(f"{one.standard_errors[place]:.6g}" for one in found)])
+        if found:
+            for side, label in enumerate((f"  {100 * found[0].level:g}% from", "  to")):
+                rows.append([label, *(f"{one.intervals[place, side]:.6g}" for one in found)])
+    rows.append([""] * (len(results) + 1))
+    rows.append(["objective", *(result.shown(result.report["objective"]) for result in results)])
+    rows.append(["pseudo R2", *(f"{result.report['pseudo_r2']:.4f}" for result in results)])
+    rows.append(["unique", *("yes" if result.report["unique"] else "no" for result in results)])
+    rows += [["errors by", *(one.method for one in found)]] * bool(found)
+    header = ["term", *(f"tau = {result.fit.tau:g}" for result in results)]
+    print_table(header, rows, right=range(1, len(header)))
+    say()

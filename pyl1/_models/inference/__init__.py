@@ -1,0 +1,11 @@
+"""Standard errors and confidence intervals, with a warning wherever they cannot be believed.
+
+A `Sample` is the fit's rows in an order of their own. A method (`methods.py`) makes an `Estimate` of it, and says what
+doubts (`doubts.py`) it has. `choice.py` picks the method, and turns the doubts into warnings.
+"""
+
+from .choice import METHODS, infer, resample
+from .results import Inference, inference_table
+from .sample import Sample
+
+__all__ = ["METHODS", "Inference", "Sample", "infer", "inference_table", "resample"]

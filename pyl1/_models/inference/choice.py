@@ -1,0 +1,125 @@
+"""Picks the method, and puts its doubts into words."""
+
+import dataclasses
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ..._base import inputs
+from ..._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level
+from ..resampling import Bootstrap
+from .doubts import dependent_rows
+from .estimates import Estimate, Resampled
+from .methods import Cluster, Iid, Kernel, Method, Nid, NoEstimateError, Rank, Resampling
+from .results import Inference
+from .sample import Sample, lengths_of
+
+_METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (Iid, Nid, Kernel, Cluster, Rank, Resampling)}
+METHODS = tuple(_METHODS)
+# Past this many cells a thousand refits take over ten seconds, so the kernel is tried before them.
+_MOST_CELLS_RESAMPLED_FIRST = 200_000
+
+
+def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any]) -> Inference:
+    level = inputs.confidence_level(level)
+    if sample.n <= sample.rank:
+        raise InputError(f"{sample.n} rows leave no degrees of freedom for the errors of {sample.rank} coefficients")
+    if name is None:
+        return _by_default(sample, level, options)
+    inputs.require_choice(name, "method", METHODS)
+    method = _with_options(_METHODS[name], options)
+    _require_suited(method, sample)
+    try:
+        return _result(sample, method, method.estimate(sample), level)
+    except NoEstimateError as error:
+        raise InputError(f"{error}; {_advice(sample, method)}") from None
+
+
+def resample(sample: Sample, **options: Any) -> Bootstrap:
+    """`Fit.bootstrap`. Its samples serve other ends than intervals too, so only a quantile fit's doubts are given."""
+    method = Resampling(**options)
+    found = method.resample(sample)
+    if sample.estimator.norm == 1 and sample.n > sample.rank:
+        for doubt in _result(sample, method, Resampled(found.samples, 1), 0.95).doubts:
+            warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
+    return found
+
+
+def _option_names(kind: type[Method]) -> set[str]:
+    return {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+
+
+def _with_options(kind: type[Method], options: dict[str, Any]) -> Method:
+    for option in set(options) - _option_names(kind):
+        owner = next((name for name, other in _METHODS.items() if option in _option_names(other)), None)
+        raise InputError(f"{option} goes with method {owner!r}" if owner else f"there is no option {option!r}")
+    return kind(**options)
+
+
+def _require_suited(method: Method, sample: Sample) -> None:
+    if sample.estimator.norm != 1 and not method.is_for_any_norm:
+        raise InputError(f"method {method.name!r} goes with norm 1; use 'bootstrap' for this fit")
+    if sample.group_count and not method.takes_groups:
+        raise InputError(
+            f"method {method.name!r} takes the rows to be independent; with groups use 'cluster' or 'bootstrap'"
+        )
+    if method.needs_groups and not sample.group_count:
+        raise InputError(f"method {method.name!r} needs groups, a label for each row")
+
+
+def _by_default(sample: Sample, level: float, options: dict[str, Any]) -> Inference:
+    """The first method that has no doubt. If each has one, the first that gives an estimate at all."""
+    usual, *others = _defaults(sample, options)
+    reason = usual.doubt(sample)
+    sound = [method for method in others if not method.doubt(sample)] if reason else []
+    for method in (*sound, usual, *others):
+        try:
+            estimate = method.estimate(sample)
+        except (NoEstimateError, ConvergenceError) as error:
+            reason = reason or str(error)
+            continue
+        choice = None if method is usual else f"method {method.spelling} is used in place of {usual.spelling}: {reason}"
+        return dataclasses.replace(_result(sample, method, estimate, level), choice=choice)
+    nothing = np.zeros(len(sample.coef), dtype=bool)
+    return Inference(usual.name, level, sample.coef, None, nothing, (f"no method gives standard errors: {reason}",))
+
+
+def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
+    by_weights = [_with_options(Resampling, {"kind": "weights"} | options)] * sample.estimator.takes_weights
+    if sample.estimator.norm != 1:
+        return [_with_options(Resampling, options), *by_weights]
+    by_weights = by_weights or [_with_options(Resampling, options)]
+    if sample.group_count:
+        return [Cluster(), *by_weights]
+    is_large = sample.n * sample.rank > _MOST_CELLS_RESAMPLED_FIRST
+    return [Nid(), Kernel(), *by_weights] if is_large else [Nid(), *by_weights, Kernel()]
+
+
+def _result(sample: Sample, method: Method, estimate: Estimate, level: float) -> Inference:
+    is_estimated = np.isin(np.arange(len(sample.coef)), sample.columns)
+    cause = method.doubt(sample)
+    # An error is about a typical residual times this length, so one that is below the floor is only rounding.
+    floors = lengths_of(sample.to_coef) * np.median(sample.rounding * sample.weights)
+    is_noise = is_estimated & (estimate.errors(np.eye(len(floors))) <= floors)
+    if is_noise.any() and not cause:
+        cause = "y is too coarse for this: every refit gives the same value"
+    doubts = (
+        (f"method {method.spelling} is not to be believed here: {cause}; {_advice(sample, method)}",) if cause else ()
+    )
+    return Inference(method.name, level, sample.coef, estimate, is_estimated & ~is_noise, doubts)
+
+
+def _advice(sample: Sample, failed: Method) -> str:
+    """A method that has no doubt on these data."""
+    if sample.group_count:
+        candidates: list[Method] = [Cluster(), Resampling(kind="weights")]
+    else:
+        candidates = [Nid(), Resampling(kind="weights"), Kernel(), Rank(), Rank(interpolate=False)]
+    for method in candidates:
+        is_suited = sample.estimator.norm == 1 and (sample.estimator.takes_weights or not method.is_for_any_norm)
+        if is_suited and method.spelling != failed.spelling and not method.doubt(sample):
+            return f"use method {method.spelling}" + ", which gives intervals only" * isinstance(method, Rank)
+    if sample.estimator.norm == 1 and not sample.group_count and dependent_rows(sample):
+        return "if the rows come in groups, give them to method 'cluster'"
+    return "no method is known to hold on these data"

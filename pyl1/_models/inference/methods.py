@@ -1,0 +1,255 @@
+"""The methods of inference. Each is one class: how it estimates, and when it is not to be believed.
+
+The counts and factors in the doubts come from the coverage study.
+"""
+
+import abc
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..._base import inputs
+from ..._base.errors import InputError
+from ..._base.inputs import Floats
+from ..._base.progress import Progress
+from ..resampling import DEFAULT_RUNS, KINDS, Bootstrap, Redraw, bootstrap
+from . import densities, doubts
+from .estimates import Asymptotic, Estimate, Inverted, Resampled
+from .sample import Sample, effective_counts, lengths_of
+
+# Past this condition number, the inverse of the densities' Gram matrix keeps under three digits.
+_WORST_CONDITION = 1e13
+# With k rows expected beyond a quantile, none lies there once in e^k samples, and no spread of the data then shows it.
+_ROWS_BEYOND, _ROWS_BEYOND_FOR_RANKS = 3, 2.6
+# In a heavy tail a kernel reaches into the bulk. That matters if it raises the density by this factor.
+_RISE_OF_DENSITY = 1.35
+_HEAVY_TAIL = "the errors' tail is too heavy for its bandwidth, which makes the standard errors too small"
+# Away from the median by more than this, a spread that grows outward bends the quantile, so that no line is true.
+_NEAR_THE_MEDIAN = 0.1
+# Percentile intervals do not widen for few groups, as those of the t distribution do.
+_GROUPS_RESAMPLED, _GROUPS_BEYOND_RESAMPLED = 25, 4
+
+
+def _is_off_the_median(sample: Sample) -> bool:
+    return abs(sample.tau - 0.5) > _NEAR_THE_MEDIAN
+
+
+class NoEstimateError(InputError):
+    """The data give this method nothing to work on."""
+
+
+class Method(abc.ABC):
+    name: ClassVar[str]
+    takes_groups: ClassVar[bool] = False
+    needs_groups: ClassVar[bool] = False
+    is_for_any_norm: ClassVar[bool] = False
+
+    @abc.abstractmethod
+    def doubt(self, sample: Sample) -> str | None:
+        """Why its intervals may not cover on these data, if there is a reason."""
+
+    @property
+    def spelling(self) -> str:
+        """How a message names it."""
+        return repr(self.name)
+
+    @abc.abstractmethod
+    def estimate(self, sample: Sample) -> Estimate: ...
+
+
+class Sandwich(Method):
+    """The covariance is H^-1 J H^-1, where H = X' diag(density) X, and J is the variance of the summed scores."""
+
+    densities: ClassVar[Callable[[Sample], Floats]]
+
+    def estimate(self, sample: Sample) -> Estimate:
+        root = self._root(sample, sample.remembered(type(self).densities))
+        if root is None:
+            raise NoEstimateError(self._no_density())
+        return Asymptotic(sample.coef, root, self.freedom(sample))
+
+    def _root(self, sample: Sample, density: Floats) -> Floats | None:
+        Z, unit = sample.coordinates.Z, density.max()
+        if not (sample.coordinates.rank == sample.rank > 0 and 0 < unit < math.inf):
+            return None
+        hessian = Z.T * (density / unit) @ Z
+        if not np.linalg.cond(hessian) < _WORST_CONDITION:
+            return None
+        return sample.to_coef @ np.linalg.solve(hessian, self.root_of_scores(sample)) / unit
+
+    def _no_density(self) -> str:
+        return f"too many residuals tie, or too few are near the fit, for method {self.name!r}"
+
+    def doubt(self, sample: Sample) -> str | None:
+        if cause := doubts.coarse_response(sample) or doubts.too_few_beyond(sample, _ROWS_BEYOND):
+            return cause
+        density = sample.remembered(type(self).densities)
+        if self._root(sample, density) is None:
+            return self._no_density()
+        return self.own_doubt(sample, density) or (None if sample.group_count else doubts.dependent_rows(sample))
+
+    @abc.abstractmethod
+    def own_doubt(self, sample: Sample, density: Floats) -> str | None: ...
+
+    def root_of_scores(self, sample: Sample) -> Floats:
+        """Of J, in orthonormal coordinates."""
+        return math.sqrt(sample.tau * (1 - sample.tau)) * np.eye(sample.rank)
+
+    def freedom(self, sample: Sample) -> int:
+        return sample.n - sample.rank
+
+
+class Iid(Sandwich):
+    name = "iid"
+    densities = densities.common_density
+    # The residuals that its line needs, which it has from about 60 rows at the median and 270 at tau = 0.9.
+    _FEWEST_RESIDUALS = 16
+    # Weights that make it too small by this factor cost two points of coverage.
+    _WEIGHTS = 1.08
+
+    def estimate(self, sample: Sample) -> Estimate:
+        needed, found = densities.residuals_for_the_sparsity(sample), np.count_nonzero(sample.residuals)
+        if found < needed:
+            raise NoEstimateError(f"method 'iid' needs {needed} residuals that are not zero, but there are {found}")
+        return super().estimate(sample)
+
+    def own_doubt(self, sample: Sample, density: Floats) -> str | None:
+        if cause := doubts.unequal_weights(sample, self._WEIGHTS) or doubts.uneven_spread(
+            sample, along_x=True, outward=True
+        ):
+            return cause
+        if (count := densities.residuals_for_the_sparsity(sample)) < self._FEWEST_RESIDUALS:
+            return f"too few rows lie near the fit and beyond it: the errors' density rests on {count}"
+        return None
+
+
+class Nid(Sandwich):
+    name = "nid"
+    densities = densities.difference_quotients
+    # The rows that must lie between its two fits, of those that bear on a coefficient.
+    _ROWS_BETWEEN = 5
+    # Where the two fits nearly cross, a few rows get a huge density. That matters if capping each at this many times
+    # the median raises an error by this factor.
+    _CAP, _RISE = 6, 1.5
+
+    def own_doubt(self, sample: Sample, density: Floats) -> str | None:
+        if cause := doubts.too_few_near(sample, 2 * densities.half_width(sample), self._ROWS_BETWEEN):
+            return cause
+        unweighted = density * sample.weights
+        capped = np.minimum(unweighted, self._CAP * np.median(unweighted[density > 0])) / sample.weights
+        roots = self._root(sample, density), self._root(sample, capped)
+        if roots[0] is None or roots[1] is None or (lengths_of(roots[1]) > self._RISE * lengths_of(roots[0])).any():
+            return "its fits at two nearby quantiles almost cross, which makes the errors too small"
+        return doubts.uneven_spread(sample, along_x=False, outward=True)
+
+
+class Kernel(Sandwich):
+    name = "kernel"
+    densities = densities.normal_kernel
+    # The rows that must lie under the kernel, of those that bear on a coefficient.
+    _ROWS_UNDER = 10
+    # It follows each row's density, so only weights that are far more unequal than "iid" allows mislead it.
+    _WEIGHTS = 3
+
+    def own_doubt(self, sample: Sample, density: Floats) -> str | None:
+        (under,) = effective_counts((density / density.sum())[:, None])
+        if cause := doubts.too_few_near(sample, under / sample.n, self._ROWS_UNDER):
+            return cause
+        if density.mean() > _RISE_OF_DENSITY * densities.density_by_spacing(sample, sample.residuals * sample.weights):
+            return _HEAVY_TAIL
+        unequal_weights = doubts.unequal_weights(sample, self._WEIGHTS)
+        return unequal_weights or doubts.uneven_spread(sample, along_x=False, outward=_is_off_the_median(sample))
+
+
+class Cluster(Sandwich):
+    """Parente and Santos Silva (2016): the scores are summed within each group before they are squared."""
+
+    name = "cluster"
+    takes_groups = needs_groups = True
+    densities = densities.uniform_kernel
+    # The groups that it needs in all and beyond the fit, and the rows within its window.
+    _GROUPS, _GROUPS_BEYOND, _ROWS_WITHIN = 10, 2.5, 5
+
+    def own_doubt(self, sample: Sample, density: Floats) -> str | None:
+        if cause := doubts.too_few_groups(sample, self._GROUPS, self._GROUPS_BEYOND):
+            return cause
+        if np.mean(density * sample.weights) > _RISE_OF_DENSITY * densities.density_by_spacing(
+            sample, sample.residuals
+        ):
+            return _HEAVY_TAIL
+        return doubts.too_few_near(sample, float(np.mean(density > 0)), self._ROWS_WITHIN)
+
+    def root_of_scores(self, sample: Sample) -> Floats:
+        assert sample.groups is not None
+        scores = sample.coordinates.Z * (sample.tau - (sample.residuals < 0))[:, None]
+        sums = np.column_stack([np.bincount(sample.groups, column) for column in scores.T])
+        return np.transpose(np.linalg.qr(sums, mode="r"))
+
+    def freedom(self, sample: Sample) -> int:
+        return sample.group_count - 1
+
+
+@dataclass(frozen=True)
+class Rank(Method):
+    name = "rank"
+    interpolate: bool = True
+
+    def doubt(self, sample: Sample) -> str | None:
+        """The test itself holds on few rows, but not the interpolation between the few values that it can take."""
+        too_few = doubts.too_few_beyond(sample, _ROWS_BEYOND_FOR_RANKS) if self.interpolate else None
+        return (
+            too_few
+            or doubts.uneven_spread(sample, along_x=True, outward=_is_off_the_median(sample))
+            or doubts.dependent_rows(sample)
+        )
+
+    @property
+    def spelling(self) -> str:
+        return "'rank'" if self.interpolate else "'rank' with interpolate=False"
+
+    def estimate(self, sample: Sample) -> Estimate:
+        if sample.coordinates.rank < sample.rank:
+            raise NoEstimateError("the weights span too wide a range for method 'rank'")
+        return Inverted(sample, inputs.true_or_false(self.interpolate, "interpolate"))
+
+
+@dataclass(frozen=True)
+class Resampling(Method):
+    name = "bootstrap"
+    takes_groups = is_for_any_norm = True
+    runs: int = DEFAULT_RUNS
+    seed: int = 0
+    jobs: int | None = None
+    progress: Progress | bool = False
+    kind: str = "rows"
+
+    def doubt(self, sample: Sample) -> str | None:
+        if sample.estimator.norm == math.inf:
+            return "a minimax fit rests on the most extreme rows, which no resample can pass"
+        if sample.group_count and (cause := doubts.too_few_groups(sample, _GROUPS_RESAMPLED, _GROUPS_BEYOND_RESAMPLED)):
+            return cause
+        if sample.estimator.norm != 1:
+            return None
+        cause = doubts.coarse_response(sample) or doubts.too_few_beyond(sample, _ROWS_BEYOND)
+        return cause or (None if sample.group_count else doubts.dependent_rows(sample))
+
+    @property
+    def spelling(self) -> str:
+        return "'bootstrap'" if self.kind == "rows" else f"'bootstrap' with kind={self.kind!r}"
+
+    def resample(self, sample: Sample) -> Bootstrap:
+        inputs.require_choice(self.kind, "kind", tuple(KINDS))
+        # Single rows are drawn by their places as given, which keeps the samples of a seed the same in every release.
+        is_as_given = self.kind == "rows" and sample.groups is None
+        # Either way it is a copy. joblib sends a view of a memory map to its workers by name, and garbles it.
+        program = sample.given.take(np.arange(sample.n)) if is_as_given else sample.program
+        redraw = Redraw(KINDS[self.kind], sample.n, None if is_as_given else sample.groups)
+        refit = sample.estimator.refitter(program, sample.columns)
+        return bootstrap(refit, redraw, self.runs, self.seed, self.jobs, self.progress)
+
+    def estimate(self, sample: Sample) -> Estimate:
+        freedom = sample.n - sample.rank if sample.groups is None else sample.group_count - 1
+        return Resampled(self.resample(sample).samples, freedom)

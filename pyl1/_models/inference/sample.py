@@ -1,0 +1,147 @@
+"""The rows of a fit, as inference sees them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._base.inputs import Cells, Floats, Rows
+from ..._solver import OrthonormalBasis, Program, Solution, solve_l1
+from ..estimators import Estimator
+
+# A residual within this share of its terms, some 450 roundings, is zero. The data's own rounding is inherited through
+# the coefficients, and so magnified.
+_ROUNDING = 1e-13
+
+
+class Sample:
+    """The rows are sorted by their values. Then no choice among ties, or among many optima, depends on their order."""
+
+    def __init__(
+        self, program: Program, estimator: Estimator, fit: Solution, names: list[str], groups: Rows | None = None
+    ) -> None:
+        """`groups` has a code from 0 for each row."""
+        self.given, self.estimator, self.names = program, estimator, names
+        self.coef, self.tau, self.n = fit.coef, estimator.tau, len(program.y)
+        self.columns = list(range(program.width) if fit.columns is None else fit.columns)
+        """Those that do not depend on earlier ones."""
+        self.rank, self._given_groups = len(self.columns), groups
+        self._results: dict[object, Floats] = {}
+
+    @cached_property
+    def _order(self) -> Rows:
+        y = self.given.y
+        order = np.argsort(y)
+        if (np.diff(y[order]) != 0).all():
+            return order
+        groups = [] if self._given_groups is None else [self._given_groups]
+        return np.lexsort([*groups, self.given.row_weights(), *self.given.X.T, y])
+
+    @cached_property
+    def program(self) -> Program:
+        return self.given.take(self._order)
+
+    @cached_property
+    def groups(self) -> Rows | None:
+        """Numbered in the order in which they first stand here, so that their labels do not matter."""
+        if self._given_groups is None:
+            return None
+        _, firsts, codes = np.unique(self._given_groups[self._order], return_index=True, return_inverse=True)
+        return np.argsort(np.argsort(firsts))[codes]
+
+    @property
+    def group_count(self) -> int:
+        return 0 if self._given_groups is None else int(self._given_groups.max()) + 1
+
+    @cached_property
+    def solution(self) -> Solution:
+        return self.estimator.solve(self.program)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.program.row_weights()
+
+    @cached_property
+    def design(self) -> Floats:
+        """The independent columns."""
+        return self.program.design()[:, self.columns]
+
+    @cached_property
+    def rounding(self) -> Floats:
+        """For each row, the size below which a residual or a difference of fits is zero."""
+        return _ROUNDING * (np.abs(self.program.y) + np.abs(self.design) @ np.abs(self.solution.coef[self.columns]))
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """Unweighted, and exactly zero for a row that is on the fit to within rounding."""
+        residuals = self.solution.residuals
+        return np.where(np.abs(residuals) <= self.rounding, 0.0, residuals)
+
+    @cached_property
+    def median_residuals(self) -> Floats:
+        """Those of the median fit. They show the errors' spread, which a fit far in a tail would tilt."""
+        if self.tau == 0.5:
+            return self.residuals
+        residuals = solve_l1(replace(self.program, low=-1.0, high=1.0)).residuals
+        return np.where(np.abs(residuals) <= self.rounding, 0.0, residuals)
+
+    @cached_property
+    def distinct_rows(self) -> tuple[Rows, Floats]:
+        """The first of each run of equal rows, and the run's length."""
+        table = np.column_stack([self.program.y, self.weights, self.design])
+        firsts = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
+        return firsts, np.diff(firsts, append=self.n).astype(np.float64)
+
+    def in_given_order(self, values: Floats) -> Floats:
+        given = np.empty_like(values)
+        given[self._order] = values
+        return given
+
+    @cached_property
+    def coordinates(self) -> OrthonormalBasis:
+        """Of the design with each row times its weight."""
+        return OrthonormalBasis(self.design * self.weights[:, None], False)
+
+    @cached_property
+    def to_coef(self) -> Floats:
+        """Takes the coordinates Z to all the coefficients. A dependent column's row is zero."""
+        matrix = np.zeros((len(self.coef), self.coordinates.rank))
+        kept = np.array(self.columns, dtype=np.intp)[self.coordinates.columns]
+        matrix[kept] = np.ldexp(self.coordinates.T, -self.coordinates.exponents[:, None])
+        return matrix
+
+    @cached_property
+    def influence(self) -> Floats:
+        """Each row's share of each independent coefficient's variance, if the errors had one distribution."""
+        squares = (self.coordinates.Z @ unit_rows(self.to_coef[self.columns]).T) ** 2
+        return squares / np.maximum(squares.sum(axis=0), np.finfo(float).tiny)
+
+    @cached_property
+    def effective_rows(self) -> Floats:
+        """For each independent coefficient, how many rows bear on it: all for a mean, and half for a normal x."""
+        counts = np.ones(self.rank)  # if the weights hide a column, one row outweighs all that bear on it
+        return effective_counts(self.influence) if self.coordinates.rank == self.rank else counts
+
+    def remembered(self, compute: "Callable[[Sample], Floats]") -> Floats:
+        """Its result, which is computed only once."""
+        if compute not in self._results:
+            with np.errstate(all="ignore"):
+                self._results[compute] = compute(self)
+        return self._results[compute]
+
+
+def effective_counts(shares: Cells) -> Floats:
+    """For each column, the number of equal shares that have the same entropy."""
+    return np.exp(-np.sum(shares * np.log(np.maximum(shares, np.finfo(float).tiny)), axis=0))
+
+
+def lengths_of(rows: Floats) -> Floats:
+    """Without overflow or underflow."""
+    sizes = np.abs(rows).max(axis=1, initial=0)
+    return sizes * np.linalg.norm(rows / np.where(sizes > 0, sizes, 1)[:, None], axis=1)
+
+
+def unit_rows(rows: Floats) -> Floats:
+    lengths = lengths_of(rows)
+    return rows / np.where(lengths > 0, lengths, 1)[:, None]

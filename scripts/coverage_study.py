@@ -1,0 +1,157 @@
+"""How often each method's 95% intervals cover, and how often pyl1 says that they may not. It is seeded.
+
+A call is honest if its interval covers, or it gives an InferenceWarning or a refusal. Each cell reports its worst
+coefficient. The study fails if a cell is honest in under 90% of its calls, or if well-behaved data get warnings.
+"""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+import numpy as np
+from joblib import Parallel, delayed
+
+import pyl1
+from pyl1._base.inputs import Floats
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "coverage.md"
+KINDS = ("normal", "heavy-tailed", "skewed", "spread grows along x", "spread grows outward", "rounded", "coarse")
+KINDS += ("weighted", "clustered", "rare category")
+SETTINGS = ((50, 0.5), (200, 0.5), (1000, 0.5), (50, 0.9), (200, 0.9), (1000, 0.9), (200, 0.99))
+RESAMPLES = 200
+METHODS: dict[str, tuple[str | None, dict[str, Any]]] = {
+    "default": (None, {"runs": RESAMPLES}),
+    "nid": ("nid", {}),
+    "iid": ("iid", {}),
+    "kernel": ("kernel", {}),
+    "rank": ("rank", {}),
+    "rank, not interpolated": ("rank", {"interpolate": False}),
+    "bootstrap of rows": ("bootstrap", {"runs": RESAMPLES}),
+    "bootstrap of weights": ("bootstrap", {"runs": RESAMPLES, "kind": "weights"}),
+    "cluster": ("cluster", {}),
+}
+LEAST_HONEST, MOST_FALSE_ALARMS = 0.9, 0.05
+_ROWS_OF_A_GROUP, _RARE_ROWS, _ROWS_OF_THE_POPULATION = 5, 4, 2_000_000
+
+
+class Data(NamedTuple):
+    X: Floats
+    y: Floats
+    weights: Floats | None = None
+    groups: Floats | None = None
+
+
+class Cell(NamedTuple):
+    """Shares of the calls."""
+
+    covered: float
+    warned: float
+    honest: float
+
+
+def draw(kind: str, n: int, random: np.random.Generator, rare_rows: int = _RARE_ROWS) -> Data:
+    x, e = random.normal(size=(2, n))
+    if kind == "heavy-tailed":
+        e = random.standard_t(2, n)
+    elif kind == "skewed":
+        e = np.exp(e)
+    elif kind == "spread grows along x":
+        x = random.uniform(0, 4, n)
+        e = e * (0.2 + x)
+    elif kind == "spread grows outward":
+        e = e * (0.3 + np.abs(x))
+    elif kind == "coarse":
+        x = random.integers(0, 4, n).astype(float)
+    elif kind == "clustered":
+        groups = np.arange(n) // _ROWS_OF_A_GROUP
+        x, e = (np.array([x, e]) + random.normal(size=(2, n))[:, groups]) / np.sqrt(2)
+        return Data(x[:, None], 1 + x + e, groups=groups)
+    elif kind == "rare category":
+        is_rare = np.arange(n) < rare_rows
+        return Data(np.column_stack([x, is_rare]), 1 + x + is_rare + e)
+    y = np.round(1 + x + e) if kind in ("rounded", "coarse") else 1 + x + e
+    return Data(x[:, None], y, random.lognormal(size=n) if kind == "weighted" else None)
+
+
+def truth(kind: str, tau: float) -> Floats:
+    """The population's own linear quantile fit, to a thirtieth of the smallest standard error here."""
+    X, y, weights, _ = draw(kind, _ROWS_OF_THE_POPULATION, np.random.default_rng(0), _ROWS_OF_THE_POPULATION // 2)
+    return pyl1.fit(X, y, weights=weights, tau=tau).coef
+
+
+def study(kind: str, n: int, tau: float, method: str, samples: int, target: Floats) -> Cell:
+    name, options = METHODS[method]
+    covered, warned = [], []
+    for seed in range(samples):
+        X, y, weights, groups = draw(kind, n, np.random.default_rng([n, seed]))
+        # Data without groups are their own: each row is one.
+        groups = np.arange(n) if groups is None and name == "cluster" else groups
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", pyl1.InferenceWarning)
+            try:
+                table = pyl1.fit(X, y, weights=weights, tau=tau).table(name, groups=groups, **options)
+                low, high, is_refused = table["lower"], table["upper"], False
+            except (pyl1.InputError, pyl1.ConvergenceError):
+                low, high, is_refused = np.nan, np.nan, True
+        covered.append((low - 1e-9 <= target) & (target <= high + 1e-9))
+        warned.append(is_refused or any(issubclass(one.category, pyl1.InferenceWarning) for one in caught))
+    is_honest = np.array(covered) | np.array(warned)[:, None]
+    return Cell(float(np.mean(covered, axis=0).min()), float(np.mean(warned)), float(is_honest.mean(axis=0).min()))
+
+
+def is_well_behaved(kind: str, n: int, tau: float) -> bool:
+    return kind == "normal" and n * min(tau, 1 - tau) > 50
+
+
+def faults(cells: dict[tuple[str, int, float, str], Cell], margin: float = 0.0) -> list[str]:
+    return [
+        f"{key}: {cell}"
+        for key, cell in cells.items()
+        if cell.honest < LEAST_HONEST - margin
+        or (is_well_behaved(*key[:3]) and cell.warned > MOST_FALSE_ALARMS + margin)
+    ]
+
+
+def _spelt(cell: Cell) -> str:
+    if cell.warned > 0.995:
+        return "warns"
+    return f"{100 * cell.honest:.0f}" + f" ({100 * cell.warned:.0f})" * (cell.warned >= 0.005)
+
+
+def report(cells: dict[tuple[str, int, float, str], Cell], methods: Iterable[str]) -> str:
+    methods = list(methods)
+    lines = ["| data | n | tau | " + " | ".join(methods) + " |", "| --- |" + " ---: |" * (len(methods) + 2)]
+    for kind, n, tau in dict.fromkeys(key[:3] for key in cells):
+        lines.append(
+            f"| {kind} | {n:,} | {tau} | " + " | ".join(_spelt(cells[kind, n, tau, m]) for m in methods) + " |"
+        )
+    return "\n".join(lines) + "\n"
+
+
+@click.command(help=__doc__)
+@click.option(
+    "--samples", default=500, show_default=True, help="In each cell; two fifths of that where it may resample."
+)
+@click.option("--method", "methods", type=click.Choice(list(METHODS)), multiple=True, help="By default, all.")
+@click.option("--write", is_flag=True, help="Put the table in docs/coverage.md.")
+def main(samples: int, methods: tuple[str, ...], write: bool) -> None:
+    keys = [(kind, *setting, method) for kind in KINDS for setting in SETTINGS for method in methods or METHODS]
+    truths = {(kind, tau): truth(kind, tau) for kind in KINDS for tau in {tau for _, tau in SETTINGS}}
+    counts = {method: 2 * samples // 5 if "runs" in options else samples for method, (_, options) in METHODS.items()}
+    tasks = (delayed(study)(kind, n, tau, method, counts[method], truths[kind, tau]) for kind, n, tau, method in keys)
+    results = Parallel(n_jobs=-1, return_as="generator")(tasks)
+    with click.progressbar(results, len(keys), label="Sampling", file=sys.stderr) as bar:
+        cells = dict(zip(keys, bar, strict=True))
+    print(table := report(cells, methods or METHODS), *faults(cells), sep="\n")
+    if write:
+        page = re.sub(r"(?<=<!-- study -->\n).*?(?=<!-- end -->)", table, PAGE.read_text(encoding="utf-8"), flags=re.S)
+        PAGE.write_text(page, encoding="utf-8")
+    sys.exit(bool(faults(cells)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,230 @@
+"""An interval covers, or says why not."""
+
+import math
+import warnings
+from pathlib import Path
+from statistics import NormalDist
+
+import coverage_study
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from statsmodels.datasets import engel
+from statsmodels.formula.api import quantreg
+
+import pyl1
+from pyl1 import InferenceWarning
+from pyl1._models.estimators import LeastPower
+from pyl1._models.inference import methods
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning", "error::pyl1.InferenceWarning")
+ENGEL = engel.load().data
+
+
+def fit_of(kind, n, tau=0.5, seed=0):
+    X, y, weights, groups = coverage_study.draw(kind, n, np.random.default_rng(seed))
+    return pyl1.fit(X, y, weights=weights, tau=tau), groups
+
+
+def cells(keys, samples=200):
+    return {key: coverage_study.study(*key, samples, np.array(truth)) for *key, truth in keys for key in [tuple(key)]}
+
+
+EXTREME = [1 + NormalDist().inv_cdf(0.99), 1]
+SLICE = [
+    ("normal", 200, 0.5, "default", [1, 1]),
+    ("weighted", 200, 0.5, "iid", [1, 1]),
+    ("normal", 100, 0.99, "nid", EXTREME),
+    ("normal", 100, 0.99, "rank, not interpolated", EXTREME),
+    ("spread grows outward", 200, 0.5, "nid", [1, 1]),
+    ("clustered", 200, 0.5, "cluster", [1, 1]),
+]
+
+
+def test_a_slice_of_the_study(fortran):
+    assert coverage_study.faults(cells(SLICE)) == []
+
+
+@pytest.mark.parametrize("doubt", [None, "crying wolf"])
+def test_the_study_can_fail(monkeypatch, doubt, fortran):
+    monkeypatch.setattr(methods.Sandwich, "doubt", lambda *_: doubt)
+    key = ("normal", 200, 0.5, "nid", [1, 1]) if doubt else SLICE[1]
+    assert len(coverage_study.faults(cells([key], samples=30))) == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "n", "tau", "method", "cause", "advice"),
+    [
+        ("weighted", 300, 0.5, "iid", "weights are unequal", ("nid", {})),
+        (
+            "normal",
+            100,
+            0.99,
+            "kernel",
+            "too few rows lie beyond the fit, about 1 of 100",
+            ("rank", {"interpolate": False}),
+        ),
+        ("rare category", 300, 0.5, "nid", "bear on x2", ("rank", {"interpolate": False})),
+        ("coarse", 300, 0.5, "bootstrap", "too coarse", ("rank", {})),
+        ("spread grows along x", 300, 0.5, "rank", "changes with the predictors", ("nid", {})),
+        ("spread grows outward", 300, 0.5, "nid", "grows far from", ("bootstrap", {"kind": "weights", "runs": 50})),
+        ("skewed", 200, 0.9, "kernel", "too heavy|too few", ("nid", {})),
+    ],
+)
+def test_a_doubt_names_its_cause_and_a_method_that_has_none(kind, n, tau, method, cause, advice):
+    fit = fit_of(kind, n, tau)[0]
+    with pytest.warns(InferenceWarning, match=f"({cause}).*use method '{advice[0]}'"):
+        fit.conf_int(0.95, method, **({"runs": 50} if method == "bootstrap" else {}))
+    assert not np.isnan(fit.conf_int(0.95, advice[0], **advice[1])).any()
+
+
+def test_weights_that_even_out_the_spread_raise_no_doubt():
+    random = np.random.default_rng(0)
+    x, weights = random.normal(size=500), random.uniform(0.2, 3, 500)
+    assert pyl1.fit(x, x + random.normal(size=500) / weights, weights=weights).standard_errors("iid").min() > 0
+
+
+def test_groups_that_are_not_given_or_too_few():
+    fit, groups = fit_of("clustered", 2000)
+    with pytest.warns(InferenceWarning, match="neighbouring rows.*'cluster'"):
+        fit.standard_errors("nid")
+    with pytest.warns(InferenceWarning, match="4 groups are too few"):
+        fit.standard_errors(groups=groups % 4)
+    random = np.random.default_rng(0)
+    x, shocks = random.normal(size=(2, 40))[:, random.integers(40, size=800)]
+    with pytest.warns(InferenceWarning, match="share a value of x1"):
+        pyl1.fit(x, x + shocks + random.normal(size=800)).standard_errors("kernel")
+
+
+@pytest.mark.parametrize("tau", [0.1, 0.25, 0.5, 0.75, 0.9])
+def test_the_default_is_nid_where_it_works(tau):
+    fit = pyl1.fit(ENGEL[["income"]], ENGEL["foodexp"], tau=tau)
+    assert np.array_equal(fit.standard_errors(), fit.standard_errors("nid"))
+
+
+def test_the_default_takes_another_method_and_says_which():
+    fit = fit_of("spread grows outward", 300)[0]
+    assert "'bootstrap' with kind='weights' is used in place of 'nid'" in fit.summary(runs=50)
+    assert fit.table(runs=50)["method"] == ["bootstrap"] * 2
+    with pytest.warns(InferenceWarning, match="is used in place of 'nid'"):
+        fit.standard_errors(runs=50)
+
+
+def test_a_summary_always_has_a_way():
+    i = np.arange(60)
+    with pytest.warns(InferenceWarning, match="bear on x2, x3"):
+        errors = pyl1.fit(np.column_stack([i, i == 10, i == 40]), i + (i * i * 7 % 23) / 4).table()["standard_error"]
+    assert errors[1] == pytest.approx(0.021, abs=0.002)
+    with pytest.warns(InferenceWarning, match="too coarse"):
+        assert "nan" in pyl1.fit(i, 0.1 * i).summary(runs=20)
+
+
+@pytest.mark.parametrize("unit", [1, 10])
+def test_rounding_is_never_an_error(unit):
+    y = unit * np.array([1, 1.7, 5, 3.1, 3.8, 4.5, 2, 5.9, 6.6])
+    with pytest.raises(pyl1.InputError, match="too many residuals tie"):
+        pyl1.fit(range(1, 10), y).standard_errors("kernel")
+    group = np.repeat([0, 1], 100)
+    coarse = pyl1.fit(group, unit / 10 * (np.tile(np.repeat([2, 3, 4], [15, 70, 15]), 2) + group))
+    with pytest.warns(InferenceWarning, match="y is too coarse"):
+        table = coarse.table("bootstrap", runs=50)
+    assert np.isnan([table["standard_error"], table["t"], table["p_value"]]).all()
+
+
+@pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning")
+@pytest.mark.parametrize("method", ["iid", "nid", "kernel", "cluster", "rank", "bootstrap"])
+def test_the_order_of_the_rows_and_the_groups_labels_change_nothing(method):
+    random = np.random.default_rng(5)
+    X, groups = random.integers(0, 6, (120, 2)), random.integers(30, size=120)
+    y, found = X.sum(axis=1) + random.integers(-9, 10, 120) / 2, []
+    for _ in range(4):
+        order = random.permutation(120)
+        fit = pyl1.fit(X[order], y[order])
+        options = {"groups": random.permutation(30)[groups[order]]} if method == "cluster" else {}
+        options |= {"kind": "weights", "runs": 20} if method == "bootstrap" else {}
+        found.append(fit.conf_int(0.9, method) if method == "rank" else fit.standard_errors(method, **options))
+    assert all(np.array_equal(found[0], other) for other in found)
+
+
+def test_clustered_errors_are_those_of_the_published_formula():
+    tau, (X, y, _, groups) = 0.3, coverage_study.draw("clustered", 400, np.random.default_rng(1))
+    fit, design = pyl1.fit(X, y, tau=tau), np.column_stack([np.ones(400), X])
+    u, z = fit.residuals, NormalDist().inv_cdf
+    h = 400 ** (-1 / 3) * z(0.975) ** (2 / 3) * (1.5 * NormalDist().pdf(z(tau)) ** 2 / (2 * z(tau) ** 2 + 1)) ** (1 / 3)
+    c = np.median(np.abs(u - np.median(u))) * (z(tau + h) - z(tau - h))
+    sums = np.array([(tau - (u < 0))[groups == g] @ design[groups == g] for g in range(80)])
+    bread = np.linalg.inv(design[np.abs(u) <= c].T @ design[np.abs(u) <= c] / (2 * c))
+    labels = pl.Series([f"town {g}" for g in groups])
+    assert fit.covariance("cluster", groups=labels) == pytest.approx(bread @ sums.T @ sums @ bread, rel=1e-9)
+    assert np.array_equal(fit.standard_errors(groups=groups), fit.standard_errors("cluster", groups=labels))
+
+
+@pytest.mark.parametrize("kind", ["rows", "weights"])
+def test_a_bootstrap_by_groups_sees_through_copies_of_each_row(kind):
+    y = np.random.default_rng(0).standard_normal(50)
+    resampled = pyl1.fit(None, np.repeat(y, 4), norm=2).bootstrap(600, kind=kind, groups=np.repeat(range(50), 4))
+    assert resampled.variances == pytest.approx([y.var() / 50], rel=0.2)
+
+
+@pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning")
+def test_random_weights_never_lose_a_rare_category():
+    fit = fit_of("rare category", 50)[0]
+    assert (fit.bootstrap(300).failed > 0, fit.bootstrap(300, kind="weights").failed) == (True, 0)
+
+
+def test_a_resample_that_does_not_converge_is_counted(monkeypatch):
+    fit, solve, calls = pyl1.fit(ENGEL["income"], ENGEL["foodexp"], norm=1.5), LeastPower.solve, iter(range(99))
+
+    def fail_every_fourth(self, program):
+        if next(calls) % 4 == 0:
+            raise pyl1.ConvergenceError
+        return solve(self, program)
+
+    monkeypatch.setattr(LeastPower, "solve", fail_every_fourth)
+    assert fit.bootstrap(20).failed == 5
+
+
+def test_the_covariance_the_band_and_the_table_agree():
+    fit = pyl1.fit_formula("foodexp ~ income", ENGEL)
+    shifted = pyl1.fit(ENGEL["income"] - 1000, ENGEL["foodexp"])  # its intercept is the fit at 1,000
+    assert np.sqrt(fit.covariance("kernel").diagonal()) == pytest.approx(fit.standard_errors("kernel"))
+    for method, options in (("nid", {}), ("rank", {}), ("bootstrap", {"runs": 50})):
+        with warnings.catch_warnings(action="ignore", category=InferenceWarning):
+            band = fit.conf_band({"income": [1000, None]}, 0.9, method, **options)
+            assert band[0] == pytest.approx(shifted.conf_int(0.9, method, **options)[0])
+        assert np.isnan(band[1]).all()
+    for frame in (pd.DataFrame(fit.table()), pl.DataFrame(fit.table())):
+        assert (list(frame["term"]), list(frame["upper"])) == (fit.names, fit.conf_int()[:, 1].tolist())
+
+
+def test_pseudo_r2():
+    for tau in (0.3, 0.5):
+        expected = quantreg("foodexp ~ income", ENGEL).fit(tau).prsquared  # it interpolates its constant
+        assert pyl1.fit(ENGEL["income"], ENGEL["foodexp"], tau=tau).pseudo_r2 == pytest.approx(expected, abs=1e-4)
+    correlation = np.corrcoef(ENGEL["income"], ENGEL["foodexp"])[0, 1]
+    assert pyl1.fit(ENGEL["income"], ENGEL["foodexp"], norm=2).pseudo_r2 == pytest.approx(correlation**2)
+    assert math.isnan(pyl1.fit([1, 2, 3], [5, 5, 5]).pseudo_r2)
+
+
+def test_the_command_line(cli):
+    towns = 10**18 + np.arange(235) // 5
+    ENGEL.assign(town=towns).to_csv("engel.csv", index=False)
+    fit = pyl1.fit(ENGEL[["income"]], ENGEL["foodexp"])
+    report = cli("fit", "engel.csv", "--cluster", "town", "--json").json
+    assert (report["names"], report["se_method"], report["columns"]["groups"]) == (fit.names, "cluster", "town")
+    assert report["standard_errors"] == pytest.approx(fit.standard_errors(groups=towns))
+    by_weights = ("--se", "bootstrap", "--resample", "weights", "--runs", 20, "--json")
+    report = cli("fit", "engel.csv", "--formula", "foodexp ~ .", "--cluster", "town", *by_weights).json
+    assert report["conf_int"] == pytest.approx(fit.conf_int(0.95, "bootstrap", kind="weights", runs=20, groups=towns))
+    assert cli("fit", "engel.csv", "--se", "cluster").refused("--se cluster needs --cluster COL")
+
+    several = ("fit", "engel.csv", "--x", "income", "--y", "foodexp", "--tau", "0.5,0.98,0.99", "--se", "kernel")
+    done = cli(*several, "--plot", "taus.png")
+    assert [line.split()[1::3] for line in done.out.splitlines() if line.startswith("term")] == [["tau"] * 3]
+    assert "at tau = 0.99, --se kernel is not to be believed here: too few rows lie beyond" in done.err
+    assert Path("taus.png").read_bytes().startswith(b"\x89PNG")
+    low, high = (fit.fitted for fit in pyl1.fit(ENGEL["income"], ENGEL["foodexp"], tau=[0.98, 0.99]))
+    rows = (np.flatnonzero(low > high + 1e-6) + 1).tolist()
+    assert f"0.98 and 0.99 cross within the data, in {len(rows)} rows" in done.out
+    assert cli(*several, "--json").json["crossings"] == [{"taus": [0.98, 0.99], "rows": rows}]
