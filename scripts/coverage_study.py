@@ -20,7 +20,7 @@ from pyl1._base.inputs import Floats
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "coverage.md"
 KINDS = ("normal", "heavy-tailed", "skewed", "spread grows along x", "spread grows outward", "rounded", "coarse")
-KINDS += ("weighted", "clustered", "rare category")
+KINDS += ("weighted", "clustered", "rare category", "two modes", "no intercept")
 SETTINGS = ((50, 0.5), (200, 0.5), (1000, 0.5), (50, 0.9), (200, 0.9), (1000, 0.9), (200, 0.99))
 RESAMPLES = 200
 METHODS: dict[str, tuple[str | None, dict[str, Any]]] = {
@@ -64,6 +64,10 @@ def draw(kind: str, n: int, random: np.random.Generator, rare_rows: int = _RARE_
         e = e * (0.2 + x)
     elif kind == "spread grows outward":
         e = e * (0.3 + np.abs(x))
+    elif kind == "two modes":
+        e = e + random.choice([-2, 2], n)
+    elif kind == "no intercept":
+        return Data(x[:, None], x + e)
     elif kind == "coarse":
         x = random.integers(0, 4, n).astype(float)
     elif kind == "clustered":
@@ -77,10 +81,14 @@ def draw(kind: str, n: int, random: np.random.Generator, rare_rows: int = _RARE_
     return Data(x[:, None], y, random.lognormal(size=n) if kind == "weighted" else None)
 
 
+def _fit(kind: str, X: Floats, y: Floats, weights: Floats | None, tau: float) -> pyl1.Fit:
+    return pyl1.fit(X, y, weights=weights, tau=tau, intercept=kind != "no intercept")
+
+
 def truth(kind: str, tau: float) -> Floats:
     """The population's own linear quantile fit, to a thirtieth of the smallest standard error here."""
     X, y, weights, _ = draw(kind, _ROWS_OF_THE_POPULATION, np.random.default_rng(0), _ROWS_OF_THE_POPULATION // 2)
-    return pyl1.fit(X, y, weights=weights, tau=tau).coef
+    return _fit(kind, X, y, weights, tau).coef
 
 
 def study(kind: str, n: int, tau: float, method: str, samples: int, target: Floats) -> Cell:
@@ -93,7 +101,7 @@ def study(kind: str, n: int, tau: float, method: str, samples: int, target: Floa
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", pyl1.InferenceWarning)
             try:
-                table = pyl1.fit(X, y, weights=weights, tau=tau).table(name, groups=groups, **options)
+                table = _fit(kind, X, y, weights, tau).table(name, groups=groups, **options)
                 low, high, is_refused = table["lower"], table["upper"], False
             except (pyl1.InputError, pyl1.ConvergenceError):
                 low, high, is_refused = np.nan, np.nan, True
@@ -107,12 +115,11 @@ def is_well_behaved(kind: str, n: int, tau: float) -> bool:
     return kind == "normal" and n * min(tau, 1 - tau) > 50
 
 
-def faults(cells: dict[tuple[str, int, float, str], Cell], margin: float = 0.0) -> list[str]:
+def faults(cells: dict[tuple[str, int, float, str], Cell]) -> list[str]:
     return [
         f"{key}: {cell}"
         for key, cell in cells.items()
-        if cell.honest < LEAST_HONEST - margin
-        or (is_well_behaved(*key[:3]) and cell.warned > MOST_FALSE_ALARMS + margin)
+        if cell.honest < LEAST_HONEST or (is_well_behaved(*key[:3]) and cell.warned > MOST_FALSE_ALARMS)
     ]
 
 

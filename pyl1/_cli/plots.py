@@ -62,6 +62,15 @@ def _rows_shown(rows: int) -> Rows:
     return np.sort(np.random.default_rng(0).permutation(rows)[:MOST_POINTS])
 
 
+def _draw_band(axes: Any, taus: Floats, low: Floats, high: Floats, label: str) -> None:
+    """An infinite limit runs to the panel's edge."""
+    points = np.column_stack([np.tile(taus, 2), np.append(low, high)])
+    axes.update_datalim(points[np.isfinite(points[:, 1])])
+    axes.autoscale_view()
+    edges = axes.set_ylim(axes.get_ylim())
+    axes.fill_between(taus, low.clip(*edges), high.clip(*edges), color=_BLUE, alpha=0.2, linewidth=0, label=label)
+
+
 def draw_against_tau(path: Path, data: Data, fits: Sequence[Fit], bands: Sequence[Inference]) -> None:
     """A panel for each coefficient, with its intervals if there are any; and one of the curves, for one predictor."""
     names, has_curves = fits[0].names[:MOST_PANELS], data.design.encoding.is_curve
@@ -79,7 +88,7 @@ def draw_against_tau(path: Path, data: Data, fits: Sequence[Fit], bands: Sequenc
                 label = (
                     f"{100 * bands[0].level:g}% interval ({', '.join(dict.fromkeys(band.method for band in bands))})"
                 )
-                axes.fill_between(taus, low, high, color=_BLUE, alpha=0.2, linewidth=0, label=label)
+                _draw_band(axes, taus, low, high, label)
             if is_doubted.any():
                 axes.plot(taus[is_doubted], coef[is_doubted, place], "x", color=_ORANGE, markersize=9, label="in doubt")
             axes.set(title=printable(name), xlabel="tau")

@@ -1,13 +1,15 @@
 """The bootstrap, for any estimator."""
 
 import contextlib
+import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._base import inputs
-from .._base.errors import ConvergenceError, InputError
+from .._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level
 from .._base.inputs import Floats, Rows
 from .._base.progress import Progress
 from .._base.progress import progress as progress_bar
@@ -15,6 +17,8 @@ from .._base.progress import progress as progress_bar
 DEFAULT_RUNS, MOST_RUNS = 1000, 1_000_000
 # A batch is long enough to be worth sending to a worker, and short enough for the progress to move.
 _ROWS_OF_A_BATCH, _MOST_RUNS_OF_A_BATCH = 20_000, 25
+# Too few runs narrow an interval. That matters once it misses more often than it should by this share.
+_MORE_MISSES = 0.5
 
 Refit = Callable[[Rows | None, Floats | None], Floats | None]
 """Fits those rows (None is all), with their weights times those factors (None is 1). It gives None if it fails."""
@@ -56,6 +60,7 @@ class Bootstrap:
     """The coefficients, one row for each run that gave them."""
     failed: int
     """Runs left out, because their rows lost rank or their fit did not converge."""
+    _doubt: str | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def variances(self) -> Floats:
@@ -66,9 +71,20 @@ class Bootstrap:
         return np.sqrt(self.variances)
 
     def conf_int(self, level: float = 0.95) -> Floats:
-        """The percentile interval of each coefficient."""
-        tail = (1 - inputs.confidence_level(level)) / 2
+        """The percentile interval of each coefficient, with an `InferenceWarning` if it may not cover."""
+        level = inputs.confidence_level(level)
+        for doubt in filter(None, [self._doubt, too_few_runs(len(self.samples), level)]):
+            warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
+        tail = (1 - level) / 2
         return np.quantile(self.samples, [tail, 1 - tail], axis=0).T
+
+
+def too_few_runs(runs: int, level: float) -> str | None:
+    """The percentiles of B runs hold, on average, a share level (B - 1) / (B + 1) of their distribution."""
+    needed = math.ceil(2 * level / (_MORE_MISSES * (1 - level)) - 1)
+    if runs >= needed:
+        return None
+    return f"{runs:,} resamples are too few for a {100 * level:g}% interval; take at least {needed:,}"
 
 
 def bootstrap(

@@ -68,7 +68,7 @@ def test_the_study_can_fail(monkeypatch, doubt, fortran):
         ("rare category", 300, 0.5, "nid", "bear on x2", ("rank", {"interpolate": False})),
         ("coarse", 300, 0.5, "bootstrap", "too coarse", ("rank", {})),
         ("spread grows along x", 300, 0.5, "rank", "changes with the predictors", ("nid", {})),
-        ("spread grows outward", 300, 0.5, "nid", "grows far from", ("bootstrap", {"kind": "weights", "runs": 50})),
+        ("spread grows outward", 300, 0.5, "nid", "grows far from", ("bootstrap", {"kind": "weights", "runs": 80})),
         ("skewed", 200, 0.9, "kernel", "too heavy|too few", ("nid", {})),
     ],
 )
@@ -228,3 +228,77 @@ def test_the_command_line(cli):
     rows = (np.flatnonzero(low > high + 1e-6) + 1).tolist()
     assert f"0.98 and 0.99 cross within the data, in {len(rows)} rows" in done.out
     assert cli(*several, "--json").json["crossings"] == [{"taus": [0.98, 0.99], "rows": rows}]
+
+
+def test_fits_that_cross_without_an_intercept_are_not_used():
+    X, y, *_ = coverage_study.draw("no intercept", 120, np.random.default_rng(0))
+    fit = pyl1.fit(X, y, intercept=False)
+    with pytest.warns(InferenceWarning, match="cross or meet in"):
+        fit.conf_int(0.95, "nid")
+    table = fit.table(runs=200)
+    # The asymptotic error of a median regression with standard normal errors.
+    assert table["standard_error"] == pytest.approx(math.sqrt(math.pi / 2 / np.sum(X**2)), rel=0.5)
+
+
+@pytest.mark.parametrize("method", ["iid", "rank"])
+def test_a_quantile_without_its_intercept_is_in_doubt(method):
+    X, y, *_ = coverage_study.draw("no intercept", 1000, np.random.default_rng(0))
+    with pytest.warns(InferenceWarning, match="need an intercept"):
+        pyl1.fit(X, y, intercept=False, tau=0.9).conf_int(0.95, method)
+
+
+def test_a_median_between_two_modes_is_in_doubt():
+    random = np.random.default_rng(0)
+    fit = pyl1.fit(np.empty((100, 0)), random.normal(size=100) + np.resize([-3, 3], 100))
+    with pytest.warns(InferenceWarning, match="two modes; use method 'bootstrap'"):
+        fit.conf_int(0.95, "nid")
+
+
+def test_one_group_that_dwarfs_the_rest_is_in_doubt():
+    x, y = np.random.default_rng(0).normal(size=(2, 400))
+    with pytest.warns(InferenceWarning, match="far larger than the rest"):
+        pyl1.fit(x, y).conf_int(0.95, "cluster", groups=np.maximum(np.arange(400) // 10, 9))
+
+
+@pytest.mark.parametrize(("runs", "level"), [(10, 0.95), (200, 0.999)])
+def test_too_few_resamples_for_the_level(runs, level):
+    fit, _ = fit_of("normal", 100)
+    for interval in (fit.bootstrap(runs).conf_int, lambda level: fit.conf_int(level, "bootstrap", runs=runs)):
+        with pytest.warns(InferenceWarning, match=f"{runs} resamples are too few"):
+            interval(level)
+
+
+def test_least_squares_doubts_a_rare_category():
+    x, y = np.random.default_rng(0).normal(size=(2, 50))
+    fit = pyl1.fit(np.column_stack([x, np.arange(50) < 2]), y, norm=2)
+    for interval in (fit.bootstrap(100).conf_int, lambda: fit.conf_int(runs=100)):
+        with pytest.warns(InferenceWarning, match="bear on x2"):
+            interval()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_perfect_fit_has_no_errors(seed):
+    x = np.random.default_rng(seed).normal(size=120)
+    with pytest.warns(InferenceWarning, match="every row lies on the fit"):
+        assert np.isnan(pyl1.fit(x, 0.1 + 0.3 * x).standard_errors(runs=100)).all()
+
+
+def decay_fit(**options):
+    x = np.linspace(0, 100, 60)
+    y = 5 * np.exp(-0.05 * x) + 0.1 * np.random.default_rng(0).normal(size=60)
+    return pyl1.fit_curve(lambda x, a, k: a * np.exp(-k * x), x, y, [5, 0.05], **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "groups", "cause"),
+    [({"method": "minimax"}, None, "most extreme"), ({"tau": 0.99}, None, "beyond"), ({}, [0, 1, 2] * 20, "3 groups")],
+)
+def test_a_curve_has_the_doubts_of_a_line(options, groups, cause):
+    with pytest.warns(InferenceWarning) as caught:
+        decay_fit(**options).bootstrap(4, groups=groups).conf_int()
+    assert cause in str(caught[0].message)
+
+
+def test_a_well_behaved_curve_has_no_doubt():
+    (low, high), _ = decay_fit(method="l2").bootstrap(80).conf_int()
+    assert low < 5 < high

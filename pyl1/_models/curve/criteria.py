@@ -2,6 +2,7 @@
 
 import abc
 import contextlib
+import math
 from typing import ClassVar
 
 from ..._base.errors import ConvergenceError
@@ -28,6 +29,7 @@ Found = tuple[Floats, int]
 
 class Criterion(abc.ABC):
     name: ClassVar[str]
+    norm: ClassVar[float]
     takes_tau: ClassVar[bool] = False
     takes_weights: ClassVar[bool] = True
     power_of_weights: ClassVar[float] = 1
@@ -48,7 +50,7 @@ class Criterion(abc.ABC):
 
 
 class LeastSquares(Criterion):
-    name = "l2"
+    name, norm = "l2", 2
     power_of_weights = 0.5
 
     def objective(self, residuals: Floats) -> float:
@@ -107,7 +109,7 @@ class _PiecewiseLinear(Criterion):
 
 
 class LeastAbsolute(_PiecewiseLinear):
-    name = "l1"
+    name, norm = "l1", 1
     takes_tau = True
 
     @property
@@ -116,7 +118,7 @@ class LeastAbsolute(_PiecewiseLinear):
 
 
 class RevisedAbsolute(LeastAbsolute):
-    name = "rlsad"
+    name, norm = "rlsad", 1
     takes_tau = takes_weights = False
 
     def solve(self, model: Model, start: Floats, is_near: bool = False) -> Found:
@@ -126,12 +128,12 @@ class RevisedAbsolute(LeastAbsolute):
 
 
 class Minimax(_PiecewiseLinear):
-    name = "minimax"
+    name, norm = "minimax", math.inf
     loss = LargestResidual()
 
 
 class SequentialMinimax(Minimax):
-    name = "sli"
+    name, norm = "sli", math.inf
     takes_weights = False
 
     def solve(self, model: Model, start: Floats, is_near: bool = False) -> Found:

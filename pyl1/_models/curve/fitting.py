@@ -2,17 +2,20 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..._base import inputs
-from ..._base.errors import ConvergenceError, InputError
+from ..._base.errors import ConvergenceError, InputError, callers_stack_level
 from ..._base.inputs import Floats, Rows
 from ..._base.levels import Level
 from ..._base.progress import Progress
 from ..._data import Design, is_frame, read_complete_design
+from ..._solver import Program, solve_l1
+from ..estimators import estimator_of_norm
+from ..inference import Sample, doubted_as_if_linear
 from ..resampling import DEFAULT_RUNS, KINDS, Bootstrap, Redraw, bootstrap
 from .criteria import CRITERIA, Criterion
 from .model import Model, shown
@@ -55,7 +58,15 @@ class CurveFit:
         """Fit many resamples, each from this fit. The arguments are those of `Fit.bootstrap`."""
         inputs.require_choice(kind, "kind", tuple(KINDS))
         redraw = Redraw(KINDS[kind], len(self._model.y), None if groups is None else self._design.group_codes(groups))
-        return bootstrap(self._refit, redraw, runs, seed, jobs, progress)
+        found = bootstrap(self._refit, redraw, runs, seed, jobs, progress)
+        return doubted_as_if_linear(found, self._linearised(redraw.groups))
+
+    def _linearised(self, groups: Rows | None) -> Sample:
+        jacobian = self._model.jacobian(self.coef)
+        program = Program(jacobian, False, self._model.residuals(self.coef) + jacobian @ self.coef)
+        estimator = estimator_of_norm(CRITERIA[self.method].norm, self.tau)
+        names = [f"coefficient {place}" for place in range(len(self.coef))]
+        return Sample(program, estimator, solve_l1(program), names, groups)
 
     def _refit(self, rows: Rows | None, factors: Floats | None) -> Floats | None:
         criterion = CRITERIA[self.method](self.tau)
@@ -134,13 +145,28 @@ def fit_curve(
         row = design.rows_in_use()[np.argmin(finite)]
         raise InputError(f"the model returns NaN or infinity at row {row} for the start {shown(start)}")
 
+    used = _without_wrong_jacobian(used, start)
     coef, iterations = _solve(criterion, used, start)
+    # A start of ones and zeros can hide a slip.
+    if (checked := _without_wrong_jacobian(used, coef)) is not used:
+        used, (coef, iterations) = checked, _solve(criterion, checked, start)
     with np.errstate(all="ignore"):
         fitted, levels = whole.values(coef).copy(), criterion.levels(used, coef)
     objective, residuals = criterion.objective(used.residuals(coef)), design.y - fitted
     return CurveFit(
         method, coef, objective, fitted, residuals, iterations, levels, used, tau=criterion.tau, _design=design
     )
+
+
+def _without_wrong_jacobian(model: Model, coef: Floats) -> Model:
+    """A wrong one would make a point look level that is not."""
+    if (wrong := model.wrong_derivative(coef)) is None:
+        return model
+    warnings.warn(
+        f"the jacobian's column {wrong} is not the model's derivative at {shown(coef)}, so differences are used",
+        stacklevel=callers_stack_level(),
+    )
+    return replace(model, derivatives=None, _steps={})
 
 
 def _read_criterion(method: Any, tau: Any, has_weights: bool) -> Criterion:

@@ -20,6 +20,8 @@ _MOST_ESTIMATES, _SAME_NOISE = 3, 10
 _ROUNDINGS = 4
 # A failure is put down to NaN if the model gives that within this share of the coefficients.
 _NEARBY = 1e-4
+# A slip in a derivative changes it by far more than this share, and an approximation that serves by less.
+_SAME_DERIVATIVE = 0.01
 
 STATIONARY = 1e-5
 """The steepest slope, in orthonormal coordinates, that still counts as level."""
@@ -72,6 +74,17 @@ class Model:
         if not np.isfinite(jacobian).all():
             raise ConvergenceError(f"the model's derivatives are NaN or infinite at {shown(coef)}")
         return jacobian * np.reshape(self.weights, (-1, 1)), error
+
+    def wrong_derivative(self, coef: Floats) -> int | None:
+        """The first coefficient whose column of the caller's Jacobian is not what differences give, if any."""
+        if self.derivatives is None:
+            return None
+        given = _checked(self.derivatives, "jacobian", self.x, coef, (len(self.y), len(coef)))
+        with np.errstate(all="ignore"):
+            found, error = self._by_differences(coef)
+            allowed = max(_SAME_DERIVATIVE, _MARGIN * error)
+            is_wrong = [0 < allowed * size_of(b) < size_of(a - b) for a, b in zip(given.T, found.T, strict=True)]
+        return is_wrong.index(True) if any(is_wrong) else None
 
     def _by_differences(self, coef: Floats) -> tuple[Floats, float]:
         centre = self.values(coef).copy()

@@ -16,6 +16,8 @@ _LOST, _MARGIN = WEAKEST_DIRECTION, 30
 _WEAKER = 1e3
 # A derivative that varies over the rows by less than this share is constant.
 _FLAT = 1e-5
+# A derivative that errs by this share is of an effect that has faded to near the model's rounding.
+_FADED = 1e-3
 # A model is straight along a direction if a long move has the effect that the Jacobian says, to within this share.
 _STRAIGHT = 0.1
 
@@ -27,7 +29,8 @@ def require_no_runaway(start: Linearised, end: Linearised) -> None:
     # A start that is itself on the plateau is no guide. But a model of x whose every derivative is constant is flat.
     variation = np.ptp(end.jacobian / np.reshape(end.model.weights, (-1, 1)), axis=0) * np.mean(end.model.weights)
     is_flat = len(end.coef) > 1 and np.ptp(end.model.x, axis=0).any() and variation.max() < max(_FLAT, error)
-    if (is_lost.any() or is_flat) and not _is_straight_along_weakest_direction(end):
+    has_faded = end.jacobian_error > _FADED and (end.sizes < _LOST * start.sizes).any()
+    if (is_lost.any() or is_flat or has_faded) and not _is_straight_along_weakest_direction(end):
         raise ConvergenceError(
             f"the coefficients ran away to {shown(end.coef)}, where the model has lost its shape; "
             "try another start, or bounds"

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base import inputs
 from ..._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level
+from ..._base.inputs import Cells
 from ..resampling import Bootstrap
 from .doubts import dependent_rows
 from .estimates import Estimate, Resampled
@@ -37,13 +38,28 @@ def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any])
 
 
 def resample(sample: Sample, **options: Any) -> Bootstrap:
-    """`Fit.bootstrap`. Its samples serve other ends than intervals too, so only a quantile fit's doubts are given."""
+    """`Fit.bootstrap`."""
     method = Resampling(**options)
     found = method.resample(sample)
-    if sample.estimator.norm == 1 and sample.n > sample.rank:
-        for doubt in _result(sample, method, Resampled(found.samples, 1), 0.95).doubts:
-            warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
-    return found
+    if sample.n <= sample.rank:
+        return found
+    cause = _cause_of_doubt(sample, method, _is_noise(sample, Resampled(found.samples, 1)))
+    return _with_doubt(found, sample, cause and _in_words(method, cause, _advice(sample, method)))
+
+
+def doubted_as_if_linear(found: Bootstrap, linearised: Sample) -> Bootstrap:
+    """A curve's bootstrap has the doubts of the linear model that touches the curve at its fit."""
+    method = Resampling()
+    cause = method.doubt(linearised) if linearised.n > linearised.rank else "there are no more rows than coefficients"
+    return _with_doubt(found, linearised, cause and _in_words(method, cause, "a curve has no other method"))
+
+
+def _with_doubt(found: Bootstrap, sample: Sample, doubt: str | None) -> Bootstrap:
+    """A quantile fit's doubt is given at once. Castillo compares other norms by their variances, so theirs waits."""
+    if doubt and sample.estimator.norm == 1:
+        warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
+        return found
+    return dataclasses.replace(found, _doubt=doubt)
 
 
 def _option_names(kind: type[Method]) -> set[str]:
@@ -97,17 +113,28 @@ def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
 
 
 def _result(sample: Sample, method: Method, estimate: Estimate, level: float) -> Inference:
-    is_estimated = np.isin(np.arange(len(sample.coef)), sample.columns)
-    cause = method.doubt(sample)
-    # An error is about a typical residual times this length, so one that is below the floor is only rounding.
+    is_noise = _is_noise(sample, estimate)
+    cause = _cause_of_doubt(sample, method, is_noise)
+    doubts = filter(None, [cause and _in_words(method, cause, _advice(sample, method)), estimate.doubt(level)])
+    is_estimated = np.isin(np.arange(len(sample.coef)), sample.columns) & ~is_noise
+    return Inference(method.name, level, sample.coef, estimate, is_estimated, tuple(doubts))
+
+
+def _is_noise(sample: Sample, estimate: Estimate) -> Cells:
+    """For each coefficient. An error is about a typical residual times a length, so below this floor it is rounding."""
     floors = lengths_of(sample.to_coef) * np.median(sample.rounding * sample.weights)
-    is_noise = is_estimated & (estimate.errors(np.eye(len(floors))) <= floors)
-    if is_noise.any() and not cause:
-        cause = "y is too coarse for this: every refit gives the same value"
-    doubts = (
-        (f"method {method.spelling} is not to be believed here: {cause}; {_advice(sample, method)}",) if cause else ()
-    )
-    return Inference(method.name, level, sample.coef, estimate, is_estimated & ~is_noise, doubts)
+    if np.median(np.abs(sample.residuals)) == 0:
+        floors *= sample.n  # a refit may then pass through two neighbouring rows, which magnifies their rounding
+    return np.isin(np.arange(len(floors)), sample.columns) & (estimate.errors(np.eye(len(floors))) <= floors)
+
+
+def _cause_of_doubt(sample: Sample, method: Method, is_noise: Cells) -> str | None:
+    no_spread = "y is too coarse for this: every refit gives the same value" if is_noise.any() else None
+    return method.doubt(sample) or no_spread
+
+
+def _in_words(method: Method, cause: str, advice: str) -> str:
+    return f"method {method.spelling} is not to be believed here: {cause}; {advice}"
 
 
 def _advice(sample: Sample, failed: Method) -> str:

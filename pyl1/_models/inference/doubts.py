@@ -28,6 +28,14 @@ _FEWEST_TIES = 3
 _SURE_OF_DEPENDENCE, _DEPENDENCE_THAT_MATTERS = 5.0, 1.3
 _FEWEST_SHARED_VALUES = 5
 _MOST_NAMES = 3
+# Residuals that are this many times sparser on one side of the fit than around it make a symmetric interval miss.
+_GAP_THAT_MATTERS = 1.3
+# The levels of that test, on many rows and on few. Under one mode the flanks are the sparser, so false alarms are rare.
+_LEVEL_FOR_A_GAP, _LEVEL_FOR_A_GAP_ON_FEW_ROWS = 0.04, 0.2
+# An interval reaches this many standard deviations of the count of rows below the fit.
+_REACH = 2
+# A flank ends at this share of the rows on its side. Further out, any distribution is sparse.
+_FLANK = 0.7
 
 
 def _named(sample: Sample, is_affected: Cells) -> str:
@@ -66,9 +74,41 @@ def too_few_near(sample: Sample, share: float, needed: float) -> str | None:
 def coarse_response(sample: Sample) -> str | None:
     """The count of rows below a fit varies by this standard deviation. If more tie with it, it cannot move."""
     ties = np.count_nonzero(sample.residuals == 0) - sample.rank
+    if not sample.residuals.any():
+        return "every row lies on the fit, to within rounding"
     if ties < max(_FEWEST_TIES, math.sqrt(sample.n * sample.tau * (1 - sample.tau))):
         return None
     return f"y is too coarse for this: {ties + sample.rank:,} of the {sample.n:,} rows lie exactly on the fit"
+
+
+def gap_beside_the_fit(sample: Sample) -> str | None:
+    """Whether the residuals are sparser within an interval's reach than on both flanks, as between two modes.
+
+    Where the density is even the spacings are exponential, so the ratio of two of their means has the F distribution.
+    """
+    from scipy.special import fdtri
+
+    residuals = np.sort(np.append(sample.residuals[sample.residuals != 0], 0.0))
+    spacings, middle = np.diff(residuals), int(np.searchsorted(residuals, 0.0))
+    sides = spacings[:middle][::-1], spacings[middle:]
+    near = math.ceil(_REACH * math.sqrt(sample.n * sample.tau * (1 - sample.tau)))
+    far = int(_FLANK * min(map(len, sides)))
+    if far - near < near / 2:
+        return None
+    level = _LEVEL_FOR_A_GAP_ON_FEW_ROWS if sample.n < _FEW_ROWS else _LEVEL_FOR_A_GAP
+    needed = max(_GAP_THAT_MATTERS, fdtri(2 * near, 2 * (far - near), 1 - level))
+    if max(side[:near].mean() for side in sides) > needed * max(side[near:far].mean() for side in sides):
+        return "the residuals have a gap beside the fit, as between two modes"
+    return None
+
+
+def wrong_share_below(sample: Sample) -> str | None:
+    """An intercept puts the share tau of the rows below the fit. Without one, another share shows a wrong model."""
+    below, on = np.count_nonzero(sample.residuals < 0), np.count_nonzero(sample.residuals == 0)
+    chance = -NormalDist().inv_cdf(_FALSE_ALARMS) * math.sqrt(sample.n * sample.tau * (1 - sample.tau))
+    if sample.given.intercept or below - chance <= sample.n * sample.tau <= below + on + chance:
+        return None
+    return f"{below / sample.n:.0%} of the rows lie below the fit, so the model seems to need an intercept"
 
 
 def too_few_groups(sample: Sample, needed: int, needed_beyond: float) -> str | None:
@@ -78,6 +118,10 @@ def too_few_groups(sample: Sample, needed: int, needed_beyond: float) -> str | N
         return f"{count} groups are too few"
     if count * tail(sample) < needed_beyond:
         return f"too few groups lie beyond the fit, about {count * tail(sample):.2g} of {count:,}"
+    # If its rows move together, a group's share of the variance goes with the square of its size.
+    squares = np.bincount(sample.groups) ** 2.0
+    if effective_counts(squares[:, None] / squares.sum())[0] < needed / 2:
+        return f"a few of the {count:,} groups are far larger than the rest"
     # A predictor that is normal over the groups leaves half of them in effect.
     shares = np.column_stack([np.bincount(sample.groups, column) for column in sample.influence.T])
     is_short = effective_counts(shares) < needed / 2

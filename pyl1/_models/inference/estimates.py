@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.inputs import Floats
+from ..resampling import too_few_runs
 from .rank import rank_interval
 from .sample import Sample, lengths_of
 
@@ -19,6 +20,10 @@ class Estimate(abc.ABC):
 
     def errors(self, combinations: Floats) -> Floats:
         return np.full(len(combinations), np.nan) if self.root is None else lengths_of(combinations @ self.root)
+
+    def doubt(self, level: float) -> str | None:
+        """Why it cannot give intervals at that level, whatever the data."""
+        return None
 
     @abc.abstractmethod
     def intervals(self, combinations: Floats, level: float) -> Floats:
@@ -48,6 +53,9 @@ class Resampled(Estimate):
     def __init__(self, samples: Floats, freedom: int) -> None:
         self.samples, self.freedom = samples, freedom
         self.root = (samples - samples.mean(axis=0)).T / math.sqrt(len(samples) - 1)
+
+    def doubt(self, level: float) -> str | None:
+        return too_few_runs(len(self.samples), level)
 
     def intervals(self, combinations: Floats, level: float) -> Floats:
         tail = (1 - level) / 2

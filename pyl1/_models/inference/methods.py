@@ -89,7 +89,8 @@ class Sandwich(Method):
         density = sample.remembered(type(self).densities)
         if self._root(sample, density) is None:
             return self._no_density()
-        return self.own_doubt(sample, density) or (None if sample.group_count else doubts.dependent_rows(sample))
+        cause = self.own_doubt(sample, density) or doubts.gap_beside_the_fit(sample) or doubts.wrong_share_below(sample)
+        return cause or (None if sample.group_count else doubts.dependent_rows(sample))
 
     @abc.abstractmethod
     def own_doubt(self, sample: Sample, density: Floats) -> str | None: ...
@@ -134,10 +135,15 @@ class Nid(Sandwich):
     # Where the two fits nearly cross, a few rows get a huge density. That matters if capping each at this many times
     # the median raises an error by this factor.
     _CAP, _RISE = 6, 1.5
+    # If they cross in more than this share of the rows, the gap between them is chance. So it is without an intercept
+    # when x has both signs.
+    _MOST_CROSSED = 0.08
 
     def own_doubt(self, sample: Sample, density: Floats) -> str | None:
         if cause := doubts.too_few_near(sample, 2 * densities.half_width(sample), self._ROWS_BETWEEN):
             return cause
+        if (crossed := np.count_nonzero(density == 0)) > self._MOST_CROSSED * sample.n:
+            return f"its fits at two nearby quantiles cross or meet in {crossed:,} of the {sample.n:,} rows"
         unweighted = density * sample.weights
         capped = np.minimum(unweighted, self._CAP * np.median(unweighted[density > 0])) / sample.weights
         roots = self._root(sample, density), self._root(sample, capped)
@@ -202,6 +208,7 @@ class Rank(Method):
         too_few = doubts.too_few_beyond(sample, _ROWS_BEYOND_FOR_RANKS) if self.interpolate else None
         return (
             too_few
+            or doubts.wrong_share_below(sample)
             or doubts.uneven_spread(sample, along_x=True, outward=_is_off_the_median(sample))
             or doubts.dependent_rows(sample)
         )
@@ -231,8 +238,6 @@ class Resampling(Method):
             return "a minimax fit rests on the most extreme rows, which no resample can pass"
         if sample.group_count and (cause := doubts.too_few_groups(sample, _GROUPS_RESAMPLED, _GROUPS_BEYOND_RESAMPLED)):
             return cause
-        if sample.estimator.norm != 1:
-            return None
         cause = doubts.coarse_response(sample) or doubts.too_few_beyond(sample, _ROWS_BEYOND)
         return cause or (None if sample.group_count else doubts.dependent_rows(sample))
 
