@@ -75,7 +75,7 @@ def test_the_study_can_fail(monkeypatch, doubt, fortran):
 def test_a_doubt_names_its_cause_and_a_method_that_has_none(kind, n, tau, method, cause, advice):
     fit = fit_of(kind, n, tau)[0]
     with pytest.warns(InferenceWarning, match=f"({cause}).*use method '{advice[0]}'"):
-        fit.conf_int(0.95, method, **({"runs": 50} if method == "bootstrap" else {}))
+        fit.conf_int(0.95, method, **({"runs": 80} if method == "bootstrap" else {}))
     assert not np.isnan(fit.conf_int(0.95, advice[0], **advice[1])).any()
 
 
@@ -105,10 +105,10 @@ def test_the_default_is_nid_where_it_works(tau):
 
 def test_the_default_takes_another_method_and_says_which():
     fit = fit_of("spread grows outward", 300)[0]
-    assert "'bootstrap' with kind='weights' is used in place of 'nid'" in fit.summary(runs=50)
-    assert fit.table(runs=50)["method"] == ["bootstrap"] * 2
+    assert "'bootstrap' with kind='weights' is used in place of 'nid'" in fit.summary(runs=80)
+    assert fit.table(runs=80)["method"] == ["bootstrap"] * 2
     with pytest.warns(InferenceWarning, match="is used in place of 'nid'"):
-        fit.standard_errors(runs=50)
+        fit.standard_errors(runs=80)
 
 
 def test_a_summary_always_has_a_way():
@@ -117,7 +117,7 @@ def test_a_summary_always_has_a_way():
         errors = pyl1.fit(np.column_stack([i, i == 10, i == 40]), i + (i * i * 7 % 23) / 4).table()["standard_error"]
     assert errors[1] == pytest.approx(0.021, abs=0.002)
     with pytest.warns(InferenceWarning, match="too coarse"):
-        assert "nan" in pyl1.fit(i, 0.1 * i).summary(runs=20)
+        assert "nan" in pyl1.fit(i, 0.1 * i).summary(runs=80)
 
 
 @pytest.mark.parametrize("unit", [1, 10])
@@ -128,7 +128,7 @@ def test_rounding_is_never_an_error(unit):
     group = np.repeat([0, 1], 100)
     coarse = pyl1.fit(group, unit / 10 * (np.tile(np.repeat([2, 3, 4], [15, 70, 15]), 2) + group))
     with pytest.warns(InferenceWarning, match="y is too coarse"):
-        table = coarse.table("bootstrap", runs=50)
+        table = coarse.table("bootstrap", runs=80)
     assert np.isnan([table["standard_error"], table["t"], table["p_value"]]).all()
 
 
@@ -142,7 +142,7 @@ def test_the_order_of_the_rows_and_the_groups_labels_change_nothing(method):
         order = random.permutation(120)
         fit = pyl1.fit(X[order], y[order])
         options = {"groups": random.permutation(30)[groups[order]]} if method == "cluster" else {}
-        options |= {"kind": "weights", "runs": 20} if method == "bootstrap" else {}
+        options |= {"kind": "weights", "runs": 80} if method == "bootstrap" else {}
         found.append(fit.conf_int(0.9, method) if method == "rank" else fit.standard_errors(method, **options))
     assert all(np.array_equal(found[0], other) for other in found)
 
@@ -177,7 +177,7 @@ def test_a_resample_that_does_not_converge_is_counted(monkeypatch):
     fit, solve, calls = pyl1.fit(ENGEL["income"], ENGEL["foodexp"], norm=1.5), LeastPower.solve, iter(range(99))
 
     def fail_every_fourth(self, program):
-        if next(calls) % 4 == 0:
+        if next(calls) in range(0, 20, 4):
             raise pyl1.ConvergenceError
         return solve(self, program)
 
@@ -189,7 +189,7 @@ def test_the_covariance_the_band_and_the_table_agree():
     fit = pyl1.fit_formula("foodexp ~ income", ENGEL)
     shifted = pyl1.fit(ENGEL["income"] - 1000, ENGEL["foodexp"])  # its intercept is the fit at 1,000
     assert np.sqrt(fit.covariance("kernel").diagonal()) == pytest.approx(fit.standard_errors("kernel"))
-    for method, options in (("nid", {}), ("rank", {}), ("bootstrap", {"runs": 50})):
+    for method, options in (("nid", {}), ("rank", {}), ("bootstrap", {"runs": 80})):
         with warnings.catch_warnings(action="ignore", category=InferenceWarning):
             band = fit.conf_band({"income": [1000, None]}, 0.9, method, **options)
             assert band[0] == pytest.approx(shifted.conf_int(0.9, method, **options)[0])
@@ -214,9 +214,9 @@ def test_the_command_line(cli):
     report = cli("fit", "engel.csv", "--cluster", "town", "--json").json
     assert (report["names"], report["se_method"], report["columns"]["groups"]) == (fit.names, "cluster", "town")
     assert report["standard_errors"] == pytest.approx(fit.standard_errors(groups=towns))
-    by_weights = ("--se", "bootstrap", "--resample", "weights", "--runs", 20, "--json")
+    by_weights = ("--se", "bootstrap", "--resample", "weights", "--runs", 80, "--json")
     report = cli("fit", "engel.csv", "--formula", "foodexp ~ .", "--cluster", "town", *by_weights).json
-    assert report["conf_int"] == pytest.approx(fit.conf_int(0.95, "bootstrap", kind="weights", runs=20, groups=towns))
+    assert report["conf_int"] == pytest.approx(fit.conf_int(0.95, "bootstrap", kind="weights", runs=80, groups=towns))
     assert cli("fit", "engel.csv", "--se", "cluster").refused("--se cluster needs --cluster COL")
 
     several = ("fit", "engel.csv", "--x", "income", "--y", "foodexp", "--tau", "0.5,0.98,0.99", "--se", "kernel")
