@@ -81,7 +81,7 @@ def estimators() -> Values:
             f"{label}: rlsad": revised,
             f"{label}: sli": sequential,
         }
-    return values
+    return values | {"IMSL's example: rlsad": solvers.rlsad([load("imsl-example2", 2)])[0].coef}
 
 
 def _linearised_calibration(x: Floats, y: Floats, coef: Floats) -> Problem:

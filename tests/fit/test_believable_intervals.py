@@ -46,6 +46,14 @@ def test_a_slice_of_the_study(fortran):
     assert coverage_study.faults(cells(SLICE)) == []
 
 
+@pytest.mark.parametrize(("rare_rows", "tau", "finite"), [(4, 0.5, [0, 0]), (6, 0.5, [1, 1]), (1, 0.8, [0, 0])])
+def test_a_rare_category_has_a_finite_limit_only_where_its_rows_can_give_one(rare_rows, tau, finite):
+    """The range of k rows misses their median with the chance 2 / 2^k: 12.5% for four, and 3% for six."""
+    X, y, *_ = coverage_study.draw("rare category", 200, np.random.default_rng(0), rare_rows)
+    limits = pyl1.fit(X, y, tau=tau).conf_int(0.95, "rank", interpolate=False)
+    assert np.isfinite(limits).tolist() == [[1, 1], [1, 1], finite]
+
+
 @pytest.mark.parametrize("doubt", [None, "crying wolf"])
 def test_the_study_can_fail(monkeypatch, doubt, fortran):
     monkeypatch.setattr(methods.Sandwich, "doubt", lambda *_: doubt)

@@ -105,7 +105,7 @@ PLANTS = {
     "an objective is wrong": ("estimators", estimators, "fit", always("objective", 14), "Table 9, float L1"),
     "always unique": ("estimators", estimators, "fit", always("unique", True), "(12), float: the"),
     "never unique": ("estimators", exact, "l1", always("unique", False), "y = 0 1 0, exact: the"),
-    "a curve's RLSAD is L1": ("estimators", estimators, "fit_curve", method_swapped("rlsad", "l1"), "9, curve RLSAD"),
+    "a curve's RLSAD is L1": ("estimators", estimators, "fit_curve", method_swapped("rlsad", "l1"), "e, curve RLSAD"),
     "a curve's L1 is L2": ("estimators", estimators, "fit_curve", method_swapped("l1", "l2"), "9, curve L1"),
     "a curve's SLI is minimax": ("6.2", castillo, "fit_curve", method_swapped("sli", "minimax"), "as printed, SLI: c"),
     "a curve's L2 is off": ("6.2", castillo, "fit_curve", shifted(3e-5, method="l2"), "L2: coefficients"),

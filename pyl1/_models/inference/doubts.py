@@ -31,7 +31,7 @@ _MOST_NAMES = 3
 # Residuals that are this many times sparser on one side of the fit than around it make a symmetric interval miss.
 _GAP_THAT_MATTERS = 1.3
 # The levels of that test, on many rows and on few. Under one mode the flanks are the sparser, so false alarms are rare.
-_LEVEL_FOR_A_GAP, _LEVEL_FOR_A_GAP_ON_FEW_ROWS = 0.04, 0.2
+_LEVEL_FOR_A_GAP, _LEVEL_FOR_A_GAP_ON_FEW_ROWS = 0.08, 0.2
 # An interval reaches this many standard deviations of the count of rows below the fit.
 _REACH = 2
 # A flank ends at this share of the rows on its side. Further out, any distribution is sparse.

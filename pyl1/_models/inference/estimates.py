@@ -30,12 +30,6 @@ class Estimate(abc.ABC):
         """A lower and an upper limit for each row of `combinations`."""
 
 
-def t_quantile(freedom: int, level: float) -> float:
-    from scipy.special import stdtrit
-
-    return float(stdtrit(freedom, (1 + level) / 2))
-
-
 @dataclass
 class Asymptotic(Estimate):
     coef: Floats
@@ -43,7 +37,9 @@ class Asymptotic(Estimate):
     freedom: int
 
     def intervals(self, combinations: Floats, level: float) -> Floats:
-        half_widths = self.errors(combinations) * t_quantile(self.freedom, level)
+        from scipy.special import stdtrit
+
+        half_widths = self.errors(combinations) * stdtrit(self.freedom, (1 + level) / 2)
         return (combinations @ self.coef)[:, None] + np.outer(half_widths, [-1, 1])
 
 
@@ -72,7 +68,4 @@ class Inverted(Estimate):
         self._sample, self._interpolate, self.freedom = sample, interpolate, sample.n - sample.rank
 
     def intervals(self, combinations: Floats, level: float) -> Floats:
-        cutoff = t_quantile(self.freedom, level)
-        return np.reshape(
-            [rank_interval(self._sample, row, cutoff, self._interpolate) for row in combinations], (-1, 2)
-        )
+        return np.reshape([rank_interval(self._sample, row, level, self._interpolate) for row in combinations], (-1, 2))

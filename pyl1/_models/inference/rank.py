@@ -18,15 +18,24 @@ from .sample import Sample, lengths_of
 
 # Rates and multipliers that differ by less than this share are equal. It is far above their rounding.
 _TIE = 1e-9
+# On so few rows the statistic is a binomial count, far from normal. Its cutoff may miss this many times too often.
+_FEW_ROWS, _EXCESS_OF_MISSES = 10, 1.5
+# A cutoff clears one of the count's values by this factor, since the other rows shift that value a little.
+_CLEARANCE = 1.1
 
 
-def rank_interval(sample: Sample, combination: Floats, cutoff: float, interpolate: bool) -> tuple[float, float]:
+def rank_interval(sample: Sample, combination: Floats, level: float, interpolate: bool) -> tuple[float, float]:
     """For that combination of the coefficients. A limit is infinite if the test rejects nothing on its side."""
+    from scipy.special import stdtrit
+
     estimate = float(combination @ sample.solution.coef)
     gradient = combination @ sample.to_coef
     (length,) = lengths_of(gradient[None])
     if not length > 0:  # zero, or NaN for a row with a gap
         return estimate, estimate
+    cutoff = float(stdtrit(sample.n - sample.rank, (1 + level) / 2))
+    if not interpolate:
+        cutoff = max(cutoff, _cutoff_on_few_rows(sample.coordinates.Z @ (gradient / length), sample.tau, level))
     rows, counts = sample.distinct_rows  # copies of a row meet the fit together, so they make one kink
     target = (sample.residuals * sample.weights)[rows]
     unit = unit_of(target)
@@ -35,6 +44,22 @@ def rank_interval(sample: Sample, combination: Floats, cutoff: float, interpolat
     slope = cutoff * 2 * math.sqrt(sample.tau * (1 - sample.tau))
     down, up = (_reach(program, sign * gradient / length, slope, interpolate) * unit * length for sign in (-1, 1))
     return estimate - down, estimate + up
+
+
+def _cutoff_on_few_rows(loadings: Floats, tau: float, level: float) -> float:
+    """From the binomial distribution, if few rows carry the statistic; otherwise 0. The loadings have length 1.
+
+    All four rows of a rare category lie on one side of their median once in eight samples. So no finite interval for
+    it covers 95% of the time, though the normal cutoff gives one.
+    """
+    count = round(1 / np.sum(loadings**4))
+    if count > _FEW_ROWS:
+        return 0.0
+    below = np.arange(count + 1)
+    chances = np.array([math.comb(count, j) for j in range(count + 1)]) * tau**below * (1 - tau) ** (count - below)
+    values = np.abs(below - count * tau) / math.sqrt(count * tau * (1 - tau))
+    allowed = _EXCESS_OF_MISSES * (1 - level)
+    return _CLEARANCE * float(min(value for value in values if chances[values > value + _TIE].sum() <= allowed))
 
 
 def _reach(program: Program, direction: Floats, slope: float, interpolate: bool) -> float:

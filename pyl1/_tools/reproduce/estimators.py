@@ -71,6 +71,14 @@ def _fits_with_many_optima(label: str, name: str) -> list[Figure]:
     return figures
 
 
+def _curve_that_needs_revising() -> Figure:
+    """An L1 curve starts from least squares, and on Castillo's data it ends at RLSAD by chance. Here it does not."""
+    data = datasets.load("imsl-example2")
+    found = fit_curve(_parabola, data.X[:, 0], data.y, [1, 1, 1], method="rlsad")
+    reference = reference_of("estimators", "IMSL's example: rlsad", CURVE_TOLERANCE)
+    return unprinted_numbers("IMSL's example, curve RLSAD: coefficients", found.coef, reference)
+
+
 def _fits_with_one_optimum() -> list[Figure]:
     """For any line through x = 0, 1, 2, the residuals have 2 r1 - r0 - r2 = 2.
 
@@ -98,6 +106,7 @@ def estimators(_: Settings) -> Section:
     figures = [
         *_fits_with_many_optima("(12)", "castillo-12-quadratic"),
         *_fits_with_many_optima("Table 9", "castillo-table9-quadratic"),
+        _curve_that_needs_revising(),
         *_fits_with_one_optimum(),
     ]
     notes = ["The parabolas are fitted by pyl1.exact, in floating point, and by fit_curve."]
