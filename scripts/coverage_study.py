@@ -35,6 +35,8 @@ METHODS: dict[str, tuple[str | None, dict[str, Any]]] = {
     "cluster": ("cluster", {}),
 }
 LEAST_HONEST, MOST_FALSE_ALARMS = 0.9, 0.05
+# Sampling error is 1 to 2 points. A cell this near the limit, on either side, gets this many times the samples.
+_CLOSE_CALL, _MORE_SAMPLES = 0.02, 5
 _ROWS_OF_A_GROUP, _RARE_ROWS, _ROWS_OF_THE_POPULATION = 5, 4, 2_000_000
 
 
@@ -111,6 +113,14 @@ def study(kind: str, n: int, tau: float, method: str, samples: int, target: Floa
     return Cell(float(np.mean(covered, axis=0).min()), float(np.mean(warned)), float(is_honest.mean(axis=0).min()))
 
 
+def settle(kind: str, n: int, tau: float, method: str, samples: int, target: Floats) -> Cell:
+    """The study of one cell, with more samples if chance could decide its verdict."""
+    cell = study(kind, n, tau, method, samples, target)
+    if abs(cell.honest - LEAST_HONEST) > _CLOSE_CALL:
+        return cell
+    return study(kind, n, tau, method, _MORE_SAMPLES * samples, target)
+
+
 def is_well_behaved(kind: str, n: int, tau: float) -> bool:
     return kind == "normal" and n * min(tau, 1 - tau) > 50
 
@@ -149,7 +159,7 @@ def main(samples: int, methods: tuple[str, ...], write: bool) -> None:
     keys = [(kind, *setting, method) for kind in KINDS for setting in SETTINGS for method in methods or METHODS]
     truths = {(kind, tau): truth(kind, tau) for kind in KINDS for tau in {tau for _, tau in SETTINGS}}
     counts = {method: 2 * samples // 5 if "runs" in options else samples for method, (_, options) in METHODS.items()}
-    tasks = (delayed(study)(kind, n, tau, method, counts[method], truths[kind, tau]) for kind, n, tau, method in keys)
+    tasks = (delayed(settle)(kind, n, tau, method, counts[method], truths[kind, tau]) for kind, n, tau, method in keys)
     results = Parallel(n_jobs=-1, return_as="generator")(tasks)
     with click.progressbar(results, len(keys), label="Sampling", file=sys.stderr) as bar:
         cells = dict(zip(keys, bar, strict=True))

@@ -1,9 +1,13 @@
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from statsmodels.datasets import engel
+
+from pyl1._cli.plots import _draw_band
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 
@@ -86,3 +90,12 @@ def test_solutions(cli):
 )
 def test_bad_usage(cli, flags, cause):
     assert cli("fit", "kim", *flags).refused(cause)
+
+
+def test_an_infinite_limit_is_drawn_to_the_edge_of_its_panel():
+    axes = Figure().add_subplot()
+    _draw_band(axes, np.array([0.5, 0.9]), np.array([1.0, 2.0]), np.array([3.0, np.inf]), "band")
+    bottom, top = axes.get_ylim()
+    corners = axes.collections[0].get_paths()[0].vertices.tolist()
+    assert bottom < 1 < 3 < top < 4
+    assert [0.9, top] in corners

@@ -89,7 +89,7 @@ class Sandwich(Method):
         density = sample.remembered(type(self).densities)
         if self._root(sample, density) is None:
             return self._no_density()
-        cause = self.own_doubt(sample, density) or doubts.gap_beside_the_fit(sample) or doubts.wrong_share_below(sample)
+        cause = self.own_doubt(sample, density) or doubts.wrong_share_below(sample) or doubts.gap_beside_the_fit(sample)
         return cause or (None if sample.group_count else doubts.dependent_rows(sample))
 
     @abc.abstractmethod
