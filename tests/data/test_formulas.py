@@ -106,7 +106,8 @@ def test_large_integers_neither_round_nor_overflow():
     assert (shifted.objective, *shifted.predict(data)) == pytest.approx([2.82, *shifted.fitted])
     assert pyl1.fit_formula("y ~ C(t)", data).rank == 6
     cubes = pyl1.fit_formula("y ~ 0 + I(x**3)", {"x": np.array([1, 2, 3]) * 10**7, "y": [1, 8, 27]})
-    assert cubes.coef == pytest.approx([1e-21], abs=0)
+    assert list(cubes.exact().coef) == [Fraction(1, 10**21)]
+    assert cubes.coef == pytest.approx([1e-21], rel=2**-51, abs=0)  # 2.7e22 is no double, so the last bit may differ
 
 
 def test_dates_count_from_the_first():
