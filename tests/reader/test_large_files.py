@@ -40,6 +40,15 @@ def test_pyarrow_parses_every_row_of_a_regular_file(read, monkeypatch, content):
     assert np.array_equal(table.design().y, Y)
 
 
+@pytest.mark.parametrize("step", [1, -1], ids=["long lines first", "long lines last"])
+def test_no_row_is_lost_when_the_first_lines_misjudge_how_many_follow(read, step):
+    remarks = (["long " * 40] * (ROWS // 10) + ["a"] * (ROWS - ROWS // 10))[::step]
+    rows = zip(X.tolist(), remarks, Y.tolist(), strict=True)
+    table = read("x,remark,y\n" + "".join(f"{x},{remark},{y}\n" for x, remark, y in rows), x="x,remark", y="y")
+    assert np.array_equal(table.design().X, np.column_stack([X, np.array(remarks) != "a"]))
+    assert np.array_equal(table.design().y, Y)
+
+
 @pytest.mark.parametrize(
     ("last", "cause"),
     [

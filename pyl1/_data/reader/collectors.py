@@ -12,6 +12,7 @@ from ..._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows, shown
 from ..columns import MISSING, Categories, Numbers
 from . import numerals
 from .blocks import Block, Texts
+from .growing import GrowingArray
 from .notes import Notes
 from .numerals import NO_UNIT, DecimalMark, Unit, is_missing, plain, split_unit, tidy
 from .request import LONGEST_NUMBER
@@ -50,16 +51,16 @@ class TextCollector:
     def __init__(self, column: int, name: str) -> None:
         self._column, self._name = column, name
         self._code_of: dict[str, int] = {}
-        self._parts: list[Rows] = []
+        self._codes = GrowingArray()
 
     def add(self, block: Block) -> None:
         cells, places = _distinct(block.texts[self._column])
         code_of = self._code_of
         codes = [MISSING if c.lower() in _MISSING_LEVELS else code_of.setdefault(c, len(code_of)) for c in cells]
-        self._parts.append(np.array(codes, dtype=np.intp)[places])
+        self._codes.extend(np.array(codes, dtype=np.intp)[places], block.done)
 
     def result(self) -> Categories:
-        return Categories.sorted(self._name, np.concatenate(self._parts), list(self._code_of), is_text=True)
+        return Categories.sorted(self._name, self._codes.result(), list(self._code_of), is_text=True)
 
 
 class NumberCollector:
@@ -78,7 +79,7 @@ class NumberCollector:
     ) -> None:
         self._column, self._name, self._place, self._notes = column, name, place, notes
         self._mark, self._delimiter, self._is_exact, self._is_logical = mark, delimiter, is_exact, is_logical
-        self._parts: list[Cells] = []
+        self._cells = GrowingArray()
         self._unit: Unit | None = None
         """That of the first number, which all others must share."""
         self._is_grouped = False
@@ -92,11 +93,10 @@ class NumberCollector:
             self._require_unit(NO_UNIT, f"{doubles[row]:g}", int(block.lines[row]))
         if doubles is None:
             doubles = self._by_arrow(block.texts[self._column])
-        self._parts.append(self._cell_by_cell(block) if doubles is None else doubles)
+        self._cells.extend(self._cell_by_cell(block) if doubles is None else doubles, block.done)
 
     def result(self) -> Numbers:
-        parts, self._parts = self._parts, []
-        return Numbers(self._name, np.concatenate(parts))
+        return Numbers(self._name, self._cells.result())
 
     def _by_arrow(self, texts: Texts) -> Cells | None:
         """For cells that are all spelt in ways that have been met, and noted, already. Otherwise None."""

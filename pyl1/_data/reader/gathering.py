@@ -10,6 +10,7 @@ from ..._base.progress import Progress
 from ..columns import Categories, Numbers
 from .blocks import Block, Grid, Wanted
 from .collectors import CellError, NumberCollector, TextCollector
+from .growing import GrowingArray
 from .notes import Notes
 from .numerals import DecimalMark, decimal_mark, is_missing, plain, tidy
 from .request import Request
@@ -60,7 +61,7 @@ def gather(
     empty = [j for j in schema.columns_of(Kind.EMPTY) if j not in collectors and is_choice_open]
     plain_columns = set() if request.exact else {j for j in numbers if j in grid.typed or _seems_plain(grid, j, mark)}
 
-    lines: list[Rows] = []
+    lines = GrowingArray()
     labels: dict[int, str] = {}
     for block in grid.blocks(Wanted(plain_columns, set(collectors), {*with_labels, *empty}, mark.mark)):
         _add(block, list(collectors.values()))
@@ -68,7 +69,7 @@ def gather(
             labels |= labels_of_totals(block.texts[column], block.lines)
         for column in empty:
             _require_empty(grid, block, column)
-        lines.append(block.lines)
+        lines.extend(block.lines, block.done)
         if progress:
             progress(int(block.done * _PROGRESS_STEPS), _PROGRESS_STEPS)
     if not lines:
@@ -79,9 +80,7 @@ def gather(
         for line, label in collector.labels_of_totals.items()
     }
     labels |= {line: label for line, (_, label) in words.items()}
-    return Gathered(
-        {j: collector.result() for j, collector in collectors.items()}, np.concatenate(lines), labels, words
-    )
+    return Gathered({j: collector.result() for j, collector in collectors.items()}, lines.result(), labels, words)
 
 
 def _add(block: Block, collectors: list[NumberCollector | TextCollector]) -> None:

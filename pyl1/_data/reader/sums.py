@@ -70,7 +70,7 @@ def _columns_summed_in(
 
 def _sum_of_present(column: Floats) -> float:
     total = column.sum()
-    return float(column[~np.isnan(column)].sum() if np.isnan(total) else total)
+    return float(column.sum(where=~np.isnan(column)) if np.isnan(total) else total)
 
 
 def _subtotals(columns: Sequence[Floats]) -> Sums | None:

@@ -158,6 +158,7 @@ def _read(
     roles = choose_roles(grid.schema, request, _counters(gathered, grid.schema, rows))
     notes += [*roles.notes, *doubts_about_numbers(grid, roles)]
     columns = {j: _finished(gathered, j, rows, grid.schema, roles, request, notes) for j in roles.used}
+    gathered.columns.clear()  # so that each is freed as soon as a shorter copy replaces it
     columns, rows = _without_gaps(columns, rows, gathered.lines, grid.schema, request, notes)
     if roles.weights is not None and (is_negative := columns[roles.weights].values < 0).any():
         place = grid.schema.place(gathered.lines[rows[np.argmax(is_negative)]], roles.weights)
@@ -225,6 +226,7 @@ def _finished(
 def _without_gaps(
     columns: dict[int, Column], rows: Rows, lines: Rows, schema: Schema, request: Request, notes: Notes
 ) -> tuple[dict[int, Column], Rows]:
+    """`columns` is emptied if there are any, so that the table is never in memory twice."""
     gaps = {j: is_gap for j, column in sorted(columns.items()) if (is_gap := np.isnan(column.values)).any()}
     if not gaps:
         return columns, rows
@@ -238,4 +240,4 @@ def _without_gaps(
         raise InputError("every row has a missing value" + f"; there is nothing in {listed(empty)}" * bool(empty))
     notes.add(f"dropping {np.count_nonzero(is_dropped)} row(s) with a missing value")
     kept = np.flatnonzero(~is_dropped)
-    return {place: column.take(kept) for place, column in columns.items()}, rows[kept]
+    return {place: columns.pop(place).take(kept) for place in list(columns)}, rows[kept]

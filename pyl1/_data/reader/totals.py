@@ -57,10 +57,12 @@ def rows_of_totals(
         return none
     with np.errstate(all="ignore"):
         found = _labelled(columns, lines, labels, choice, word, notes) if labels else none
-        others = np.delete(np.arange(len(lines)), found)
-        left = [column[others] for column in columns] if len(found) else columns
-        unlabelled = _unlabelled(left, lines[others] if len(found) else lines, choice, word, notes)
-        found = np.union1d(found, others[unlabelled])
+        if len(found):
+            others = np.delete(np.arange(len(lines)), found)
+            unlabelled = _unlabelled([column[others] for column in columns], lines[others], choice, word, notes)
+            found = np.union1d(found, others[unlabelled])
+        else:
+            found = _unlabelled(columns, lines, choice, word, notes)
     if len(found):
         places = listed(lines[found].tolist())
         notes.add(f"leaving out {word}(s) {places}, which sum(s) up other rows; --totals keep fits every row")
