@@ -32,7 +32,7 @@ def find_delimiter(lines: list[str], decimal: str | None) -> tuple[str | None, i
     lines = [line for line in lines if line.strip() and not line.lstrip().startswith("# ")]
     lines = lines[:_FIRST_LINES] + lines[_FIRST_LINES:][-_LAST_LINES:]
     present = [delimiter for delimiter in _PLAIN_DELIMITERS if any(delimiter in line for line in lines)]
-    splits = {delimiter: _split(lines, delimiter) for delimiter in present}
+    splits: dict[str | None, _Split] = {delimiter: _split(lines, delimiter) for delimiter in present}
     if present == [";"] and splits[";"].width > 1 and 2 * splits[";"].rows > len(lines):
         return ";", splits[";"].width  # no other can win, and trying them on decimal commas is slow
     splits |= {delimiter: _split(lines, delimiter) for delimiter in (",", None)}
