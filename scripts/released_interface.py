@@ -76,6 +76,8 @@ def _parameter_lines(path: str, function: Any) -> Iterator[str]:
     required = [p.name for p in parameters if p.default is p.empty and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
     yield f"{path} needs ({', '.join(required)})"
     for place, parameter in enumerate(parameters):
+        if parameter.name.startswith("_"):  # private, so no promise
+            continue
         if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
             yield f"{path} takes {parameter.name} at {place}"
         yield f"{path} takes {parameter.name}"
