@@ -54,6 +54,13 @@ def test_a_rare_category_has_a_finite_limit_only_where_its_rows_can_give_one(rar
     assert np.isfinite(limits).tolist() == [[1, 1], [1, 1], finite]
 
 
+@pytest.mark.parametrize(("first", "settled", "count"), [(0.91, 0.89, 1), (0.89, 0.91, 0), (0.8, 0.95, 1)])
+def test_more_samples_decide_a_close_cell_either_way_and_excuse_no_clear_miss(monkeypatch, first, settled, count):
+    key, shares = ("skewed", 200, 0.5, "nid"), {100: first, 500: settled}
+    monkeypatch.setattr(coverage_study, "study", lambda *call: coverage_study.Cell(0, 0, honest=shares[call[4]]))
+    assert len(coverage_study.faults({key: coverage_study.settle(*key, 100, None)})) == count
+
+
 @pytest.mark.parametrize("doubt", [None, "crying wolf"])
 def test_the_study_can_fail(monkeypatch, doubt, fortran):
     monkeypatch.setattr(methods.Sandwich, "doubt", lambda *_: doubt)

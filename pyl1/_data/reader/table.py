@@ -226,7 +226,7 @@ def _finished(
 def _without_gaps(
     columns: dict[int, Column], rows: Rows, lines: Rows, schema: Schema, request: Request, notes: Notes
 ) -> tuple[dict[int, Column], Rows]:
-    """`columns` is emptied if there are any, so that the table is never in memory twice."""
+    """`columns` is emptied if any row is dropped, so that the table is never in memory twice."""
     gaps = {j: is_gap for j, column in sorted(columns.items()) if (is_gap := np.isnan(column.values)).any()}
     if not gaps:
         return columns, rows
