@@ -58,7 +58,8 @@ foreach name, flags : solver_builds
       files(
         'solver/kernels.f90', 'solver/dense.f90', 'solver/selection.f90', 'solver/state.f90', 'solver/assertions.f90',
         'solver/line_search.f90', 'solver/simplex.f90', 'solver/working_set.f90', 'solver/table.f90',
-        'solver/preprocessing.f90', 'solver/verification.f90', 'solver/driver.f90', 'solver/entry.f90',
+        'solver/preprocessing.f90', 'solver/verification.f90', 'solver/driver.f90', 'solver/interior.f90',
+        'solver/sparse.f90', 'solver/entry.f90',
         get_option('bounds_checks') ? 'solver/checked.f90' : 'solver/unchecked.f90',
       ),
       flags + fc.get_supported_arguments('-fopenmp-simd', '-fno-trapping-math', '-fno-semantic-interposition'),

@@ -4,7 +4,7 @@ module solver_dense
     use solver_kernels, only: dp, combine, total_of_products
     implicit none
     private
-    public :: invert, orthonormalise, solve_accurately, add_exactly
+    public :: invert, orthonormalise, solve_accurately, add_products, add_exactly
 
     !> Past this, a column is too close to the span of earlier ones. The Gram matrix squares the condition number, so
     !> this leaves eight digits.
@@ -85,31 +85,42 @@ contains
         integer, intent(in) :: m
         real(dp), intent(in) :: a(m, m), inverse(m, m), b(m)
         real(dp), intent(out) :: x(m)
-        real(dp) :: rest(m), lost(m), a_high, a_low, x_high, x_low
-        integer :: i, j, round
+        real(dp) :: rest(m), lost(m)
+        integer :: j, round
 
         call combine(m, m, inverse, 1, m, b, x)
         do round = 1, refinements
             rest = b
             lost = 0
             do j = 1, m
-                x_high = upper_half(x(j))
-                x_low = x(j) - x_high
-                do i = 1, m
-                    a_high = upper_half(a(i, j))
-                    a_low = a(i, j) - a_high
-                    ! These products are exact, so it is harmless if the compiler fuses them with the sums.
-                    call add_exactly(rest(i), lost(i), -a_high * x_high)
-                    call add_exactly(rest(i), lost(i), -a_high * x_low)
-                    call add_exactly(rest(i), lost(i), -a_low * x_high)
-                    lost(i) = lost(i) - a_low * x_low
-                end do
+                call add_products(m, a(:, j), -x(j), rest, lost)
             end do
             rest = rest + lost
             call combine(m, m, inverse, 1, m, rest, lost)
             x = x + lost
         end do
     end subroutine solve_accurately
+
+    !> Adds factor times the column to total, in twice the precision: what rounding takes is added to lost.
+    pure subroutine add_products(n, column, factor, total, lost)
+        integer, intent(in) :: n
+        real(dp), intent(in) :: column(n), factor
+        real(dp), intent(inout) :: total(n), lost(n)
+        real(dp) :: factor_high, factor_low, high, low
+        integer :: i
+
+        factor_high = upper_half(factor)
+        factor_low = factor - factor_high
+        do i = 1, n
+            high = upper_half(column(i))
+            low = column(i) - high
+            ! These products are exact, so it is harmless if the compiler fuses them with the sums.
+            call add_exactly(total(i), lost(i), high * factor_high)
+            call add_exactly(total(i), lost(i), high * factor_low)
+            call add_exactly(total(i), lost(i), low * factor_high)
+            lost(i) = lost(i) + low * factor_low
+        end do
+    end subroutine add_products
 
     !> The leading 26 bits.
     elemental real(dp) function upper_half(value)

@@ -1,14 +1,17 @@
-! What Python calls. Each routine takes the table first: see the type `table`. Rows that it returns count from 0.
+! What Python calls. The first three routines take the table first: see the type `table`. Rows count from 0 here.
 module solver_entry
     use, intrinsic :: iso_c_binding, only: c_double, c_int, c_int8_t, c_int64_t
     use solver_kernels, only: block_rows
-    use solver_table, only: table
+    use solver_table, only: table, accurate_residuals
     use solver_preprocessing, only: classify_rows
     use solver_verification, only: tally, verify_rows
     use solver_driver, only: solve_table
+    use solver_interior, only: weigh, predict, aim, advance
+    use solver_sparse, only: multiply
     implicit none
     private
-    public :: solve, classify, verify_vertex
+    public :: solve, classify, verify_vertex, residuals_in_two_parts, sparse_product
+    public :: interior_weigh, interior_predict, interior_aim, interior_advance
 
 contains
 
@@ -35,35 +38,100 @@ contains
         basis = basis - 1
     end subroutine solve
 
-    subroutine classify(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, &
+    subroutine classify(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, sources, recoding, &
                         first, last, coef, centre, inverse_spread, width, perturbations, length, &
                         sides, linear_term, squares) bind(c, name="pyl1_classify")
         integer(c_int), intent(in) :: intercept, n, m, weights, first, last, length
         integer(c_int64_t), intent(in) :: cells, down, across
-        real(c_double), intent(in), target :: x(cells), y(n), weight(weights)
+        real(c_double), intent(in), target :: x(cells), y(n), weight(weights), recoding(m, m)
+        integer(c_int), intent(in), target :: sources(m)
         real(c_double), intent(in) :: low, high, coef(m), centre(m), inverse_spread(m), width, perturbations(length)
         integer(c_int8_t), intent(inout) :: sides(n)
         real(c_double), intent(out) :: linear_term(m), squares
 
-        call classify_rows(table(n, m, intercept /= 0, down, across, x, y, weight, low, high), first + 1, last, &
-                           coef, centre, inverse_spread, width, length, [perturbations, perturbations(:block_rows)], &
-                           sides, linear_term, squares)
+        call classify_rows(table(n, m, intercept /= 0, down, across, x, y, weight, low, high, sources, recoding), &
+                           first + 1, last, coef, centre, inverse_spread, width, length, &
+                           [perturbations, perturbations(:block_rows)], sides, linear_term, squares)
     end subroutine classify
 
-    subroutine verify_vertex(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, first, last, &
-                             coef, coef_errors, sides, fitted, residual, totals) bind(c, name="pyl1_verify_vertex")
+    subroutine verify_vertex(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, sources, recoding, &
+                             first, last, coef, coef_errors, sides, fitted, residual, totals) &
+        bind(c, name="pyl1_verify_vertex")
         integer(c_int), intent(in) :: intercept, n, m, weights, first, last
         integer(c_int64_t), intent(in) :: cells, down, across
-        real(c_double), intent(in), target :: x(cells), y(n), weight(weights)
+        real(c_double), intent(in), target :: x(cells), y(n), weight(weights), recoding(m, m)
+        integer(c_int), intent(in), target :: sources(m)
         real(c_double), intent(in) :: low, high, coef(m), coef_errors(m, m)
         integer(c_int8_t), intent(inout) :: sides(n)
         real(c_double), intent(inout) :: fitted(n), residual(n)
         real(c_double), intent(out) :: totals(3)
         type(tally) :: sums
 
-        call verify_rows(table(n, m, intercept /= 0, down, across, x, y, weight, low, high), first + 1, last, &
-                         coef, coef_errors, .false., sides, fitted, residual, sums)
+        call verify_rows(table(n, m, intercept /= 0, down, across, x, y, weight, low, high, sources, recoding), &
+                         first + 1, last, coef, coef_errors, .false., sides, fitted, residual, sums)
         totals = [sums%objective, sums%error, sums%worst_miss]
     end subroutine verify_vertex
+
+    subroutine residuals_in_two_parts(x, down, across, coef, total, lost, n, m, cells) &
+        bind(c, name="pyl1_residuals_in_two_parts")
+        integer(c_int), intent(in) :: n, m
+        integer(c_int64_t), intent(in) :: cells, down, across
+        real(c_double), intent(in) :: x(cells), coef(m)
+        real(c_double), intent(inout) :: total(n)
+        real(c_double), intent(out) :: lost(n)
+
+        call accurate_residuals(n, m, cells, x, down, across, coef, total, lost)
+    end subroutine residuals_in_two_parts
+
+    subroutine sparse_product(left_starts, left_columns, left, weight, right_starts, right_columns, right, &
+                              starts, columns, width, row, entries, height, depth, left_count, right_count, count) &
+        bind(c, name="pyl1_sparse_product")
+        integer(c_int), intent(in) :: width, height, depth, left_count, right_count, count
+        integer(c_int), intent(in) :: left_starts(height + 1), left_columns(left_count), starts(height + 1)
+        integer(c_int), intent(in) :: right_starts(depth + 1), right_columns(right_count), columns(count)
+        real(c_double), intent(in) :: left(left_count), weight(depth), right(right_count)
+        real(c_double), intent(out) :: row(width), entries(count)
+
+        call multiply(left_starts, left_columns, left, weight, right_starts, right_columns, right, starts, columns, &
+                      row, entries)
+    end subroutine sparse_product
+
+    ! In these four, the columns of `rows` are: the room above and below, the negative and positive parts, the weight,
+    ! the target, and the two aims.
+
+    subroutine interior_weigh(rows, low, gap, n) bind(c, name="pyl1_interior_weigh")
+        integer(c_int), intent(in) :: n
+        real(c_double), intent(inout) :: rows(n, 8)
+        real(c_double), intent(in) :: low(n)
+        real(c_double), intent(out) :: gap
+
+        call weigh(n, low, rows(:, 1), rows(:, 2), rows(:, 3), rows(:, 4), rows(:, 5), rows(:, 6), gap)
+    end subroutine interior_weigh
+
+    subroutine interior_predict(rows, rate, gain, in_doubt, in_basis, length, n) bind(c, name="pyl1_interior_predict")
+        integer(c_int), intent(in) :: n
+        real(c_double), intent(in) :: rows(n, 8), rate(n)
+        real(c_double), intent(out) :: gain, in_doubt, in_basis, length
+
+        call predict(n, rows(:, 1), rows(:, 2), rows(:, 3), rows(:, 4), rows(:, 5), rate, gain, in_doubt, in_basis, length)
+    end subroutine interior_predict
+
+    subroutine interior_aim(rows, rate, product, n) bind(c, name="pyl1_interior_aim")
+        integer(c_int), intent(in) :: n
+        real(c_double), intent(inout) :: rows(n, 8)
+        real(c_double), intent(in) :: rate(n), product
+
+        call aim(n, rows(:, 1), rows(:, 2), rows(:, 3), rows(:, 4), rows(:, 5), rate, product, rows(:, 6), rows(:, 7), &
+                 rows(:, 8))
+    end subroutine interior_aim
+
+    subroutine interior_advance(rows, rate, share, n) bind(c, name="pyl1_interior_advance")
+        integer(c_int), intent(in) :: n
+        real(c_double), intent(inout) :: rows(n, 8)
+        real(c_double), intent(in) :: rate(n)
+        real(c_double), intent(out) :: share
+
+        call advance(n, rows(:, 1), rows(:, 2), rows(:, 3), rows(:, 4), rows(:, 5), rate, rows(:, 7), rows(:, 8), share)
+    end subroutine interior_advance
 
 end module solver_entry

@@ -2,9 +2,10 @@
 module solver_table
     use, intrinsic :: iso_fortran_env, only: int64
     use solver_kernels, only: dp, block_rows
+    use solver_dense, only: add_products
     implicit none
     private
-    public :: table, load_rows, load_weights, load_block
+    public :: table, load_rows, load_weights, load_block, accurate_residuals
 
     !> The design is the columns of x, after a column of ones if there is an intercept.
     type :: table
@@ -15,6 +16,10 @@ module solver_table
         !> One for each row, or a single one for all.
         real(dp), pointer, contiguous :: weight(:) => null()
         real(dp) :: low, high
+        !> For ill-scaled data: see pyl1/_solver/recoding.py. The column of x, from 0, that each predictor is read from;
+        !> and the upper triangle, with ones on its diagonal, that each block of the design is then multiplied by.
+        integer, pointer, contiguous :: sources(:) => null()
+        real(dp), pointer, contiguous :: recoding(:, :) => null()
     end type table
 
 contains
@@ -33,9 +38,25 @@ contains
         type(table), intent(in) :: t
         integer, intent(in) :: first, rows, height, place
         real(dp), intent(inout) :: z(height, t%m)
+        integer :: left, right, source
 
-        call copy_strided(size(t%x, kind=int64), t%x, 1 + (first - 1) * t%row_stride, t%row_stride, t%column_stride, &
-                          height, merge(2, 1, t%has_intercept), t%m, place, place + rows - 1, z)
+        left = merge(2, 1, t%has_intercept)
+        do while (left <= t%m)
+            ! Each run of neighbouring columns is copied at once.
+            right = t%m
+            source = 0
+            if (associated(t%sources)) then
+                source = t%sources(left)
+                right = left
+                do while (right < t%m)
+                    if (t%sources(right + 1) /= t%sources(right) + 1) exit
+                    right = right + 1
+                end do
+            end if
+            call copy_strided(size(t%x, kind=int64), t%x, 1 + (first - 1) * t%row_stride + source * t%column_stride, &
+                              t%row_stride, t%column_stride, height, left, right, place, place + rows - 1, z)
+            left = right + 1
+        end do
     end subroutine load_predictors
 
     pure subroutine copy_strided(cells, x, start, down, across, height, left, right, top, bottom, z)
@@ -90,6 +111,47 @@ contains
         if (is_first .and. t%has_intercept) a(:rows, 1) = 1
         if (is_first .or. size(t%weight) > 1) call load_weights(t, top, rows, weight)
         call load_predictors(t, top, rows, block_rows, a, 1)
+        if (associated(t%recoding)) call recode(t%m, t%recoding, rows, a)
     end subroutine load_block
+
+    !> In twice the precision, since the terms cancel. From the last column back it can be done in place.
+    pure subroutine recode(m, recoding, rows, a)
+        integer, intent(in) :: m, rows
+        real(dp), intent(in) :: recoding(m, m)
+        real(dp), intent(inout) :: a(block_rows, m)
+        real(dp) :: lost(block_rows)
+        integer :: j, k
+
+        do j = m, 2, -1
+            if (.not. any(abs(recoding(:j - 1, j)) > 0)) cycle
+            lost = 0
+            do k = j - 1, 1, -1
+                if (abs(recoding(k, j)) > 0) call add_products(rows, a(:, k), recoding(k, j), a(:, j), lost)
+            end do
+            a(:rows, j) = a(:rows, j) + lost(:rows)
+        end do
+    end subroutine recode
+
+    !> Takes x times coef from total, in twice the precision: what rounding takes is put in lost.
+    pure subroutine accurate_residuals(n, m, cells, x, down, across, coef, total, lost)
+        integer, intent(in) :: n, m
+        integer(int64), intent(in) :: cells, down, across
+        real(dp), intent(in) :: x(cells), coef(m)
+        real(dp), intent(inout) :: total(n)
+        real(dp), intent(out) :: lost(n)
+        real(dp) :: column(block_rows)
+        integer :: top, rows, j
+
+        lost = 0
+        do top = 1, n, block_rows
+            rows = min(block_rows, n - top + 1)
+            do j = 1, m
+                if (abs(coef(j)) <= 0) cycle
+                call copy_strided(cells, x, 1 + (top - 1) * down + (j - 1) * across, down, across, block_rows, 1, 1, 1, &
+                                  rows, column)
+                call add_products(rows, column, -coef(j), total(top:), lost(top:))
+            end do
+        end do
+    end subroutine accurate_residuals
 
 end module solver_table

@@ -2,9 +2,27 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 Progress = Callable[[int, int], object]
 """Told (done, total) now and then."""
+
+_listener: ContextVar[Callable[[float], object] | None] = ContextVar("listener", default=None)
+
+
+@contextlib.contextmanager
+def listening(listener: Callable[[float], object]) -> Iterator[None]:
+    """Within this, a long solve tells the listener about what share of it is done."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def report_progress(share: float) -> None:
+    if listener := _listener.get():
+        listener(share)
 
 
 @contextlib.contextmanager

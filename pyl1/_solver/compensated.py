@@ -1,8 +1,11 @@
 """Sums and residuals with less rounding than NumPy's."""
 
+from typing import Any
+
 import numpy as np
 
 from .._base.inputs import Floats
+from . import native
 
 # So many rows stay in the cache through the dozen operations on each column.
 _BLOCK_ROWS = 8192
@@ -13,24 +16,50 @@ _LEADING_BITS = np.uint64(2**64 - 2**27)
 
 
 def accurate_residuals(A: Floats, y: Floats | float, coef: Floats) -> Floats:
-    """y - A coef as if in twice the precision: Dekker's exact products, added by Knuth's two-sum."""
-    residuals = np.zeros(len(A)) + y
-    coef_high = _upper_half(coef)
-    factors = [(j, coef[j], coef_high[j], coef[j] - coef_high[j]) for j in np.flatnonzero(coef)]
+    """y - A coef as if in twice the precision."""
+    total, lost = residuals_in_two_parts(A, y, coef)
+    return total + lost
+
+
+def residuals_in_two_parts(A: Floats, y: Floats | float, coef: Floats) -> tuple[Floats, Floats]:
+    """The rounded sums, and what rounding took from them: Dekker's exact products, added by Knuth's two-sum."""
+    totals = np.zeros(len(A)) + y
+    if A.size and (module := native.library()):
+        return totals, module.residuals_in_two_parts(*native.strided(A), coef, totals)
+    losts = np.zeros(len(A))
     for first in range(0, len(A), _BLOCK_ROWS):
         rows = slice(first, first + _BLOCK_ROWS)
-        total, lost = residuals[rows], 0.0
-        for j, factor, factor_high, factor_low in factors:
-            column = A[rows, j]
-            high = _upper_half(column)
-            low, product = column - high, column * factor
-            product_error = (high * factor_high - product) + high * factor_low + low * factor_high + low * factor_low
+        total, lost = totals[rows], 0.0
+        for j in np.flatnonzero(coef):
+            product, product_error = _exact_products(A[rows, j], coef[j : j + 1])
             rounded = total - product
             taken = total - rounded
             lost = lost + (((total - (rounded + taken)) + (taken - product)) - product_error)
             total = rounded
-        residuals[rows] = total + lost
-    return residuals
+        totals[rows], losts[rows] = total, lost
+    return totals, losts
+
+
+def minus_sparse_products(total: Floats, lost: Floats, matrix: Any, coef: Floats) -> Floats:
+    """total + lost - matrix coef as if in twice the precision, for a sparse matrix that is stored by rows.
+
+    Each row's terms are cut at one binary place. The upper parts then add up exactly, in any order, and the lower
+    parts are so small that their rounding does not matter (Rump, Ogita and Oishi, 2008).
+    """
+    rows = np.repeat(np.arange(len(total)), np.diff(matrix.indptr))
+    products, errors = _exact_products(matrix.data, coef[matrix.indices])
+    cuts = np.ldexp(2.0, np.frexp(np.abs(total) + np.bincount(rows, np.abs(products), len(total)))[1])
+    upper_total, upper = (total + cuts) - cuts, (products + cuts[rows]) - cuts[rows]
+    lower = (total - upper_total) + lost - np.bincount(rows, (products - upper) + errors, len(total))
+    return (upper_total - np.bincount(rows, upper, len(total))) + lower
+
+
+def _exact_products(left: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """The rounded products, and what rounding took from them."""
+    left_high, right_high = _upper_half(left), _upper_half(right)
+    left_low, right_low, products = left - left_high, right - right_high, left * right
+    errors = (left_high * right_high - products) + left_high * right_low + left_low * right_high + left_low * right_low
+    return products, errors
 
 
 def weighted_column_sums(weights: Floats, X: Floats, intercept: bool = False) -> Floats:

@@ -11,7 +11,7 @@ from .._base.inputs import Floats
 from .program import Program, Status, Vertex
 
 _UNIT_WEIGHT = np.ones(1)
-_BYTES_OF_A_DOUBLE = 8
+_DOUBLE = 8  # bytes
 # As in fortran/solver/assertions.f90, from 1.
 _ASSERTIONS = (
     "the slopes are in order",
@@ -34,19 +34,22 @@ def library() -> ModuleType | None:
     return (features.get("AVX2") and features.get("FMA3") and extension("solver_avx2")) or extension("solver")
 
 
-def table(program: Program) -> tuple[Any, ...]:
-    """The leading arguments of every Fortran routine. X is passed as its memory and two strides, not as a copy."""
-    X = program.X
+def strided(X: Floats) -> tuple[Floats, int, int]:
+    """X as its memory and two strides, which is seldom a copy."""
     rows, columns = X.shape
     down, across = X.strides
-    if X.flags.c_contiguous:
-        memory, down, across = X.ravel() if columns else _UNIT_WEIGHT, columns, 1
-    elif min(down, across) > 0 and down % _BYTES_OF_A_DOUBLE == across % _BYTES_OF_A_DOUBLE == 0:
-        down, across = down // _BYTES_OF_A_DOUBLE, across // _BYTES_OF_A_DOUBLE
-        cells = (rows - 1) * down + (columns - 1) * across + 1
-        memory = np.lib.stride_tricks.as_strided(X, (cells,), (_BYTES_OF_A_DOUBLE,))
-    else:
-        memory, down, across = X.ravel(), columns, 1
+    if X.flags.c_contiguous or not (min(down, across) > 0 and down % _DOUBLE == across % _DOUBLE == 0):
+        return X.ravel() if columns else _UNIT_WEIGHT, columns, 1
+    if X.flags.f_contiguous:
+        return X.ravel("F"), 1, rows
+    down, across = down // _DOUBLE, across // _DOUBLE
+    cells = (rows - 1) * down + (columns - 1) * across + 1
+    return np.lib.stride_tricks.as_strided(X, (cells,), (_DOUBLE,)), down, across
+
+
+def table(program: Program) -> tuple[Any, ...]:
+    """The leading arguments of the Fortran routines that read a program."""
+    memory, down, across = strided(program.X)
     weights = _UNIT_WEIGHT if program.weights is None else program.weights
     return memory, program.y, weights, program.intercept, down, across, program.low, program.high
 

@@ -56,6 +56,13 @@ def is_worth_preprocessing(program: Program) -> bool:
     return rows > _FEWEST_ROWS and rows > _FEWEST_SAMPLES * sample_size(rows, program.width)
 
 
+def solve_in_fortran(module: ModuleType, program: Program, start: Floats | None = None) -> Vertex:
+    """With preprocessing if that is quicker. Only the status means anything, unless it is SOLVED."""
+    if is_worth_preprocessing(program):
+        return solve_by_preprocessing(module, program)
+    return solve_whole(module, program, start)
+
+
 def solve_by_preprocessing(module: ModuleType, program: Program) -> Vertex:
     n, m = len(program.y), program.width
     weights = None if program.weights is None else np.ascontiguousarray(program.weights)

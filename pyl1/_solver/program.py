@@ -22,7 +22,7 @@ TINY = 1e-300
 """Added to a divisor that may be zero. It is below any number that matters, and above underflow."""
 
 # The objective is promised to 1e-10. This share, 3e-11, leaves a margin for what the error bound does not count.
-_PRECISE_SHARE = 2.0**-35
+PRECISE_SHARE = 2.0**-35
 
 
 class Status(enum.IntEnum):
@@ -89,7 +89,7 @@ class Vertex:
     status: int = Status.SOLVED
 
     def is_precise(self) -> bool:
-        return self.error <= _PRECISE_SHARE * self.objective
+        return self.error <= PRECISE_SHARE * self.objective
 
     def dual(self, program: Program) -> Floats:
         dual = program.slopes(self.sides)

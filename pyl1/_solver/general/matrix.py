@@ -1,0 +1,202 @@
+"""A design whose full columns are stored dense, and whose others are stored sparse."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas
+
+from ..._base.inputs import Cells, Floats, Rows
+from ..compensated import minus_sparse_products, residuals_in_two_parts, weighted_column_sums
+
+Sparse = Any
+"""One of SciPy's compressed arrays."""
+
+# BLAS is quicker on a column that is fuller than this, zeros and all, and needs under three times the memory.
+_FULL_COLUMN = 0.25
+# Below this many columns a pass is quicker down the columns. Above it, gathering rows matters more.
+_FEW_COLUMNS = 64
+
+
+@dataclass(frozen=True)
+class SplitMatrix:
+    """The dense columns come first. Either part may have none."""
+
+    dense: Floats
+    sparse: Sparse
+    """Stored by rows."""
+
+    @classmethod
+    def of(cls, X: Any, intercept: bool) -> tuple["SplitMatrix", Rows]:
+        """A new copy of a dense or sparse X after any column of ones, and each column's place in that design."""
+        rows, width = X.shape
+        first = int(intercept)
+        is_sparse = sparse.issparse(X)
+        counts = np.bincount(X.indices, minlength=width) if is_sparse else _counts_if_mostly_zero(X)
+        is_full = counts > _FULL_COLUMN * rows
+        full, others = np.flatnonzero(is_full), np.flatnonzero(~is_full)
+        dense = np.empty((rows, first + len(full)), order="F" if len(full) < _FEW_COLUMNS else "C")
+        dense[:, :first] = 1
+        if len(full):
+            part = X[:, full] if len(others) else X
+            dense[:, first:] = part.toarray(order="F") if is_sparse else part
+        rest = sparse.csr_array(X[:, others]) if len(others) else sparse.csr_array((rows, 0))
+        rest.indices, rest.indptr = rest.indices.astype(np.int32, copy=False), rest.indptr.astype(np.int32, copy=False)
+        return cls(dense, rest), np.concatenate([np.arange(first), full + first, others + first])
+
+    @property
+    def height(self) -> int:
+        return len(self.dense)
+
+    @property
+    def width(self) -> int:
+        return int(self.dense.shape[1] + self.sparse.shape[1])
+
+    @property
+    def split(self) -> int:
+        """The number of dense columns."""
+        return self.dense.shape[1]
+
+    @property
+    def has_sparse_part(self) -> bool:
+        return bool(self.sparse.shape[1])
+
+    @cached_property
+    def by_columns(self) -> Sparse:
+        """The transpose of the sparse part, stored by its own rows."""
+        return self.sparse.T.tocsr()
+
+    @cached_property
+    def sizes(self) -> "SplitMatrix":
+        """Of every entry."""
+        return SplitMatrix(np.abs(self.dense), abs(self.sparse))
+
+    def times(self, coef: Floats) -> Floats:
+        product = dense_times(self.dense, coef[: self.split])
+        if self.has_sparse_part:
+            product += self.sparse @ coef[self.split :]
+        return product
+
+    def sums(self, weights: Floats) -> Floats:
+        """Of each column's entries times the weights."""
+        sums = dense_times(self.dense.T, weights)
+        return np.concatenate([sums, self.by_columns @ weights]) if self.has_sparse_part else sums
+
+    def careful_sums(self, weights: Floats) -> Floats:
+        """The same, added in pairs, so that rounding does not build up over sorted rows."""
+        columns = self.by_columns
+        is_used = np.diff(columns.indptr) > 0
+        sums = np.zeros(len(is_used))
+        sums[is_used] = np.add.reduceat(columns.data * weights[columns.indices], columns.indptr[:-1][is_used])
+        return np.concatenate([weighted_column_sums(weights, self.dense), sums])
+
+    def accurate_residuals(self, y: Floats, coef: Floats) -> Floats:
+        """y minus the product, as if in twice the precision."""
+        total, lost = residuals_in_two_parts(self.dense, y, coef[: self.split])
+        if self.has_sparse_part:
+            return minus_sparse_products(total, lost, self.sparse, coef[self.split :])
+        return total + lost
+
+    def row(self, index: int) -> Floats:
+        row, entries = np.zeros(self.width), slice(*self.sparse.indptr[index : index + 2])
+        row[: self.split] = self.dense[index]
+        row[self.split + self.sparse.indices[entries]] = self.sparse.data[entries]
+        return row
+
+    def take_rows(self, rows: Rows) -> "SplitMatrix":
+        dense = self.dense.take(rows, axis=0) if self.dense.flags.c_contiguous else self.dense.T.take(rows, axis=1).T
+        return SplitMatrix(dense, self.sparse[rows] if self.has_sparse_part else sparse.csr_array((len(rows), 0)))
+
+    def take_columns(self, is_kept: Cells) -> "SplitMatrix":
+        in_dense, in_sparse = is_kept[: self.split], is_kept[self.split :]
+        return SplitMatrix(
+            self.dense if in_dense.all() else _contiguous(self.dense[:, in_dense]),
+            self.sparse if in_sparse.all() else self.sparse[:, np.flatnonzero(in_sparse)],
+        )
+
+    def with_dense_part(self, dense: Floats) -> "SplitMatrix":
+        other = SplitMatrix(dense, self.sparse)
+        vars(other)["by_columns"] = self.by_columns  # which is then not computed again
+        return other
+
+    def scale_columns(self) -> Rows:
+        """Divides each in place by a power of two, so that its largest entry is about 1. Returns the exponents."""
+        largest = np.zeros(self.sparse.shape[1])
+        np.maximum.at(largest, self.sparse.indices, np.abs(self.sparse.data))
+        largest = np.concatenate([np.maximum(self.dense.max(axis=0), -self.dense.min(axis=0)), largest])
+        exponents = np.frexp(largest)[1] - 1
+        factors = np.ldexp(1.0, -exponents)
+        np.multiply(self.dense, factors[: self.split], out=self.dense)
+        if exponents[self.split :].any():
+            self.sparse.data *= factors[self.split :][self.sparse.indices]
+        return exponents
+
+    def as_sparse(self) -> Sparse:
+        return sparse.hstack([sparse.csr_array(self.dense), self.sparse], format="csr")
+
+    def as_dense(self) -> Floats:
+        return np.hstack([self.dense, self.sparse.toarray()]) if self.has_sparse_part else self.dense
+
+
+def dense_times(matrix: Floats, vector: Floats) -> Floats:
+    """By SciPy's BLAS, as the factorisations are. NumPy has its own, and their threads would get in each other's way."""
+    if not matrix.size:
+        return np.zeros(len(matrix))
+    if matrix.flags.f_contiguous:
+        return blas.dgemv(1.0, matrix, vector)
+    return blas.dgemv(1.0, matrix.T, vector, trans=1)
+
+
+def upper_gram(matrix: Cells) -> Cells:
+    """The upper triangle of matrix' matrix, in the matrix's own precision, with zeros below."""
+    if not matrix.size:
+        return np.zeros((matrix.shape[1],) * 2, matrix.dtype, order="F")
+    routine = blas.get_blas_funcs("syrk", [matrix])
+    return routine(1.0, matrix, trans=1) if matrix.flags.f_contiguous else routine(1.0, matrix.T)
+
+
+def entry_rows(matrix: Sparse) -> Rows:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def disjoint_columns(matrix: Sparse) -> Cells:
+    """Marks many columns of which no row has two, as with the indicators of one factor. The emptiest are preferred.
+
+    In each round a column is chosen if it is the best that is left in every one of its rows (Luby, 1986).
+    """
+    height, width = matrix.shape
+    if np.diff(matrix.indptr).max(initial=0) <= 1:
+        return np.ones(width, dtype=bool)
+    rows, columns = entry_rows(matrix), matrix.indices
+    # Ties are broken at random. In the columns' own order, a band would give up one column a round.
+    ranks = np.bincount(columns, minlength=width) + np.random.default_rng(0).random(width)
+    is_chosen, is_open = np.zeros(width, dtype=bool), np.ones(width, dtype=bool)
+    while is_open.any():
+        best = np.full(height, np.inf)
+        np.minimum.at(best, rows, ranks[columns])
+        wins = is_open.copy()
+        wins[columns[ranks[columns] > best[rows]]] = False
+        is_taken = np.zeros(height, dtype=bool)
+        is_taken[rows[wins[columns]]] = True
+        is_chosen |= wins
+        is_open &= ~wins
+        is_open[columns[is_taken[rows]]] = False
+        is_left = is_open[columns]
+        rows, columns = rows[is_left], columns[is_left]
+    return is_chosen
+
+
+def _counts_if_mostly_zero(X: Floats) -> Rows:
+    """Each column's entries that are not zero. Unless most columns are nearly empty, all count as full."""
+    rows, width = X.shape
+    probes = X[:: rows // 100 + 1]
+    if width < _FEW_COLUMNS or np.count_nonzero(probes) > _FULL_COLUMN / 4 * probes.size:
+        return np.full(width, rows)
+    return np.count_nonzero(X, axis=0)
+
+
+def _contiguous(matrix: Floats) -> Floats:
+    return matrix if matrix.flags.forc else np.asfortranarray(matrix)

@@ -1,0 +1,46 @@
+"""The general program, in which each row has its own two slopes, and what is known of its optimal vertex."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._base.inputs import Cells, Floats, Rows
+
+
+@dataclass(frozen=True)
+class GeneralProgram:
+    """With residuals r = y - A b, it minimises sum(max(low r, high r)), where low <= 0 <= high in every row.
+
+    A is X, dense or sparse, after a column of ones if there is an intercept. An infinite slope forbids that side.
+    """
+
+    X: Any
+    intercept: bool
+    y: Floats
+    low: Floats
+    high: Floats
+
+    @property
+    def width(self) -> int:
+        return int(self.X.shape[1] + self.intercept)
+
+
+@dataclass(frozen=True)
+class Optimum:
+    coef: Floats
+    columns: Rows
+    """Those that do not depend on earlier ones, in order."""
+    basis: Rows
+    fitted: Floats
+    residuals: Floats
+    dual: Floats
+    sides: Cells
+    """The side to which a row may go at no cost, as its multiplier is at that bound: 1, -1, or 0 for neither."""
+    is_on_the_fit: Cells
+    """To within the rounding of the data."""
+    iterations: int
+
+
+def losses(residuals: Floats, low: Floats, high: Floats) -> Floats:
+    return np.maximum(low * residuals, high * residuals)

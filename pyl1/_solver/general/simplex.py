@@ -1,0 +1,169 @@
+"""The simplex method of fortran/solver/simplex.f90, for any basis that `Basis` can factorise.
+
+It starts from a basis that is nearly optimal, so it takes few steps. Its multipliers are the proof of optimality.
+"""
+
+import numpy as np
+
+from ..._base.inputs import Cells, Floats, Rows
+from ..program import EPS, TINY
+from .basis import Basis
+from .matrix import SplitMatrix
+from .sparse_gram import BreakdownError
+
+# Each update adds rounding and time to every solve, so after this many the basis is factorised afresh.
+_MOST_UPDATES = 40
+# An error bound is this many times the largest effect of so many errors of random sizes. All three effects fall
+# short of it about once in 50,000, and only if every rounding is at its worst.
+ERROR_MARGIN, PROBES = 32, 3
+# A multiplier that rounding could put on either side of its bound must be known to this share of its range.
+_MOST_DUAL_ERROR = 1e-6
+# A row whose rate is below this share of its terms stays where it is. In the basis it would make that singular.
+_NO_RATE = 2.0**-40
+# The line search first sorts so many of the nearest kinks, and then this many times as many.
+_FIRST_KINKS = 64
+
+
+class Simplex:
+    """Minimises sum(max(low r, high r)) over r = residuals - Z point."""
+
+    multipliers: Floats
+    """Of the basis rows."""
+    errors: Floats
+    """Bounds on their rounding errors."""
+
+    def __init__(
+        self, Z: SplitMatrix, low: Floats, high: Floats, rows: Rows, residuals: Floats, sides: Cells | None = None
+    ) -> None:
+        """By default each row starts on the side of its residual at that basis."""
+        self.Z, self.low, self.high, self.steps = Z, low, high, 0
+        self.basis, self.residuals = Basis(Z, rows), residuals
+        self._settle()
+        self.sides = np.where(self.residuals > 0, 1.0, -1.0) if sides is None else sides.astype(np.float64)
+        self.sides[rows[rows >= 0]] = 0
+        self._price_afresh()
+
+    def dual(self) -> Floats:
+        rows, dual = self.basis.rows, self._slopes()
+        # A lone row's multiplier is zero, and any rounding left in it would be the whole of its column's sum.
+        multipliers = np.where(np.abs(self.multipliers) > self.errors / ERROR_MARGIN, self.multipliers, 0.0)
+        dual[rows] = multipliers.clip(self.low[rows], self.high[rows])
+        return dual
+
+    def free_sides(self) -> Cells:
+        """The side to which each row may go at no cost, or 0."""
+        rows, sides = self.basis.rows, self.sides.astype(np.int8)
+        sides[rows] = self.multipliers >= self.high[rows] - self.errors
+        sides[rows] -= self.multipliers <= self.low[rows] + self.errors
+        return sides
+
+    def open_slots(self) -> Rows:
+        """Those that are empty, or whose multipliers are surely outside their bounds."""
+        return np.flatnonzero((self.basis.rows < 0) | ~(self._violations() <= self.errors))
+
+    def run(self, most_steps: int) -> bool:
+        """Whether it reaches the optimum within so many steps."""
+        for _ in range(most_steps):
+            slots = self.open_slots()
+            if len(slots) and self.basis.updates < _MOST_UPDATES:
+                self._step(slots)
+            elif self.basis.updates:  # only freshly computed multipliers count as proof
+                self.basis = Basis(self.Z, self.basis.rows)
+                self._settle()
+                self._price_afresh()
+            else:
+                return self._is_sure()
+        return False
+
+    def _is_sure(self) -> bool:
+        is_near_a_bound = self._violations() > -self.errors
+        ranges = (self.high - self.low)[self.basis.rows]
+        if not (self.errors < _MOST_DUAL_ERROR * ranges)[is_near_a_bound].all():
+            raise BreakdownError
+        return True
+
+    def _slopes(self) -> Floats:
+        return np.where(self.sides > 0, self.high, self.low) * np.abs(self.sides)
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        rows = self.basis.rows
+        is_filled, rows = rows >= 0, np.maximum(rows, 0)
+        return self.low[rows] * is_filled, self.high[rows] * is_filled
+
+    def _violations(self) -> Floats:
+        low, high = self._bounds()
+        return np.maximum(self.multipliers - high, low - self.multipliers)
+
+    def _settle(self) -> None:
+        """Puts the basis rows on the fit."""
+        rows = self.basis.rows
+        heights = np.where(rows >= 0, self.residuals[np.maximum(rows, 0)], 0.0)
+        self.residuals = self.residuals - self.Z.times(self.basis.solve(heights))
+        self.residuals[rows[rows >= 0]] = 0
+
+    def _price_afresh(self) -> None:
+        """With one step of refinement, so that the error is that of the sums alone."""
+        rows, dual = self.basis.rows, self._slopes()
+        self.multipliers = -self.basis.loadings(self.Z.careful_sums(dual))
+        if (rows >= 0).all():
+            dual[rows] = self.multipliers
+            self.multipliers -= self.basis.loadings(self.Z.careful_sums(dual))
+        self._rounding = EPS * self.Z.sizes.sums(np.abs(dual))
+        self.errors = self._errors()
+        self._lengths: Floats | None = None
+        if not np.isfinite(self.multipliers + self.errors).all():
+            raise BreakdownError
+
+    def _errors(self) -> Floats:
+        draws = np.random.default_rng(0).standard_normal((PROBES, self.Z.width))
+        effects = np.abs([self.basis.loadings(self._rounding * draw) for draw in draws]).max(axis=0)
+        return ERROR_MARGIN * (effects + EPS * np.abs(self.multipliers))
+
+    def _edge_lengths(self) -> Floats:
+        """Estimates, by random projections, of how fast each edge changes the rows' losses."""
+        if self._lengths is None:
+            draws = np.random.default_rng(0).standard_normal((PROBES, self.Z.height)) * (self.high - self.low)
+            self._lengths = np.linalg.norm([self.basis.loadings(self.Z.sums(draw)) for draw in draws], axis=0) + TINY
+        return self._lengths
+
+    def _step(self, slots: Rows) -> None:
+        """Along the steepest of those edges. Empty slots come first."""
+        rows, violations, (low, high) = self.basis.rows, self._violations(), self._bounds()
+        if (rows[slots] < 0).any():
+            slots = slots[rows[slots] < 0]
+        slot = int(slots[np.argmax(violations[slots] / self._edge_lengths()[slots]) if len(slots) > 1 else 0])
+        side = 1.0 if 2 * self.multipliers[slot] > low[slot] + high[slot] else -1.0
+        heights = np.zeros(len(rows))
+        heights[slot] = -side
+        edge = self.basis.solve(heights)
+        rates = self.Z.times(edge)
+        # Stopping just short of the fall keeps rounding from carrying the step along a flat stretch.
+        fall = violations[slot] - self.errors[slot] / 2
+        passed = self._search(rates, fall, _NO_RATE * np.abs(edge).max())
+        if not len(passed) and rows[slot] < 0:  # the edge is flat, and every kink lies the other way
+            rates = -rates
+            passed = self._search(rates, 0.0, _NO_RATE * np.abs(edge).max())
+        if not len(passed):
+            raise BreakdownError
+        entering = passed[-1]
+        self.residuals -= max(self.residuals[entering] / rates[entering], 0.0) * rates
+        self.sides[passed] *= -1
+        self.sides[entering] = self.residuals[entering] = 0
+        if rows[slot] >= 0:
+            self.sides[rows[slot]] = side
+        self.basis.exchange(slot, entering)
+        self.multipliers = -self.basis.loadings(self.Z.careful_sums(self._slopes()))
+        self.errors = np.maximum(self.errors, self._errors()) if self.steps % 4 == 0 else self.errors
+        self.steps += 1
+
+    def _search(self, rates: Floats, fall: float, least_rate: float) -> Rows:
+        """The rows that are met until the objective stops falling, in order."""
+        ahead = np.flatnonzero(self.sides * rates > least_rate)
+        distances, count = self.residuals[ahead] / rates[ahead], _FIRST_KINKS
+        while True:
+            nearest = np.argpartition(distances, count)[:count] if count < len(ahead) else np.arange(len(ahead))
+            met = ahead[nearest[np.argsort(distances[nearest])]]
+            last = np.searchsorted(np.cumsum(np.abs(rates[met]) * (self.high[met] - self.low[met])), fall)
+            if last < len(met) or count >= len(ahead):
+                return met[: last + 1]
+            count *= _FIRST_KINKS

@@ -1,0 +1,136 @@
+"""Factorises S' diag(q) S for a sparse S, for one q after another.
+
+Columns of which no row has two, such as the largest factor's indicators, give a diagonal block, which is eliminated
+first. The Schur complement that is left goes to LAPACK if it is small or full, and otherwise to SuperLU.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import splu
+
+from ..._base.compiled import interruptibly
+from ..._base.inputs import Cells, Floats
+from ..program import TINY
+from .matrix import SplitMatrix, Sparse, disjoint_columns, entry_rows, upper_gram
+from .sparse_products import WeightedProduct, with_entries
+
+# This share of the diagonal, some 16 roundings, is added to it, so that rounding leaves no pivot negative. If one
+# still is, the share is raised by this factor.
+_RIDGE, _RIDGE_GROWTH, _MOST_RIDGES = 2.0**-48, 2.0**6, 8
+# A dense factor takes under a millisecond up to the first size, and over half a gigabyte past the second.
+_ALWAYS_DENSE, _NEVER_DENSE = 300, 8000
+# BLAS does about this many operations in the time that a sparse routine takes for one.
+_ADVANTAGE_OF_BLAS = 50
+# Past this many columns SuperLU may take long, so it gets a thread of its own, and Ctrl-C is heard.
+_LONG_FACTORISATION = 2000
+
+Solve = Callable[[Floats], Floats]
+
+
+class BreakdownError(ArithmeticError):
+    """Doubles cannot carry this route through."""
+
+
+class SparseGram:
+    """`factorise` comes before `solve` and `pivots`."""
+
+    def __init__(self, matrix: SplitMatrix) -> None:
+        is_disjoint = disjoint_columns(matrix.sparse)
+        self.groups, self.others = np.flatnonzero(is_disjoint), np.flatnonzero(~is_disjoint)
+        self.is_diagonal = not len(self.others)
+        self._group_columns = matrix.by_columns if self.is_diagonal else matrix.by_columns[self.groups]
+        self._squares = with_entries(self._group_columns, self._group_columns.data**2)
+        if self.is_diagonal:
+            return
+        other_rows = matrix.sparse[:, self.others]
+        self._couple = WeightedProduct(self._group_columns, other_rows)
+        self._block = WeightedProduct(matrix.by_columns[self.others], other_rows)
+        pattern, width = self._couple.pattern, len(self.others)
+        sparse_work = np.sum(np.diff(pattern.indptr) ** 2.0)
+        self._has_dense_coupling = width <= _NEVER_DENSE and len(self.groups) * width**2 < _ADVANTAGE_OF_BLAS * sparse_work
+        if not self._has_dense_coupling:
+            transposed = with_entries(pattern, np.arange(pattern.nnz)).T.tocsr()
+            self._transposing, self._fill = transposed.data, WeightedProduct(transposed, pattern)
+            self._is_dense = _is_quicker_dense(self._fill.pattern + self._block.pattern)
+
+    def factorise(self, weights: Floats) -> None:
+        self._diagonal = self._squares @ weights + TINY
+        if self.is_diagonal:
+            return
+        self._coupling, block = self._couple(weights), self._block(weights)
+        self._other_diagonal = block.diagonal() + TINY
+        self._coupling.data /= np.repeat(np.sqrt(self._diagonal), np.diff(self._coupling.indptr))
+        if self._has_dense_coupling:
+            self._coupling = self._coupling.toarray()
+            complement = block.toarray().T - upper_gram(self._coupling)
+        else:
+            entries = self._coupling.data
+            fill = self._fill(np.ones(len(self.groups)), entries[self._transposing], entries)
+            complement = (block - fill).toarray().T if self._is_dense else block - fill
+        factorise = _by_superlu if sparse.issparse(complement) else cholesky
+        self._solve_others, self._other_pivots = factorise(complement, self._other_diagonal)
+
+    def pivots(self) -> Floats:
+        """For each column, the share of its squared length that the columns eliminated before it leave."""
+        pivots = np.ones(len(self.groups) + len(self.others))
+        pivots[self.groups] = self._diagonal > TINY
+        if not self.is_diagonal:
+            pivots[self.others] = self._other_pivots() / self._other_diagonal * (self._other_diagonal > TINY)
+        return pivots
+
+    def solve(self, right: Floats) -> Floats:
+        """For a vector, or for each column of a matrix."""
+        diagonal = self._diagonal if right.ndim == 1 else self._diagonal[:, None]
+        if self.is_diagonal:
+            return right / diagonal
+        roots = np.sqrt(diagonal)
+        solution, in_groups = np.empty(right.shape), right[self.groups] / roots
+        others = self._solve_others(right[self.others] - self._coupling.T @ in_groups)
+        solution[self.others], solution[self.groups] = others, (in_groups - self._coupling @ others) / roots
+        return solution
+
+
+def cholesky(upper: Cells, diagonal: Cells) -> tuple[Solve, Callable[[], Floats]]:
+    """A solver for the symmetric matrix with that upper triangle, and a function that gives its pivots.
+
+    `diagonal` is the size of the terms that made the matrix's diagonal.
+    """
+    for attempt in range(_MOST_RIDGES):
+        ridged = np.array(upper, order="F")
+        np.einsum("ii->i", ridged)[:] += _RIDGE * _RIDGE_GROWTH**attempt * diagonal
+        factor, failure = lapack.dpotrf(ridged, clean=False, overwrite_a=True)
+        if not failure:
+            return (lambda right: lapack.dpotrs(factor, right)[0]), lambda: factor.diagonal() ** 2
+    raise BreakdownError
+
+
+def _by_superlu(matrix: Sparse, diagonal: Floats) -> tuple[Solve, Callable[[], Floats]]:
+    ridged = sparse.csc_array(matrix + sparse.diags_array(_RIDGE * diagonal))
+    # The matrix is positive definite, so the diagonal serves for the pivots, in an order that keeps the fill low.
+    factor = sparse_lu(ridged, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    return factor.solve, lambda: factor.U.diagonal()[factor.perm_c]
+
+
+def sparse_lu(matrix: Sparse, **options: Any) -> Any:
+    try:
+        if matrix.shape[0] > _LONG_FACTORISATION:
+            return interruptibly(lambda: splu(matrix, **options))
+        return splu(matrix, **options)
+    except RuntimeError:  # exactly singular
+        raise BreakdownError from None
+
+
+def _is_quicker_dense(matrix: Sparse) -> bool:
+    """A sparse factor seldom needs more work than that of the narrowest band into which the matrix can be put."""
+    width = matrix.shape[0]
+    if not _ALWAYS_DENSE < width <= _NEVER_DENSE:
+        return bool(width <= _ALWAYS_DENSE)
+    places = np.argsort(reverse_cuthill_mckee(sparse.csr_matrix(matrix), symmetric_mode=True))
+    first = places.copy()
+    np.minimum.at(first, entry_rows(matrix), places[matrix.indices])
+    return bool(width**3 / 3 < _ADVANTAGE_OF_BLAS * np.sum((places - first) ** 2.0))
