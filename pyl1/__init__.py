@@ -18,7 +18,18 @@ from ._base.errors import (
 
 if TYPE_CHECKING:
     from ._base.levels import Level
-    from ._models import Bootstrap, Fit, LnormResult, fit, fit_formula, lnorm_regress, rlsad, sli, weighted_median
+    from ._models import (
+        Bootstrap,
+        Fit,
+        LnormResult,
+        fit,
+        fit_formula,
+        fit_path,
+        lnorm_regress,
+        rlsad,
+        sli,
+        weighted_median,
+    )
     from ._models.curve import CurveFit, fit_curve
 
 __version__ = "0.1.0"
@@ -35,6 +46,7 @@ _HOMES = {
     "Level": "._base.levels",
     "fit": "._models",
     "fit_formula": "._models",
+    "fit_path": "._models",
     "rlsad": "._models",
     "sli": "._models",
     "weighted_median": "._models.median",
@@ -55,6 +67,7 @@ __all__ = [
     "fit",
     "fit_curve",
     "fit_formula",
+    "fit_path",
     "lnorm_regress",
     "rlsad",
     "sli",

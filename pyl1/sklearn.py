@@ -12,23 +12,27 @@ except ImportError as error:
     raise ImportError("pyl1.sklearn needs scikit-learn 1.6 or later: pip install scikit-learn") from error
 
 from ._base.inputs import Floats, real_number, unmasked
-from ._data import is_frame, read_design, require_aligned
-from ._models import estimator_of_norm, make_fit
+from ._base.matrices import stored_values
+from ._data import is_frame, read_design, read_restrictions, require_aligned
+from ._models import estimator_of_norm, make_fit, restricted
 
 __all__ = ["L1Regressor"]
 
 
 class L1Regressor(RegressorMixin, BaseEstimator):
-    """Least absolute deviations, or another quantile, with no penalty.
+    """Least absolute deviations, or another quantile, with an L1 penalty if one is asked for.
 
-    A data frame is read as `pyl1.fit` reads it, so it may hold categories and dates. A column that depends on earlier
-    ones gets coefficient 0 and a `pyl1.RankWarning`.
+    X may be sparse. A data frame is read as `pyl1.fit` reads it, so it may hold categories and dates. A column that
+    depends on earlier ones gets coefficient 0 and a `pyl1.RankWarning`.
 
     Parameters
     ----------
     quantile : float, default 0.5
         Strictly between 0 and 1.
     fit_intercept : bool, default True
+    alpha : float, default 0.0
+        The penalty, on the scale of scikit-learn's QuantileRegressor, whose own default is 1. The fit minimises the
+        weighted mean of the pinball loss, plus alpha times the sum of the coefficients' sizes.
 
     Attributes
     ----------
@@ -36,7 +40,9 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         One for each of `names_`.
     names_ : list of str
         The design's columns. A categorical column has one for each level but the first.
-    intercept_, objective_ : float
+    intercept_ : float
+    objective_ : float
+        As in `pyl1.fit`: the above times twice the total weight.
     n_iter_ : int
 
     Examples
@@ -45,22 +51,35 @@ class L1Regressor(RegressorMixin, BaseEstimator):
     array([2.])
     """
 
-    def __init__(self, quantile: float = 0.5, *, fit_intercept: bool = True) -> None:
+    def __init__(self, quantile: float = 0.5, *, fit_intercept: bool = True, alpha: float = 0.0) -> None:
         self.quantile = quantile
         self.fit_intercept = fit_intercept
+        self.alpha = alpha
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"alpha": 0.0} | state)  # one that was pickled without it
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         require_aligned(X=X, y=y, sample_weight=sample_weight)
         if _is_data_frame(X):
             validate_data(self, X, y, skip_check_array=True)
         else:
-            X, y = validate_data(self, unmasked(X), unmasked(y), y_numeric=True, dtype=np.float64)
+            X, y = validate_data(self, unmasked(X), unmasked(y), accept_sparse="csr", y_numeric=True, dtype=np.float64)
         quantile = real_number(self.quantile, "quantile")
         if not 0 < quantile < 1:
             raise ValueError(f"quantile must lie strictly between 0 and 1, not {self.quantile!r}")
+        if not 0 <= (alpha := real_number(self.alpha, "alpha")) < np.inf:
+            raise ValueError(f"alpha must be finite, and zero or more, not {self.alpha!r}")
         weights = np.full(len(y), sample_weight) if np.isscalar(sample_weight) else sample_weight
         design = read_design(X, y, weights, self.fit_intercept, "raise")
-        found = make_fit(design, estimator_of_norm(1, quantile))
+        total_weight = len(design.y) if design.weights is None else design.weights.sum()
+        penalty = read_restrictions(design.encoding, design.intercept, 2 * alpha * total_weight or 0, None, None)
+        found = make_fit(design, restricted(estimator_of_norm(1, quantile), penalty))
         self.intercept_ = float(found.coef[0]) if design.intercept else 0.0
         self.coef_ = found.coef[int(design.intercept) :]
         self.names_, self._encoding = list(design.encoding.names), design.encoding
@@ -71,10 +90,10 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         encoding = getattr(self, "_encoding", None)  # there is none if coef_ was set by hand
         if encoding is None or not (_is_data_frame(X) or encoding.is_named):
-            return validate_data(self, unmasked(X), reset=False) @ self.coef_ + self.intercept_
+            return validate_data(self, unmasked(X), accept_sparse="csr", reset=False) @ self.coef_ + self.intercept_
         validate_data(self, X, reset=False, skip_check_array=True)
         rows = encoding.transform(X)
-        if not np.isfinite(rows).all():
+        if not np.isfinite(stored_values(rows)).all():
             raise ValueError("X has NaN or infinity; fill in or drop those rows first")
         return rows @ self.coef_ + self.intercept_
 

@@ -19,7 +19,7 @@ from certificate import Claim, judge
 from joblib import Parallel, delayed
 
 import pyl1
-from pyl1._solver import l1, native, preprocessing
+from pyl1._solver import l1, native, preprocessing, recoding
 from pyl1._solver.program import Program, Status, Vertex, with_ones
 
 
@@ -80,7 +80,8 @@ def watching_routes() -> Iterator[set[str]]:
     with (
         watch(native, "solve_whole", whole),
         watch(preprocessing, "solve_whole", whole),
-        watch(preprocessing, "_solve_band", band),
+        watch(preprocessing, "solve_band", band),
+        watch(recoding.Recoding, "restored", lambda *_: "recoded"),
         watch(l1, "_refine", lambda vertex, *_: vertex and "refined"),
         watch(l1, "solve_in_rationals", lambda *_: "rationals"),
     ):

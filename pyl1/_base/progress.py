@@ -1,19 +1,35 @@
 """Progress reports for long work."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeVar
 
 Progress = Callable[[int, int], object]
 """Told (done, total) now and then."""
 
-_listener: ContextVar[Callable[[float], object] | None] = ContextVar("listener", default=None)
+Item = TypeVar("Item")
+
+_STEPS_OF_A_BAR = 1000
+
+
+@dataclass
+class _Listener:
+    """The work in hand is the part of the whole that starts at `start` and is `length` long."""
+
+    tell: Progress
+    start: float = 0.0
+    length: float = 1.0
+
+
+_listener: ContextVar[_Listener | None] = ContextVar("listener", default=None)
 
 
 @contextlib.contextmanager
-def listening(listener: Callable[[float], object]) -> Iterator[None]:
-    """Within this, a long solve tells the listener about what share of it is done."""
-    token = _listener.set(listener)
+def listening(tell: Progress) -> Iterator[None]:
+    """Within this, long solves say how far they are."""
+    token = _listener.set(_Listener(tell))
     try:
         yield
     finally:
@@ -21,8 +37,22 @@ def listening(listener: Callable[[float], object]) -> Iterator[None]:
 
 
 def report_progress(share: float) -> None:
+    """Of the work in hand."""
     if listener := _listener.get():
-        listener(share)
+        listener.tell(int((listener.start + share * listener.length) * _STEPS_OF_A_BAR), _STEPS_OF_A_BAR)
+
+
+def in_parts(items: Sequence[Item]) -> Iterator[Item]:
+    """The items. The work on each counts as an equal part of the work in hand."""
+    listener = _listener.get() or _Listener(lambda done, total: None)
+    start, length = listener.start, listener.length
+    try:
+        for place, item in enumerate(items):
+            listener.start, listener.length = start + length * place / len(items), length / len(items)
+            yield item
+            report_progress(1.0)
+    finally:
+        listener.start, listener.length = start, length
 
 
 @contextlib.contextmanager

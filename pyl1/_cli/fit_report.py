@@ -56,7 +56,7 @@ class Result:
     def _rows_on_fit(self) -> Rows:
         design, fit = self.data.design, self.fit
         if self.best is None:
-            terms = np.abs(design.y) + np.abs(design.X) @ np.abs(fit.coef[int(design.intercept) :])
+            terms = np.abs(design.y) + abs(design.X) @ np.abs(fit.coef[int(design.intercept) :])
             return np.flatnonzero(np.abs(fit.residuals) <= _ON_THE_FIT * terms)
         rows = design.complete_rows()
         X, y, _ = design.fractions(rows)

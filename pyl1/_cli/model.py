@@ -43,8 +43,6 @@ def read_model(file: str, request: Request, exact: bool, options: dict[str, Any]
         )
     if exact and len(data.terms) > MOST_EXACT_TERMS:
         raise InputError(f"{len(data.terms)} terms are past the limit of {MOST_EXACT_TERMS} for exact work")
-    if exact and data.design.X.size > MOST_EXACT_CELLS:
-        raise InputError(
-            f"the terms have {data.design.X.size:,} cells, past the limit of {MOST_EXACT_CELLS:,} for exact work"
-        )
+    if exact and (cells := len(data.design.y) * len(data.terms)) > MOST_EXACT_CELLS:
+        raise InputError(f"the terms have {cells:,} cells, past the limit of {MOST_EXACT_CELLS:,} for exact work")
     return data

@@ -4,11 +4,19 @@
 for new rows. `arguments` puts the Design together.
 """
 
-from .arguments import read_complete_design, read_design, read_face_values, read_vector, read_vectors
+from .arguments import (
+    read_complete_design,
+    read_design,
+    read_encoded_face_values,
+    read_face_values,
+    read_vector,
+    read_vectors,
+)
 from .design import Design, FaceValues
 from .encoding import Encoding
 from .formula import read_formula_design
 from .frames import is_frame, require_aligned
+from .restrictions import in_doubles, read_restrictions
 from .terms import CategoryTerm, NumberTerm
 
 __all__ = [
@@ -17,11 +25,14 @@ __all__ = [
     "Encoding",
     "FaceValues",
     "NumberTerm",
+    "in_doubles",
     "is_frame",
     "read_complete_design",
     "read_design",
+    "read_encoded_face_values",
     "read_face_values",
     "read_formula_design",
+    "read_restrictions",
     "read_vector",
     "read_vectors",
     "require_aligned",

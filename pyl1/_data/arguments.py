@@ -10,12 +10,14 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats, Rows
+from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, Sparse, as_dense, is_sparse
 from . import frames
 from .columns import Column, Numbers
 from .design import Design, ExactView, FaceValues
-from .encoding import MOST_COLUMNS, Encoding, Terms, require_few_enough_columns
+from .encoding import Encoding, Terms, require_few_enough_columns
 from .rows import RowCheck
 from .seal import Seal
+from .sparse import read_sparse
 from .terms import CategoryTerm, as_numbers, settle_text
 
 _DOUBLE = np.dtype(np.float64)
@@ -35,7 +37,7 @@ def read_design(X: Any, y: Any, weights: Any, intercept: Any, missing: Any) -> D
 def _of_plain_arrays(X: Cells, y: Cells) -> Design | None:
     """The quick way, since a small fit takes only microseconds. None unless all is in order."""
     X = X[:, None] if X.ndim == 1 else X
-    if not (X.ndim == 2 and y.ndim == 1 and 0 < X.shape[1] <= MOST_COLUMNS and len(X) == len(y) > 0):
+    if not (X.ndim == 2 and y.ndim == 1 and 0 < X.shape[1] <= MOST_DENSE_COLUMNS and len(X) == len(y) > 0):
         return None
     is_double = X.dtype is y.dtype is _DOUBLE
     if X.size <= _MOST_CELLS_COPIED and (is_double or (inputs.doubles_hold(X) and inputs.doubles_hold(y))):
@@ -49,16 +51,27 @@ def _of_plain_arrays(X: Cells, y: Cells) -> Design | None:
 def read_complete_design(x: Any, y: Any, weights: Any) -> Design:
     """For a model that is not linear, whose predictors are called x, and which takes no missing values."""
     # Categories are coded as beside an intercept, since such a model has its own.
-    return _read_any(x, y, weights, True, RowCheck(None), "x", is_copied=True)
+    design = _read_any(x, y, weights, True, RowCheck(None), "x", is_copied=True)
+    return replace(design, X=as_dense(design.X, "a curve"))
 
 
 def read_face_values(
     X: Any, y: Any, weights: Any = None, intercept: bool = True, names: tuple[str, str] = ("X", "y")
 ) -> FaceValues:
     """For work in another arithmetic than doubles. Every row is kept, and the caller checks each number."""
+    return read_encoded_face_values(X, y, weights, intercept, names)[0]
+
+
+def read_encoded_face_values(
+    X: Any, y: Any, weights: Any, intercept: bool, names: tuple[str, str] = ("X", "y")
+) -> tuple[FaceValues, Encoding]:
+    """The same, and how the columns of X were made."""
     frames.require_aligned(**dict(zip(names, (X, y), strict=True)), **({} if weights is None else {"weights": weights}))
     predictors, response, weights = _read_parts(X, y, weights, names)
-    if isinstance(predictors, list):
+    if not isinstance(predictors, list):
+        terms = Terms.of_numbers(predictors.shape[1], None if is_sparse(X) else frames.names_of(X))
+        predictors = as_dense(predictors, "exact work") if is_sparse(predictors) else predictors
+    else:
         is_used = None if weights is None else inputs.fractions(weights, "weights", 1) > 0
         rows = np.flatnonzero(is_used) if is_used is not None and is_used.any() else None
         gaps = {f"column {column.name!r}": column.values for column in predictors if not isinstance(column, Numbers)}
@@ -66,7 +79,7 @@ def read_face_values(
             RowCheck(None).complete_rows(gaps)
         terms = Terms.learn(predictors, rows, intercept)
         predictors = _without_unseen_levels(terms.cells(predictors), terms, is_used)
-    return FaceValues(predictors, response, weights)
+    return FaceValues(predictors, response, weights), terms
 
 
 def _without_unseen_levels(X: Cells, terms: Terms, is_used: Cells | None) -> Cells:
@@ -102,21 +115,24 @@ def read_vector(data: Any, name: str) -> Cells:
 
 def _read_parts(
     X: Any, y: Any, weights: Any, names: tuple[str, str]
-) -> tuple[Cells | list[Column], Cells, Cells | None]:
+) -> tuple[Matrix | list[Column], Cells, Cells | None]:
     x_name, y_name = names
     response = read_vector(y, y_name)
     weights = None if weights is None else read_vector(weights, "weights")
     predictors = np.empty((len(response), 0)) if X is None else _read_predictors(X, x_name, len(response))
-    for part in predictors if isinstance(predictors, list) else [predictors]:
-        inputs.require_same_length(**{x_name: part, y_name: response})
+    parts: list[Any] = predictors if isinstance(predictors, list) else [predictors]
+    for part in parts:
+        inputs.require_same_length(**{x_name: range(part.shape[0]) if is_sparse(part) else part, y_name: response})
     if weights is not None:
         inputs.require_same_length(**{y_name: response, "weights": weights})
     return predictors, response, weights
 
 
-def _read_predictors(X: Any, name: str, rows: int) -> Cells | list[Column]:
+def _read_predictors(X: Any, name: str, rows: int) -> Matrix | list[Column]:
     if type(X) is np.ndarray and X.dtype.kind not in "Mm":
         return inputs.cells(X, name, 2)
+    if is_sparse(X):
+        return read_sparse(X, name)
     if (plain := frames.as_plain_array(X)) is not None:
         return inputs.cells(plain, name, 2)
     if not frames.has_typed_columns(X):
@@ -133,7 +149,7 @@ def _read_any(
 ) -> Design:
     index = frames.require_aligned(**{x_name: X}, y=y, weights=weights)
     predictors, response, weights = _read_parts(X, y, weights, (x_name, "y"))
-    names = frames.names_of(X)
+    names = None if is_sparse(X) else frames.names_of(X)
     if isinstance(predictors, list):
         design = design_of_columns(predictors, response, weights, intercept, check, is_named=names is not None)
         return replace(design, index=index)
@@ -143,7 +159,7 @@ def _read_any(
     require_few_enough_columns(width)
     views: dict[str, ExactView] = {}
     given = {"X": predictors, "y": response}
-    is_large = predictors.size > _MOST_CELLS_COPIED and not is_copied
+    is_large = predictors.size > _MOST_CELLS_COPIED and not is_copied and not is_sparse(predictors)
     shared = {role: cells.view() for role, cells in given.items() if is_large and cells.dtype == _DOUBLE}
     design = Design(
         shared["X"] if "X" in shared else own_doubles(predictors, "X", views, x_name),
@@ -189,14 +205,22 @@ def values_of(columns: Sequence[Column]) -> dict[str, Floats]:
     return {f"column {f'{j}, ' * has_repeats}{column.name!r}": column.values for j, column in enumerate(columns)}
 
 
-def own_doubles(cells: Cells, role: str, views: dict[str, ExactView], name: str | None = None) -> Floats:
+def own_doubles(cells: Matrix, role: str, views: dict[str, ExactView], name: str | None = None) -> Matrix:
     """A copy as doubles. If that may have rounded them, `views` gets a copy of the cells too."""
+    if is_sparse(cells):  # which is a copy already
+        if not inputs.doubles_hold(cells.data):
+            views[role] = functools.partial(_dense_rows, cells)
+        return cells.astype(np.float64, copy=False)
     doubles = inputs.floats(cells, name or role, cells.ndim)
     if cells.dtype == _DOUBLE:
         return doubles.copy()
     if not inputs.doubles_hold(cells):
         views[role] = functools.partial(np.take, cells.copy(), axis=0)
     return doubles
+
+
+def _dense_rows(matrix: Sparse, rows: Rows) -> Cells:
+    return as_dense(matrix[rows], "exact work")
 
 
 def exact_view(encoding: Encoding, columns: Sequence[Column]) -> ExactView:

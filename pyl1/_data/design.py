@@ -1,7 +1,7 @@
 """The Design: the numbers that an estimator is given, and all that is known of where they came from."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError, RoundingWarning, callers_stack_level
 from .._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
+from .._base.matrices import Matrix, as_dense, can_be_dense, finite_rows, is_sparse, stored_values
 from . import frames
 from .columns import MISSING
 from .encoding import Encoding, Terms
@@ -35,9 +36,9 @@ ExactView = Callable[[Rows], Cells]
 
 @dataclass(slots=True)
 class Design:
-    """X, y and the weights have an entry for every row given. X holds no column of ones."""
+    """X, y and the weights have an entry for every row given. X holds no column of ones, and may be sparse."""
 
-    X: Floats
+    X: Matrix
     y: Floats
     weights: Floats | None
     intercept: bool
@@ -70,7 +71,7 @@ class Design:
 
     def complete_rows(self) -> Rows:
         """Those that have all their numbers, even with a weight of zero."""
-        return np.flatnonzero(np.isfinite(self.X).all(axis=1) & np.isfinite(self.y))
+        return np.flatnonzero(finite_rows(self.X) & np.isfinite(self.y))
 
     def as_given(self, rows: Any) -> tuple[int, ...]:
         """Rows that are counted among those in use, in ascending order as the caller counts them."""
@@ -90,7 +91,7 @@ class Design:
             raise InputError("groups has only one label, and errors by group need several")
         return codes
 
-    def predict(self, X: Floats, coef: Floats) -> Floats:
+    def predict(self, X: Matrix, coef: Floats) -> Floats:
         """For rows that are in the design's columns already."""
         return coef[0] + X @ coef[1:] if self.intercept else X @ coef
 
@@ -99,8 +100,10 @@ class Design:
         self.require_unchanged()
         rows, views = self.rows_in_use() if rows is None else rows, self.exact_views or {}
 
-        def given(name: str, doubles: Floats) -> Cells:
-            return views[name](rows) if name in views else doubles[rows]
+        def given(name: str, doubles: Matrix) -> Cells:
+            if name in views:
+                return views[name](rows)
+            return as_dense(doubles[rows], "exact work") if is_sparse(doubles) else doubles[rows]
 
         weights = None if self.weights is None else given("weights", self.weights)
         return FaceValues(given("X", self.X), given("y", self.y), weights)
@@ -115,22 +118,16 @@ class Design:
         """For numbers so large and so close together that doubles lose their differences, as with nanoseconds."""
         for role, view in (self.exact_views or {}).items():
             table = self.X if role == "X" else self.y[:, None]
-            if role == "weights" or not np.fmax.reduce(np.abs(table), axis=None, initial=0) >= LARGEST_WHOLE_DOUBLE:
+            largest = np.fmax.reduce(np.abs(stored_values(table)), axis=None, initial=0)
+            if role == "weights" or not largest >= LARGEST_WHOLE_DOUBLE:
                 continue
-            rows = self.rows_in_use()
-            used = table[rows]
-            with np.errstate(all="ignore"):
-                sizes, ranges = np.abs(used).max(axis=0), np.ptp(used, axis=0)
-                is_coarse = (sizes >= LARGEST_WHOLE_DOUBLE) & (np.spacing(sizes) > _NEGLIGIBLE_ROUNDING * ranges)
-            for column in np.flatnonzero(is_coarse & np.isfinite(used).all(axis=0)):
-                given = inputs.fractions(view(rows).reshape(len(rows), -1)[:, column], role, 1)
-                if (given != used[:, column].astype(object)).any() and len(set(given)) > 1:
-                    name = self.encoding.names[column] if role == "X" else "y"
-                    message = (
-                        f"doubles round {name} by more than a millionth of its range, and this fit is of the rounded "
-                        "numbers; subtract an offset from it first, or use exact()"
-                    )
-                    warnings.warn(message, RoundingWarning, stacklevel=callers_stack_level())
+            for column in _rounded_columns(table, self.rows_in_use(), view):
+                name = self.encoding.names[column] if role == "X" else "y"
+                message = (
+                    f"doubles round {name} by more than a millionth of its range, and this fit is of the rounded "
+                    "numbers; subtract an offset from it first, or use exact()"
+                )
+                warnings.warn(message, RoundingWarning, stacklevel=callers_stack_level())
 
     def require_unchanged(self) -> None:
         """To be called before X or y is read again after the fit."""
@@ -142,3 +139,20 @@ class Design:
         if self.rows is None:
             names = self.learnt.names if self.learnt and self.learnt.is_named else None
             RowCheck("raise").complete_rows({"X": self.X, "y": self.y}, names)
+
+
+def _rounded_columns(table: Matrix, rows: Rows, view: ExactView) -> Iterator[int]:
+    used, columns = table[rows], np.arange(table.shape[1])
+    if is_sparse(used):  # a column that holds a zero has a range as large as its numbers
+        columns = np.flatnonzero(np.bincount(used.indices) == len(rows))
+        used = used[:, columns].toarray()
+    with np.errstate(all="ignore"):
+        sizes, ranges = np.abs(used).max(axis=0), np.ptp(used, axis=0)
+        is_coarse = (sizes >= LARGEST_WHOLE_DOUBLE) & (np.spacing(sizes) > _NEGLIGIBLE_ROUNDING * ranges)
+    for place in np.flatnonzero(is_coarse & np.isfinite(used).all(axis=0)):
+        if is_sparse(table) and not can_be_dense(len(rows), table.shape[1]):
+            yield columns[place]  # there is no exact view to clear it by
+            continue
+        given = inputs.fractions(view(rows).reshape(len(rows), -1)[:, columns[place]], "X", 1)
+        if (given != used[:, place].astype(object)).any() and len(set(given)) > 1:
+            yield columns[place]

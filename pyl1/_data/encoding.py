@@ -9,11 +9,12 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats, Rows
+from .._base.matrices import MOST_COLUMNS, Matrix, as_dense, is_sparse, require_small_enough, stack_columns
 from . import frames
 from .columns import Categories, Column
+from .sparse import read_sparse
 from .terms import CategoryTerm, DateTerm, NumberTerm, Term, learn_term
 
-MOST_COLUMNS = 2000
 _MOST_NAMES_SHOWN = 30
 
 
@@ -31,12 +32,15 @@ class Encoding(abc.ABC):
     """A term whose value in one row depends on the others, such as I(x - x.mean()); None if there is none."""
 
     @abc.abstractmethod
-    def doubles(self, columns: Sequence[Column]) -> Floats:
-        """The design's columns, from one column for each source. A row with a gap or an unseen level has NaN."""
+    def doubles(self, columns: Sequence[Column]) -> Matrix:
+        """The design's columns, from one column for each source. A row with a gap or an unseen level has NaN.
+
+        They are sparse if a category has many levels.
+        """
 
     @abc.abstractmethod
     def cells(self, columns: Sequence[Column]) -> Cells:
-        """The same at face value."""
+        """The same at face value, and dense."""
 
     @abc.abstractmethod
     def require_seen(self, columns: Sequence[Column]) -> None:
@@ -51,8 +55,10 @@ class Encoding(abc.ABC):
         """Whether every column of the design is a function of one number or date."""
         return len(self.terms) == 1 and isinstance(self.terms[0], NumberTerm) and self.crosses_rows is None
 
-    def transform(self, X: Any, name: str = "X") -> Floats:
+    def transform(self, X: Any, name: str = "X") -> Matrix:
         """The design's columns for new rows."""
+        if is_sparse(X):
+            raise InputError(f"{name} is a sparse matrix, but the fit needs its columns as they were given to it")
         if not self.sources:
             return self._for_no_columns(X, name)
         columns = self._match(X, name)
@@ -107,13 +113,16 @@ class Terms(Encoding):
         first = next((column for column in columns if isinstance(column, Categories)), None)
         return cls([learn_term(column, rows, degree, intercept or column is not first) for column in columns], is_named)
 
-    def doubles(self, columns: Sequence[Column]) -> Floats:
-        blocks = (term.doubles(column) for term, column in zip(self.terms, columns, strict=True))
-        return self._joined(blocks, len(columns[0]), np.float64)
+    def doubles(self, columns: Sequence[Column]) -> Matrix:
+        pairs = zip(self.terms, columns, strict=True)
+        if any(map(has_many_levels, self.terms)):
+            return stack_columns([_narrowest_block(term, column) for term, column in pairs])
+        return self._joined((term.doubles(column) for term, column in pairs), len(columns[0]), np.float64)
 
     def cells(self, columns: Sequence[Column]) -> Cells:
         if self.is_exact_in_doubles(columns):
-            return self.doubles(columns)
+            return as_dense(self.doubles(columns), "exact work")
+        require_small_enough(len(columns[0]), len(self.names), "exact work")
         blocks = (term.cells(column) for term, column in zip(self.terms, columns, strict=True))
         return self._joined(blocks, len(columns[0]), object)
 
@@ -132,13 +141,24 @@ class Terms(Encoding):
             if isinstance(term, CategoryTerm):
                 term.require_seen(column)
 
-    def transform(self, X: Any, name: str = "X") -> Floats:
-        is_array = frames.names_of(X) is None and not frames.has_typed_columns(X)
+    def transform(self, X: Any, name: str = "X") -> Matrix:
+        is_array = is_sparse(X) or (frames.names_of(X) is None and not frames.has_typed_columns(X))
         if is_array and all(type(term) is NumberTerm and term.degree == 1 for term in self.terms):
-            rows = inputs.floats([X] if np.isscalar(X) else X, name, 2)
+            if is_sparse(X):
+                rows = read_sparse(X, name).astype(np.float64, copy=False)
+            else:
+                rows = inputs.floats([X] if np.isscalar(X) else X, name, 2)
             self._require_width(rows.shape[1], name)
             return rows
         return super().transform(X, name)
+
+
+def has_many_levels(term: Term) -> bool:
+    return isinstance(term, CategoryTerm) and term.has_many_levels
+
+
+def _narrowest_block(term: Term, column: Column) -> Matrix:
+    return term.sparse(column) if isinstance(term, CategoryTerm) and term.has_many_levels else term.doubles(column)
 
 
 def place_of(wanted: str, names: Sequence[str], owner: str) -> int:
@@ -152,9 +172,9 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMES_SHOWN]) + ", ..." * (len(names) > _MOST_NAMES_SHOWN) or "none"
 
 
-def require_few_enough_columns(width: int, terms: Iterable[Term] = ()) -> None:
-    if width <= MOST_COLUMNS:
+def require_few_enough_columns(width: int, terms: Iterable[Term] = (), limit: int = MOST_COLUMNS) -> None:
+    if width <= limit:
         return
     widest = max((term for term in terms if isinstance(term, CategoryTerm)), key=lambda t: len(t.levels), default=None)
     cause = f"; {widest.name!r} has {len(widest.levels):,} levels" if widest else ""
-    raise InputError(f"X has {width:,} columns, past the limit of {MOST_COLUMNS:,}{cause}")
+    raise InputError(f"X has {width:,} columns, past the limit of {limit:,}{cause}")

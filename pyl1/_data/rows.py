@@ -8,6 +8,7 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats, Rows
+from .._base.matrices import Matrix, entry_rows, finite_rows, is_sparse, stored_values
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class RowCheck:
         return replace(self, row_labels=rows if self.row_labels is None else self.row_labels[rows])
 
     def rows_in_use(
-        self, arrays: dict[str, Floats], weights: Floats | None, column_names: Sequence[str] | None = None
+        self, arrays: dict[str, Matrix], weights: Floats | None, column_names: Sequence[str] | None = None
     ) -> Rows | None:
         """Those with no missing value and a positive weight; None for all."""
         used = self.complete_rows(arrays if weights is None else arrays | {"weights": weights}, column_names)
@@ -35,18 +36,20 @@ class RowCheck:
             used &= weights > 0
         return None if used.all() else np.flatnonzero(used)
 
-    def complete_rows(self, arrays: dict[str, Floats], column_names: Sequence[str] | None = None) -> Cells:
+    def complete_rows(self, arrays: dict[str, Matrix], column_names: Sequence[str] | None = None) -> Cells:
         """Whether each row has all its values. `column_names` are those of the array that has two dimensions."""
-        complete = np.ones(len(next(iter(arrays.values()))), dtype=bool)
+        complete = np.ones(next(iter(arrays.values())).shape[0], dtype=bool)
         for name, array in arrays.items():
-            is_finite = np.isfinite(array)
+            values = stored_values(array)
+            is_finite = np.isfinite(values)
             if is_finite.all():
                 continue
-            is_refused = np.isinf(array) if self.missing == "drop" else ~is_finite
+            is_refused = np.isinf(values) if self.missing == "drop" else ~is_finite
             if is_refused.any():
-                index = np.unravel_index(int(np.argmax(is_refused)), array.shape)
-                raise InputError(f"{self._place(name, index, column_names)}: {self._cause(array[index])}")
-            complete &= is_finite.reshape(len(array), -1).all(axis=1)
+                index = np.unravel_index(int(np.argmax(is_refused)), values.shape)
+                place = (entry_rows(array)[index], array.indices[index]) if is_sparse(array) else index
+                raise InputError(f"{self._place(name, place, column_names)}: {self._cause(values[index])}")
+            complete &= finite_rows(array) if array.ndim == 2 else is_finite
         if not complete.any():
             raise InputError("every row has a missing value")
         return complete

@@ -12,6 +12,7 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats, Rows
+from .._base.matrices import Sparse, from_entries
 from .columns import MISSING, NANOSECONDS_A_DAY, Categories, Column, Dates, Numbers, moment_in_iso_form
 
 UNSEEN = -2
@@ -26,6 +27,8 @@ _NUMBER_LIKE_LABEL = re.compile(r"(?:0?\d|1[0-2])/(?:19|20)\d\d|(?:19|20)\d\d/\d
 # With more rows than this, text that never repeats is an identifier or a date, and no toy example of categories.
 _MOST_UNREPEATED_LEVELS = 12
 _MOST_LEVELS_SHOWN = 8
+# With more levels than this, a design is stored sparse, which is then the quicker to fit as well as the smaller.
+_MOST_DENSE_LEVELS = 50
 
 
 @dataclass(frozen=True)
@@ -135,12 +138,25 @@ class CategoryTerm:
 
     cells = doubles
 
+    @property
+    def has_many_levels(self) -> bool:
+        return len(self.levels) > _MOST_DENSE_LEVELS
+
+    def sparse(self, column: Column) -> Sparse:
+        """The same, with one entry a row. A level that is missing or unseen has NaN in the first column."""
+        codes, first = self.codes(column), int(self.has_reference)
+        rows = np.flatnonzero((codes != 0) | (not self.has_reference))
+        values = np.where(codes[rows] < 0, np.nan, 1.0)
+        return from_entries(rows, np.maximum(codes[rows] - first, 0), values, (len(codes), len(self.levels) - first))
+
     def is_exact_in_doubles(self, column: Column) -> bool:
         return True
 
     def codes(self, column: Column) -> Rows:
         """Each row's place among the fit's levels, MISSING or UNSEEN."""
         column = as_categories(column)
+        if tuple(column.levels) == self.levels:
+            return column.codes.astype(np.intp, copy=False)
         # polars has only text for levels, so the level 2 and the level "2" are one, unless the fit had both.
         code_of: dict[Any, int] = {str(level): code for code, level in enumerate(self.levels)}
         code_of |= {level: code for code, level in enumerate(self.levels)}

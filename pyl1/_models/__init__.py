@@ -2,10 +2,11 @@
 
 from .crossing import crossings
 from .estimators import NAMED_ESTIMATORS, Estimator, Quantile, estimator_of_norm
-from .fitting import fit, fit_formula, make_fit, rlsad, sli
+from .fitting import fit, fit_formula, make_fit, make_fits, restricted, rlsad, sli
 from .imsl import LnormResult, lnorm_regress
 from .inference import METHODS, Inference, inference_table
 from .median import weighted_median
+from .path import fit_path
 from .resampling import DEFAULT_RUNS, KINDS, Bootstrap
 from .result import Fit
 
@@ -24,9 +25,12 @@ __all__ = [
     "estimator_of_norm",
     "fit",
     "fit_formula",
+    "fit_path",
     "inference_table",
     "lnorm_regress",
     "make_fit",
+    "make_fits",
+    "restricted",
     "rlsad",
     "sli",
     "weighted_median",

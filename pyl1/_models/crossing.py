@@ -18,6 +18,6 @@ def crossings(fits: Sequence[Fit]) -> Iterator[tuple[float, float, Rows]]:
         design = low._design
         rows, excess = design.rows_in_use(), low._solution.fitted - high._solution.fitted
         rows, excess = rows[excess > 0], excess[excess > 0]
-        terms = design.predict(np.abs(design.X[rows]), np.abs(low.coef) + np.abs(high.coef))
+        terms = design.predict(abs(design.X[rows]), np.abs(low.coef) + np.abs(high.coef))
         if len(crossed := rows[excess > _ROUNDING * terms]):
             yield low.tau, high.tau, crossed

@@ -7,10 +7,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from .. import _solver
 from .._base.errors import ConvergenceError, InputError
 from .._base.inputs import Floats, Rows, real_number, to_fraction
-from .._data import Design, FaceValues
+from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense, is_sparse
+from .._base.restrictions import Restrictions
+from .._data import Design, FaceValues, in_doubles
 from .._solver import Program, Solution
 from .resampling import Refit
 
@@ -28,6 +32,8 @@ class Estimator(abc.ABC):
     takes_weights: ClassVar[bool] = True
     has_extreme_basis: ClassVar[bool] = False
     """Whether the basis is the rows at which the objective is reached."""
+    restrictions: Restrictions | None = None
+    """In doubles."""
 
     @property
     @abc.abstractmethod
@@ -40,8 +46,18 @@ class Estimator(abc.ABC):
 
     def program(self, design: Design) -> Program:
         """One row for each observation that takes part."""
-        whole = Program(design.X, design.intercept, design.y, design.weights, 2 * self.tau - 2, 2 * self.tau)
+        whole = Program(
+            self._matrix(design.X), design.intercept, design.y, design.weights, 2 * self.tau - 2, 2 * self.tau
+        )
         return whole if design.rows is None else whole.take(design.rows)
+
+    def _matrix(self, X: Matrix) -> Matrix:
+        """In the form that `solve` takes."""
+        return as_dense(X, f"the {self.title}")
+
+    def unrestricted(self) -> "Estimator":
+        """The same without any penalty, bounds or constraints."""
+        return self
 
     @abc.abstractmethod
     def solve(self, program: Program) -> Solution: ...
@@ -50,9 +66,9 @@ class Estimator(abc.ABC):
     def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
         """`start` is the floating-point solution of the same data."""
 
-    def refitter(self, program: Program, columns: list[int]) -> Refit:
-        """For the bootstrap. `columns` are the program's independent ones."""
-        return functools.partial(self._refit, program, columns)
+    def refitter(self, program: Program, fit: Solution) -> Refit:
+        """For the bootstrap. `fit` is the program's solution, with its rows in any order."""
+        return functools.partial(self._refit, program, fit.independent_columns())
 
     def _refit(self, program: Program, columns: list[int], rows: Rows | None, factors: Floats | None) -> Floats | None:
         """None if the fit does not converge, or the rows leave one of those columns undetermined."""
@@ -92,12 +108,69 @@ class Quantile(Estimator):
     def proved_loss(self) -> tuple[str, Fraction | None]:
         return "l1", to_fraction(self.given_tau)
 
+    def _matrix(self, X: Matrix) -> Matrix:
+        if X.shape[1] > MOST_DENSE_COLUMNS and not is_sparse(X):
+            raise InputError(
+                f"X has {X.shape[1]:,} columns, past the limit of {MOST_DENSE_COLUMNS:,}; "
+                "a sparse matrix may have more, and so may a fit with a penalty"
+            )
+        return X
+
     def solve(self, program: Program) -> Solution:
         return _solver.solve_l1(program)
+
+    def refitter(self, program: Program, fit: Solution) -> Refit:
+        return _solver.WarmRefit(program, fit, super().refitter(program, fit))
 
     def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
         X, y, weights = data
         return _exact().l1(X, y, intercept=intercept, weights=weights, tau=self.given_tau, start=start.basis.tolist())
+
+
+class RestrictedQuantile(Estimator):
+    """The same with a penalty, bounds or linear constraints."""
+
+    name = "l1"
+    norm = 1
+    restrictions: Restrictions
+
+    def __init__(self, plain: Quantile, given: Restrictions) -> None:
+        """`given` is at face value."""
+        self._plain, self.given, self.tau, self.restrictions = plain, given, plain.tau, in_doubles(given)
+
+    @property
+    def title(self) -> str:
+        penalty, lower, upper, _, least, _ = self.restrictions
+        has_bounds = np.isfinite(lower).any() or np.isfinite(upper).any()
+        kinds = {"a penalty": penalty.any(), "bounds": has_bounds, "constraints": len(least)}
+        return f"{self._plain.title} with {' and '.join(kind for kind, is_there in kinds.items() if is_there)}"
+
+    @property
+    def proved_loss(self) -> tuple[str, Fraction | None]:
+        return self._plain.proved_loss
+
+    def _matrix(self, X: Matrix) -> Matrix:
+        return X
+
+    def unrestricted(self) -> Estimator:
+        return self._plain
+
+    def solve(self, program: Program) -> Solution:
+        return _solver.restricted_solver(program).solve(self.restrictions)
+
+    def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
+        (X, y, weights), (penalty, lower, upper, matrix, least, most) = data, self.given
+        return _exact().l1(
+            X,
+            y,
+            intercept=intercept,
+            weights=weights,
+            tau=self._plain.given_tau,
+            start=start.basis.tolist(),
+            penalty=penalty[int(intercept) :] if len(penalty) > intercept else 0,
+            bounds=(lower, upper),
+            constraints=(matrix, least, most) if len(least) else None,
+        )
 
 
 class Minimax(Estimator):

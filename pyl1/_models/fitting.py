@@ -1,16 +1,20 @@
 """The functions that make a fit."""
 
+import contextlib
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, overload
 
 from .._base.errors import InputError, RankWarning, callers_stack_level
-from .._data import Design, read_design, read_formula_design
-from .._solver import NotFiniteError
-from .estimators import Estimator, Quantile, RevisedL1, SequentialMinimax, estimator_of_norm
+from .._base.progress import in_parts
+from .._base.restrictions import Restrictions
+from .._data import Design, read_design, read_formula_design, read_restrictions
+from .._solver import NotFiniteError, Solution, solve_quantiles
+from .estimators import Estimator, Quantile, RestrictedQuantile, RevisedL1, SequentialMinimax, estimator_of_norm
 from .result import Fit
 
 _MEDIAN = Quantile()
+_MOST_NAMES_SHOWN = 30
 
 
 @overload
@@ -26,12 +30,15 @@ def fit(  # type: ignore[misc]
     weights: Any = None,
     intercept: bool = True,
     missing: str = "raise",
+    penalty: Any = 0,
+    bounds: Any = None,
+    constraints: Any = None,
 ) -> Fit | list[Fit]:
     """Fit a linear model by least absolute deviations, or by a quantile or another norm.
 
     Parameters
     ----------
-    X : array, list, data frame, series or None
+    X : array, list, sparse matrix, data frame, series or None
         The predictors, with no column of ones. None fits an intercept alone. In a pandas, polars or Arrow frame,
         categories and text become indicator columns, booleans 0 and 1, and dates days from the first.
     y : array, list or series
@@ -45,6 +52,14 @@ def fit(  # type: ignore[misc]
     intercept : bool, default True
     missing : {"raise", "drop"}, default "raise"
         Whether a row with a missing value is refused or left out.
+    penalty : number, sequence or dict, default 0
+        Adds sum(penalty |b|) to the loss: the lasso. One number for all the slopes, one for each column, or a dict by
+        name. The intercept is never penalised, and the columns are not standardised.
+    bounds : (lower, upper), optional
+        On the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name. None and
+        infinity are no limit.
+    constraints : scipy.optimize.LinearConstraint or a list of them, optional
+        On the coefficients, intercept first. Like the penalty and the bounds, they go with norm 1.
 
     Returns
     -------
@@ -56,9 +71,13 @@ def fit(  # type: ignore[misc]
     Fit(intercept=0, x1=2; objective=90)
     """
     design = read_design(X, y, weights, intercept, missing)
-    if type(tau) is float and type(norm) is int and tau == 0.5 and norm == 1:
+    is_free = bounds is constraints is None and type(penalty) is int and not penalty
+    if is_free and type(tau) is float and type(norm) is int and tau == 0.5 and norm == 1:
         return make_fit(design, _MEDIAN)
-    return _fit_each_tau(design, norm, tau)
+    restrictions = (
+        None if is_free else read_restrictions(design.encoding, design.intercept, penalty, bounds, constraints)
+    )
+    return _fit_each_tau(design, norm, tau, restrictions)
 
 
 def fit_formula(
@@ -71,6 +90,9 @@ def fit_formula(
     intercept: bool = True,
     missing: str = "raise",
     context: Mapping[str, Any] | None = None,
+    penalty: Any = 0,
+    bounds: Any = None,
+    constraints: Any = None,
 ) -> Any:
     """Fit a model that is written as a formula, with interactions, transforms and splines.
 
@@ -83,7 +105,7 @@ def fit_formula(
         In formulaic's grammar, such as ``"log(y) ~ x * g + bs(z, df=4)"``. Put an unusual name between backticks.
     data : data frame or dict of columns
         From pandas, polars or Arrow. Its columns are read as `fit` reads them.
-    norm, tau, missing
+    norm, tau, missing, penalty, bounds, constraints
         As in `fit`.
     weights : str, array, list or series, optional
         As in `fit`, or the name of a column.
@@ -103,7 +125,9 @@ def fit_formula(
     >>> fit_formula("y ~ I(x**2)", data).predict({"x": [6]})
     array([37.])
     """
-    return _fit_each_tau(read_formula_design(formula, data, weights, intercept, missing, context), norm, tau)
+    design = read_formula_design(formula, data, weights, intercept, missing, context)
+    restrictions = read_restrictions(design.encoding, design.intercept, penalty, bounds, constraints)
+    return _fit_each_tau(design, norm, tau, restrictions)
 
 
 def sli(X: Any, y: Any, *, intercept: bool = True, missing: str = "raise") -> Fit:
@@ -116,13 +140,20 @@ def rlsad(X: Any, y: Any, *, intercept: bool = True, missing: str = "raise") -> 
     return make_fit(read_design(X, y, None, intercept, missing), RevisedL1())
 
 
-def _fit_each_tau(design: Design, norm: Any, tau: Any) -> Fit | list[Fit]:
+def _fit_each_tau(design: Design, norm: Any, tau: Any, restrictions: Restrictions | None) -> Fit | list[Fit]:
     if isinstance(tau, str) or not hasattr(tau, "__len__") or getattr(tau, "ndim", 1) == 0:
-        return make_fit(design, estimator_of_norm(norm, tau))
+        return make_fit(design, restricted(estimator_of_norm(norm, tau), restrictions))
     if not len(tau):
         raise InputError("tau is empty")
-    estimators = [estimator_of_norm(norm, one) for one in tau]
-    return [make_fit(design, estimator) for estimator in estimators]
+    return make_fits(design, [restricted(estimator_of_norm(norm, one), restrictions) for one in tau])
+
+
+def restricted(estimator: Estimator, restrictions: Restrictions | None) -> Estimator:
+    if restrictions is None:
+        return estimator
+    if not isinstance(estimator, Quantile):
+        raise InputError(f"a penalty, bounds and constraints go with L1 and quantile fits, not the {estimator.title}")
+    return RestrictedQuantile(estimator, restrictions)
 
 
 def make_fit(design: Design, estimator: Estimator) -> Fit:
@@ -131,14 +162,44 @@ def make_fit(design: Design, estimator: Estimator) -> Fit:
     try:
         solution = estimator.solve(estimator.program(design))
     except NotFiniteError:
-        design.require_finite()  # which names the place
+        with naming_the_place(design):
+            raise
+    return Fit(design, estimator, solution) if solution.columns is None else as_fit(design, estimator, solution)
+
+
+def make_fits(design: Design, estimators: Sequence[Estimator]) -> list[Fit]:
+    """Quantile fits share their set-up, and each starts from a neighbour."""
+    if len(estimators) == 1 or not all(isinstance(estimator, Quantile) for estimator in estimators):
+        return [make_fit(design, estimator) for estimator in in_parts(estimators)]
+    design.warn_of_rounding()
+    with naming_the_place(design):
+        solutions = solve_quantiles(estimators[0].program(design), [estimator.tau for estimator in estimators])
+    return [as_fit(design, estimator, solution) for estimator, solution in zip(estimators, solutions, strict=True)]
+
+
+@contextlib.contextmanager
+def naming_the_place(design: Design) -> Iterator[None]:
+    """Of any NaN or infinity that the solver finds."""
+    try:
+        yield
+    except NotFiniteError:
+        design.require_finite()
         raise
+
+
+def as_fit(design: Design, estimator: Estimator, solution: Solution) -> Fit:
     if solution.columns is not None:
         warn_of_dependence(design, solution.columns)
     return Fit(design, estimator, solution)
 
 
 def warn_of_dependence(design: Design, independent: Sequence[int]) -> None:
-    if names := [name for j, name in enumerate(design.names) if j not in independent]:
-        message = f"these columns depend on earlier ones and get coefficient 0: {', '.join(names)}"
-        warnings.warn(message, RankWarning, stacklevel=callers_stack_level())
+    if len(independent) == design.X.shape[1] + design.intercept:
+        return
+    kept = set(independent)
+    names = [name for j, name in enumerate(design.names) if j not in kept]
+    more = f" and {len(names) - _MOST_NAMES_SHOWN:,} more" * (len(names) > _MOST_NAMES_SHOWN)
+    message = (
+        f"these columns depend on earlier ones and get coefficient 0: {', '.join(names[:_MOST_NAMES_SHOWN])}{more}"
+    )
+    warnings.warn(message, RankWarning, stacklevel=callers_stack_level())

@@ -10,6 +10,7 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Floats
+from .._base.matrices import as_dense
 from .._data import Design, read_design, read_vector, require_aligned
 from .._solver import OrthonormalBasis, with_ones
 from .estimators import Minimax, Quantile, estimator_of_norm
@@ -67,7 +68,7 @@ def lnorm_regress(
     require_aligned(x=x, y=y, weights=weights, frequencies=frequencies)
     data = read_design(x, y, None, not inputs.true_or_false(no_intercept, "no_intercept"), "drop")
     if criterion == "llp":
-        return _least_p_norm(data, **given)
+        return _least_p_norm(replace(data, X=as_dense(data.X, "criterion 'llp'")), **given)
     fit = make_fit(data, Quantile() if criterion == "lav" else Minimax())
     common = fit.coef, fit.rank, fit.iterations, len(data.y) - fit.n
     return (

@@ -15,9 +15,9 @@ from .._base.levels import Level
 from .._base.progress import Progress
 from .._base.text import printable
 from .._data import Design
-from .._solver import Program, Solution, with_ones
+from .._solver import Program, Solution
 from .estimators import Estimator
-from .inference import Inference, Sample, infer, inference_table, resample
+from .inference import Inference, Sample, infer, inference_table, resample, sample_of
 from .resampling import DEFAULT_RUNS, Bootstrap
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 DEFAULT_LEVEL = 0.95
 _WIDTH_OF_A_NOTE = 100
+# A fit with more coefficients than the first count displays only as many as the second.
+_MOST_DISPLAYED, _DISPLAYED_OF_MANY = 200, 20
 
 
 class Fit:
@@ -39,6 +41,7 @@ class Fit:
         self.coef: Floats = solution.coef.copy()
         """Intercept first. A column that depends on earlier ones gets 0."""
         self.objective: float = float(solution.objective)
+        """The loss, plus any penalty."""
         self.iterations: int = solution.iterations
 
     @property
@@ -48,6 +51,27 @@ class Fit:
     @property
     def tau(self) -> float:
         return self._estimator.tau
+
+    @property
+    def penalty(self) -> float | Floats:
+        """One number if every column has the same, and otherwise one for each. The intercept has none."""
+        restrictions = self._estimator.restrictions
+        penalties = np.zeros(0) if restrictions is None else restrictions.penalty[int(self._design.intercept) :]
+        return penalties.copy() if len(set(penalties.tolist())) > 1 else float(penalties.max(initial=0))
+
+    @property
+    def loss(self) -> float:
+        """The objective without any penalty."""
+        return float(self._solution.objective if self._solution.loss is None else self._solution.loss)
+
+    @property
+    def constraint_dual(self) -> Floats:
+        """The rest of the proof of optimality: a multiplier for each linear constraint.
+
+        It is the rate at which the objective rises with the limit that binds, and 0 if neither does.
+        """
+        found = self._solution.constraint_dual
+        return np.zeros(0) if found is None else found.copy()
 
     @property
     def names(self) -> list[str]:
@@ -64,7 +88,7 @@ class Fit:
 
     @property
     def _columns(self) -> list[int]:
-        return list(range(len(self.coef)) if self._solution.columns is None else self._solution.columns)
+        return self._solution.independent_columns()
 
     @property
     def basis(self) -> tuple[int, ...]:
@@ -94,7 +118,7 @@ class Fit:
 
     @cached_property
     def dual(self) -> Floats:
-        """The proof of optimality: X'dual = 0, and dual . y is the objective."""
+        """The proof of optimality. With no penalty, bounds or constraints, X'dual = 0 and dual . y is the objective."""
         from .._solver import balanced_dual, has_huge_basis_row
 
         dual = self._solution.dual
@@ -119,8 +143,13 @@ class Fit:
         solution = self._solution
         if solution.unique is not None:
             return solution.unique
-        if self.rank < len(self.coef) or solution.equivalent is None:
-            return self.rank == len(self.coef)
+        if self.rank < len(self.coef):
+            return False
+        if solution.decide_unique:
+            self._design.require_unchanged()
+            return solution.decide_unique()
+        if solution.equivalent is None:
+            return True
         self._design.require_unchanged()
         if self.norm == 1 and is_unique_by_multipliers(*solution.equivalent):
             return True
@@ -131,7 +160,7 @@ class Fit:
 
         Parameters
         ----------
-        X : array, list, data frame, series or dict of columns
+        X : array, list, sparse matrix, data frame, series or dict of columns
             The same predictors as in the fit. If both have names, the columns are matched by name and any others are
             ignored. Categories keep the fit's levels, and dates count from the fit's first date.
 
@@ -163,9 +192,9 @@ class Fit:
         The constant is the best one for the same loss, quantile and weights. It is NaN if y is constant.
         """
         program = self._program()
-        constant = self._estimator.solve(replace(program, X=np.empty((self.n, 0)), intercept=True))
+        constant = self._estimator.unrestricted().solve(replace(program, X=np.empty((self.n, 0)), intercept=True))
         power = self.norm if self.norm < math.inf else 1  # so that it is the usual R^2 for least squares
-        return 1 - (self.objective / float(constant.objective)) ** power if constant.objective else math.nan
+        return 1 - (self.loss / float(constant.objective)) ** power if constant.objective else math.nan
 
     def bootstrap(
         self,
@@ -268,8 +297,8 @@ class Fit:
 
         X is as in `predict`, and the other arguments and the result are as in `conf_int`.
         """
-        design = with_ones(self._design.encoding.transform(X), self._design.intercept)
-        return self._infer(method, level, options).warned().band(design)
+        rows = self._design.encoding.transform(X)
+        return self._infer(method, level, options).warned().band(rows, self._design.intercept)
 
     def table(self, method: str | None = None, level: float = DEFAULT_LEVEL, **options: Any) -> dict[str, Any]:
         """The figures of `summary` as a dict of columns, which pandas, polars and Arrow take as it is.
@@ -290,14 +319,21 @@ class Fit:
 
     def _sample(self, groups: Any) -> Sample:
         codes = None if groups is None else self._design.group_codes(groups)
-        return Sample(self._program(), self._estimator, self._solution, self.names, codes)
+        return sample_of(self._program(), self._estimator, self._solution, self.names, codes)
 
     def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> Inference:
         others = {name: value for name, value in options.items() if name != "groups"}
         return infer(self._sample(options.get("groups")), method, level, others)
 
+    def _displayed(self) -> tuple[list[tuple[str, float]], str]:
+        """Names and coefficients, and a word on any that are left out."""
+        count = len(self.coef) if len(self.coef) <= _MOST_DISPLAYED else _DISPLAYED_OF_MANY
+        more = f"and {len(self.coef) - count:,} more" * (count < len(self.coef))
+        return list(zip(self.names[:count], self.coef[:count], strict=True)), more
+
     def __repr__(self) -> str:
-        coef = ", ".join(f"{name}={value:.6g}" for name, value in zip(self.names, self.coef, strict=True))
+        shown, more = self._displayed()
+        coef = ", ".join([f"{name}={value:.6g}" for name, value in shown] + [more] * bool(more))
         return f"Fit({coef}; objective={self.objective:.6g})"
 
     def _repr_html_(self) -> str:

@@ -1,10 +1,9 @@
 """Sums and residuals with less rounding than NumPy's."""
 
-from typing import Any
-
 import numpy as np
 
 from .._base.inputs import Floats
+from .._base.matrices import Sparse, entry_rows
 from . import native
 
 # So many rows stay in the cache through the dozen operations on each column.
@@ -29,7 +28,7 @@ def residuals_in_two_parts(A: Floats, y: Floats | float, coef: Floats) -> tuple[
     losts = np.zeros(len(A))
     for first in range(0, len(A), _BLOCK_ROWS):
         rows = slice(first, first + _BLOCK_ROWS)
-        total, lost = totals[rows], 0.0
+        total, lost = totals[rows], losts[rows]
         for j in np.flatnonzero(coef):
             product, product_error = _exact_products(A[rows, j], coef[j : j + 1])
             rounded = total - product
@@ -40,13 +39,13 @@ def residuals_in_two_parts(A: Floats, y: Floats | float, coef: Floats) -> tuple[
     return totals, losts
 
 
-def minus_sparse_products(total: Floats, lost: Floats, matrix: Any, coef: Floats) -> Floats:
+def minus_sparse_products(total: Floats, lost: Floats, matrix: Sparse, coef: Floats) -> Floats:
     """total + lost - matrix coef as if in twice the precision, for a sparse matrix that is stored by rows.
 
     Each row's terms are cut at one binary place. The upper parts then add up exactly, in any order, and the lower
     parts are so small that their rounding does not matter (Rump, Ogita and Oishi, 2008).
     """
-    rows = np.repeat(np.arange(len(total)), np.diff(matrix.indptr))
+    rows = entry_rows(matrix)
     products, errors = _exact_products(matrix.data, coef[matrix.indices])
     cuts = np.ldexp(2.0, np.frexp(np.abs(total) + np.bincount(rows, np.abs(products), len(total)))[1])
     upper_total, upper = (total + cuts) - cuts, (products + cuts[rows]) - cuts[rows]

@@ -1,8 +1,9 @@
-"""The L1 and quantile optimum, by the quickest of three routes that can prove its answer.
+"""The L1 and quantile optimum of a dense design, by the quickest of four routes that can prove its answer.
 
-1. The Fortran on the data as given. This serves all ordinary data.
-2. The same in orthonormal coordinates, refined with residuals in twice the precision.
-3. Rational arithmetic.
+1. The Fortran on the data as given. This serves all well-scaled data.
+2. The same with a few columns recoded as they are read. This serves many rows of other ordinary data.
+3. The same in orthonormal coordinates, refined with residuals in twice the precision.
+4. Rational arithmetic.
 """
 
 from collections.abc import Sequence
@@ -16,15 +17,18 @@ from . import native
 from .compensated import accurate_residuals
 from .highs import solve_by_highs
 from .orthonormal import OrthonormalBasis
-from .preprocessing import is_worth_preprocessing, solve_by_preprocessing
+from .preprocessing import solve_in_fortran
 from .program import Program, Status, Vertex
 from .rationals import solve_in_rationals
+from .recoding import find_recoding
 from .scales import small_size, unit_of
 
 # Residuals at the start of this share of a row's terms are rounded at 2^-88 of them, about twice the precision.
 _CLOSE_START = 2.0**-36
 # Residuals below this share of their terms are within a thousand roundings of twice the precision: a perfect fit.
 _PERFECT_FIT = 2.0**-94
+# On fewer rows route 3 is as quick as route 2.
+_FEWEST_ROWS_RECODED = 1000
 
 
 def solve_directly(program: Program) -> Vertex | None:
@@ -32,8 +36,26 @@ def solve_directly(program: Program) -> Vertex | None:
     module = native.library()
     if module is None:
         return None
-    vertex = (solve_by_preprocessing if is_worth_preprocessing(program) else native.solve_whole)(module, program)
+    vertex = solve_in_fortran(module, program)
     return None if vertex.status else vertex
+
+
+def solve_quickly(program: Program) -> tuple[Vertex | None, list[int] | None]:
+    """Routes 1 and 2. Also returns the independent columns, or None for all. The vertex may not be precise."""
+    module = native.library()
+    if module is None:
+        return None, None
+    first = solve_in_fortran(module, program, stops_if_ill_scaled=True)
+    if not first.status and first.is_precise():
+        return first, None
+    with np.errstate(all="ignore"):
+        if len(program.y) >= _FEWEST_ROWS_RECODED and (recoding := find_recoding(program)):
+            vertex = solve_directly(recoding.program)
+            if vertex is not None and vertex.is_precise():
+                return recoding.restored(vertex), recoding.columns
+    if first.status == Status.ILL_SCALED_SAMPLE:
+        return solve_directly(program), None
+    return None if first.status else first, None
 
 
 def solve_well_conditioned(program: Program) -> Vertex | None:
@@ -48,7 +70,7 @@ def solve_if_bounded(program: Program) -> Vertex | None:
     if (module := native.library()) is None:
         vertex = solve_well_conditioned(program)
     else:
-        vertex = (solve_by_preprocessing if is_worth_preprocessing(program) else native.solve_whole)(module, program)
+        vertex = solve_in_fortran(module, program)
         if vertex.status == Status.UNBOUNDED:
             return None
     if vertex is not None and not vertex.status:
@@ -62,7 +84,7 @@ def solve_if_bounded(program: Program) -> Vertex | None:
 
 
 def solve_carefully(program: Program, near: Vertex | None) -> tuple[Vertex, Sequence[int]]:
-    """Routes 2 and 3, for finite data. Also returns the independent columns. `near` is route 1's imprecise answer."""
+    """Routes 3 and 4, for finite data. Also returns the independent columns. `near` is an imprecise answer."""
     with np.errstate(all="ignore"):
         coordinates = OrthonormalBasis(program.X, program.intercept)
         vertex = None if coordinates.is_rank_doubtful or not coordinates.rank else _refine(program, coordinates, near)
@@ -79,7 +101,7 @@ def solve_carefully(program: Program, near: Vertex | None) -> tuple[Vertex, Sequ
 def _refine(
     program: Program, coordinates: OrthonormalBasis, near: Vertex | None, may_repeat: bool = True
 ) -> Vertex | None:
-    """Route 2: iterative refinement. Each round fits the last one's residuals, computed in twice the precision."""
+    """Route 3: iterative refinement. Each round fits the last one's residuals, computed in twice the precision."""
     weights = program.row_weights()
     weight_unit = unit_of(weights)
     orthonormal = replace(program, X=coordinates.Z, intercept=False, weights=weights / weight_unit)

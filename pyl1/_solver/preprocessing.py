@@ -13,12 +13,14 @@ import functools
 import math
 from dataclasses import replace
 from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.inputs import Cells, Floats, Rows
 from .native import solve_whole, table
-from .program import Program, Status, Vertex
+from .program import EPS, PRECISE_SHARE, Program, Status, Vertex, with_ones
+from .scales import probes_of
 from .threads import by_chunks
 
 # The paper's sample of (n m)^(2/3) rows costs about as much as its band. The sample is the dearer to gather.
@@ -45,6 +47,9 @@ _TRIMMED = 20
 _LEAST_SPREAD = 1e-100
 # A prime, so that the draws keep no step with the data.
 _PERIOD_OF_DRAWS = 4099
+_NO_PERTURBATIONS = np.zeros(_PERIOD_OF_DRAWS)
+# The probes' estimate of the objective's error is doubted from this share of what is allowed.
+_SHARE_OF_PRECISE = 0.25
 
 
 def sample_size(rows: int, width: int) -> int:
@@ -56,29 +61,42 @@ def is_worth_preprocessing(program: Program) -> bool:
     return rows > _FEWEST_ROWS and rows > _FEWEST_SAMPLES * sample_size(rows, program.width)
 
 
-def solve_in_fortran(module: ModuleType, program: Program, start: Floats | None = None) -> Vertex:
-    """With preprocessing if that is quicker. Only the status means anything, unless it is SOLVED."""
-    if is_worth_preprocessing(program):
-        return solve_by_preprocessing(module, program)
-    return solve_whole(module, program, start)
+def solve_in_fortran(
+    module: ModuleType, program: Program, start: Floats | None = None, stops_if_ill_scaled: bool = False
+) -> Vertex:
+    """With preprocessing if that is quicker. Only the status means anything, unless it is SOLVED.
 
-
-def solve_by_preprocessing(module: ModuleType, program: Program) -> Vertex:
+    With `stops_if_ill_scaled`, a sample that looks so ends the solve before it has cost a pass over the data.
+    """
+    if not is_worth_preprocessing(program):
+        return solve_whole(module, program.plain(), start)
     n, m = len(program.y), program.width
-    weights = None if program.weights is None else np.ascontiguousarray(program.weights)
-    program = replace(program, y=np.ascontiguousarray(program.y), weights=weights)
+    program = contiguous(program)
     with np.errstate(all="ignore"):
-        preliminary = _PreliminaryFit(module, program)
-        # As a share of the rows, a fitted quantile's standard error is sqrt(tau (1 - tau) m / n).
-        standard_error = math.sqrt(-program.low * program.high / 4 * m / preliminary.count)
-        share = _STANDARD_ERRORS * standard_error + _SAMPLE_ROWS_OF_A_COLUMN * m / preliminary.count
+        sample = RowSample(program, sample_size(n, m))
+        band, iterations = _preliminary_band(module, sample, stops_if_ill_scaled)
+        if band is None:
+            return _failure(Status.ILL_SCALED_SAMPLE)
+        share = share_of_a_band(program, len(sample.rows))
         while share < _WIDEST_BAND:
-            vertex = _solve_band(module, program, preliminary, share)
+            vertex = solve_band(module, program, band, share)
             if vertex is not None:
-                vertex.iterations += preliminary.iterations
+                vertex.iterations += iterations
                 return vertex
             share = max(_WIDENING * share, _FEWEST_ROWS_OF_A_COLUMN * m / n)
-    return solve_whole(module, program)
+    return solve_whole(module, program.plain())
+
+
+def share_of_a_band(program: Program, rows: float) -> float:
+    """Of all the rows, for a band around a fit that is as far off as that of so many."""
+    # As a share of the rows, a fitted quantile's standard error is sqrt(tau (1 - tau) m / n).
+    standard_error = math.sqrt(-program.low * program.high / 4 * program.width / rows)
+    return _STANDARD_ERRORS * standard_error + _SAMPLE_ROWS_OF_A_COLUMN * program.width / rows
+
+
+def contiguous(program: Program) -> Program:
+    weights = None if program.weights is None else np.ascontiguousarray(program.weights)
+    return replace(program, y=np.ascontiguousarray(program.y), weights=weights)
 
 
 @functools.cache
@@ -89,58 +107,86 @@ def _draws() -> Floats:
     return (words >> np.uint64(44)) * 2.0**-20
 
 
-class _PreliminaryFit:
-    """The fit of a sample, and the shape of the band around it."""
+class RowSample:
+    """Rows from all over, and what they show of a band's shape."""
 
-    def __init__(self, module: ModuleType, program: Program) -> None:
-        self.count = sample_size(len(program.y), program.width)
+    def __init__(self, program: Program, count: int) -> None:
         # One row from each run of `gap`, so that sorted data are covered evenly.
-        gap, places = len(program.y) / self.count, np.arange(self.count)
+        gap, places = len(program.y) / count, np.arange(count)
         self.rows = ((places + _draws().take(places, mode="wrap")) * gap).astype(np.intp)
-        sample = program.take(self.rows, None if program.linear_term is None else program.linear_term / gap)
-        fit = solve_whole(module, sample, rough=True)
-        self.start = fit.coef
-        """Where the band's solve starts: the fit of the sample without any perturbation."""
-
-        stride = self.count // _PROBES + 1
-        probes = sample.take(np.arange(0, self.count, stride))
-        design = probes.design()
-        sizes = np.abs(probes.y - design @ fit.coef)
-        self.perturbations = np.zeros_like(_draws())
-        """Added to y, over and over, when the rows are classified."""
-        rows_on_the_fit = np.count_nonzero(sizes < _PERTURBATION * sizes.mean())
-        if rows_on_the_fit > _ROWS_ON_THE_FIT_BY_CHANCE + program.width:
-            # Any band would hold all the tied rows. Perturbed, they spread out, and most fall outside it.
-            typical = max(np.sort(sizes)[: -len(sizes) // _TRIMMED].mean(), _PERTURBATION * np.abs(probes.y).mean())
-            self.perturbations = (_draws() - 0.5) * (_PERTURBATION * (typical or 1.0))
-            sample.y += self.perturbations[self.rows % _PERIOD_OF_DRAWS]
-            fit = solve_whole(module, sample, fit.coef, rough=True)
-            sizes = np.abs(sample.y[::stride] - design @ fit.coef)
-        self.coef, self.iterations = fit.coef, fit.iterations
+        self.program = program.take(self.rows, None if program.linear_term is None else program.linear_term / gap)
+        self.spanning_rows = self.rows[:: count // (_SPANNING_ROWS_OF_A_COLUMN * program.width) + 2]
+        self._stride = count // _PROBES + 1
+        self._design = with_ones(self.program.X[:: self._stride], program.intercept)
 
         # The fit is less sure far from the centre, so the band's half-width is `width` sqrt(1 + distance^2).
-        self.centre = design.mean(axis=0) * program.intercept
-        offsets = design - self.centre
-        self.inverse_spread = 1 / (np.sqrt(np.mean(offsets**2, axis=0)) + _LEAST_SPREAD)
-        self._widths = np.sort(sizes / np.sqrt(1 + offsets**2 @ self.inverse_spread**2))
+        self.centre = self._design.mean(axis=0) * program.intercept
+        squares = (self._design - self.centre) ** 2
+        self.inverse_spread = 1 / (np.sqrt(squares.mean(axis=0)) + _LEAST_SPREAD)
+        self.stretch = np.sqrt(1 + squares @ self.inverse_spread**2)
+
+    def distances(self, coef: Floats) -> Floats:
+        """Of the probes from that fit."""
+        return np.abs(self.program.y[:: self._stride] - self._design @ coef)
+
+    def is_tied(self, distances: Floats) -> bool:
+        rows_on_the_fit = np.count_nonzero(distances < _PERTURBATION * distances.mean())
+        return bool(rows_on_the_fit > _ROWS_ON_THE_FIT_BY_CHANCE + self.program.width)
+
+    def cancels(self, coef: Floats, distances: Floats) -> bool:
+        """Whether the terms are so much larger than the residuals that the solve would not be precise."""
+        return bool(
+            EPS * (np.abs(self._design) @ np.abs(coef)).sum() > _SHARE_OF_PRECISE * PRECISE_SHARE * distances.sum()
+        )
+
+
+class Band(NamedTuple):
+    sample: RowSample
+    coef: Floats
+    """The fit that it lies around."""
+    distances: Floats
+    """Of the sample's probes from that."""
+    start: Floats
+    """Where its solve starts: the same fit without any perturbation."""
+    perturbations: Floats = _NO_PERTURBATIONS
+    """Added to y, over and over, when the rows are classified."""
 
     def width(self, share: float) -> float:
-        """That of the band that holds this share of the rows."""
-        return float(self._widths[int(share * len(self._widths))])
+        """That which holds this share of the rows."""
+        place = int(share * len(self.distances))
+        return float(np.partition(self.distances / self.sample.stretch, place)[place])
 
 
-def _solve_band(module: ModuleType, program: Program, preliminary: _PreliminaryFit, share: float) -> Vertex | None:
-    """None if the band is too narrow."""
+def _preliminary_band(module: ModuleType, sample: RowSample, stops_if_ill_scaled: bool) -> tuple[Band | None, int]:
+    """That around the sample's fit, and the iterations that it took."""
+    fit = solve_whole(module, sample.program, rough=True)
+    distances = sample.distances(fit.coef)
+    if stops_if_ill_scaled and (fit.status or sample.cancels(fit.coef, distances)):
+        return None, 0
+    if not sample.is_tied(distances):
+        return Band(sample, fit.coef, distances, fit.coef), fit.iterations
+    # Any band would hold all the tied rows. Perturbed, they spread out, and most fall outside it.
+    trimmed_mean = np.sort(distances)[: -len(distances) // _TRIMMED].mean()
+    typical = max(trimmed_mean, _PERTURBATION * np.abs(probes_of(sample.program.y)).mean())
+    perturbations = (_draws() - 0.5) * (_PERTURBATION * (typical or 1.0))
+    sample.program.y += perturbations[sample.rows % _PERIOD_OF_DRAWS]
+    perturbed = solve_whole(module, sample.program, fit.coef, rough=True)
+    return Band(sample, perturbed.coef, sample.distances(perturbed.coef), fit.coef, perturbations), perturbed.iterations
+
+
+def solve_band(module: ModuleType, program: Program, around: Band, share: float) -> Vertex | None:
+    """None if the band is too narrow. A row may have the weight 0, but its residual then means nothing."""
     n = len(program.y)
-    sides, linear_term, squared_slopes = _classify(module, program, preliminary, share)
+    sides, linear_term, squared_slopes = _classify(module, program, around, share)
     if not math.isfinite(squared_slopes + linear_term.sum()):
         return _failure(Status.ILL_CONDITIONED)
-    stride = preliminary.count // (_SPANNING_ROWS_OF_A_COLUMN * program.width) + 2
-    linear_term -= _move_into_band(program, sides, preliminary.rows[::stride])
+    linear_term -= _move_into_band(program, sides, around.sample.spanning_rows)
 
-    fitted, residuals, coef, iterations = np.empty(n), np.empty(n), preliminary.start, 0
+    fitted, residuals, coef, iterations = np.empty(n), np.empty(n), around.start, 0
     for _ in range(_MOST_REPAIRS):
         rows = np.flatnonzero(sides == 0)
+        if program.weights is not None:
+            rows = rows[program.weights[rows] > 0]
         # The band is made orthonormal on its own, which magnifies the outer rows' rounding by sqrt(n / its rows).
         summed_length = math.sqrt(squared_slopes * n / len(rows))
         band = solve_whole(module, program.take(rows, linear_term), coef, summed_length=summed_length)
@@ -162,10 +208,10 @@ def _solve_band(module: ModuleType, program: Program, preliminary: _PreliminaryF
     return None
 
 
-def _classify(module: ModuleType, program: Program, fit: _PreliminaryFit, share: float) -> tuple[Cells, Floats, float]:
+def _classify(module: ModuleType, program: Program, around: Band, share: float) -> tuple[Cells, Floats, float]:
     """The first pass: each row's side, 0 in the band; the linear term; and the outer rows' sum of squared slopes."""
-    sides, arguments = np.empty(len(program.y), dtype=np.int8), table(program)
-    band = fit.coef, fit.centre, fit.inverse_spread, fit.width(share), fit.perturbations
+    sides, arguments = np.empty(len(program.y), dtype=np.int8), (*table(program), *program.recoding())
+    band = around.coef, around.sample.centre, around.sample.inverse_spread, around.width(share), around.perturbations
     parts = by_chunks(
         len(sides), program.width + 2, lambda first, last: module.classify(*arguments, first, last, *band, sides)
     )
@@ -179,7 +225,8 @@ def _verify(
 ) -> Floats:
     """The second pass, which fills `fitted` and `residuals`. Gives the objective, its error, and 0 if no row misses."""
     vertex = {"coef": band.coef, "coef_errors": band.coef_errors, "sides": sides}
-    verify = functools.partial(module.verify_vertex, *table(program), **vertex, fitted=fitted, residual=residuals)
+    arguments = *table(program), *program.recoding()
+    verify = functools.partial(module.verify_vertex, *arguments, **vertex, fitted=fitted, residual=residuals)
     return np.sum(by_chunks(len(sides), program.width + 2, verify), axis=0)
 
 

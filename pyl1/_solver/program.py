@@ -11,11 +11,13 @@ side, and the vertex is optimal if the basis rows' multipliers lie within their 
 """
 
 import enum
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base.inputs import Cells, Floats, Rows
+from .._base.matrices import Matrix
 
 EPS = 2.0**-52
 TINY = 1e-300
@@ -34,13 +36,15 @@ class Status(enum.IntEnum):
     ILL_CONDITIONED = 3
     """Or some number is not finite."""
     OUT_OF_MEMORY = 4
+    ILL_SCALED_SAMPLE = 5
+    """Only the preprocessing gives this."""
 
 
 @dataclass(slots=True)
 class Program:
-    """A is X, after a column of ones if there is an intercept."""
+    """A is X, after a column of ones if there is an intercept. Only the L1 and quantile solves take a sparse X."""
 
-    X: Floats
+    X: Matrix
     intercept: bool
     y: Floats
     weights: Floats | None = None
@@ -50,7 +54,7 @@ class Program:
 
     @property
     def width(self) -> int:
-        return self.X.shape[1] + self.intercept
+        return int(self.X.shape[1] + self.intercept)
 
     def design(self) -> Floats:
         return with_ones(self.X, self.intercept)
@@ -64,9 +68,21 @@ class Program:
         return slopes if self.weights is None else slopes * self.weights
 
     def take(self, rows: Rows, linear_term: Floats | None = None) -> "Program":
-        X = self.X.take(rows, axis=0) if self.X.flags.c_contiguous else self.X[rows]
+        is_by_rows = isinstance(self.X, np.ndarray) and self.X.flags.c_contiguous
+        X = self.X.take(rows, axis=0) if is_by_rows else self.X[rows]
         weights = None if self.weights is None else self.weights[rows]
         return Program(X, self.intercept, self.y[rows], weights, self.low, self.high, linear_term)
+
+    def at_quantile(self, tau: float) -> "Program":
+        return replace(self, low=2 * tau - 2, high=2 * tau)
+
+    def recoding(self) -> tuple[Cells, Floats]:
+        """How the Fortran is to read the columns: see the type `table` in fortran/solver/table.f90."""
+        return _as_they_stand(self.width, self.intercept)
+
+    def plain(self) -> "Program":
+        """With X as it is to be read."""
+        return self
 
 
 @dataclass(slots=True)
@@ -95,6 +111,11 @@ class Vertex:
         dual = program.slopes(self.sides)
         dual[self.basis] = self.basis_dual
         return dual
+
+
+@functools.lru_cache(maxsize=8)
+def _as_they_stand(width: int, intercept: bool) -> tuple[Cells, Floats]:
+    return np.arange(width, dtype=np.int32) - np.int32(intercept), np.eye(width, order="F")
 
 
 def with_ones(X: Floats, intercept: bool) -> Floats:

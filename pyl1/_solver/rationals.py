@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,22 +20,37 @@ if TYPE_CHECKING:
 
 def solve_in_rationals(program: Program) -> tuple[Vertex, list[int]]:
     """The exact optimum, rounded, and the independent columns. It always ends, and is always right."""
+    weights = _exactly(program.row_weights())
+    low, high = ([slope * w for w in weights] for slope in _exactly(np.array([program.low, program.high])))
+    return _rounded_vertex(program.design(), program.y, low, high, program.linear_term)
+
+
+def solve_rows_in_rationals(design: Floats, y: Floats, low: Floats, high: Floats) -> tuple[Vertex, list[int]]:
+    """The same where each row has its own slopes."""
+    return _rounded_vertex(design, y, _exactly(low), _exactly(high), None)
+
+
+def _exactly(values: Floats) -> list[Any]:
     from ..exact import _internal as rational
 
-    def exactly(values: Floats) -> rational.Vector:
-        return rational.rationals(map(Fraction, values.tolist()))
+    return rational.rationals(map(Fraction, values.tolist()))
+
+
+def _rounded_vertex(
+    design: Floats, heights: Floats, low: list[Any], high: list[Any], linear: Floats | None
+) -> tuple[Vertex, list[int]]:
+    from ..exact import _internal as rational
 
     def rounded(values: rational.Vector) -> Floats:
         return as_doubles(map(rational.fraction, values))
 
-    rows, y, weights = list(map(exactly, program.design())), exactly(program.y), exactly(program.row_weights())
-    columns = rational.independent_columns(rows, program.width)
-    linear_term = exactly(np.zeros(len(columns)) if program.linear_term is None else program.linear_term[columns])
-    low, high = ([slope * w for w in weights] for slope in exactly(np.array([program.low, program.high])))
+    rows, y, width = list(map(_exactly, design)), _exactly(heights), design.shape[1]
+    columns = rational.independent_columns(rows, width)
+    linear_term = _exactly(np.zeros(len(columns)) if linear is None else linear[columns])
     best = rational.minimise(
         rational.RationalProgram([[row[j] for j in columns] for row in rows], y, low, high, linear_term)
     )
-    coef, basis, dual = np.zeros(program.width), np.array(best.basis, dtype=np.intp), rounded(best.dual)
+    coef, basis, dual = np.zeros(width), np.array(best.basis, dtype=np.intp), rounded(best.dual)
     coef[columns] = rounded(best.coef)
     sides = np.array([1 if d == top else -1 for d, top in zip(best.dual, high, strict=True)], dtype=np.int8)
     sides[basis] = 0

@@ -2,14 +2,21 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base.errors import InputError
+from .._base.matrices import as_dense, can_be_dense, is_sparse, stored_values
 from . import canonical, l1, least_power, minimax, rationals
 from .program import Program
-from .solution import Solution
+from .shapes import needs_general_route
+from .solution import Solution, UnprovedError, solution_at
+
+if TYPE_CHECKING:
+    from .general import RestrictedSolver, WeightedDesign
 
 
 class NotFiniteError(InputError):
@@ -18,20 +25,44 @@ class NotFiniteError(InputError):
 
 def solve_l1(program: Program) -> Solution:
     """The minimum of the program as it stands: an L1 or quantile fit."""
-    vertex, columns = l1.solve_directly(program), None
+    if not needs_general_route(program):
+        return solve_narrow(program)
+    from .general import GeneralSolver  # SciPy is slow to import
+
+    require_finite(program)
+    return GeneralSolver(program).solve(program) or solve_narrow(made_dense(program))
+
+
+def solve_narrow(program: Program) -> Solution:
+    """The same for a dense design, by the Fortran simplex method."""
+    columns: Sequence[int] | None
+    vertex, columns = l1.solve_quickly(program)
     if vertex is None or not vertex.is_precise():
-        _require_finite(program)  # left until now, since it would cost ordinary data a pass
+        require_finite(program)  # left until now, since it would cost ordinary data a pass
         vertex, columns = l1.solve_carefully(program, vertex)
-    return Solution(
-        vertex.coef,
-        vertex.fitted,
-        vertex.residuals,
-        vertex.objective,
-        vertex.iterations,
-        columns,
-        vertex.basis,
-        (program, vertex),
-    )
+    return solution_at(program, vertex, columns)
+
+
+def restricted_solver(program: Program) -> "RestrictedSolver":
+    """For the same with a penalty, bounds or linear constraints."""
+    from .general import RestrictedSolver
+
+    require_finite(program)
+    return RestrictedSolver(program)
+
+
+def weighted_design(program: Program) -> "WeightedDesign":
+    """For the standard errors of a sparse fit."""
+    from .general import WeightedDesign
+
+    return WeightedDesign(program)
+
+
+def made_dense(program: Program) -> Program:
+    """For when the general route proves nothing."""
+    if is_sparse(program.X) and not can_be_dense(*program.X.shape):
+        raise UnprovedError
+    return replace(program, X=as_dense(program.X, "the careful route"))
 
 
 def solve_rlsad(program: Program) -> Solution:
@@ -60,7 +91,7 @@ def solve_least_power(program: Program, power: float, eps: float | None = None) 
 
 def _in_doubles(solve: Callable[[Program], Solution], program: Program) -> Solution | None:
     """None if floating point breaks down."""
-    _require_finite(program)
+    require_finite(program)
     with np.errstate(all="ignore"), contextlib.suppress(FloatingPointError, np.linalg.LinAlgError):
         solution = solve(program)
         if math.isfinite(solution.objective) and np.isfinite(solution.coef).all():
@@ -68,6 +99,6 @@ def _in_doubles(solve: Callable[[Program], Solution], program: Program) -> Solut
     return None
 
 
-def _require_finite(program: Program) -> None:
-    if not (np.isfinite(program.X).all() and np.isfinite(program.y).all()):
+def require_finite(program: Program) -> None:
+    if not (np.isfinite(stored_values(program.X)).all() and np.isfinite(program.y).all()):
         raise NotFiniteError("NaN and infinity are not allowed")

@@ -3,8 +3,20 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 Numbers = Sequence[Fraction]
+Limit = Fraction | None
+"""None is no limit."""
+
+
+class ExactRestrictions(NamedTuple):
+    penalty: Numbers
+    bounds: Sequence[tuple[Limit, Limit]]
+    """The least and the most of each coefficient."""
+    matrix: Sequence[Numbers]
+    limits: Sequence[tuple[Limit, Limit]]
+    """The least and the most of each row of the matrix times the coefficients."""
 
 
 def dot(left: Numbers, right: Numbers) -> Fraction:
@@ -33,6 +45,48 @@ def proves_l1(
         and all(dot(dual, column) == 0 for column in zip(*design, strict=True))
         and dot(dual, y) == least == dot(slopes, residuals)
     )
+
+
+def proves_restricted_l1(
+    design: Sequence[Numbers],
+    y: Numbers,
+    weights: Numbers,
+    tau: Fraction,
+    coef: Numbers,
+    dual: Numbers,
+    least: Fraction,
+    restrictions: ExactRestrictions,
+    multipliers: Numbers,
+) -> bool:
+    """For any v, let g = X'd + C'v. If d is within its bounds, every b has
+
+        objective(b) >= d.(y - Xb) + sum(penalty |b|) = d.y + sum(v Cb) + sum(penalty |b| - g b).
+
+    Each term of those sums has a least value within its limits. coef keeps the limits and attains all of these.
+    """
+    down, up = 2 * (tau - 1), 2 * tau
+    residuals = [value - dot(row, coef) for row, value in zip(design, y, strict=True)]
+    loss = dot([w * (up if r > 0 else down) for r, w in zip(residuals, weights, strict=True)], residuals)
+    columns = zip(*design, *restrictions.matrix, strict=True)
+    products = [dot([*dual, *multipliers], column) for column in columns]
+    of_coefficients = zip(coef, restrictions.penalty, products, restrictions.bounds, strict=True)
+    of_constraints = zip(restrictions.matrix, multipliers, restrictions.limits, strict=True)
+    return (
+        all(down * w <= d <= up * w for d, w in zip(dual, weights, strict=True))
+        and dot(dual, residuals) == loss
+        and all(_is_lowest(b, -size - g, size - g, *ends) for b, size, g, ends in of_coefficients)
+        and all(_is_lowest(dot(row, coef), v, v, *ends) for row, v, ends in of_constraints)
+        and least == loss + dot(restrictions.penalty, [abs(b) for b in coef])
+    )
+
+
+def _is_lowest(value: Fraction, left: Fraction, right: Fraction, least: Limit, most: Limit) -> bool:
+    """Whether it is within the limits, and the lowest point there of a function with those slopes on each side of 0."""
+    if (least is not None and value < least) or (most is not None and value > most):
+        return False
+    may_fall = value != least and (right if value > 0 else left) > 0
+    may_rise = value != most and (left if value < 0 else right) < 0
+    return not (may_fall or may_rise)
 
 
 def proves_minimax(

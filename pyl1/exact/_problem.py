@@ -9,7 +9,7 @@ from flint import fmpq
 
 from .._base import inputs
 from .._base.errors import InputError
-from .._data import read_face_values
+from .._data import FaceValues, read_face_values
 from ._program import RationalProgram
 from ._rational import Rational, Vector, fraction, independent_columns, rationals
 
@@ -25,7 +25,11 @@ class Data:
 
 def read_data(X: Any, y: Any, intercept: bool, weights: Any = None) -> Data:
     intercept = inputs.true_or_false(intercept, "intercept")
-    X, y, weights = read_face_values(X, y, weights, intercept)
+    return data_of(read_face_values(X, y, weights, intercept), intercept)
+
+
+def data_of(given: FaceValues, intercept: bool) -> Data:
+    X, y, weights = given
     response, rows = inputs.fractions(y, "y", 1).tolist(), inputs.fractions(X, "X", 2).tolist()
     inputs.require_coefficients(X.shape[1], intercept)
     design = [[Fraction(1), *row] for row in rows] if intercept else rows

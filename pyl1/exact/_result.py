@@ -26,6 +26,8 @@ class ExactFit:
     rank: int
     levels: tuple[Level, ...] | None = field(default=None, repr=False)
     """For SLI, each level's error and rows, from the largest."""
+    constraint_dual: tuple[Fraction, ...] = field(default=(), repr=False)
+    """The rest of the certificate: one number for each linear constraint."""
 
     def __repr__(self) -> str:
         return short_repr(self)

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..._base import inputs
 from ..._base.errors import InputError
-from ..._base.inputs import Cells, Floats, Rows
+from ..._base.inputs import Cells, Rows
+from ..._base.matrices import Matrix, from_entries, is_sparse, stack_rows, stored_values
 from .. import frames
 from ..arguments import exact_view, own_doubles, read_vector, values_of
 from ..columns import Column
@@ -106,18 +107,24 @@ def _learn_response(
     return response
 
 
-def _for_every_row(side: FormulaEncoding, columns: dict[int, Column], rows: Rows, count: int) -> Floats:
+def _for_every_row(side: FormulaEncoding, columns: dict[int, Column], rows: Rows, count: int) -> Matrix:
     """A row that takes no part still has a fitted value, unless it has a gap or lies beyond a spline's knots."""
     fitted, side.fitted = side.fitted, np.empty((0, 0))  # the encoding outlives the data
     if len(rows) == count:
         return fitted
-    whole, others = np.full((count, fitted.shape[1]), np.nan), np.setdiff1d(np.arange(count), rows)
-    whole[rows] = fitted
+    others = np.setdiff1d(np.arange(count), rows)
+    shape, places = (len(others), fitted.shape[1]), np.arange(len(others))
+    rest = (
+        from_entries(places, 0 * places, np.full(len(others), np.nan), shape)
+        if is_sparse(fitted)
+        else np.full(shape, np.nan)
+    )
     if side.places:
         with contextlib.suppress(InputError):
-            found = side.doubles([columns[place].take(others) for place in side.places])
-            whole[others] = np.where(np.isinf(found), np.nan, found)
-    return whole
+            rest = side.doubles([columns[place].take(others) for place in side.places])
+            values = stored_values(rest)
+            values[np.isinf(values)] = np.nan
+    return stack_rows([fitted, rest])[np.argsort(np.concatenate([rows, others]))]
 
 
 def _only_column(view: ExactView, rows: Rows) -> Cells:

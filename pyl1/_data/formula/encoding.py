@@ -11,10 +11,12 @@ import numpy as np
 from ..._base import inputs
 from ..._base.errors import InputError
 from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import MOST_DENSE_COLUMNS, Matrix, require_small_enough
 from ..columns import Column, Numbers
 from ..encoding import Encoding, require_few_enough_columns
 from ..terms import CategoryTerm, DateTerm, NumberTerm, Term, as_categories, learn_term, settle_text
 from . import arithmetic
+from .levels import LevelExpansion, stand_in
 from .parsing import Formula, Variable, variables_in
 
 # A row alone and among others may be summed in another order; a term that looks at other rows differs by far more.
@@ -49,6 +51,7 @@ class FormulaEncoding(Encoding):
         self.sources = [formula.names[place] for place in self.places]
         self.terms = [_learn(variable, data[variable.place], rows) for variable in self._variables]
         self._share_an_origin()
+        self._sparse_terms = self._categories_kept_sparse()
         self._require_few_enough_levels()
 
         columns = [data[place].take(rows) for place in self.places]
@@ -57,13 +60,16 @@ class FormulaEncoding(Encoding):
         owners = [(entry.term, name) for entry in self._specification.structure for name in entry.columns]
         self._kept = [place for place, (term, _) in enumerate(owners) if term != "1"]
         self._owners = [owners[place][0] for place in self._kept]
-        self.names = [formula.spelt(owners[place][1]) for place in self._kept]
+        names = [formula.spelt(owners[place][1]) for place in self._kept]
+        self._expansion = LevelExpansion(names, {v: term.levels for v, term in self._sparse_terms.items()})
+        self.names = self._expansion.names
         require_few_enough_columns(len(self.names), self.terms)
-        self.fitted: Floats = self._numbers(matrix)
+        compact = self._numbers(matrix)
+        self.crosses_rows = self._term_that_crosses_rows(columns, compact)
+        if any(map(_has_large_integers, columns)) and np.isfinite(compact).all() and self.places:
+            compact = inputs.floats(self._compact_cells(columns), "X", 2)
+        self.fitted: Matrix = self._expansion.doubles(compact, self._codes(columns))
         """The design's columns for the rows that it learnt from."""
-        self.crosses_rows = self._term_that_crosses_rows(columns)
-        if any(map(_has_large_integers, columns)) and np.isfinite(self.fitted).all() and self.places:
-            self.fitted = inputs.floats(self.cells(columns), "X", 2)
 
     @property
     def rounded_terms(self) -> list[str]:
@@ -72,22 +78,45 @@ class FormulaEncoding(Encoding):
         computed = [f for f in factors if f.eval_method.value == "python" and not f.expr.startswith("C(")]
         return [self._formula.spelt(factor.expr) for factor in computed if not self._is_rational(factor)]
 
-    def doubles(self, columns: Sequence[Column]) -> Floats:
+    def doubles(self, columns: Sequence[Column]) -> Matrix:
         if self.crosses_rows:
             raise InputError(
                 f"the value of {self.crosses_rows} in one row depends on the other rows, so it cannot be carried "
                 "over to new ones; use center(), scale() or bs(), which remember the fit's, or make it a column"
             )
         is_complete = ~np.any([np.isnan(values) for values in self._values(columns)], axis=0)
-        whole = np.full((len(is_complete), len(self.names)), np.nan)
+        whole = np.full((len(is_complete), len(self._kept)), np.nan)
         if is_complete.any():
             complete = [column.take(np.flatnonzero(is_complete)) for column in columns]
             found = self._numbers(self._evaluate(self._specification, self._frame(complete, len(complete[0]))))
             is_rounded = any(map(_has_large_integers, complete)) and np.isfinite(found).all()
-            whole[is_complete] = self.cells(complete) if is_rounded else found
-        return whole
+            whole[is_complete] = self._compact_cells(complete) if is_rounded else found
+        return self._expansion.doubles(whole, self._codes(columns))
 
     def cells(self, columns: Sequence[Column]) -> Cells:
+        if self._sparse_terms:
+            require_small_enough(len(columns[0]), len(self.names), "exact work")
+        return self._expansion.cells(self._compact_cells(columns), self._codes(columns))
+
+    def _codes(self, columns: Sequence[Column]) -> list[Rows]:
+        """Each row's level of each category that is kept sparse."""
+        column_at = dict(zip(self.places, columns, strict=True))
+        return [term.codes(column_at[variable.place]) for variable, term in self._sparse_terms.items()]
+
+    def _categories_kept_sparse(self) -> dict[Variable, CategoryTerm]:
+        """Those of many levels, unless some factor does more with one than name it."""
+        factors = {factor.expr for term in self._side for factor in term.factors}
+
+        def is_only_named(variable: Variable) -> bool:
+            users = {factor for factor in factors if variable.placeholder in factor}
+            return users in ({variable.placeholder}, {f"C({variable.placeholder})"})
+
+        pairs = zip(self._variables, self.terms, strict=True)
+        return {
+            v: term for v, term in pairs if isinstance(term, CategoryTerm) and term.has_many_levels and is_only_named(v)
+        }
+
+    def _compact_cells(self, columns: Sequence[Column]) -> Cells:
         """Each term is a product. Its rational factors are multiplied in exactly, where formulaic is given ones."""
         from formulaic.parser.types import Factor
         from formulaic.parser.types import Term as Product
@@ -137,7 +166,9 @@ class FormulaEncoding(Encoding):
 
         frame: dict[str, Any] = {}
         for variable, term, values in zip(self._variables, self.terms, self._values(columns), strict=True):
-            if isinstance(term, CategoryTerm):
+            if variable in self._sparse_terms:
+                frame[variable.placeholder] = stand_in(variable, rows)
+            elif isinstance(term, CategoryTerm):
                 levels = pandas.Index(term.levels, dtype=object, tupleize_cols=False)
                 frame[variable.placeholder] = pandas.Categorical.from_codes(values.astype(np.intp), levels)
             else:
@@ -182,8 +213,12 @@ class FormulaEncoding(Encoding):
             """A custom contrast may have fewer, so only a bare column or C(column) counts."""
             return counts.get(factor.expr.removeprefix("C(").removesuffix(")"), 1)
 
-        widths = (math.prod(map(least_columns, term.factors)) for term in self._side if term != "1")
-        require_few_enough_columns(sum(widths), self.terms)
+        def least_width() -> int:
+            return sum(math.prod(map(least_columns, term.factors)) for term in self._side if term != "1")
+
+        require_few_enough_columns(least_width(), self.terms)
+        counts |= {variable.placeholder: 1 for variable in self._sparse_terms}
+        require_few_enough_columns(least_width(), self.terms, MOST_DENSE_COLUMNS)
 
     def _share_an_origin(self) -> None:
         """If one factor has two dates, as I(end - start) has, all count from the earliest of their first dates."""
@@ -201,18 +236,18 @@ class FormulaEncoding(Encoding):
             for term in self.terms
         ]
 
-    def _term_that_crosses_rows(self, columns: Sequence[Column]) -> str | None:
+    def _term_that_crosses_rows(self, columns: Sequence[Column], fitted: Floats) -> str | None:
         """Found by evaluating a few rows apart: the first, the last, and those at each end of each variable."""
         code = [term for term in self._side if any(factor.eval_method.value == "python" for factor in term.factors)]
         if not code:
             return None
-        count, in_code = len(self.fitted), variables_in(" ".join(map(str, code)))
+        count, in_code = len(fitted), variables_in(" ".join(map(str, code)))
         size = max(min(count // 2, _ROWS_AT_AN_END), 1)
         subsets = [np.array([0]), np.array([count - 1])]
         for variable, values in zip(self._variables, self._values(columns), strict=True):
             if variable in in_code and not variable.is_labels:
                 subsets += [np.sort(np.argpartition(sign * values, size - 1)[:size]) for sign in (1, -1)]
-        tolerances = _SAME_VALUE * np.abs(np.nan_to_num(self.fitted, posinf=0, neginf=0)).max(axis=0)
+        tolerances = _SAME_VALUE * np.abs(np.nan_to_num(fitted, posinf=0, neginf=0)).max(axis=0)
         for rows in subsets:
             frame = self._frame([column.take(rows) for column in columns], len(rows))
             try:
@@ -220,7 +255,7 @@ class FormulaEncoding(Encoding):
                     apart = self._numbers(self._evaluate(self._specification, frame))
             except InputError:
                 return self._formula.spelt(" or ".join(map(str, code)))
-            is_same = np.isclose(apart, self.fitted[rows], rtol=0, atol=tolerances, equal_nan=True).all(axis=0)
+            is_same = np.isclose(apart, fitted[rows], rtol=0, atol=tolerances, equal_nan=True).all(axis=0)
             if not is_same.all():
                 return self._formula.spelt(str(self._owners[int(np.argmin(is_same))]))
         return None

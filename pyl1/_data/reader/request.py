@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..._base.errors import InputError
-from ..encoding import MOST_COLUMNS
+from ..._base.matrices import MOST_DENSE_COLUMNS
 
 FORMATS = ("csv", "tsv", "whitespace", "xlsx", "cards", "parquet")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -58,5 +58,5 @@ class Request:
 
 
 def require_few_enough_columns(width: int) -> None:
-    if width > MOST_COLUMNS:
-        raise InputError(f"it has {width:,} columns, past the limit of {MOST_COLUMNS:,}")
+    if width > MOST_DENSE_COLUMNS:
+        raise InputError(f"it has {width:,} columns, past the limit of {MOST_DENSE_COLUMNS:,}")

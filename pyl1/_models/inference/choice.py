@@ -8,29 +8,55 @@ import numpy as np
 
 from ..._base import inputs
 from ..._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level
-from ..._base.inputs import Cells
+from ..._base.inputs import Cells, Rows
+from ..._base.matrices import as_dense, can_be_dense, is_sparse
+from ..._solver import Program, Solution
+from ..estimators import Estimator
 from ..resampling import Bootstrap
-from .doubts import dependent_rows
+from .doubts import dependent_rows, listed, tail
 from .estimates import Estimate, Resampled
 from .methods import Cluster, Iid, Kernel, Method, Nid, NoEstimateError, Rank, Resampling
 from .results import Inference
-from .sample import Sample, lengths_of
+from .sample import Sample
+from .sparse_sample import SparseSample
 
 _METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (Iid, Nid, Kernel, Cluster, Rank, Resampling)}
 METHODS = tuple(_METHODS)
 # Past this many cells a thousand refits take over ten seconds, so the kernel is tried before them.
 _MOST_CELLS_RESAMPLED_FIRST = 200_000
+# A sparse design of at most so many cells, four megabytes, is judged as a dense one is, coefficient by coefficient.
+_MOST_CELLS_JUDGED_DENSE = 500_000
+# A level's own error is believed with so many rows beyond the fit. Then about ten lie under a kernel.
+_ROWS_BEYOND_IN_A_LEVEL = 100
+
+
+def sample_of(program: Program, estimator: Estimator, fit: Solution, names: list[str], groups: Rows | None) -> Sample:
+    if is_sparse(program.X):
+        rows, columns = program.X.shape
+        if rows * columns > _MOST_CELLS_JUDGED_DENSE or not can_be_dense(rows, columns):
+            return SparseSample(program, estimator, fit, names, groups)
+        program = dataclasses.replace(program, X=program.X.toarray())
+    return Sample(program, estimator, fit, names, groups)
 
 
 def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any]) -> Inference:
     level = inputs.confidence_level(level)
-    if sample.n <= sample.rank:
+    if sample.estimator.restrictions:
+        if name != "bootstrap":
+            raise InputError(
+                "standard errors and intervals do not hold for a fit with a penalty, bounds or constraints; "
+                "method 'bootstrap' shows how much it varies, or fit the columns that it keeps without them"
+            )
+    elif sample.n <= sample.rank:
         raise InputError(f"{sample.n} rows leave no degrees of freedom for the errors of {sample.rank} coefficients")
     if name is None:
         return _by_default(sample, level, options)
     inputs.require_choice(name, "method", METHODS)
     method = _with_options(_METHODS[name], options)
     _require_suited(method, sample)
+    if isinstance(method, Rank) and isinstance(sample, SparseSample):
+        dense = dataclasses.replace(sample.given, X=as_dense(sample.given.X, "method 'rank'"))
+        sample = Sample(dense, sample.estimator, sample.fit, sample.names)
     try:
         return _result(sample, method, method.estimate(sample), level)
     except NoEstimateError as error:
@@ -41,7 +67,7 @@ def resample(sample: Sample, **options: Any) -> Bootstrap:
     """`Fit.bootstrap`."""
     method = Resampling(**options)
     found = method.resample(sample)
-    if sample.n <= sample.rank:
+    if sample.n <= sample.rank and not sample.estimator.restrictions:
         return found
     cause = _cause_of_doubt(sample, method, _is_noise(sample, Resampled(found.samples, 1)))
     return _with_doubt(found, sample, cause and _in_words(method, cause, _advice(sample, method)))
@@ -55,8 +81,8 @@ def doubted_as_if_linear(found: Bootstrap, linearised: Sample) -> Bootstrap:
 
 
 def _with_doubt(found: Bootstrap, sample: Sample, doubt: str | None) -> Bootstrap:
-    """A quantile fit's doubt is given at once. Castillo compares other norms by their variances, so theirs waits."""
-    if doubt and sample.estimator.norm == 1:
+    """A plain quantile fit's doubt is given at once. Other fits' resamples have other uses, so theirs waits."""
+    if doubt and sample.estimator.norm == 1 and not sample.estimator.restrictions:
         warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
         return found
     return dataclasses.replace(found, _doubt=doubt)
@@ -106,6 +132,9 @@ def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
     if sample.estimator.norm != 1:
         return [_with_options(Resampling, options), *by_weights]
     by_weights = by_weights or [_with_options(Resampling, options)]
+    if isinstance(sample, SparseSample):  # a thousand refits are never begun unasked
+        is_short = Nid().doubt_of_levels(sample)
+        return [Cluster()] if sample.group_count else [Kernel()] if is_short else [Nid(), Kernel()]
     if sample.group_count:
         return [Cluster(), *by_weights]
     is_large = sample.n * sample.rank > _MOST_CELLS_RESAMPLED_FIRST
@@ -115,17 +144,45 @@ def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
 def _result(sample: Sample, method: Method, estimate: Estimate, level: float) -> Inference:
     is_noise = _is_noise(sample, estimate)
     cause = _cause_of_doubt(sample, method, is_noise)
-    doubts = filter(None, [cause and _in_words(method, cause, _advice(sample, method)), estimate.doubt(level)])
-    is_estimated = np.isin(np.arange(len(sample.coef)), sample.columns) & ~is_noise
-    return Inference(method.name, level, sample.coef, estimate, is_estimated, tuple(doubts))
+    doubts = [cause and _in_words(method, cause, _advice(sample, method)), estimate.doubt(level)]
+    places, omission = _places_estimated(sample, estimate), None
+    if len(places) < sample.rank:
+        omission = (
+            f"with so many columns, only the {len(places):,} slopes get errors, and not the levels or the intercept"
+        )
+    if not cause:
+        doubts.append(_doubt_of_thin_levels(sample, places))
+    is_estimated = np.isin(np.arange(len(sample.coef)), places) & ~is_noise
+    return Inference(
+        method.name, level, sample.coef, estimate, is_estimated, tuple(filter(None, doubts)), None, omission
+    )
+
+
+def _places_estimated(sample: Sample, estimate: Estimate) -> Rows:
+    return np.array(sample.columns if isinstance(estimate, Resampled) else sample.estimated, dtype=np.intp)
+
+
+def _doubt_of_thin_levels(sample: Sample, places: Rows) -> str | None:
+    if not isinstance(sample, SparseSample):
+        return None
+    others = np.setdiff1d(places, sample.judged)
+    if not len(thin := others[sample.rows_of_a_column[others] * tail(sample) < _ROWS_BEYOND_IN_A_LEVEL]):
+        return None
+    names = listed([sample.names[place] for place in thin])
+    return f"the errors of {names} rest on too few rows to be believed; this does not touch those of the slopes"
 
 
 def _is_noise(sample: Sample, estimate: Estimate) -> Cells:
     """For each coefficient. An error is about a typical residual times a length, so below this floor it is rounding."""
-    floors = lengths_of(sample.to_coef) * np.median(sample.rounding * sample.weights)
+    is_noise = np.zeros(len(sample.coef), dtype=bool)
+    if sample.estimator.restrictions:  # which may hold a coefficient still
+        return is_noise
+    floors = sample.error_floors() * np.median(sample.rounding * sample.weights)
     if np.median(np.abs(sample.residuals)) == 0:
         floors *= sample.n  # a refit may then pass through two neighbouring rows, which magnifies their rounding
-    return np.isin(np.arange(len(floors)), sample.columns) & (estimate.errors(np.eye(len(floors))) <= floors)
+    judged = np.array(sample.judged, dtype=np.intp)
+    is_noise[judged] = estimate.errors(judged) <= floors[judged]
+    return is_noise
 
 
 def _cause_of_doubt(sample: Sample, method: Method, is_noise: Cells) -> str | None:
@@ -139,8 +196,12 @@ def _in_words(method: Method, cause: str, advice: str) -> str:
 
 def _advice(sample: Sample, failed: Method) -> str:
     """A method that has no doubt on these data."""
-    if sample.group_count:
-        candidates: list[Method] = [Cluster(), Resampling(kind="weights")]
+    if sample.estimator.restrictions:
+        return "take its figures as a measure of stability, and not of confidence"
+    if isinstance(sample, SparseSample) and not sample.group_count:
+        candidates: list[Method] = [Kernel(), Resampling(kind="weights")]
+    elif sample.group_count:
+        candidates = [Cluster(), Resampling(kind="weights")]
     else:
         candidates = [Nid(), Resampling(kind="weights"), Kernel(), Rank(), Rank(interpolate=False)]
     for method in candidates:

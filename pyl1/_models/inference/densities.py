@@ -5,13 +5,12 @@ residuals do not spread enough to give one.
 """
 
 import math
-from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
 from ..._base.inputs import Floats
-from ..._solver import Face, Program, customary_line, solve_l1
+from ..._solver import Face, Program, customary_line, solve_l1, solve_quantiles
 from .sample import Sample
 
 _NORMAL = NormalDist()
@@ -64,7 +63,7 @@ def difference_quotients(sample: Sample) -> Floats:
     """Hendricks and Koenker (1992): from the gap between the fits at two nearby quantiles; 0 where they cross."""
     width = half_width(sample)
     quantiles = (sample.tau - width, sample.tau + width)
-    low, high = (solve_l1(replace(sample.program, low=2 * t - 2, high=2 * t)).fitted for t in quantiles)
+    low, high = (found.fitted for found in solve_quantiles(sample.program, quantiles, (sample.tau, sample.fit)))
     gaps = (high - low) * sample.weights - _zero(sample)
     return np.where((gaps > 0) & (high - low > sample.rounding), 2 * width / gaps, 0.0)
 

@@ -39,7 +39,10 @@ _FLANK = 0.7
 
 
 def _named(sample: Sample, is_affected: Cells) -> str:
-    names = [sample.names[sample.columns[place]] for place in np.flatnonzero(is_affected)]
+    return listed([sample.names[sample.judged[place]] for place in np.flatnonzero(is_affected)])
+
+
+def listed(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES:,} more" * (len(names) > _MOST_NAMES)
     return ", ".join(names[:_MOST_NAMES]) + more
 
@@ -123,7 +126,7 @@ def too_few_groups(sample: Sample, needed: int, needed_beyond: float) -> str | N
     if effective_counts(squares[:, None] / squares.sum())[0] < needed / 2:
         return f"a few of the {count:,} groups are far larger than the rest"
     # A predictor that is normal over the groups leaves half of them in effect.
-    shares = np.column_stack([np.bincount(sample.groups, column) for column in sample.influence.T])
+    shares = np.reshape([np.bincount(sample.groups, column) for column in sample.influence.T], (-1, count)).T
     is_short = effective_counts(shares) < needed / 2
     return f"too few of the groups bear on {_named(sample, is_short)}" if is_short.any() else None
 
@@ -162,7 +165,7 @@ def uneven_spread(sample: Sample, along_x: bool, outward: bool) -> str | None:
 
     rows = _rows_off_the_fit(sample)
     scores = _scores(np.abs(sample.median_residuals * sample.weights)[rows]) if len(rows) else np.empty(0)
-    if len(rows) <= 2 * (sample.rank + 1):
+    if len(rows) <= 2 * (len(sample.judged) + 1):
         return None
     basis = OrthonormalBasis(sample.design[rows], intercept=True)
     explained = basis.Z[:, 1:].T @ scores
@@ -195,7 +198,7 @@ def dependent_rows(sample: Sample) -> str | None:
         return (
             "neighbouring rows lie on the same side of the fit, as if they were clustered or the model missed a curve"
         )
-    for column, name in zip(sample.given.X.T, sample.names[int(sample.given.intercept) :], strict=True):
+    for column, name in sample.predictors():
         if _shares_sides(column, signs):
             return f"rows that share a value of {name} lie on the same side of the fit, as if they were clustered"
     return None

@@ -1,4 +1,7 @@
-"""What a method makes of a sample. Each gives errors and intervals for any linear combinations of the coefficients."""
+"""What a method makes of a sample. Each gives errors and intervals for any linear combinations of the coefficients.
+
+Those are the rows of a matrix, dense or sparse. A vector of places stands for those coefficients themselves.
+"""
 
 import abc
 import math
@@ -6,44 +9,65 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, Rows
+from ..._base.matrices import Matrix
 from ..resampling import too_few_runs
-from .rank import rank_interval
-from .sample import Sample, lengths_of
+
+# Of the combinations' values in every resample.
+_CELLS_AT_A_TIME = 2**20
 
 
 class Estimate(abc.ABC):
-    root: Floats | None
-    """The coefficients' covariance is root root'. None if the method gives only intervals."""
     freedom: int
     """Of the t distribution."""
+    has_errors = True
+    """False if the method gives only intervals."""
 
-    def errors(self, combinations: Floats) -> Floats:
-        return np.full(len(combinations), np.nan) if self.root is None else lengths_of(combinations @ self.root)
+    def errors(self, combinations: Matrix) -> Floats:
+        return np.full(combinations.shape[0], np.nan)
+
+    def covariance(self, places: Rows) -> Floats:
+        return np.full((len(places), len(places)), np.nan)
 
     def doubt(self, level: float) -> str | None:
         """Why it cannot give intervals at that level, whatever the data."""
         return None
 
     @abc.abstractmethod
-    def intervals(self, combinations: Floats, level: float) -> Floats:
-        """A lower and an upper limit for each row of `combinations`."""
+    def intervals(self, combinations: Matrix, level: float) -> Floats:
+        """A lower and an upper limit for each combination."""
+
+
+class StudentIntervals(Estimate):
+    coef: Floats
+
+    def intervals(self, combinations: Matrix, level: float) -> Floats:
+        from scipy.special import stdtrit
+
+        half_widths = self.errors(combinations) * stdtrit(self.freedom, (1 + level) / 2)
+        return _combined(combinations, self.coef)[:, None] + np.outer(half_widths, [-1, 1])
+
+
+class WithRoot(Estimate):
+    root: Floats
+    """The coefficients' covariance is root root'."""
+
+    def errors(self, combinations: Matrix) -> Floats:
+        return lengths_of(_combined(combinations, self.root))
+
+    def covariance(self, places: Rows) -> Floats:
+        rows = self.root[places]
+        return rows @ rows.T
 
 
 @dataclass
-class Asymptotic(Estimate):
+class Asymptotic(StudentIntervals, WithRoot):
     coef: Floats
     root: Floats
     freedom: int
 
-    def intervals(self, combinations: Floats, level: float) -> Floats:
-        from scipy.special import stdtrit
 
-        half_widths = self.errors(combinations) * stdtrit(self.freedom, (1 + level) / 2)
-        return (combinations @ self.coef)[:, None] + np.outer(half_widths, [-1, 1])
-
-
-class Resampled(Estimate):
+class Resampled(WithRoot):
     """Percentile intervals."""
 
     def __init__(self, samples: Floats, freedom: int) -> None:
@@ -53,19 +77,20 @@ class Resampled(Estimate):
     def doubt(self, level: float) -> str | None:
         return too_few_runs(len(self.samples), level)
 
-    def intervals(self, combinations: Floats, level: float) -> Floats:
-        tail = (1 - level) / 2
-        limits = [np.quantile(self.samples @ row, [tail, 1 - tail]) for row in combinations]
-        return np.reshape(limits, (-1, 2))
+    def intervals(self, combinations: Matrix, level: float) -> Floats:
+        tail, step = (1 - level) / 2, _CELLS_AT_A_TIME // len(self.samples) + 1
+        parts = (
+            _combined(combinations[first : first + step], self.samples.T)
+            for first in range(0, combinations.shape[0], step)
+        )
+        return np.concatenate([np.empty((0, 2)), *(np.quantile(part, [tail, 1 - tail], axis=1).T for part in parts)])
 
 
-class Inverted(Estimate):
-    """The values that the rank test does not reject."""
+def _combined(combinations: Matrix, values: Floats) -> Floats:
+    return values[combinations] if combinations.ndim == 1 else combinations @ values
 
-    root = None
 
-    def __init__(self, sample: Sample, interpolate: bool) -> None:
-        self._sample, self._interpolate, self.freedom = sample, interpolate, sample.n - sample.rank
-
-    def intervals(self, combinations: Floats, level: float) -> Floats:
-        return np.reshape([rank_interval(self._sample, row, level, self._interpolate) for row in combinations], (-1, 2))
+def lengths_of(rows: Floats) -> Floats:
+    """Without overflow or underflow."""
+    sizes = np.abs(rows).max(axis=1, initial=0)
+    return sizes * np.linalg.norm(rows / np.where(sizes > 0, sizes, 1)[:, None], axis=1)

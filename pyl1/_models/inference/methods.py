@@ -17,11 +17,11 @@ from ..._base.inputs import Floats
 from ..._base.progress import Progress
 from ..resampling import DEFAULT_RUNS, KINDS, Bootstrap, Redraw, bootstrap
 from . import densities, doubts
-from .estimates import Asymptotic, Estimate, Inverted, Resampled
-from .sample import Sample, effective_counts, lengths_of
+from .estimates import Estimate, Resampled
+from .rank import Inverted
+from .sample import Sample, effective_counts
+from .sparse_sample import SparseSample
 
-# Past this condition number, the inverse of the densities' Gram matrix keeps under three digits.
-_WORST_CONDITION = 1e13
 # With k rows expected beyond a quantile, none lies there once in e^k samples, and no spread of the data then shows it.
 _ROWS_BEYOND, _ROWS_BEYOND_FOR_RANKS = 3, 2.6
 # In a heavy tail a kernel reaches into the bulk. That matters if it raises the density by this factor.
@@ -64,40 +64,47 @@ class Sandwich(Method):
     """The covariance is H^-1 J H^-1, where H = X' diag(density) X, and J is the variance of the summed scores."""
 
     densities: ClassVar[Callable[[Sample], Floats]]
+    # With two rows in each level, the intervals of the slopes cover 80% of the time.
+    rows_of_a_coefficient: ClassVar[float] = 2.5
 
     def estimate(self, sample: Sample) -> Estimate:
-        root = self._root(sample, sample.remembered(type(self).densities))
-        if root is None:
+        estimate = self._sandwich(sample, sample.remembered(type(self).densities))
+        if estimate is None:
             raise NoEstimateError(self._no_density())
-        return Asymptotic(sample.coef, root, self.freedom(sample))
+        return estimate
 
-    def _root(self, sample: Sample, density: Floats) -> Floats | None:
-        Z, unit = sample.coordinates.Z, density.max()
-        if not (sample.coordinates.rank == sample.rank > 0 and 0 < unit < math.inf):
-            return None
-        hessian = Z.T * (density / unit) @ Z
-        if not np.linalg.cond(hessian) < _WORST_CONDITION:
-            return None
-        return sample.to_coef @ np.linalg.solve(hessian, self.root_of_scores(sample)) / unit
+    def _sandwich(self, sample: Sample, density: Floats) -> Estimate | None:
+        return sample.sandwich(density, self.scores(sample), self.freedom(sample))
 
     def _no_density(self) -> str:
         return f"too many residuals tie, or too few are near the fit, for method {self.name!r}"
 
     def doubt(self, sample: Sample) -> str | None:
-        if cause := doubts.coarse_response(sample) or doubts.too_few_beyond(sample, _ROWS_BEYOND):
+        if (
+            cause := doubts.coarse_response(sample)
+            or doubts.too_few_beyond(sample, _ROWS_BEYOND)
+            or self.doubt_of_levels(sample)
+        ):
             return cause
         density = sample.remembered(type(self).densities)
-        if self._root(sample, density) is None:
+        if self._sandwich(sample, density) is None:
             return self._no_density()
         cause = self.own_doubt(sample, density) or doubts.wrong_share_below(sample) or doubts.gap_beside_the_fit(sample)
         return cause or (None if sample.group_count else doubts.dependent_rows(sample))
 
+    def doubt_of_levels(self, sample: Sample) -> str | None:
+        """Whether a sparse design has so few rows for each coefficient that even its slopes' errors are wrong."""
+        if not isinstance(sample, SparseSample) or sample.n >= self.rows_of_a_coefficient * sample.rank:
+            return None
+        found, needed = sample.n / sample.rank, self.rows_of_a_coefficient
+        return f"there are only {found:.3g} rows for each coefficient, and it needs {needed:g}"
+
     @abc.abstractmethod
     def own_doubt(self, sample: Sample, density: Floats) -> str | None: ...
 
-    def root_of_scores(self, sample: Sample) -> Floats:
-        """Of J, in orthonormal coordinates."""
-        return math.sqrt(sample.tau * (1 - sample.tau)) * np.eye(sample.rank)
+    def scores(self, sample: Sample) -> Floats | None:
+        """Each row's, if they are to be summed by group."""
+        return None
 
     def freedom(self, sample: Sample) -> int:
         return sample.n - sample.rank
@@ -118,6 +125,8 @@ class Iid(Sandwich):
         return super().estimate(sample)
 
     def own_doubt(self, sample: Sample, density: Floats) -> str | None:
+        if isinstance(sample, SparseSample):
+            return "it takes every level to have the same spread, which is not checked for so many"
         if cause := doubts.unequal_weights(sample, self._WEIGHTS) or doubts.uneven_spread(
             sample, along_x=True, outward=True
         ):
@@ -130,6 +139,8 @@ class Iid(Sandwich):
 class Nid(Sandwich):
     name = "nid"
     densities = densities.difference_quotients
+    # With fewer, the two fits meet in many levels. At 40 rows a level, 83% of its intervals for a slope cover.
+    rows_of_a_coefficient = 200
     # The rows that must lie between its two fits, of those that bear on a coefficient.
     _ROWS_BETWEEN = 5
     # Where the two fits nearly cross, a few rows get a huge density. That matters if capping each at this many times
@@ -146,8 +157,12 @@ class Nid(Sandwich):
             return f"its fits at two nearby quantiles cross or meet in {crossed:,} of the {sample.n:,} rows"
         unweighted = density * sample.weights
         capped = np.minimum(unweighted, self._CAP * np.median(unweighted[density > 0])) / sample.weights
-        roots = self._root(sample, density), self._root(sample, capped)
-        if roots[0] is None or roots[1] is None or (lengths_of(roots[1]) > self._RISE * lengths_of(roots[0])).any():
+        usual, other, judged = (
+            self._sandwich(sample, density),
+            self._sandwich(sample, capped),
+            np.array(sample.judged, int),
+        )
+        if usual is None or other is None or (other.errors(judged) > self._RISE * usual.errors(judged)).any():
             return "its fits at two nearby quantiles almost cross, which makes the errors too small"
         return doubts.uneven_spread(sample, along_x=False, outward=True)
 
@@ -188,11 +203,8 @@ class Cluster(Sandwich):
             return _HEAVY_TAIL
         return doubts.too_few_near(sample, float(np.mean(density > 0)), self._ROWS_WITHIN)
 
-    def root_of_scores(self, sample: Sample) -> Floats:
-        assert sample.groups is not None
-        scores = sample.coordinates.Z * (sample.tau - (sample.residuals < 0))[:, None]
-        sums = np.column_stack([np.bincount(sample.groups, column) for column in scores.T])
-        return np.transpose(np.linalg.qr(sums, mode="r"))
+    def scores(self, sample: Sample) -> Floats:
+        return np.where(sample.residuals < 0, sample.tau - 1, sample.tau)
 
     def freedom(self, sample: Sample) -> int:
         return sample.group_count - 1
@@ -234,6 +246,8 @@ class Resampling(Method):
     kind: str = "rows"
 
     def doubt(self, sample: Sample) -> str | None:
+        if sample.estimator.restrictions:
+            return "resamples pile up where a penalty or a limit holds a coefficient, and share any shrinkage"
         if sample.estimator.norm == math.inf:
             return "a minimax fit rests on the most extreme rows, which no resample can pass"
         if sample.group_count and (cause := doubts.too_few_groups(sample, _GROUPS_RESAMPLED, _GROUPS_BEYOND_RESAMPLED)):
@@ -252,9 +266,9 @@ class Resampling(Method):
         # Either way it is a copy. joblib sends a view of a memory map to its workers by name, and garbles it.
         program = sample.given.take(np.arange(sample.n)) if is_as_given else sample.program
         redraw = Redraw(KINDS[self.kind], sample.n, None if is_as_given else sample.groups)
-        refit = sample.estimator.refitter(program, sample.columns)
+        refit = sample.estimator.refitter(program, sample.fit)
         return bootstrap(refit, redraw, self.runs, self.seed, self.jobs, self.progress)
 
     def estimate(self, sample: Sample) -> Estimate:
-        freedom = sample.n - sample.rank if sample.groups is None else sample.group_count - 1
+        freedom = max(sample.n - sample.rank, 1) if sample.groups is None else sample.group_count - 1
         return Resampled(self.resample(sample).samples, freedom)

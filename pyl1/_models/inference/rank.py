@@ -13,8 +13,10 @@ import math
 import numpy as np
 
 from ..._base.inputs import Floats
+from ..._base.matrices import Matrix, is_sparse
 from ..._solver import Program, Vertex, solve_if_bounded, unit_of
-from .sample import Sample, lengths_of
+from .estimates import Estimate, lengths_of
+from .sample import Sample
 
 # Rates and multipliers that differ by less than this share are equal. It is far above their rounding.
 _TIE = 1e-9
@@ -22,6 +24,20 @@ _TIE = 1e-9
 _FEW_ROWS, _EXCESS_OF_MISSES = 10, 1.5
 # A cutoff clears one of the count's values by this factor, since the other rows shift that value a little.
 _CLEARANCE = 1.1
+
+
+class Inverted(Estimate):
+    """The values that the rank test does not reject."""
+
+    has_errors = False
+
+    def __init__(self, sample: Sample, interpolate: bool) -> None:
+        self._sample, self._interpolate, self.freedom = sample, interpolate, sample.n - sample.rank
+
+    def intervals(self, combinations: Matrix, level: float) -> Floats:
+        rows: Matrix = np.eye(len(self._sample.coef))[combinations] if combinations.ndim == 1 else combinations
+        rows = rows.toarray() if is_sparse(rows) else rows
+        return np.reshape([rank_interval(self._sample, row, level, self._interpolate) for row in rows], (-1, 2))
 
 
 def rank_interval(sample: Sample, combination: Floats, level: float, interpolate: bool) -> tuple[float, float]:

@@ -10,7 +10,12 @@ import numpy as np
 
 from ..._base.errors import InferenceWarning, InputError, callers_stack_level
 from ..._base.inputs import Floats
+from ..._base.matrices import Matrix, finite_rows, is_sparse, stack_columns
+from ..._solver import with_ones
 from .estimates import Estimate
+
+# 800 MB.
+_MOST_COVARIANCE_ROWS = 10_000
 
 
 @dataclass(frozen=True)
@@ -28,14 +33,16 @@ class Inference:
     """Why the figures may not be believed, and what to use instead."""
     choice: str | None = None
     """Why the method is not the usual one, if none was named."""
+    omission: str | None = None
+    """Why some independent coefficients have no figures."""
 
     @property
     def notes(self) -> list[str]:
-        return [*filter(None, [self.choice]), *self.doubts]
+        return [*filter(None, [self.choice]), *self.doubts, *filter(None, [self.omission])]
 
     def warned(self, shows_method: bool = False) -> Self:
         """Itself, once its doubts are given as warnings. So is a choice of method that the result does not show."""
-        for message in self.doubts if shows_method else self.notes:
+        for message in filter(None, [None if shows_method else self.choice, *self.doubts]):
             warnings.warn(message, InferenceWarning, stacklevel=callers_stack_level())
         return self
 
@@ -46,13 +53,13 @@ class Inference:
 
     @cached_property
     def standard_errors(self) -> Floats:
-        axes = np.eye(len(self.coef))[self.is_estimated]
-        return self._for_each_coefficient(self.estimate.errors(axes) if self.estimate else np.empty(0))
+        places = np.flatnonzero(self.is_estimated)
+        return self._for_each_coefficient(self.estimate.errors(places) if self.estimate else np.empty(0))
 
     @cached_property
     def intervals(self) -> Floats:
-        axes = np.eye(len(self.coef))[self.is_estimated]
-        found = self.estimate.intervals(axes, self.level) if self.estimate else np.empty((0, 2))
+        places = np.flatnonzero(self.is_estimated)
+        found = self.estimate.intervals(places, self.level) if self.estimate else np.empty((0, 2))
         return self._for_each_coefficient(found)
 
     @property
@@ -67,22 +74,31 @@ class Inference:
         return 2 * stdtr(self.estimate.freedom if self.estimate else 1, -np.abs(self.t_values))
 
     def covariance(self) -> Floats:
-        root = self.estimate.root if self.estimate else None
-        rows = self._for_each_coefficient(np.empty((0, 1)) if root is None else root[self.is_estimated])
-        return rows @ rows.T
+        width, places = len(self.coef), np.flatnonzero(self.is_estimated)
+        if width > _MOST_COVARIANCE_ROWS:
+            raise InputError(
+                f"a covariance matrix of {width:,} coefficients is past the limit of {_MOST_COVARIANCE_ROWS:,}; "
+                "use standard_errors, or the samples of bootstrap"
+            )
+        whole = np.full((width, width), np.nan)
+        if self.estimate:
+            whole[np.ix_(places, places)] = self.estimate.covariance(places)
+        return whole
 
     @property
     def has_errors(self) -> bool:
         """False for a method that gives only intervals."""
-        return self.estimate is None or self.estimate.root is not None
+        return self.estimate is None or self.estimate.has_errors
 
     def require_errors(self) -> None:
         if not self.has_errors:
             raise InputError(f"method {self.method!r} gives intervals but no standard errors; use conf_int")
 
-    def band(self, design: Floats) -> Floats:
-        """For rows of the design, with its column of ones."""
-        limits, is_complete = np.full((len(design), 2), np.nan), np.isfinite(design).all(axis=1)
+    def band(self, X: Matrix, intercept: bool) -> Floats:
+        """For rows in the design's columns."""
+        rows = X.shape[0]
+        design = stack_columns([np.ones((rows, int(intercept))), X]) if is_sparse(X) else with_ones(X, intercept)
+        limits, is_complete = np.full((rows, 2), np.nan), np.flatnonzero(finite_rows(design))
         if self.estimate and self.is_estimated.any():
             limits[is_complete] = self.estimate.intervals(design[is_complete], self.level)
         return limits

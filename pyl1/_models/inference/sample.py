@@ -1,6 +1,7 @@
 """The rows of a fit, as inference sees them."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,10 +10,13 @@ import numpy as np
 from ..._base.inputs import Cells, Floats, Rows
 from ..._solver import OrthonormalBasis, Program, Solution, solve_l1
 from ..estimators import Estimator
+from .estimates import Asymptotic, Estimate, lengths_of
 
 # A residual within this share of its terms, some 450 roundings, is zero. The data's own rounding is inherited through
 # the coefficients, and so magnified.
 _ROUNDING = 1e-13
+# Past this condition number, the inverse of the densities' Gram matrix keeps under three digits.
+_WORST_CONDITION = 1e13
 
 
 class Sample:
@@ -24,7 +28,7 @@ class Sample:
         """`groups` has a code from 0 for each row."""
         self.given, self.estimator, self.names = program, estimator, names
         self.coef, self.tau, self.n = fit.coef, estimator.tau, len(program.y)
-        self.columns = list(range(program.width) if fit.columns is None else fit.columns)
+        self.fit, self.columns = fit, fit.independent_columns()
         """Those that do not depend on earlier ones."""
         self.rank, self._given_groups = len(self.columns), groups
         self._results: dict[object, Floats] = {}
@@ -36,7 +40,24 @@ class Sample:
         if (np.diff(y[order]) != 0).all():
             return order
         groups = [] if self._given_groups is None else [self._given_groups]
-        return np.lexsort([*groups, self.given.row_weights(), *self.given.X.T, y])
+        return np.lexsort([*groups, self.given.row_weights(), *self._row_keys(), y])
+
+    def _row_keys(self) -> list[Floats]:
+        return list(self.given.X.T)
+
+    @cached_property
+    def judged(self) -> list[int]:
+        """The coefficients that the doubts are about."""
+        return self.columns
+
+    @cached_property
+    def estimated(self) -> list[int]:
+        """Those that get an error by a formula."""
+        return self.columns
+
+    def predictors(self) -> Iterator[tuple[Floats, str]]:
+        """Each column that is judged, with its rows as they were given, and its name."""
+        return zip(self.given.X.T, self.names[int(self.given.intercept) :], strict=True)
 
     @cached_property
     def program(self) -> Program:
@@ -70,7 +91,10 @@ class Sample:
     @cached_property
     def rounding(self) -> Floats:
         """For each row, the size below which a residual or a difference of fits is zero."""
-        return _ROUNDING * (np.abs(self.program.y) + np.abs(self.design) @ np.abs(self.solution.coef[self.columns]))
+        return self._rounding_of(np.abs(self.design) @ np.abs(self.solution.coef[self.columns]))
+
+    def _rounding_of(self, terms: Floats) -> Floats:
+        return _ROUNDING * (np.abs(self.program.y) + terms)
 
     @cached_property
     def residuals(self) -> Floats:
@@ -113,15 +137,38 @@ class Sample:
 
     @cached_property
     def influence(self) -> Floats:
-        """Each row's share of each independent coefficient's variance, if the errors had one distribution."""
+        """Each row's share of each judged coefficient's variance, if the errors had one distribution."""
         squares = (self.coordinates.Z @ unit_rows(self.to_coef[self.columns]).T) ** 2
         return squares / np.maximum(squares.sum(axis=0), np.finfo(float).tiny)
 
     @cached_property
     def effective_rows(self) -> Floats:
-        """For each independent coefficient, how many rows bear on it: all for a mean, and half for a normal x."""
+        """For each judged coefficient, how many rows bear on it: all for a mean, and half for a normal x."""
         counts = np.ones(self.rank)  # if the weights hide a column, one row outweighs all that bear on it
         return effective_counts(self.influence) if self.coordinates.rank == self.rank else counts
+
+    def error_floors(self) -> Floats:
+        """For each coefficient: its error is about a typical residual times this."""
+        return lengths_of(self.to_coef)
+
+    def sandwich(self, density: Floats, scores: Floats | None, freedom: int) -> Estimate | None:
+        """The covariance H^-1 J H^-1, where H = X' diag(density) X. None if H is singular.
+
+        J is the variance of the rows' scores times their x, summed: in theory, or from `scores` and the groups.
+        """
+        Z, unit = self.coordinates.Z, density.max()
+        if not (self.coordinates.rank == self.rank > 0 and 0 < unit < math.inf):
+            return None
+        hessian = Z.T * (density / unit) @ Z
+        if not np.linalg.cond(hessian) < _WORST_CONDITION:
+            return None
+        if scores is None:
+            root = math.sqrt(self.tau * (1 - self.tau)) * np.eye(self.rank)
+        else:
+            assert self.groups is not None
+            sums = np.column_stack([np.bincount(self.groups, column * scores) for column in Z.T])
+            root = np.transpose(np.linalg.qr(sums, mode="r"))
+        return Asymptotic(self.coef, self.to_coef @ np.linalg.solve(hessian, root) / unit, freedom)
 
     def remembered(self, compute: "Callable[[Sample], Floats]") -> Floats:
         """Its result, which is computed only once."""
@@ -134,12 +181,6 @@ class Sample:
 def effective_counts(shares: Cells) -> Floats:
     """For each column, the number of equal shares that have the same entropy."""
     return np.exp(-np.sum(shares * np.log(np.maximum(shares, np.finfo(float).tiny)), axis=0))
-
-
-def lengths_of(rows: Floats) -> Floats:
-    """Without overflow or underflow."""
-    sizes = np.abs(rows).max(axis=1, initial=0)
-    return sizes * np.linalg.norm(rows / np.where(sizes > 0, sizes, 1)[:, None], axis=1)
 
 
 def unit_rows(rows: Floats) -> Floats:

@@ -10,7 +10,7 @@ from .sparse_gram import BreakdownError, sparse_lu
 
 
 def empty_slots(columns: Rows) -> Rows:
-    """A slot that holds no row yet holds a column's coefficient still. It has a negative number. This is its own inverse."""
+    """A slot with no row holds a column's coefficient still, and has a negative number. This is its own inverse."""
     return -1 - columns
 
 

@@ -1,11 +1,10 @@
 """The independent columns of a design, and coordinates in which they are well conditioned."""
 
-from typing import Any
-
 import numpy as np
 from scipy.linalg import lapack
 
 from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import Matrix
 from ..program import EPS, TINY
 from ..scales import lower_quartile
 from .dependence import NullVector, as_null_vector, last_columns, sparse_null_vectors
@@ -36,7 +35,7 @@ class Coordinates:
     places: Rows
     """Where each column of A stands in the design."""
 
-    def __init__(self, X: Any, intercept: bool) -> None:
+    def __init__(self, X: Matrix, intercept: bool) -> None:
         self.A, self.places = SplitMatrix.of(X, intercept)
         self.width = self.A.width
         self._exponents = np.empty(self.width, dtype=np.intp)
@@ -82,7 +81,7 @@ class Coordinates:
 
     def _find_basis(self) -> list[NullVector]:
         """Sets Z, if there are no null vectors to return."""
-        whole, gram, found = self.A, None, {}
+        whole, gram, found = self.A, None, dict[int, NullVector]()
         if whole.has_sparse_part:
             gram = SparseGram(whole)
             gram.factorise(np.ones(whole.height))
@@ -115,7 +114,7 @@ class Coordinates:
         limit = _WORST_GROWTH_BESIDE_SPARSE if A.has_sparse_part else _WORST_GROWTH
         self._transform, ill = _orthonormalise(self._normal.complement, np.sqrt(self._normal.diagonal), limit)
         remainders, combinations = np.zeros((A.height, len(ill)), order="F"), np.zeros((A.width, len(ill)), order="F")
-        replaced, null_vectors = [], []
+        replaced, null_vectors = list[int](), []
         for column in ill:
             count = len(replaced)
             factors, values = self._orthogonal_part(column, remainders[:, :count], combinations[:, :count])

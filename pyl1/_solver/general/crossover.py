@@ -8,9 +8,10 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import Sparse, entry_rows
 from ..program import TINY
 from .basis import empty_slots
-from .matrix import Sparse, SplitMatrix, disjoint_columns, entry_rows
+from .matrix import SplitMatrix, disjoint_columns
 
 # The candidates are the heaviest rows: so many for each dense column and each sparse one, and these few more.
 _ROWS_OF_A_DENSE_COLUMN, _ROWS_OF_A_SPARSE_COLUMN, _MORE_ROWS = 1.2, 2, 30

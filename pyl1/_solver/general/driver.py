@@ -3,8 +3,8 @@
 A guess at the basis comes from the Fortran simplex method if the design is narrow, and otherwise from the
 interior-point method. The simplex method here finishes it, and the vertex is checked on the caller's own numbers.
 
-Ties are broken by perturbation (Charnes, 1952), as in fortran/solver/driver.f90. If a row is on the wrong side once that
-is taken away, the next round starts from there with a smaller one.
+Ties are broken by perturbation (Charnes, 1952), as in fortran/solver/driver.f90. If a row is on the wrong side once
+that is taken away, the next round starts from there with a smaller one.
 """
 
 from dataclasses import dataclass
@@ -164,7 +164,15 @@ class _Rounds:
         is_on_the_fit = np.abs(check.residuals) <= check.tolerances
         columns, sides = np.sort(coordinates.places), simplex.free_sides()
         return Optimum(
-            coef, columns, simplex.basis.rows, check.fitted, check.residuals, dual, sides, is_on_the_fit, self.iterations
+            coef,
+            columns,
+            simplex.basis.rows,
+            check.fitted,
+            check.residuals,
+            dual,
+            sides,
+            is_on_the_fit,
+            self.iterations,
         )
 
     def _without_columns(self) -> Optimum:

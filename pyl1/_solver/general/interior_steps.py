@@ -65,7 +65,7 @@ class _InNumPy:
         return float(above @ negative + below @ positive)
 
     @staticmethod
-    def interior_predict(rows: Floats, rates: Floats) -> tuple[float, float, float, float]:
+    def interior_predict(rows: Floats, rates: Floats) -> tuple[Any, ...]:
         changes = _changes(rows, rates, 0.0, 0.0)
         above, below, negative, positive = rows.T[:4]
         moved = _moved(rows, *changes)[1]

@@ -2,22 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import blas
 
 from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import Matrix, Sparse, entry_rows
 from ..compensated import minus_sparse_products, residuals_in_two_parts, weighted_column_sums
-
-Sparse = Any
-"""One of SciPy's compressed arrays."""
 
 # BLAS is quicker on a column that is fuller than this, zeros and all, and needs under three times the memory.
 _FULL_COLUMN = 0.25
 # Below this many columns a pass is quicker down the columns. Above it, gathering rows matters more.
 _FEW_COLUMNS = 64
+# The inverse of a smaller power of two would overflow.
+_LEAST_EXPONENT = -1022
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class SplitMatrix:
     """Stored by rows."""
 
     @classmethod
-    def of(cls, X: Any, intercept: bool) -> tuple["SplitMatrix", Rows]:
+    def of(cls, X: Matrix, intercept: bool) -> tuple["SplitMatrix", Rows]:
         """A new copy of a dense or sparse X after any column of ones, and each column's place in that design."""
         rows, width = X.shape
         first = int(intercept)
@@ -126,7 +125,7 @@ class SplitMatrix:
         largest = np.zeros(self.sparse.shape[1])
         np.maximum.at(largest, self.sparse.indices, np.abs(self.sparse.data))
         largest = np.concatenate([np.maximum(self.dense.max(axis=0), -self.dense.min(axis=0)), largest])
-        exponents = np.frexp(largest)[1] - 1
+        exponents = np.maximum(np.frexp(largest)[1] - 1, _LEAST_EXPONENT)
         factors = np.ldexp(1.0, -exponents)
         np.multiply(self.dense, factors[: self.split], out=self.dense)
         if exponents[self.split :].any():
@@ -141,7 +140,7 @@ class SplitMatrix:
 
 
 def dense_times(matrix: Floats, vector: Floats) -> Floats:
-    """By SciPy's BLAS, as the factorisations are. NumPy has its own, and their threads would get in each other's way."""
+    """By SciPy's BLAS, as the factorisations are. NumPy has its own, whose threads would get in the way."""
     if not matrix.size:
         return np.zeros(len(matrix))
     if matrix.flags.f_contiguous:
@@ -155,11 +154,6 @@ def upper_gram(matrix: Cells) -> Cells:
         return np.zeros((matrix.shape[1],) * 2, matrix.dtype, order="F")
     routine = blas.get_blas_funcs("syrk", [matrix])
     return routine(1.0, matrix, trans=1) if matrix.flags.f_contiguous else routine(1.0, matrix.T)
-
-
-def entry_rows(matrix: Sparse) -> Rows:
-    """The row of each stored entry."""
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def disjoint_columns(matrix: Sparse) -> Cells:

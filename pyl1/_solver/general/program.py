@@ -1,11 +1,12 @@
 """The general program, in which each row has its own two slopes, and what is known of its optimal vertex."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import Matrix
+from ..program import Program
 
 
 @dataclass(frozen=True)
@@ -15,11 +16,19 @@ class GeneralProgram:
     A is X, dense or sparse, after a column of ones if there is an intercept. An infinite slope forbids that side.
     """
 
-    X: Any
+    X: Matrix
     intercept: bool
     y: Floats
     low: Floats
     high: Floats
+
+    @classmethod
+    def of(cls, program: Program) -> "GeneralProgram":
+        weights = program.row_weights()
+        return cls(program.X, program.intercept, program.y, program.low * weights, program.high * weights)
+
+    def take(self, rows: Rows) -> "GeneralProgram":
+        return GeneralProgram(self.X[rows], self.intercept, self.y[rows], self.low[rows], self.high[rows])
 
     @property
     def width(self) -> int:

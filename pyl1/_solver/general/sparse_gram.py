@@ -15,8 +15,9 @@ from scipy.sparse.linalg import splu
 
 from ..._base.compiled import interruptibly
 from ..._base.inputs import Cells, Floats
+from ..._base.matrices import Sparse, entry_rows
 from ..program import TINY
-from .matrix import SplitMatrix, Sparse, disjoint_columns, entry_rows, upper_gram
+from .matrix import SplitMatrix, disjoint_columns, upper_gram
 from .sparse_products import WeightedProduct, with_entries
 
 # This share of the diagonal, some 16 roundings, is added to it, so that rounding leaves no pivot negative. If one
@@ -52,7 +53,9 @@ class SparseGram:
         self._block = WeightedProduct(matrix.by_columns[self.others], other_rows)
         pattern, width = self._couple.pattern, len(self.others)
         sparse_work = np.sum(np.diff(pattern.indptr) ** 2.0)
-        self._has_dense_coupling = width <= _NEVER_DENSE and len(self.groups) * width**2 < _ADVANTAGE_OF_BLAS * sparse_work
+        self._has_dense_coupling = (
+            width <= _NEVER_DENSE and len(self.groups) * width**2 < _ADVANTAGE_OF_BLAS * sparse_work
+        )
         if not self._has_dense_coupling:
             transposed = with_entries(pattern, np.arange(pattern.nnz)).T.tocsr()
             self._transposing, self._fill = transposed.data, WeightedProduct(transposed, pattern)
@@ -105,8 +108,10 @@ def cholesky(upper: Cells, diagonal: Cells) -> tuple[Solve, Callable[[], Floats]
         np.einsum("ii->i", ridged)[:] += _RIDGE * _RIDGE_GROWTH**attempt * diagonal
         factor, failure = lapack.dpotrf(ridged, clean=False, overwrite_a=True)
         if not failure:
-            return (lambda right: lapack.dpotrs(factor, right)[0]), lambda: factor.diagonal() ** 2
-    raise BreakdownError
+            break
+    else:
+        raise BreakdownError
+    return (lambda right: lapack.dpotrs(factor, right)[0]), lambda: factor.diagonal() ** 2
 
 
 def _by_superlu(matrix: Sparse, diagonal: Floats) -> tuple[Solve, Callable[[], Floats]]:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ..._base.inputs import Floats
+from ..._base.matrices import Sparse
 from .. import native
-from .matrix import Sparse
 
 
 class WeightedProduct:

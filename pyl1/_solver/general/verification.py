@@ -29,7 +29,9 @@ class VertexCheck:
     """The largest residual that is on the wrong side."""
     is_proved: bool
 
-    def __init__(self, coordinates: Coordinates, y: Floats, low: Floats, high: Floats, basis: Basis, sides: Cells) -> None:
+    def __init__(
+        self, coordinates: Coordinates, y: Floats, low: Floats, high: Floats, basis: Basis, sides: Cells
+    ) -> None:
         self._low, self._high, self._sides = low, high, sides
         A, Z, rows = coordinates.A, coordinates.Z, basis.rows
         square = A.take_rows(rows)
@@ -41,7 +43,9 @@ class VertexCheck:
                 break
 
         rounding = EPS * (np.abs(y) + A.sizes.times(np.abs(self.scaled)))
-        moves = [basis.solve(rounding[rows] * draw) for draw in np.random.default_rng(0).standard_normal((PROBES, Z.width))]
+        moves = [
+            basis.solve(rounding[rows] * draw) for draw in np.random.default_rng(0).standard_normal((PROBES, Z.width))
+        ]
         coef_errors = np.abs([coordinates.in_columns_of_a(move) for move in moves]).max(axis=0)
         self.scaled[np.abs(self.scaled) <= _TRUE_ZERO * np.maximum(coef_errors, np.abs(step))] = 0
         inherited = np.abs([Z.times(move) for move in moves]).max(axis=0)

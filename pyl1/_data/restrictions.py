@@ -1,0 +1,180 @@
+"""Reads the penalty, the bounds and the constraints that a caller passes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base import inputs
+from .._base.errors import InputError
+from .._base.inputs import Cells
+from .._base.matrices import Matrix, from_entries, is_sparse, stack_rows, stored_values
+from .._base.restrictions import InfeasibleError, Restrictions
+from .encoding import Encoding, Terms
+from .terms import CategoryTerm
+
+
+def read_restrictions(
+    encoding: Encoding, intercept: bool, penalty: Any, bounds: Any, constraints: Any
+) -> Restrictions | None:
+    """At face value, as copies. None if they restrict nothing."""
+    if type(penalty) is int and not penalty and bounds is None and constraints is None:
+        return None
+    names = ["intercept"] * intercept + encoding.names
+    penalties = _read_penalty(penalty, encoding, intercept)
+    given = Restrictions(penalties, *_read_bounds(bounds, names), *_read_constraints(constraints, len(names)))
+    doubles = in_doubles(given)
+    if not ((doubles.penalty >= 0) & (doubles.penalty < np.inf)).all():
+        raise InputError("penalty must be finite, and zero or more")
+    if not np.isfinite(stored_values(doubles.matrix)).all():
+        raise InputError("the constraints' matrix has NaN or infinity")
+    _require_room(doubles.lower, doubles.upper, lambda place: f"the bounds on {names[place]}")
+    _require_room(doubles.least, doubles.most, lambda place: f"the limits of constraint {place}")
+    has_limits = np.isfinite(doubles.lower).any() or np.isfinite(doubles.upper).any() or len(doubles.least)
+    return given if has_limits or doubles.penalty.any() else None
+
+
+def in_doubles(given: Restrictions) -> Restrictions:
+    """The matrix is sparse."""
+    from scipy.sparse import csr_array
+
+    def doubles(cells: Cells, name: str) -> Cells:
+        return inputs.floats(cells, name, cells.ndim) if cells.size else np.zeros(cells.shape)
+
+    matrix = csr_array(given.matrix if is_sparse(given.matrix) else doubles(given.matrix, "the constraints' matrix"))
+    return Restrictions(
+        doubles(given.penalty, "penalty"),
+        doubles(given.lower, "bounds"),
+        doubles(given.upper, "bounds"),
+        matrix.astype(np.float64),
+        doubles(given.least, "the constraints' limits"),
+        doubles(given.most, "the constraints' limits"),
+    )
+
+
+def _require_room(least: Cells, most: Cells, subject: Callable[[int], str]) -> None:
+    if (is_missing := np.isnan(least) | np.isnan(most)).any():
+        raise InputError(f"{subject(int(np.argmax(is_missing)))} hold NaN; write math.inf or -math.inf for no limit")
+    if (is_empty := (least > most) | (least == np.inf) | (most == -np.inf)).any():
+        place = int(np.argmax(is_empty))
+        raise InfeasibleError(f"{subject(place)} are infeasible: no number is from {least[place]:g} to {most[place]:g}")
+
+
+def _numbers(data: Any, name: str) -> Cells:
+    """One number or several, as a new vector."""
+    is_one = isinstance(data, str) or np.ndim(data) == 0
+    if is_one:
+        inputs.real_number(data.item() if isinstance(data, np.ndarray) else data, name)
+    cells = inputs.cells(
+        np.reshape(data, 1) if isinstance(data, np.ndarray) and is_one else [data] if is_one else data, name, 1
+    )
+    return inputs.floats(cells, name, 1).copy() if inputs.doubles_hold(cells) else cells.astype(object)
+
+
+def _labelled(data: Any) -> Mapping[Any, Any] | None:
+    """A dict, or a pandas series whose index is of names."""
+    if isinstance(data, Mapping):
+        return data
+    has_names = hasattr(data, "to_dict") and hasattr(data, "index") and all(isinstance(key, str) for key in data.index)
+    return data.to_dict() if has_names else None
+
+
+def _by_name(given: Mapping[Any, Any], places: Mapping[str, Sequence[int]], default: Cells, name: str) -> Cells:
+    values = default.astype(object)
+    for key, value in given.items():
+        if key not in places:
+            raise InputError(f"{name} names {inputs.shown(key)}, which is not among {', '.join(list(places)[:30])}")
+        if value is not None:
+            (values[places[key]],) = _numbers([value], name)
+    return values
+
+
+def _read_penalty(penalty: Any, encoding: Encoding, intercept: bool) -> Cells:
+    """One for each coefficient. A category's name or place stands for all its levels."""
+    width = len(encoding.names)
+    if (named := _labelled(penalty)) is not None:
+        places: dict[str, Sequence[int]] = {name: [place] for place, name in enumerate(encoding.names)}
+        for term in (term for term in encoding.terms if isinstance(term, CategoryTerm)):
+            starts = f"{term.name}[", f"C({term.name})["
+            places[term.name] = [
+                j for j, name in enumerate(encoding.names) if name.startswith(starts) and "]:" not in name
+            ]
+        values = _by_name(named, {name: found for name, found in places.items() if found}, np.zeros(width), "penalty")
+    elif len(values := _numbers(penalty, "penalty")) != width:
+        if np.ndim(penalty) == 0:
+            values = np.repeat(values, width)
+        elif isinstance(encoding, Terms) and len(values) == len(encoding.terms):
+            values = np.repeat(values, [len(term.names) for term in encoding.terms])
+        else:
+            raise InputError(
+                f"penalty has {len(values):,} numbers, but must be one number, or one for each of the {width:,} "
+                "columns of X; the intercept has none"
+            )
+    return np.concatenate([np.zeros(int(intercept)), values])
+
+
+def _read_bounds(bounds: Any, names: list[str]) -> tuple[Cells, Cells]:
+    sides = (None, None) if bounds is None else (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
+    shape = f"bounds must be (lower, upper), each one number or one for each of the {len(names):,} coefficients"
+    if isinstance(sides, str | Mapping) or not hasattr(sides, "__len__") or len(sides) != 2:
+        raise InputError(shape)
+
+    def side(given: Any, none: float) -> Cells:
+        default = np.full(len(names), none)
+        if given is None:
+            return default
+        if (named := _labelled(given)) is not None:
+            return _by_name(named, {name: [place] for place, name in enumerate(names)}, default, "bounds")
+        is_list = isinstance(given, list | tuple)
+        values = _numbers([none if value is None else value for value in given] if is_list else given, "bounds")
+        if len(values) not in (1, len(names)):
+            raise InputError(f"{shape}{', the intercept first' * (names[0] == 'intercept')}; one has {len(values):,}")
+        return np.resize(values, len(names))
+
+    lower, upper = sides
+    return side(lower, -np.inf), side(upper, np.inf)
+
+
+def _read_constraints(constraints: Any, width: int) -> tuple[Matrix, Cells, Cells]:
+    """A LinearConstraint or a tuple (matrix, least, most), as `scipy.optimize.milp` takes; or a list of them."""
+    is_several = isinstance(constraints, list | tuple) and all(map(_is_one_constraint, constraints))
+    parts = [
+        _read_constraint(one, width)
+        for one in ([] if constraints is None else constraints if is_several else [constraints])
+    ]
+    if not parts:
+        none = np.empty(0, dtype=np.intp)
+        return from_entries(none, none, np.empty(0), (0, width)), np.empty(0), np.empty(0)
+    matrices, least, most = zip(*parts, strict=True)
+    if any(map(is_sparse, matrices)):
+        from scipy.sparse import csr_array
+
+        matrices = tuple(csr_array(one if is_sparse(one) else inputs.floats(one, "constraints", 2)) for one in matrices)
+    return stack_rows(list(matrices)), np.concatenate(least), np.concatenate(most)
+
+
+def _is_one_constraint(given: Any) -> bool:
+    return (hasattr(given, "A") and hasattr(given, "lb")) or (isinstance(given, tuple) and len(given) == 3)
+
+
+def _read_constraint(given: Any, width: int) -> tuple[Matrix, Cells, Cells]:
+    if not _is_one_constraint(given):
+        raise InputError(
+            f"constraints must be a scipy.optimize.LinearConstraint over the coefficients, or a list of them, "
+            f"not {type(given).__name__}"
+        )
+    matrix, *limits = given if isinstance(given, tuple) else (given.A, given.lb, given.ub)
+    if not is_sparse(matrix):
+        is_one_row = np.ndim(matrix) == 1
+        matrix = inputs.cells(matrix, "the constraints' matrix", 2)
+        matrix = matrix.T if is_one_row else matrix
+    rows, columns = matrix.shape
+    if columns != width:
+        raise InputError(
+            f"the constraints' matrix has {columns:,} columns, but needs one for each of the {width:,} coefficients, "
+            "with any intercept first"
+        )
+    least, most = (_numbers(side, "the constraints' limits") for side in limits)
+    if not {len(least), len(most)} <= {1, rows}:
+        raise InputError(f"each of the constraints' limits must be one number, or one for each of the {rows:,} rows")
+    return matrix, np.resize(least, rows), np.resize(most, rows)

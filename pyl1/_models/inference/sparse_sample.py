@@ -1,0 +1,151 @@
+"""The rows of a large sparse fit, as inference sees them. Nothing here has a cell for each row and each column.
+
+The doubts are judged for the slopes: the full columns, and the fullest of the others. The rest, such as the levels of a
+factor, are there to be controlled for. The intercept is one of them, since it is the reference level's effect.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import InputError
+from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import MOST_DENSE_COLUMNS, Matrix, from_entries, is_sparse, stack_columns
+from ..._solver import weighted_design
+from .estimates import Estimate, StudentIntervals
+from .sample import Sample, effective_counts
+
+# A sparse column is a slope if it has so many rows, and is among so many of the fullest. A column with the last
+# share of the rows always is.
+_ROWS_OF_A_SLOPE, _MOST_SPARSE_SLOPES, _FULL_COLUMN = 200, 100, 0.25
+# So many cells of the inverse are held at a time.
+_CELLS_AT_A_TIME = 2**21
+# A level with no density at all gets this share of the mean. Its own error is then huge, and the slopes' is unchanged.
+_LEAST_DENSITY = 1e-9
+
+
+class SparseSample(Sample):
+    def _row_keys(self) -> list[Floats]:
+        """Rows that differ have the same sum, with random factors, only by chance."""
+        return [self.given.X @ np.random.default_rng(0).random(self.given.X.shape[1])]
+
+    @cached_property
+    def rows_of_a_column(self) -> Rows:
+        """The intercept has as few as the emptiest."""
+        X = self.given.X
+        counts = np.bincount(X.indices, minlength=X.shape[1])
+        independent = np.array(self.columns, dtype=np.intp) - self.given.intercept
+        return np.concatenate(
+            [[counts[independent[independent >= 0]].min(initial=self.n)][: self.given.intercept], counts]
+        )
+
+    @cached_property
+    def judged(self) -> list[int]:
+        columns = np.array(self.columns, dtype=np.intp)
+        counts = self.rows_of_a_column[columns]
+        past_the_fullest = np.sort(counts)[::-1][_MOST_SPARSE_SLOPES:].max(initial=0)
+        is_slope = (counts > _FULL_COLUMN * self.n) | (counts >= max(_ROWS_OF_A_SLOPE, past_the_fullest + 1))
+        return columns[is_slope].tolist()
+
+    @cached_property
+    def estimated(self) -> list[int]:
+        """All would take time as the square of their number."""
+        return self.columns if len(self.coef) <= MOST_DENSE_COLUMNS + 1 else self.judged
+
+    def predictors(self) -> Iterator[tuple[Floats, str]]:
+        first = int(self.given.intercept)
+        places = np.array([place for place in self.judged if place >= first], dtype=np.intp)
+        return zip(self.given.X[:, places - first].toarray().T, [self.names[place] for place in places], strict=True)
+
+    @cached_property
+    def design(self) -> Floats:
+        """The slopes' columns alone."""
+        return self._whole_design[:, self.judged].toarray()
+
+    @cached_property
+    def _whole_design(self) -> Matrix:
+        return stack_columns([np.ones((self.n, int(self.program.intercept))), self.program.X])
+
+    @cached_property
+    def rounding(self) -> Floats:
+        return self._rounding_of(abs(self._whole_design) @ np.abs(self.solution.coef))
+
+    @cached_property
+    def weighted(self) -> Any:
+        return weighted_design(self.program)
+
+    @cached_property
+    def influence(self) -> Floats:
+        squares = self.weighted.loadings(_axes(np.array(self.judged, dtype=np.intp), len(self.coef))) ** 2
+        return squares / np.maximum(squares.sum(axis=0), np.finfo(float).tiny)
+
+    @cached_property
+    def effective_rows(self) -> Floats:
+        return effective_counts(self.influence)
+
+    def error_floors(self) -> Floats:
+        """The length that an error would have if each column were orthogonal to the others, which is the least."""
+        design = self._whole_design
+        with np.errstate(all="ignore"):
+            return 1 / np.sqrt(self.weights**2 @ design.multiply(design))
+
+    def sandwich(self, density: Floats, scores: Floats | None, freedom: int) -> Estimate | None:
+        if not 0 < density.max() < np.inf:
+            return None
+        inverse = self.weighted.inverse(np.maximum(density, _LEAST_DENSITY * density.mean()))
+        if inverse is None:
+            return None
+        if scores is None:
+            gram = self.weighted.gram * (self.tau * (1 - self.tau))
+            return _SparseSandwich(self.coef, freedom, self.weighted, inverse, gram, is_root=False)
+        assert self.groups is not None
+        sums = from_entries(self.groups, np.arange(self.n), scores, (self.group_count, self.n)) @ self.weighted.matrix
+        return _SparseSandwich(self.coef, freedom, self.weighted, inverse, sums, is_root=True)
+
+
+@dataclass
+class _SparseSandwich(StudentIntervals):
+    """H^-1 J H^-1, which is never formed. J is `scores`, or else its product with itself."""
+
+    coef: Floats
+    freedom: int
+    design: Any
+    """The sample's `weighted`."""
+    inverse: Any
+    """Multiplies by H^-1."""
+    scores: Matrix
+    is_root: bool
+
+    def errors(self, combinations: Matrix) -> Floats:
+        width = len(self.coef)
+        rows = _axes(combinations, width) if combinations.ndim == 1 else combinations
+        if rows.shape[0] * width > MOST_DENSE_COLUMNS * _CELLS_AT_A_TIME:
+            raise InputError(
+                f"bands at {rows.shape[0]:,} rows of {width:,} columns would take too long; give fewer rows"
+            )
+        errors, step = [np.empty(0)], _CELLS_AT_A_TIME // width + 1
+        for first in range(0, rows.shape[0], step):
+            directions, units = self._directions(rows[first : first + step])
+            products = self.scores @ directions
+            variances = np.einsum("ij,ij->j", products if self.is_root else directions, products)
+            errors.append(np.sqrt(np.maximum(variances, 0)) * units)
+        return np.concatenate(errors)
+
+    def covariance(self, places: Rows) -> Floats:
+        directions, units = self._directions(_axes(places, len(self.coef)))
+        products = self.scores @ directions
+        covariance = (products if self.is_root else directions).T @ products * np.outer(units, units)
+        return (covariance + covariance.T) / 2
+
+    def _directions(self, rows: Matrix) -> tuple[Floats, Floats]:
+        """H^-1 times each row, scaled so that its square is in range, and the scales."""
+        directions = self.inverse(self.design.gradients(rows.toarray() if is_sparse(rows) else rows))
+        units = np.abs(directions).max(axis=0, initial=np.finfo(float).tiny)
+        return np.ascontiguousarray(directions / units), units
+
+
+def _axes(places: Cells, width: int) -> Matrix:
+    return from_entries(np.arange(len(places)), places, np.ones(len(places)), (len(places), width))

@@ -1,0 +1,77 @@
+"""Solves a general program in which some rows are constraints: their slope on one side, or both, is infinite.
+
+Such a slope is replaced by a price. Once the price is above the constraint's multiplier, the optimum is the same, and
+violates nothing (Zangwill's exact penalty, 1967). So the price is raised until that is so.
+"""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+
+from ..._base.inputs import Cells, Floats
+from ..._base.matrices import as_dense
+from ..._base.restrictions import InfeasibleError
+from ..program import with_ones
+from ..rationals import solve_rows_in_rationals
+from ..solution import UnprovedError
+from .coordinates import Coordinates
+from .driver import solve_finite
+from .program import GeneralProgram, Optimum
+from .sparse_gram import BreakdownError
+
+# The first price is this many times all the other slopes together. If the rows are of one size, no bound needs more.
+_FIRST_PRICE = 4.0
+# Only constraints that are nearly parallel, or mix columns of very different sizes, need more. These raise it by 2^144.
+_RISE_OF_PRICE, _MOST_PRICES = 2.0**12, 13
+# A constraint holds if it is missed by at most this share of its terms: 16 roundings, and room for what several
+# constraints on the same coefficients pass on to each other.
+_VIOLATION = 2.0**-44
+# Past these rational arithmetic would take many minutes.
+_MOST_RATIONAL_CELLS, _MOST_RATIONAL_COLUMNS = 2_000_000, 200
+
+
+def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> Optimum:
+    """`start` is a guess at the coefficients. The program has no intercept, and may have no constraints."""
+    forbids_below, forbids_above = np.isinf(program.low), np.isinf(program.high)
+    is_constraint = forbids_below | forbids_above
+    price = _FIRST_PRICE * ((program.high - program.low)[~is_constraint].sum() or 1.0)
+    coordinates = None
+    with np.errstate(all="ignore"), contextlib.suppress(BreakdownError):
+        coordinates = Coordinates(program.X, intercept=False)
+    for attempt in range(_MOST_PRICES):
+        priced = replace(
+            program, low=np.where(forbids_below, -price, program.low), high=np.where(forbids_above, price, program.high)
+        )
+        optimum = _solve(priced, coordinates, start)
+        if not _violated(program, optimum).any():
+            is_forbidden = np.where(optimum.sides > 0, forbids_above, forbids_below)
+            return replace(optimum, sides=np.where(is_forbidden, 0, optimum.sides))
+        if is_constraint.all():
+            raise InfeasibleError
+        if not attempt:
+            solve_constrained(program.take(np.flatnonzero(is_constraint)))  # which raises if they are infeasible
+        price, start = price * _RISE_OF_PRICE, optimum.coef
+    raise UnprovedError("the constraints are too nearly infeasible for double precision; rescale or loosen them")
+
+
+def _violated(program: GeneralProgram, optimum: Optimum) -> Cells:
+    slopes = np.where(optimum.residuals > 0, program.high, program.low)
+    rows = np.flatnonzero(np.isinf(slopes) & (optimum.residuals != 0))
+    terms = np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
+    return np.abs(optimum.residuals[rows]) > _VIOLATION * terms
+
+
+def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> Optimum:
+    if coordinates is not None:
+        with contextlib.suppress(BreakdownError):
+            return solve_finite(program, coordinates, start)
+    if len(program.y) * program.width > _MOST_RATIONAL_CELLS or program.width > _MOST_RATIONAL_COLUMNS:
+        raise UnprovedError
+    design = with_ones(as_dense(program.X, "rational arithmetic"), program.intercept)
+    vertex, columns = solve_rows_in_rationals(design, program.y, program.low, program.high)
+    dual = np.where(vertex.sides > 0, program.high, program.low)
+    dual[vertex.basis] = vertex.basis_dual
+    sides = (dual == program.high).astype(np.int8) - (dual == program.low)
+    fit = vertex.fitted, vertex.residuals, dual, sides, vertex.residuals == 0
+    return Optimum(vertex.coef, np.array(columns, dtype=np.intp), vertex.basis, *fit, iterations=0)
