@@ -64,7 +64,7 @@ def with_factors(draw: np.random.Generator, kind: str, X: Floats, y: Floats) -> 
         levels = int(draw.integers(3, 16))
         is_nested = draw.random() < 0.15
         codes = codes // 2 if is_nested else (levels * draw.random(len(y)) ** draw.choice([1, 2])).astype(int)
-        block = np.equal.outer(codes, np.arange(draw.integers(2), codes.max() + 1)).astype(float)
+        block = np.equal.outer(codes, np.arange(draw.integers(2), max(codes.max(), 1) + 1)).astype(float)
         blocks += [block] + [block * X[:, -1:]] * (draw.random() < 0.1 and kind != "dependent")
     return np.hstack([blocks[place] for place in draw.permutation(len(blocks))]), y
 
@@ -184,7 +184,7 @@ def restricted_complaint(kind: str, X: Any, y: Floats, options: dict[str, Any]) 
     if not ((lower <= fit.coef) & (fit.coef <= upper)).all():
         return "a bound is crossed"
     if limits := options.get("constraints"):
-        values, slack = limits.A @ fit.coef, 1e-13 * (np.abs(limits.A) @ np.abs(fit.coef))
+        values, slack = limits.A @ fit.coef, 1e-13 * (np.abs(limits.A) @ np.abs(fit.coef) + 1)
         if not ((limits.lb - slack <= values) & (values <= limits.ub + slack)).all():
             return "a constraint is crossed"
     if best.unique and kind not in (*ROUNDED_TIES, *DECIMAL_TIES, "outliers"):

@@ -81,8 +81,10 @@ def restricted_l1(data: Data, tau: Fraction, restrictions: ExactRestrictions, st
         if not any(row.high if r > 0 else row.low if r < 0 else 0 for row, r in zip(limits, residuals, strict=True)):
             break
         price *= price
-    # The same dual is optimal at any higher price, and there no optimum crosses a limit.
-    unique = problem.rank == width and optimal_face(program_at(2 * price), vertex).is_point()
+    # At that price another optimum may still cross a limit. At any higher one none does.
+    program = program_at(2 * price)
+    vertex = minimise(program, basis)
+    unique = problem.rank == width and optimal_face(program, vertex).is_point()
 
     coef, dual = problem.coef(vertex.coef), problem.dual(vertex.dual)
     multipliers = [zero] * len(restrictions.matrix)
@@ -93,7 +95,7 @@ def restricted_l1(data: Data, tau: Fraction, restrictions: ExactRestrictions, st
     require_proof(
         proves_restricted_l1(data.design, data.y, data.weights, tau, coef, dual, objective, restrictions, multipliers)
     )
-    on_the_fit = problem.basis(place for place in basis if place < count)
+    on_the_fit = problem.basis(place for place in vertex.basis if place < count)
     return ExactFit(coef, objective, dual, on_the_fit, unique, problem.rank, constraint_dual=tuple(multipliers))
 
 

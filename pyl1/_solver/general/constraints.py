@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.inputs import Cells, Floats
+from ..._base.inputs import Floats
 from ..._base.matrices import as_dense
 from ..._base.restrictions import InfeasibleError
 from ..program import with_ones
@@ -17,7 +17,7 @@ from ..rationals import solve_rows_in_rationals
 from ..solution import UnprovedError
 from .coordinates import Coordinates
 from .driver import solve_finite
-from .program import GeneralProgram, Optimum
+from .program import GeneralProgram, Optimum, losses
 from .sparse_gram import BreakdownError
 
 # The first price is this many times all the other slopes together. If the rows are of one size, no bound needs more.
@@ -27,6 +27,8 @@ _RISE_OF_PRICE, _MOST_PRICES = 2.0**12, 13
 # A constraint holds if it is missed by at most this share of its terms: 16 roundings, and room for what several
 # constraints on the same coefficients pass on to each other.
 _VIOLATION = 2.0**-44
+# One that is on the fit to within rounding holds too, if its price on the miss is at most this share of the objective.
+_NEGLIGIBLE = 2.0**-38
 # Past these rational arithmetic would take many minutes.
 _MOST_RATIONAL_CELLS, _MOST_RATIONAL_COLUMNS = 2_000_000, 200
 
@@ -44,7 +46,7 @@ def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> O
             program, low=np.where(forbids_below, -price, program.low), high=np.where(forbids_above, price, program.high)
         )
         optimum = _solve(priced, coordinates, start)
-        if not _violated(program, optimum).any():
+        if _keeps_the_constraints(program, optimum, price):
             is_forbidden = np.where(optimum.sides > 0, forbids_above, forbids_below)
             return replace(optimum, sides=np.where(is_forbidden, 0, optimum.sides))
         if is_constraint.all():
@@ -55,11 +57,14 @@ def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> O
     raise UnprovedError("the constraints are too nearly infeasible for double precision; rescale or loosen them")
 
 
-def _violated(program: GeneralProgram, optimum: Optimum) -> Cells:
-    slopes = np.where(optimum.residuals > 0, program.high, program.low)
-    rows = np.flatnonzero(np.isinf(slopes) & (optimum.residuals != 0))
-    terms = np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
-    return np.abs(optimum.residuals[rows]) > _VIOLATION * terms
+def _keeps_the_constraints(program: GeneralProgram, optimum: Optimum, price: float) -> bool:
+    residuals, is_constraint = optimum.residuals, np.isinf(program.high - program.low)
+    rows = np.flatnonzero(np.isinf(np.where(residuals > 0, program.high, program.low)) & (residuals != 0))
+    misses, terms = np.abs(residuals[rows]), np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
+    others = residuals[~is_constraint], program.low[~is_constraint], program.high[~is_constraint]
+    objective = np.inf if is_constraint.all() else losses(*others).sum()
+    is_negligible = optimum.is_on_the_fit[rows] & (price * misses <= _NEGLIGIBLE * objective)
+    return bool(((misses <= _VIOLATION * terms) | is_negligible).all())
 
 
 def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> Optimum:

@@ -60,6 +60,16 @@ class Coordinates:
         scaled[self._replaced] = 0
         return scaled + self._combinations @ point[self._replaced]
 
+    def terms_in_columns_of_a(self, point: Floats) -> Floats:
+        """The sizes of the terms in those sums."""
+        return np.abs(point) + np.abs(self._combinations) @ np.abs(point[self._replaced])
+
+    def accurate_sums(self, weights: Floats) -> Floats:
+        """Of Z's columns times the weights. They are taken from A in twice the precision, for sums that nearly cancel."""
+        sums = self.A.accurate_sums(weights)
+        sums[self._replaced] = sums @ self._combinations
+        return sums
+
     def gradient_in_z(self, combination: Floats) -> Floats:
         """Of that linear function of the design's coefficients; or of several, side by side."""
         gradient = np.ldexp(combination.T, -self._exponents).T[self.places]

@@ -73,7 +73,7 @@ class _Rounds:
         simplex = simplex or self._from_interior(residuals / unit)
         for _ in range(_MOST_ROUNDS):
             self.iterations += simplex.steps
-            check = VertexCheck(coordinates, program.y, program.low, program.high, simplex.basis, simplex.sides)
+            check = VertexCheck(program, coordinates, simplex.basis, simplex.sides)
             if check.is_proved:
                 return self._optimum(simplex, check)
             if not np.isfinite(check.residuals).all():
@@ -111,7 +111,7 @@ class _Rounds:
         return residuals, unit
 
     def _simplex(self, rows: Rows, residuals: Floats, sides: Cells | None = None) -> Simplex:
-        return Simplex(self.coordinates.Z, self.program.low, self.program.high, rows, residuals, sides)
+        return Simplex(self.coordinates, self.program.low, self.program.high, rows, residuals, sides)
 
     def _finished(self, simplex: Simplex) -> Simplex:
         if not simplex.run(_BASE_STEPS + _STEPS_OF_A_COLUMN * self.coordinates.Z.width):

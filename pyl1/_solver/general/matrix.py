@@ -9,7 +9,7 @@ from scipy.linalg import blas
 
 from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import Matrix, Sparse, entry_rows
-from ..compensated import minus_sparse_products, residuals_in_two_parts, weighted_column_sums
+from ..compensated import accurate_residuals, minus_sparse_products, residuals_in_two_parts, weighted_column_sums
 
 # BLAS is quicker on a column that is fuller than this, zeros and all, and needs under three times the memory.
 _FULL_COLUMN = 0.25
@@ -83,13 +83,27 @@ class SplitMatrix:
         sums = dense_times(self.dense.T, weights)
         return np.concatenate([sums, self.by_columns @ weights]) if self.has_sparse_part else sums
 
+    def sums_of_rows(self, rows: Rows, weights: Floats) -> Floats:
+        """The same for a few rows."""
+        sums = np.zeros(self.width)
+        sums[: self.split] = weights @ self.dense[rows]
+        if self.has_sparse_part:
+            sums[self.split :] = weights @ self.sparse[rows]
+        return sums
+
     def careful_sums(self, weights: Floats) -> Floats:
-        """The same, added in pairs, so that rounding does not build up over sorted rows."""
+        """Those of all rows, added in pairs, so that rounding does not build up over sorted rows."""
         columns = self.by_columns
         is_used = np.diff(columns.indptr) > 0
         sums = np.zeros(len(is_used))
         sums[is_used] = np.add.reduceat(columns.data * weights[columns.indices], columns.indptr[:-1][is_used])
         return np.concatenate([weighted_column_sums(weights, self.dense), sums])
+
+    def accurate_sums(self, weights: Floats) -> Floats:
+        """The same, as if in twice the precision."""
+        zeros = np.zeros(self.sparse.shape[1])
+        in_sparse = minus_sparse_products(zeros, zeros, self.by_columns, -weights)
+        return np.concatenate([accurate_residuals(self.dense.T, 0.0, -weights), in_sparse])
 
     def accurate_residuals(self, y: Floats, coef: Floats) -> Floats:
         """y minus the product, as if in twice the precision."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.inputs import Cells, Floats, Rows
 from ..program import EPS, TINY
 from .basis import Basis
-from .matrix import SplitMatrix
+from .coordinates import Coordinates
 from .sparse_gram import BreakdownError
 
 # Each update adds rounding and time to every solve, so after this many the basis is factorised afresh.
@@ -16,8 +16,11 @@ _MOST_UPDATES = 40
 # An error bound is this many times the largest effect of so many errors of random sizes. All three effects fall
 # short of it about once in 50,000, and only if every rounding is at its worst.
 ERROR_MARGIN, PROBES = 32, 3
-# A multiplier that rounding could put on either side of its bound must be known to this share of its range.
-_MOST_DUAL_ERROR = 1e-6
+# A multiplier that rounding could put on either side of its bound must be known to this share of its range. If one
+# is not, as with a tiny penalty, the sums are taken in twice the precision, which shrinks the error by this factor.
+_MOST_DUAL_ERROR, _GAIN_OF_TWICE = 1e-7, 2.0**-36
+# Between factorisations a multiplier's error is taken to be at least this share of the largest.
+_UNREFINED = 2.0**-40
 # A row whose rate is below this share of its terms stays where it is. In the basis it would make that singular.
 _NO_RATE = 2.0**-40
 # The line search first sorts so many of the nearest kinks, and then this many times as many.
@@ -33,14 +36,15 @@ class Simplex:
     """Bounds on their rounding errors."""
 
     def __init__(
-        self, Z: SplitMatrix, low: Floats, high: Floats, rows: Rows, residuals: Floats, sides: Cells | None = None
+        self, coordinates: Coordinates, low: Floats, high: Floats, rows: Rows, residuals: Floats, sides: Cells | None = None
     ) -> None:
         """By default each row starts on the side of its residual at that basis."""
-        self.Z, self.low, self.high, self.steps = Z, low, high, 0
-        self.basis, self.residuals = Basis(Z, rows), residuals
+        self.coordinates, self.Z, self.low, self.high, self.steps = coordinates, coordinates.Z, low, high, 0
+        self.basis, self.residuals = Basis(self.Z, rows), residuals
         self._settle()
-        self.sides = np.where(self.residuals > 0, 1.0, -1.0) if sides is None else sides.astype(np.float64)
+        self.sides = np.sign(self.residuals + (self.residuals == 0)) if sides is None else sides.astype(np.float64)
         self.sides[rows[rows >= 0]] = 0
+        self._is_in_twice_the_precision = False
         self._price_afresh()
 
     def dual(self) -> Floats:
@@ -53,8 +57,9 @@ class Simplex:
     def free_sides(self) -> Cells:
         """The side to which each row may go at no cost, or 0."""
         rows, sides = self.basis.rows, self.sides.astype(np.int8)
-        sides[rows] = self.multipliers >= self.high[rows] - self.errors
-        sides[rows] -= self.multipliers <= self.low[rows] + self.errors
+        errors = np.maximum(self.errors, np.minimum(self._errors_of_the_data, _MOST_DUAL_ERROR * self._ranges()))
+        sides[rows] = self.multipliers >= self.high[rows] - errors
+        sides[rows] -= self.multipliers <= self.low[rows] + errors
         return sides
 
     def open_slots(self) -> Rows:
@@ -68,22 +73,30 @@ class Simplex:
             if len(slots) and self.basis.updates < _MOST_UPDATES:
                 self._step(slots)
             elif self.basis.updates:  # only freshly computed multipliers count as proof
-                self.basis = Basis(self.Z, self.basis.rows)
-                self._settle()
-                self._price_afresh()
+                self._refresh()
+            elif self._is_sure():
+                return True
+            elif self._is_in_twice_the_precision:
+                raise BreakdownError
             else:
-                return self._is_sure()
+                self._is_in_twice_the_precision = True
+                self._price_afresh()
         return False
+
+    def _refresh(self) -> None:
+        self.basis = Basis(self.Z, self.basis.rows)
+        self._settle()
+        self._price_afresh()
 
     def _is_sure(self) -> bool:
         is_near_a_bound = self._violations() > -self.errors
-        ranges = (self.high - self.low)[self.basis.rows]
-        if not (self.errors < _MOST_DUAL_ERROR * ranges)[is_near_a_bound].all():
-            raise BreakdownError
-        return True
+        return bool((self.errors < _MOST_DUAL_ERROR * self._ranges())[is_near_a_bound].all())
 
-    def _slopes(self) -> Floats:
-        return np.where(self.sides > 0, self.high, self.low) * np.abs(self.sides)
+    def _ranges(self) -> Floats:
+        return self.high[self.basis.rows] - self.low[self.basis.rows]
+
+    def _slopes(self, rows: Rows | slice = slice(None)) -> Floats:
+        return self.high[rows] * (self.sides[rows] > 0) + self.low[rows] * (self.sides[rows] < 0)
 
     def _bounds(self) -> tuple[Floats, Floats]:
         rows = self.basis.rows
@@ -102,22 +115,25 @@ class Simplex:
         self.residuals[rows[rows >= 0]] = 0
 
     def _price_afresh(self) -> None:
-        """With one step of refinement, so that the error is that of the sums alone."""
+        """With refinement, so that the error is that of the sums alone."""
         rows, dual = self.basis.rows, self._slopes()
-        self.multipliers = -self.basis.loadings(self.Z.careful_sums(dual))
+        self._sums = self.Z.careful_sums(dual)
+        self.multipliers = -self.basis.loadings(self._sums)
+        step = self.multipliers
         if (rows >= 0).all():
-            dual[rows] = self.multipliers
-            self.multipliers -= self.basis.loadings(self.Z.careful_sums(dual))
-        self._rounding = EPS * self.Z.sizes.sums(np.abs(dual))
-        self.errors = self._errors()
+            sums_of = self.coordinates.accurate_sums if self._is_in_twice_the_precision else self.Z.careful_sums
+            for _ in range(1 + self._is_in_twice_the_precision):
+                dual[rows] = self.multipliers
+                step = self.basis.loadings(sums_of(dual))
+                self.multipliers = self.multipliers - step
+        rounding = EPS * self.Z.sizes.sums(np.abs(dual))
+        draws = np.random.default_rng(0).standard_normal((PROBES, self.Z.width))
+        self._errors_of_the_data = ERROR_MARGIN * np.abs([self.basis.loadings(rounding * draw) for draw in draws]).max(axis=0)
+        self.errors = self._errors_of_the_data * (_GAIN_OF_TWICE if self._is_in_twice_the_precision else 1)
+        self.errors += ERROR_MARGIN * EPS * (np.abs(self.multipliers) + np.abs(step).max())
         self._lengths: Floats | None = None
         if not np.isfinite(self.multipliers + self.errors).all():
             raise BreakdownError
-
-    def _errors(self) -> Floats:
-        draws = np.random.default_rng(0).standard_normal((PROBES, self.Z.width))
-        effects = np.abs([self.basis.loadings(self._rounding * draw) for draw in draws]).max(axis=0)
-        return ERROR_MARGIN * (effects + EPS * np.abs(self.multipliers))
 
     def _edge_lengths(self) -> Floats:
         """Estimates, by random projections, of how fast each edge changes the rows' losses."""
@@ -143,18 +159,31 @@ class Simplex:
         if not len(passed) and rows[slot] < 0:  # the edge is flat, and every kink lies the other way
             rates = -rates
             passed = self._search(rates, 0.0, _NO_RATE * np.abs(edge).max())
-        if not len(passed):
+        if len(passed):
+            self._exchange(slot, side, passed, rates)
+        elif self.basis.updates:
+            self._refresh()
+        else:
             raise BreakdownError
-        entering = passed[-1]
+
+    def _exchange(self, slot: int, side: float, passed: Rows, rates: Floats) -> None:
+        """The last of the rows passed takes the slot. Its old row leaves the fit to that side."""
+        entering, leaving = passed[-1], self.basis.rows[slot]
         self.residuals -= max(self.residuals[entering] / rates[entering], 0.0) * rates
+        changed = passed if leaving < 0 else np.append(passed, leaving)
+        before = self._slopes(changed)
         self.sides[passed] *= -1
         self.sides[entering] = self.residuals[entering] = 0
-        if rows[slot] >= 0:
-            self.sides[rows[slot]] = side
+        self.sides[changed[len(passed) :]] = side
         self.basis.exchange(slot, entering)
-        self.multipliers = -self.basis.loadings(self.Z.careful_sums(self._slopes()))
-        self.errors = np.maximum(self.errors, self._errors()) if self.steps % 4 == 0 else self.errors
         self.steps += 1
+        if self._is_in_twice_the_precision:
+            self._price_afresh()
+            return
+        self._sums += self.Z.sums_of_rows(changed, self._slopes(changed) - before)
+        self.multipliers = -self.basis.loadings(self._sums)
+        # These are not refined. If the bound hides a step, the next fresh multipliers show it.
+        self.errors = np.maximum(self.errors, _UNREFINED * np.abs(self.multipliers).max())
 
     def _search(self, rates: Floats, fall: float, least_rate: float) -> Rows:
         """The rows that are met until the objective stops falling, in order."""

@@ -38,7 +38,7 @@ def _has_free_column(design: Matrix, sides: Cells) -> bool:
 
 
 def _has_free_move(design: Matrix, sides: Cells, loose: Cells) -> bool:
-    """Seeks a move within the cone that takes each loose basis row off the fit by 1. If there is any, one goes so far."""
+    """Seeks a move within the cone that takes each loose basis row off the fit by 1. If any can leave, one does."""
     wanted = sides[loose]
     cone = GeneralProgram(
         stack_rows([design, design[loose]]),

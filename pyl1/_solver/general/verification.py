@@ -4,18 +4,21 @@ import numpy as np
 
 from ..._base.inputs import Cells, Floats
 from ..program import EPS, PRECISE_SHARE
+from ..scales import unit_of
 from .basis import Basis
 from .coordinates import Coordinates
-from .program import losses
+from .program import GeneralProgram, losses
 from .simplex import ERROR_MARGIN, PROBES
 
-# Each step gains at least three digits, and nearly always more than eight.
-_MOST_REFINEMENTS = 8
-# The next three are as in fortran/solver/driver.f90 and verification.f90.
+# Each step gains at least three digits, and nearly always more than eight. One below this share of the coefficients
+# leaves only their rounding.
+_MOST_REFINEMENTS, _LAST_STEP = 8, 2.0**-40
+# These two are as in fortran/solver/driver.f90 and verification.f90.
 _TRUE_ZERO = 2.0**-30
 _ROUNDINGS_OF_A_ROW = 16
-# In twice the precision a residual's error is this share of what it is in doubles, with room for a thousand terms.
-_TWICE_THE_PRECISION = 2.0**-42
+# In twice the precision an error is about this share of what it is in doubles. A residual within this many times that
+# is zero, which leaves room for a thousand terms.
+_TWICE_THE_PRECISION, _ZERO_IN_TWICE = 4 * EPS, 2.0**8
 
 
 class VertexCheck:
@@ -29,49 +32,68 @@ class VertexCheck:
     """The largest residual that is on the wrong side."""
     is_proved: bool
 
-    def __init__(
-        self, coordinates: Coordinates, y: Floats, low: Floats, high: Floats, basis: Basis, sides: Cells
-    ) -> None:
-        self._low, self._high, self._sides = low, high, sides
-        A, Z, rows = coordinates.A, coordinates.Z, basis.rows
-        square = A.take_rows(rows)
-        self.scaled = coordinates.in_columns_of_a(basis.solve(y[rows]))
-        for _ in range(_MOST_REFINEMENTS):
-            step = coordinates.in_columns_of_a(basis.solve(square.accurate_residuals(y[rows], self.scaled)))
-            self.scaled += step
-            if np.abs(step).max() <= _TRUE_ZERO * np.abs(self.scaled).max() and _:
-                break
-
-        rounding = EPS * (np.abs(y) + A.sizes.times(np.abs(self.scaled)))
-        moves = [
-            basis.solve(rounding[rows] * draw) for draw in np.random.default_rng(0).standard_normal((PROBES, Z.width))
-        ]
-        coef_errors = np.abs([coordinates.in_columns_of_a(move) for move in moves]).max(axis=0)
-        self.scaled[np.abs(self.scaled) <= _TRUE_ZERO * np.maximum(coef_errors, np.abs(step))] = 0
-        inherited = np.abs([Z.times(move) for move in moves]).max(axis=0)
+    def __init__(self, program: GeneralProgram, coordinates: Coordinates, basis: Basis, sides: Cells) -> None:
+        self._program, self._coordinates, self._basis, self._sides = program, coordinates, basis, sides
+        self._rows_of_a, self._heights = coordinates.A.take_rows(basis.rows), program.y[basis.rows]
+        self._rows_of_z = self._rows_of_a if coordinates.Z is coordinates.A else coordinates.Z.take_rows(basis.rows)
+        moves = self._solve_for_the_vertex()
+        rounding = EPS * (np.abs(program.y) + coordinates.A.sizes.times(np.abs(self.scaled)))
+        inherited = np.abs([coordinates.Z.times(move) for move in moves]).max(axis=0)
         self.tolerances = _ROUNDINGS_OF_A_ROW * rounding + ERROR_MARGIN * inherited
 
-        self.fitted = A.times(self.scaled)
-        self.residuals = y - self.fitted
-        has_converged = (np.abs(self.residuals[rows]) <= self.tolerances[rows]).all()
-        self.residuals[rows] = 0
-        if not self._is_precise(rounding):
-            left = A.accurate_residuals(y, self.scaled)
-            self.residuals = left - Z.times(basis.solve(left[rows]))
-            self.residuals[rows] = 0
-            errors = _TWICE_THE_PRECISION * self.tolerances
-            self.residuals[np.abs(self.residuals) <= errors] = 0
-            self.fitted = np.where(np.abs(self.residuals) <= np.abs(self.fitted), y - self.residuals, self.fitted)
-            rounding = errors * (self.residuals != 0) / _ROUNDINGS_OF_A_ROW
+        self.fitted = coordinates.A.times(self.scaled)
+        self.residuals = program.y - self.fitted
+        has_converged = (np.abs(self.residuals[basis.rows]) <= self.tolerances[basis.rows]).all()
+        self.residuals[basis.rows] = 0
+        is_precise = self._is_precise(rounding) or self._is_precise(self._compute_in_twice_the_precision())
         misses = np.maximum(-sides * self.residuals, 0)
         self.worst_miss = float(misses.max())
-        self.is_proved = bool(has_converged and (misses <= self.tolerances).all() and self._is_precise(rounding))
+        self.is_proved = bool(has_converged and is_precise and (misses <= self.tolerances).all())
+
+    def _solve_for_the_vertex(self) -> list[Floats]:
+        """Sets the coefficients. Returns how the vertex moves when the basis rows' data change by random roundings."""
+        basis, in_columns_of_a = self._basis, self._coordinates.in_columns_of_a
+        self.scaled = in_columns_of_a(basis.solve(self._heights))
+        for _ in range(_MOST_REFINEMENTS):
+            step = in_columns_of_a(basis.solve(self._rows_of_a.accurate_residuals(self._heights, self.scaled)))
+            self.scaled += step
+            if (np.abs(step) <= _LAST_STEP * (np.abs(self.scaled) + unit_of(self._heights))).all():
+                break
+        rounding = EPS * (np.abs(self._heights) + self._rows_of_a.sizes.times(np.abs(self.scaled)))
+        moves = [basis.solve(rounding * draw) for draw in np.random.default_rng(0).standard_normal((PROBES, len(step)))]
+        errors = np.abs([in_columns_of_a(move) for move in moves]).max(axis=0)
+
+        # What the solves leave of a true zero is cancelled by the next corrections, or is far below its error.
+        first, second = self._corrections()
+        closer = self.scaled + in_columns_of_a(first) + in_columns_of_a(second)
+        terms = np.abs(self.scaled) + self._coordinates.terms_in_columns_of_a(first)
+        is_zero = (self.scaled == 0) | (np.abs(closer) <= _TRUE_ZERO * (errors + terms))
+        self.scaled = np.where(is_zero, 0.0, closer)
+        return moves
+
+    def _corrections(self) -> tuple[Floats, Floats]:
+        """From the rounded coefficients to the vertex itself, in the coordinates Z; and what that step misses."""
+        left = self._rows_of_a.accurate_residuals(self._heights, self.scaled)
+        first = self._basis.solve(left)
+        return first, self._basis.solve(self._rows_of_z.accurate_residuals(left, first))
+
+    def _compute_in_twice_the_precision(self) -> Floats:
+        """Sets the residuals of the vertex itself, and returns their rounding errors."""
+        y, Z, (first, second) = self._program.y, self._coordinates.Z, self._corrections()
+        self.residuals = self._coordinates.A.accurate_residuals(y, self.scaled) - Z.times(first + second)
+        errors = _TWICE_THE_PRECISION * self.tolerances / _ROUNDINGS_OF_A_ROW
+        errors += Z.sizes.times(EPS * np.abs(first) + np.abs(second))
+        self.residuals[np.abs(self.residuals) <= _ZERO_IN_TWICE * errors] = 0
+        self.residuals[self._basis.rows] = 0
+        self.fitted = np.where(np.abs(self.residuals) <= np.abs(self.fitted), y - self.residuals, self.fitted)
+        return errors * (self.residuals != 0)
 
     def _is_precise(self, rounding: Floats) -> bool:
         """Whether the objective's rounding error and the duality gap together are a small enough share of it."""
-        low, high, sides = self._low, self._high, self._sides
+        low, high, sides = self._program.low, self._program.high, self._sides
         misses = -sides * self.residuals
         # A row that is on the fit to within rounding could be on either side.
-        slopes = np.where(misses < -_ROUNDINGS_OF_A_ROW * rounding, np.where(sides > 0, high, -low), high - low)
+        may_cross = misses >= -_ROUNDINGS_OF_A_ROW * rounding
+        slopes = high * (may_cross | (sides > 0)) - low * (may_cross | (sides < 0))
         error = (slopes * np.abs(sides)) @ (rounding + np.maximum(misses, 0))
         return bool(error <= PRECISE_SHARE * losses(self.residuals, low, high).sum() < np.inf)
