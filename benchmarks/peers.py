@@ -1,12 +1,17 @@
-"""Each solver's lowest-level public call. Peers get their design ready made, and are asked for no standard errors."""
+"""Each solver's lowest-level public call. Peers get their design ready made, and are asked for no standard errors.
+
+statsmodels alone has no way to leave those out.
+"""
 
 import functools
 import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.optimize import linprog
 from timing import SECONDS_OF_REPEATS, timed
 
 import pyl1
@@ -25,22 +30,41 @@ def least_squares(X: Floats, y: Floats) -> Timing:
     return timed(lambda: np.linalg.lstsq(design, y)[0])
 
 
-def quantreg(method: str, X: Floats, y: Floats) -> Timing:
-    with tempfile.NamedTemporaryFile() as file:
-        np.vstack([y, with_ones(X, True).T]).tofile(file.name)
-        arguments = [
-            Path(__file__).with_name("quantreg.R"),
-            file.name,
-            len(y),
-            X.shape[1] + 1,
-            method,
-            SECONDS_OF_REPEATS,
-        ]
-        done = subprocess.run(["Rscript", *map(str, arguments)], capture_output=True, text=True)
+def normal_equations(X: Floats, y: Floats) -> Timing:
+    """The quickest way to least squares, which squares the condition number."""
+    design = with_ones(X, True)
+    return timed(lambda: np.linalg.solve(design.T @ design, y @ design))
+
+
+def one_pass(X: Floats, y: Floats) -> Timing:
+    """X times a vector. No method can take less."""
+    return timed(lambda: X @ X[0])[0], X[0]
+
+
+def run_in_r(*arguments: object) -> Timing:
+    done = subprocess.run(["Rscript", *map(str, arguments)], capture_output=True, text=True)
     if "no package called" in done.stderr:
         raise ImportError("quantreg")
     seconds, *coef = map(float, done.stdout.split())
     return seconds, np.array(coef)
+
+
+def quantreg(method: str, X: Floats, y: Floats) -> Timing:
+    with tempfile.NamedTemporaryFile() as file:
+        np.vstack([y, with_ones(X, True).T]).tofile(file.name)
+        script = Path(__file__).with_name("quantreg.R")
+        return run_in_r(script, file.name, len(y), X.shape[1] + 1, method, SECONDS_OF_REPEATS)
+
+
+def highs_on_the_dual(method: str, design: Any, y: Floats, tau: float) -> Floats:
+    """That program has an equation for each column, where the primal has one for each row."""
+    balance = {"A_eq": design.T, "b_eq": np.zeros(design.shape[1])}
+    return -linprog(-y, **balance, bounds=(2 * tau - 2, 2 * tau), method=f"highs-{method}").eqlin.marginals
+
+
+def highs(X: Floats, y: Floats) -> Timing:
+    design = with_ones(X, True)
+    return timed(lambda: highs_on_the_dual("ds", design, y, 0.5))
 
 
 def pinball(method: str, X: Floats, y: Floats) -> Timing:
@@ -86,6 +110,7 @@ def classic(X: Floats, y: Floats) -> Timing:
     return seconds, run.coef
 
 
+YARDSTICKS = {"lstsq": least_squares, "normal equations": normal_equations, "one pass": one_pass}
 PEERS: dict[str, Callable[[Floats, Floats], Timing]] = {
     **{f"R {method}": functools.partial(quantreg, method) for method in ("br", "fn", "pfn")},
     **{f"pinball {method}": functools.partial(pinball, method) for method in ("br", "fn", "pfn")},
@@ -93,6 +118,7 @@ PEERS: dict[str, Callable[[Floats, Floats], Timing]] = {
     "pyqreg2 pre": functools.partial(pyqreg, True),
     "statsmodels": statsmodels,
     "scikit-learn": scikit_learn,
+    "HiGHS ds": highs,
     "palb": palb,
     "classic": classic,
 }

@@ -7,14 +7,16 @@ import click
 import reading
 import targets
 import versus_classic
+import versus_models
 import versus_peers
 from problems import CELLS, EXTRA_KINDS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+_LONGER_FOR_MODELS = 2
 
 
 @click.command(help=__doc__)
-@click.option("--only", type=click.Choice(["peers", "mended", "reading", "targets"]))
+@click.option("--only", type=click.Choice(["peers", "models", "mended", "reading", "targets"]))
 @click.option("--most-rows", default=10**6, show_default=True, help="Leave out larger cells.")
 @click.option("--limit", default=12.0, show_default=True, help="Seconds after which a peer is too slow for a cell.")
 @click.option("--write", is_flag=True, help="Put the tables and the plot in docs/speed.md.")
@@ -25,6 +27,8 @@ def main(only: str | None, most_rows: int, limit: float, write: bool) -> None:
         tables["peers"] = versus_peers.report(results)
         if write:
             versus_peers.plot(results, DOCS / "speed.png")
+    if only in (None, "models"):
+        tables["models"] = versus_models.report(_LONGER_FOR_MODELS * limit)
     if only in (None, "mended"):
         tables["mended"] = versus_classic.report([cell for cell in cells if cell.kind not in EXTRA_KINDS], limit)
     if only in (None, "reading"):

@@ -5,11 +5,14 @@ import math
 import subprocess
 import sys
 import tempfile
+import tracemalloc
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import psutil
+from models import groups
 from problems import Cell, problem
 from scipy.optimize import linprog
 from timing import apart, timed
@@ -49,14 +52,14 @@ def solvers() -> Iterator[Row]:
     )
     yield "Lp at p = 1.5, 100,000x10", "1 s", seconds(timed(lambda: pyl1.fit(X, y, norm=1.5))[0])
     plain, revised = timed(lambda: pyl1.fit(X, y))[0], timed(lambda: pyl1.rlsad(X, y))[0]
-    yield "RLSAD, 100,000x10, one optimum", "about one L1 fit", f"{seconds(revised)}; L1 {seconds(plain)}"
+    yield "RLSAD, 100,000x10, one optimum", "about one L1 fit", f"{revised / plain:.1f} fits"
     X = np.resize(np.eye(10), (100_000, 10))[:, 1:]
     plain, (revised, fit) = timed(lambda: pyl1.fit(X, y))[0], timed(lambda: pyl1.rlsad(X, y))
     assert not fit.unique
     yield (
         "RLSAD, 100,000 rows in 10 groups, many optima",
         "about one L1 fit",
-        f"{seconds(revised)}; L1 {seconds(plain)}",
+        f"{revised / plain:.1f} fits",
     )
     X, y = problem(Cell(10**6, 10, "continuous"))
     yield "minimax, 1,000,000x10", "2 s", seconds(timed(lambda: pyl1.fit(X, y, norm=math.inf))[0])
@@ -77,8 +80,52 @@ def scaling(kind: str) -> Row:
     Path("/proc/self/clear_refs").write_text("5")  # resets this process's own peak
     before = psutil.Process().memory_info().rss
     large = timed(lambda: pyl1.fit(X, y).objective)[0]
-    measured = f"{seconds(large)}, {large / small:.1f} times; memory {(peak_memory() - before) / X.nbytes:.2f} of X"
+    measured = f"{large / small:.1f} times; memory {(peak_memory() - before) / X.nbytes:.2f} of X"
     return f"`fit`, 10,000,000x10 {kind}", "10 times a million rows; memory under X", measured
+
+
+def more_groups() -> Iterator[Row]:
+    """Memory is the peak of what Python and NumPy allocate."""
+
+    def cost(count: int) -> Floats:
+        X, y, *_ = groups(count, 10)
+        time = timed(lambda: pyl1.fit(X, y).objective)[0]
+        tracemalloc.start()
+        pyl1.fit(X, y)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return np.array([time, peak])
+
+    for count in (500, 2000, 20_000):
+        time, memory = cost(10 * count) / cost(count)
+        measured = f"{time:.1f} times the time, {memory:.1f} times the memory"
+        yield f"{count:,} groups of 10 rows, against {10 * count:,}", "15 times", measured
+    for count, rows in ((500, 40), (20_000, 10)):
+        X, y, *_ = groups(count, rows)
+        fit = timed(lambda X=X, y=y: pyl1.fit(X, y))[0]
+        with warnings.catch_warnings(action="ignore", category=pyl1.InferenceWarning):
+            whole = timed(lambda X=X, y=y: pyl1.fit(X, y).summary())[0]
+        yield f"a fit with `unique` and errors, {count:,} groups of {rows}", "10 fits", f"{whole / fit:.1f} fits"
+
+
+def ill_scaled() -> Iterator[Row]:
+    """Each beside well-scaled data of its size and with its errors."""
+    for n, m in ((100_000, 3), (500_000, 3), (500_000, 10)):
+        X, y = problem(Cell(n, m, "continuous"))
+        draw, errors = np.random.default_rng(0), y - X.sum(axis=1)
+        year, time = draw.integers(1980, 2025, n), 1.7e9 + draw.integers(10**6, size=n)
+        level = draw.integers(m - 1, size=n)
+        kinds = {
+            "a timestamp": (np.column_stack([time, X[:, 1:]]), y + 1e-5 * (time - 1.7e9) - X[:, 0]),
+            "years and squares": (np.column_stack([year, year**2, X[:, 2:]]), errors + 0.01 * (year - 2000) ** 2),
+            "every indicator": (np.eye(m - 1)[level], errors + level),
+        }
+        ratios = []
+        for kind, data in kinds.items():
+            with warnings.catch_warnings(action="ignore", category=pyl1.RankWarning):
+                plain, ill = (timed(lambda data=one: pyl1.fit(*data).objective)[0] for one in ((X, y), data))
+            ratios.append(f"{kind} {ill / plain:.1f}")
+        yield f"ill-scaled, {n:,}x{m}", "twice well-scaled", ", ".join(ratios)
 
 
 def tools() -> Iterator[Row]:
@@ -116,6 +163,9 @@ def report() -> str:
     large = [apart(lambda kind=kind: scaling(kind), 300) for kind in ("continuous", "integers")]
     rows = [("`fit`, 10,000,000x10", "", f"not measured: {row}") if isinstance(row, str) else row for row in large]
     lines = ["| what | target | measured |", "| --- | --- | --- |"]
-    for row in (*rows, *solvers(), *tools(), *audits()):
+    for measure in (more_groups, ill_scaled, solvers):
+        found = apart(lambda measure=measure: list(measure()), 300)
+        rows += [(measure.__name__, "", f"not measured: {found}")] if isinstance(found, str) else found
+    for row in (*rows, *tools(), *audits()):
         lines.append("| " + " | ".join(row) + " |")
     return "\n".join(lines) + "\n"

@@ -22,12 +22,13 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     return statistics.median(times[1:] or times), result
 
 
-def apart(work: Callable[[], Any], limit: float) -> Any:
-    """The work's result, or a string that says why there is none."""
+def apart(work: Callable[[], Any], limit: float, threads: int = 1) -> Any:
+    """The work's result, or a string that says why there is none. `threads` is for pyl1's passes over the data."""
     receiving, sending = multiprocessing.Pipe(duplex=False)
 
     def run() -> None:
         os.setsid()
+        os.environ["OMP_NUM_THREADS"] = str(threads)
         warnings.simplefilter("ignore")
         try:
             sending.send(work())

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from peers import PEERS, least_squares, ours
+from peers import PEERS, YARDSTICKS, ours
 from problems import EXTRA_KINDS, Cell, problem
 from timing import apart
 
@@ -15,6 +15,7 @@ from pyl1._base.inputs import Floats
 
 TOLERANCE = 1e-6
 """A peer's objective may be above the minimum by this share of it; interior-point methods stop a little short."""
+OUR_TOLERANCE = 1e-11
 
 Results = dict[Cell, dict[str, float | str]]
 
@@ -33,7 +34,7 @@ def measure(cells: list[Cell], limit: float) -> Results:
     for cell in cells:
         X, y = problem(cell)
         minimum, row = proved_minimum(X, y), {}
-        for name, solver in {"pyl1": ours, "lstsq": least_squares, **PEERS}.items():
+        for name, solver in {"pyl1": ours, **YARDSTICKS, **PEERS}.items():
             slower = (done for done, times in results.items() if times[name] == "too slow")
             if name == "palb" and cell.m != 2:
                 row[name] = "lines only"
@@ -44,9 +45,8 @@ def measure(cells: list[Cell], limit: float) -> Results:
             elif isinstance(found := apart(functools.partial(solver, X, y), limit), str):
                 row[name] = found
             else:
-                excess = np.abs(y - found[1][0] - X @ found[1][1:]).sum() / minimum - 1
-                is_right = name == "lstsq" or excess <= (1e-11 if name == "pyl1" else TOLERANCE)
-                row[name] = found[0] if is_right else "wrong"
+                excess = 0 if name in YARDSTICKS else np.abs(y - found[1][0] - X @ found[1][1:]).sum() / minimum - 1
+                row[name] = found[0] if excess <= (OUR_TOLERANCE if name == "pyl1" else TOLERANCE) else "wrong"
             print(f"{cell}, {name}: {shown(row[name])}", file=sys.stderr)
         if isinstance(row["pyl1"], str):
             sys.exit(f"pyl1 {row['pyl1']} on {cell}")
@@ -64,8 +64,8 @@ def fastest_peer(row: dict[str, float | str]) -> tuple[float, str] | None:
 
 def report(results: Results) -> str:
     lines = [
-        "| n x m, data | pyl1 | fastest peer | its time | speed-up | lstsq |",
-        "| --- | ---: | --- | ---: | ---: | ---: |",
+        "| n x m, data | pyl1 | fastest peer | its time | speed-up | " + " | ".join(YARDSTICKS) + " |",
+        "| --- | ---: | --- | ---: | ---: |" + " ---: |" * len(YARDSTICKS),
     ]
     ratios = []
     for cell, row in results.items():
@@ -73,7 +73,8 @@ def report(results: Results) -> str:
         if best := fastest_peer(row):
             versus = f"{best[1]} | {shown(best[0])} | {best[0] / float(row['pyl1']):.1f}"
             ratios += [best[0] / float(row["pyl1"])] * (cell.kind not in EXTRA_KINDS)
-        lines.append(f"| {cell} | {shown(row['pyl1'])} | {versus} | {shown(row['lstsq'])} |")
+        yardsticks = " | ".join(shown(row[name]) for name in YARDSTICKS)
+        lines.append(f"| {cell} | {shown(row['pyl1'])} | {versus} | {yardsticks} |")
     if ratios:
         mean = statistics.geometric_mean(ratios)
         lines.append(f"\nOver the {len(ratios)} continuous and integer cells the speed-up has a geometric mean of")
@@ -90,7 +91,7 @@ def plot(results: Results, path: Path) -> None:
     axes = figure.subplots()
     for place, row in enumerate(results.values()):
         peers = [row[name] for name in PEERS if isinstance(row[name], float)]
-        marks = [("peers", peers, "o", "#999999"), ("least squares", [row["lstsq"]], "x", "#d55e00")]
+        marks = [("peers", peers, "o", "#999999"), ("lstsq", [row["lstsq"]], "x", "#d55e00")]
         for label, times, marker, colour in [*marks, ("pyl1.fit", [row["pyl1"]], "D", "#0072b2")]:
             axes.plot(times, [place] * len(times), marker, color=colour, label=None if place else label)
     axes.set_yticks(range(len(results)), list(map(str, results)))

@@ -70,7 +70,8 @@ def stored_values(X: Matrix) -> Floats:
 def stack_rows(blocks: list[Matrix]) -> Matrix:
     """Sparse if the first is."""
     if not is_sparse(blocks[0]):
-        return np.vstack([block.toarray() if is_sparse(block) else block for block in blocks])
+        whole = np.empty_like(blocks[0], shape=(sum(block.shape[0] for block in blocks), blocks[0].shape[1]))
+        return np.concatenate([block.toarray() if is_sparse(block) else block for block in blocks], out=whole)
     from scipy import sparse
 
     return sparse.vstack([sparse.csr_array(block) for block in blocks], format="csr")

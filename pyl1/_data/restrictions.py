@@ -68,7 +68,13 @@ def _numbers(data: Any, name: str) -> Cells:
     cells = inputs.cells(
         np.reshape(data, 1) if isinstance(data, np.ndarray) and is_one else [data] if is_one else data, name, 1
     )
-    return inputs.floats(cells, name, 1).copy() if inputs.doubles_hold(cells) else cells.astype(object)
+    doubles = inputs.floats(cells, name, 1)
+    is_held = inputs.doubles_hold(cells) or (cells.dtype.kind == "O" and all(map(_is_a_double, cells)))
+    return doubles.copy() if is_held else cells.astype(object)
+
+
+def _is_a_double(value: Any) -> bool:
+    return isinstance(value, float) or (isinstance(value, int) and abs(value) <= inputs.LARGEST_WHOLE_DOUBLE)
 
 
 def _labelled(data: Any) -> Mapping[Any, Any] | None:
@@ -150,7 +156,11 @@ def _read_constraints(constraints: Any, width: int) -> tuple[Matrix, Cells, Cell
         from scipy.sparse import csr_array
 
         matrices = tuple(csr_array(one if is_sparse(one) else inputs.floats(one, "constraints", 2)) for one in matrices)
-    return stack_rows(list(matrices)), np.concatenate(least), np.concatenate(most)
+    return (
+        stack_rows(list(matrices)) if is_sparse(matrices[0]) else np.vstack(matrices),
+        np.concatenate(least),
+        np.concatenate(most),
+    )
 
 
 def _is_one_constraint(given: Any) -> bool:

@@ -5,8 +5,11 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from ..._base.inputs import Floats, Rows
-from .matrix import SplitMatrix
+from .matrix import SplitMatrix, long_rows
 from .sparse_gram import BreakdownError, sparse_lu
+
+# So small that partial pivoting leaves the row to the last.
+_FACTOR_OF_A_LONG_ROW = 2.0**-30
 
 
 def empty_slots(columns: Rows) -> Rows:
@@ -27,6 +30,9 @@ class Basis:
             if len(empty):
                 axes = sparse.csr_array((np.ones(len(empty)), (empty, empty_slots(rows[empty]))), shape=matrix.shape)
                 matrix = sparse.diags_array((rows >= 0).astype(float)) @ matrix + axes
+            self._factors = np.ones(len(rows))
+            self._factors[long_rows(part.sparse)] = _FACTOR_OF_A_LONG_ROW
+            matrix.data *= np.repeat(self._factors, np.diff(matrix.indptr))
             self._sparse_factor = sparse_lu(matrix.tocsc())
             return
         part.dense[empty] = 0
@@ -62,5 +68,6 @@ class Basis:
 
     def _solve(self, right: Floats, is_transposed: bool) -> Floats:
         if self.Z.has_sparse_part:
-            return self._sparse_factor.solve(right, "T" if is_transposed else "N")
+            solve = self._sparse_factor.solve
+            return solve(right, "T") * self._factors if is_transposed else solve(right * self._factors)
         return lapack.dgetrs(*self._dense_factor, right, trans=int(is_transposed))[0]

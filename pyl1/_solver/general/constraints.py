@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.inputs import Floats
-from ..._base.matrices import as_dense
+from ..._base.inputs import Cells, Floats
+from ..._base.matrices import as_dense, entry_rows
 from ..._base.restrictions import InfeasibleError
 from ..program import with_ones
 from ..rationals import solve_rows_in_rationals
@@ -20,10 +20,11 @@ from .driver import solve_finite
 from .program import GeneralProgram, Optimum, losses
 from .sparse_gram import BreakdownError
 
-# The first price is this many times all the other slopes together. If the rows are of one size, no bound needs more.
-_FIRST_PRICE = 4.0
-# Only constraints that are nearly parallel, or mix columns of very different sizes, need more. These raise it by 2^144.
-_RISE_OF_PRICE, _MOST_PRICES = 2.0**12, 13
+# A price is at least this many times the most that its multiplier could be, were it the only constraint.
+_MARGIN = 2.0
+# Constraints that lean on each other need more: at first as much as all the other slopes together. Only those that are
+# nearly parallel need still more, and these raise it by 2^144.
+_RISE_OF_PRICE, _MOST_PRICES = 2.0**12, 14
 # A constraint holds if it is missed by at most this share of its terms: 16 roundings, and room for what several
 # constraints on the same coefficients pass on to each other.
 _VIOLATION = 2.0**-44
@@ -37,33 +38,44 @@ def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> O
     """`start` is a guess at the coefficients. The program has no intercept, and may have no constraints."""
     forbids_below, forbids_above = np.isinf(program.low), np.isinf(program.high)
     is_constraint = forbids_below | forbids_above
-    price = _FIRST_PRICE * ((program.high - program.low)[~is_constraint].sum() or 1.0)
-    coordinates = None
+    ranges, coordinates = np.where(is_constraint, 0.0, program.high - program.low), None
     with np.errstate(all="ignore"), contextlib.suppress(BreakdownError):
         coordinates = Coordinates(program.X, intercept=False)
+    total = float(ranges.sum()) or 1.0
+    prices = _first_prices(coordinates, ranges, is_constraint, total)
     for attempt in range(_MOST_PRICES):
-        priced = replace(
-            program, low=np.where(forbids_below, -price, program.low), high=np.where(forbids_above, price, program.high)
-        )
-        optimum = _solve(priced, coordinates, start)
-        if _keeps_the_constraints(program, optimum, price):
+        low, high = np.where(forbids_below, -prices, program.low), np.where(forbids_above, prices, program.high)
+        optimum = _solve(replace(program, low=low, high=high), coordinates, start)
+        if _keeps_the_constraints(program, optimum, prices):
             is_forbidden = np.where(optimum.sides > 0, forbids_above, forbids_below)
             return replace(optimum, sides=np.where(is_forbidden, 0, optimum.sides))
         if is_constraint.all():
             raise InfeasibleError
-        if not attempt:
+        if attempt == 1:
             solve_constrained(program.take(np.flatnonzero(is_constraint)))  # which raises if they are infeasible
-        price, start = price * _RISE_OF_PRICE, optimum.coef
+        prices, start = np.maximum(prices, _MARGIN * total * _RISE_OF_PRICE**attempt), optimum.coef
     raise UnprovedError("the constraints are too nearly infeasible for double precision; rescale or loosen them")
 
 
-def _keeps_the_constraints(program: GeneralProgram, optimum: Optimum, price: float) -> bool:
+def _first_prices(coordinates: Coordinates | None, ranges: Floats, is_constraint: Cells, total: float) -> Floats:
+    """A lone constraint's multiplier balances each of its columns, whose other rows can pull only so hard."""
+    prices = np.full(len(ranges), _MARGIN * total)
+    if coordinates is not None and is_constraint.any():
+        rows, sizes = np.flatnonzero(is_constraint), coordinates.A.sizes
+        pulls, entries = sizes.sums(ranges), sizes.take_rows(rows).as_sparse()
+        bounds, least = pulls[entries.indices] / entries.data, prices[rows]
+        np.minimum.at(least, entry_rows(entries)[bounds > 0], _MARGIN * bounds[bounds > 0])
+        prices[rows] = least
+    return prices
+
+
+def _keeps_the_constraints(program: GeneralProgram, optimum: Optimum, prices: Floats) -> bool:
     residuals, is_constraint = optimum.residuals, np.isinf(program.high - program.low)
     rows = np.flatnonzero(np.isinf(np.where(residuals > 0, program.high, program.low)) & (residuals != 0))
     misses, terms = np.abs(residuals[rows]), np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
     others = residuals[~is_constraint], program.low[~is_constraint], program.high[~is_constraint]
     objective = np.inf if is_constraint.all() else losses(*others).sum()
-    is_negligible = optimum.is_on_the_fit[rows] & (price * misses <= _NEGLIGIBLE * objective)
+    is_negligible = optimum.is_on_the_fit[rows] & (prices[rows] * misses <= _NEGLIGIBLE * objective)
     return bool(((misses <= _VIOLATION * terms) | is_negligible).all())
 
 

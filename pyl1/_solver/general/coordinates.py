@@ -84,7 +84,7 @@ class Coordinates:
         return point
 
     def normal_equations(self) -> NormalEquations:
-        return NormalEquations(self.Z, self._normal.sparse_gram)
+        return NormalEquations(self.Z, self._normal.sparse_gram, may_be_rough=True)
 
     def _keep(self, is_kept: Cells) -> None:
         self.A, self.places = self.A.take_columns(is_kept), self.places[is_kept]
@@ -119,7 +119,7 @@ class Coordinates:
     def _replace_ill_columns(self) -> list[Floats]:
         """Gram-Schmidt for those columns alone. Returns the combinations that turn out to be zero."""
         A = self._normal.matrix
-        self._normal.eliminate_sparse_part(np.ones(A.height))
+        self._normal.eliminate_sparse_part(None)
         self._sparse_gram, self._loadings = self._normal.sparse_gram, self._normal.loadings
         limit = _WORST_GROWTH_BESIDE_SPARSE if A.has_sparse_part else _WORST_GROWTH
         self._transform, ill = _orthonormalise(self._normal.complement, np.sqrt(self._normal.diagonal), limit)

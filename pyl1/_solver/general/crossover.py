@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from ..._base.inputs import Cells, Floats, Rows
-from ..._base.matrices import Sparse, entry_rows
+from ..._base.matrices import Sparse, entry_rows, from_entries
 from ..program import TINY
 from .basis import empty_slots
-from .matrix import SplitMatrix, disjoint_columns
+from .matrix import SplitMatrix, disjoint_columns, long_rows, without_rows
 
 # The candidates are the heaviest rows: so many for each dense column and each sparse one, and these few more.
 _ROWS_OF_A_DENSE_COLUMN, _ROWS_OF_A_SPARSE_COLUMN, _MORE_ROWS = 1.2, 2, 30
@@ -33,8 +33,11 @@ def choose_basis(Z: SplitMatrix, distances: Floats) -> Rows:
     dense, rest, columns = part.dense, part.sparse, np.arange(Z.split, Z.width)
     chosen = []
     while len(columns) > _FEW_COLUMNS and rest.nnz < _FULL * len(rows) * len(columns):
-        is_eliminated = disjoint_columns(rest)
-        pivots, step, is_left = _elimination(rest[:, np.flatnonzero(is_eliminated)], priorities)
+        last = long_rows(rest)
+        is_eliminated = disjoint_columns(without_rows(rest, last))
+        may_pivot = priorities.copy()
+        may_pivot[last] = 0
+        pivots, step, is_left = _elimination(rest[:, np.flatnonzero(is_eliminated)], may_pivot)
         chosen.append(np.where(pivots < 0, empty_slots(columns[is_eliminated]), rows[pivots]))
         dense, rest = step @ dense, step @ rest[:, np.flatnonzero(~is_eliminated)]
         rest.data[np.abs(rest.data) < _NO_ENTRY] = 0
@@ -66,16 +69,18 @@ def _candidates(Z: SplitMatrix, weights: Floats) -> Rows:
     is_candidate = np.zeros(Z.height, dtype=bool)
     is_candidate[np.argpartition(weights, -count)[-count:]] = True
     if Z.has_sparse_part:
-        is_candidate[Z.by_columns.indices[_heaviest_entries(Z.by_columns, weights)]] = True
+        short = weights.copy()
+        short[long_rows(Z.sparse)] = 0
+        is_candidate[Z.by_columns.indices[_heaviest_entries(Z.by_columns, short)]] = True
     return np.flatnonzero(is_candidate)
 
 
 def _heaviest_entries(columns: Sparse, priorities: Floats) -> Rows:
-    """Where in `columns.data` each column's is; -1 for an empty column."""
+    """Where in `columns.data` each column's is; -1 if it has none whose priority is above zero."""
     sizes, owners = np.abs(columns.data) * priorities[columns.indices], entry_rows(columns)
     largest, heaviest = np.zeros(columns.shape[0]), np.full(columns.shape[0], -1)
     np.maximum.at(largest, owners, sizes)
-    found = np.flatnonzero(sizes == largest[owners])
+    found = np.flatnonzero((sizes == largest[owners]) & (sizes > 0))
     heaviest[owners[found]] = found
     return heaviest
 
@@ -87,10 +92,10 @@ def _elimination(disjoint: Sparse, priorities: Floats) -> tuple[Rows, Sparse, Ce
     pivots = np.append(columns.indices, -1)[heaviest]
     is_left = np.ones(height, dtype=bool)
     is_left[pivots[pivots >= 0]] = False
-    multiples = columns.data / columns.data[heaviest[owners]]
-    step = sparse.eye_array(height, format="csr") - sparse.csr_array(
-        (multiples, (columns.indices, pivots[owners])), shape=(height, height)
-    )
+    cleared = np.flatnonzero(heaviest[owners] >= 0)
+    multiples = columns.data[cleared] / columns.data[heaviest[owners[cleared]]]
+    places = columns.indices[cleared], pivots[owners[cleared]]
+    step = sparse.eye_array(height, format="csr") - from_entries(*places, multiples, (height, height))
     return pivots, step[np.flatnonzero(is_left)], is_left
 
 

@@ -29,9 +29,12 @@ _FIRST_PERTURBATION = 2.0**-25
 # A later one, as a share of the largest miss that the last one caused, so that it cannot cause that miss again.
 _LATER_PERTURBATION = 2.0**-16
 _MOST_ROUNDS = 8
-# Where many optima tie, the interior-point method would end in their midst. So it widens each slope by up to this
+# Where many optima tie, the interior-point method would end in their midst. So it widens each slope by up to the first
 # share. The normal equations' condition grows with its inverse square, and the simplex steps with the share itself.
-_SLOPE_PERTURBATION = 2.0**-16
+# Where the ties need no breaking, the second share keeps rounding from stalling the method.
+_SLOPE_PERTURBATION, _LEAST_SLOPE_PERTURBATION = 2.0**-16, 2.0**-36
+# It is also kept below this share of the lightest rows' slopes, such as a tiny penalty's.
+_SHARE_OF_THE_LIGHTEST = 2.0**-4
 # To the interior-point method an outlier is at most this many typical residuals. Only its sign matters.
 _FARTHEST = 2.0**20
 # If the residuals shrink by this factor in a round, they were perturbed at the wrong scale, and it starts again.
@@ -40,11 +43,13 @@ _WRONG_SCALE = 2.0**-10
 _SPOILT = 2
 # A residual below this share of its terms has lost over half its digits.
 _CANCELLED = 2.0**-30
-# An interior-point iteration costs about as much as this many simplex steps, and takes half the rows out of doubt.
-_PATIENCE = 3
-# A guess is given so many steps for each row that may be in doubt. The last guess is given so many for each column,
-# and these; one that takes more is cycling through rounding.
-_STEPS_OF_A_DOUBT, _STEPS_OF_A_COLUMN, _BASE_STEPS = 8, 30, 500
+# A guess is tried when at most so many rows are in doubt, and is given so many simplex steps.
+_PATIENCE, _STEPS_FROM_A_GUESS = 3, 30
+# The last guess is given so many steps for each column, and these. One that takes more is cycling through rounding.
+_STEPS_OF_A_COLUMN, _BASE_STEPS = 30, 500
+# The first residuals are taken in twice the precision if their terms are this many times as large. Their rounding would
+# then be a thousandth of the perturbation.
+_CANCELLING_TERMS = 2.0**17
 # The rounded dual must balance each column to this share of its terms.
 _IMBALANCE = 2.0**-32
 
@@ -105,7 +110,7 @@ class _Rounds:
         A, y = self.coordinates.A, self.program.y
         residuals, terms = y - A.times(scaled), np.abs(y) + A.sizes.times(np.abs(scaled))
         unit = _typical_size(residuals, _CANCELLED * terms)
-        if EPS * unit_of(terms) > _CANCELLED * _FIRST_PERTURBATION * unit * 2**16:
+        if unit_of(terms) > _CANCELLING_TERMS * unit:
             residuals = A.accurate_residuals(y, scaled)
             unit = _typical_size(residuals, EPS * terms)
         return residuals, unit
@@ -129,30 +134,31 @@ class _Rounds:
         return self._finished(simplex)
 
     def _from_interior(self, residuals: Floats) -> Simplex:
-        Z, low, high = self.coordinates.Z, self.program.low, self.program.high
-        residuals, normal = _perturbed(residuals, _FIRST_PERTURBATION), self.coordinates.normal_equations()
+        Z, normal = self.coordinates.Z, self.coordinates.normal_equations()
+        residuals = _perturbed(residuals, _FIRST_PERTURBATION)
         # With one factor alone, each level's ties are its own, and its nearest row ends them.
         is_coupled = normal.sparse_gram is not None and not normal.sparse_gram.is_diagonal
-        ranges = high - low
-        draws = np.random.default_rng(1).random(len(low)) * _SLOPE_PERTURBATION
-        tilts = draws * (1 if is_coupled else 2.0**-20)
-        low, high = low * (1 + tilts), high * (1 + tilts[::-1])
-        # A one-sided row would let the fit drift away for ever.
-        low, high = np.where(low < 0, low, -ranges * draws**2), np.where(high > 0, high, ranges * draws**2)
-        unit = unit_of(ranges)
-        simplex, iterations = None, 0
-        for guess in approach(normal, residuals.clip(-_FARTHEST, _FARTHEST), low / unit, high / unit, _PATIENCE):
+        slopes = _perturbed_slopes(self.program.low, self.program.high, is_coupled)
+        simplex, iterations, last_open = None, 0, None
+        for guess in approach(normal, residuals.clip(-_FARTHEST, _FARTHEST), *slopes, _PATIENCE):
             iterations = guess.iterations
-            try:
-                simplex = self._simplex(choose_basis(Z, guess.distances), residuals - Z.times(guess.point))
-                if simplex.run(_STEPS_OF_A_DOUBT * _PATIENCE):
-                    break
-            except BreakdownError:
+            simplex = self._at_nearest_rows(guess.distances, residuals - Z.times(guess.point)) or simplex
+            if simplex is None:
                 continue
+            # If the guesses have stopped improving, it is the perturbation that they are off by.
+            if (now_open := len(simplex.open_slots())) == last_open or simplex.run(_STEPS_FROM_A_GUESS):
+                break
+            last_open = now_open
         if simplex is None:
             raise BreakdownError
         self.iterations += iterations
         return self._finished(simplex)
+
+    def _at_nearest_rows(self, distances: Floats, residuals: Floats) -> Simplex | None:
+        try:
+            return self._simplex(choose_basis(self.coordinates.Z, distances), residuals)
+        except BreakdownError:
+            return None
 
     def _optimum(self, simplex: Simplex, check: VertexCheck) -> Optimum:
         coordinates, dual = self.coordinates, simplex.dual()
@@ -161,7 +167,7 @@ class _Rounds:
         is_balanced = (np.abs(A.sums(dual)) <= _IMBALANCE * A.sizes.sums(ranges)).all()
         if not (is_balanced and np.array_equal(coordinates.scaled(coef), check.scaled)):
             raise BreakdownError
-        is_on_the_fit = np.abs(check.residuals) <= check.tolerances
+        is_on_the_fit = check.rows_on_the_fit()
         columns, sides = np.sort(coordinates.places), simplex.free_sides()
         return Optimum(
             coef,
@@ -189,3 +195,21 @@ def _typical_size(residuals: Floats, floors: Floats) -> float:
 
 def _perturbed(residuals: Floats, size: float) -> Floats:
     return residuals + size * (np.random.default_rng(2).random(len(residuals)) - 0.5)
+
+
+def _perturbed_slopes(low: Floats, high: Floats, breaks_ties: bool) -> tuple[Floats, Floats]:
+    """In a unit near their own."""
+    ranges, draws = high - low, np.random.default_rng(1).random(len(low))
+    unit = unit_of(ranges)
+    share = (
+        min(_SLOPE_PERTURBATION, _SHARE_OF_THE_LIGHTEST * np.quantile(probes_of(ranges), 0.02) / unit)
+        if breaks_ties
+        else 0.0
+    )
+    tilts = (1 + draws * max(share, _LEAST_SLOPE_PERTURBATION)) / unit
+    low, high = low * tilts, high * tilts[::-1]
+    # A one-sided row gets a slope on its other side too, or the fit could drift away for ever.
+    rows = np.flatnonzero(low * high == 0)
+    slight = (1 + draws[rows]) * _LEAST_SLOPE_PERTURBATION * ranges[rows] / unit
+    low[rows], high[rows] = low[rows] - slight, high[rows] + slight
+    return low, high

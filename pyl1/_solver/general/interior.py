@@ -23,12 +23,12 @@ from .sparse_gram import BreakdownError
 _MOST_ITERATIONS = 150
 # The start puts each part of a residual this far from zero, in typical residuals.
 _START_MARGIN = 0.5
-# A one-sided row's multiplier starts this share of its range inside.
+# A multiplier starts at 0, but at least this share of its range inside.
 _START_INSIDE = 2.0**-10
 # Past this gap, as a share of the first, the residuals are lost in their own rounding.
 _LEAST_GAP = 1e-26
-# Past this one rounding may stop the progress, as an iteration shows that leaves this share of the gap.
-_ROUNDED_GAP, _STALLED = 1e-15, 0.8
+# Past this one, rounding has stopped the progress if so many iterations do not halve the gap.
+_ROUNDED_GAP, _ITERATIONS_TO_HALVE = 1e-6, 5
 # A point is offered again only when the gap has shrunk by this factor.
 _SHRINKING = 0.03
 # A rough factor is given up when its step's length in its own norm is this share off the true one.
@@ -50,11 +50,12 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
     The start is the origin, where the residuals y should be of size 1.
     """
     Z = normal.matrix
-    inside = np.where(low * high == 0, _START_INSIDE * (high - low), 0.0)
-    start = np.clip(0.0, low + inside, high - inside)
+    inside = _START_INSIDE * (high - low)
+    start = np.minimum(np.maximum(low + inside, 0), high - inside)
     parts = np.maximum(-y, 0) + _START_MARGIN, np.maximum(y, 0) + _START_MARGIN
     steps = Steps(low, start - low, high - start, *parts)
-    point, first_gap, offered_gap = np.zeros(Z.width), steps.gap, math.inf
+    point, gaps, offered_gap = np.zeros(Z.width), [steps.gap], math.inf
+    nearest = np.empty(0, dtype=np.intp)
     for iteration in range(1, _MOST_ITERATIONS + 1):
         right = Z.sums(steps.target)
         try:
@@ -62,23 +63,31 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
                 normal.factorise(steps.weights)
                 direction = normal.solve(right)
                 in_doubt, in_basis, length = steps.predict(Z.times(direction))
-                if not normal.may_be_rough or abs(length - direction @ right) <= _WORST_ROUGHNESS * length:
+                if abs(length - direction @ right) <= _WORST_ROUGHNESS * length or not normal.become_more_accurate():
                     break
-                normal.may_be_rough = False
         except BreakdownError:
             break
-        if in_doubt + max(in_basis - Z.width, 0) <= patience and steps.gap < _SHRINKING * offered_gap:
+        is_settled = in_doubt + max(in_basis - Z.width, 0) <= patience
+        if not Z.has_sparse_part:  # a rough factor leaves doubts of its own, so the nearest rows are watched too
+            last_nearest, nearest = nearest, np.argpartition(steps.distances(), Z.width - 1)[: Z.width]
+            is_settled = is_settled or np.count_nonzero(~np.isin(nearest, last_nearest)) <= 1
+        if is_settled and steps.gap < _SHRINKING * offered_gap:
             offered_gap = steps.gap
             yield Guess(point + direction, steps.distances(), iteration)
         steps.aim()
         direction = normal.solve(Z.sums(steps.target))
         if not np.isfinite(direction).all():
             break
-        last_gap = steps.gap
         point = point + steps.advance(Z.times(direction)) * direction
-        has_stalled = _ROUNDED_GAP * first_gap > steps.gap > _STALLED * last_gap
-        if has_stalled or not steps.gap > _LEAST_GAP * first_gap:
+        gaps.append(steps.gap)
+        if _has_stalled(gaps):
             break
-        digits = max(math.log10(first_gap / steps.gap), 0.0)
+        digits = max(math.log10(gaps[0] / steps.gap), 0.0)
         report_progress(digits / math.hypot(digits, _USUAL_DIGITS / 2))
     yield Guess(point, steps.distances(), iteration)
+
+
+def _has_stalled(gaps: list[float]) -> bool:
+    share = gaps[-1] / gaps[0]
+    is_slow = len(gaps) > _ITERATIONS_TO_HALVE and 2 * gaps[-1] > gaps[-1 - _ITERATIONS_TO_HALVE]
+    return not share > _LEAST_GAP or (share < _ROUNDED_GAP and is_slow)

@@ -8,13 +8,16 @@ from scipy import sparse
 from scipy.linalg import blas
 
 from ..._base.inputs import Cells, Floats, Rows
-from ..._base.matrices import Matrix, Sparse, entry_rows
+from ..._base.matrices import Matrix, Sparse, entry_rows, from_entries
 from ..compensated import accurate_residuals, minus_sparse_products, residuals_in_two_parts, weighted_column_sums
+from ..shapes import is_mostly_zero
 
 # BLAS is quicker on a column that is fuller than this, zeros and all, and needs under three times the memory.
 _FULL_COLUMN = 0.25
 # Below this many columns a pass is quicker down the columns. Above it, gathering rows matters more.
 _FEW_COLUMNS = 64
+# A row is long with more entries than this, and than a quarter of this many average rows. At most so many are.
+_LONG_ROW, _MOST_LONG_ROWS = 100, 50
 # The inverse of a smaller power of two would overflow.
 _LEAST_EXPONENT = -1022
 
@@ -30,18 +33,21 @@ class SplitMatrix:
     @classmethod
     def of(cls, X: Matrix, intercept: bool) -> tuple["SplitMatrix", Rows]:
         """A new copy of a dense or sparse X after any column of ones, and each column's place in that design."""
-        rows, width = X.shape
-        first = int(intercept)
-        is_sparse = sparse.issparse(X)
-        counts = np.bincount(X.indices, minlength=width) if is_sparse else _counts_if_mostly_zero(X)
-        is_full = counts > _FULL_COLUMN * rows
+        if not sparse.issparse(X) and is_mostly_zero(X):
+            rows, columns = np.nonzero(X != 0)
+            X = from_entries(rows, columns, X[rows, columns], X.shape)
+        (height, width), first = X.shape, int(intercept)
+        is_full = (
+            np.bincount(X.indices, minlength=width) > _FULL_COLUMN * height
+            if sparse.issparse(X)
+            else np.ones(width, bool)
+        )
         full, others = np.flatnonzero(is_full), np.flatnonzero(~is_full)
-        dense = np.empty((rows, first + len(full)), order="F" if len(full) < _FEW_COLUMNS else "C")
+        dense = np.empty((height, first + len(full)), order="F" if len(full) < _FEW_COLUMNS else "C")
         dense[:, :first] = 1
         if len(full):
-            part = X[:, full] if len(others) else X
-            dense[:, first:] = part.toarray(order="F") if is_sparse else part
-        rest = sparse.csr_array(X[:, others]) if len(others) else sparse.csr_array((rows, 0))
+            dense[:, first:] = X[:, full].toarray(order="F") if sparse.issparse(X) else X
+        rest = sparse.csr_array(X[:, others]) if len(others) else sparse.csr_array((height, 0))
         rest.indices, rest.indptr = rest.indices.astype(np.int32, copy=False), rest.indptr.astype(np.int32, copy=False)
         return cls(dense, rest), np.concatenate([np.arange(first), full + first, others + first])
 
@@ -88,7 +94,10 @@ class SplitMatrix:
         sums = np.zeros(self.width)
         sums[: self.split] = weights @ self.dense[rows]
         if self.has_sparse_part:
-            sums[self.split :] = weights @ self.sparse[rows]
+            starts, counts = self.sparse.indptr[rows], self.sparse.indptr[rows + 1] - self.sparse.indptr[rows]
+            entries = np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+            terms = self.sparse.data[entries] * np.repeat(weights, counts)
+            np.add.at(sums, self.split + self.sparse.indices[entries], terms)
         return sums
 
     def careful_sums(self, weights: Floats) -> Floats:
@@ -170,6 +179,26 @@ def upper_gram(matrix: Cells) -> Cells:
     return routine(1.0, matrix, trans=1) if matrix.flags.f_contiguous else routine(1.0, matrix.T)
 
 
+def long_rows(matrix: Sparse) -> Rows:
+    """A few rows that have far more entries than the rest, such as a constraint on all the levels of a factor.
+
+    Each would fill a factorisation, so they are dealt with last.
+    """
+    counts = np.diff(matrix.indptr)
+    rows = np.flatnonzero(counts > max(_LONG_ROW, _LONG_ROW * matrix.nnz / (len(counts) + 1) / 4))
+    return rows if len(rows) <= _MOST_LONG_ROWS else rows[:0]
+
+
+def without_rows(matrix: Sparse, rows: Rows) -> Sparse:
+    """With those rows emptied."""
+    if not len(rows):
+        return matrix
+    emptied = matrix.copy()
+    emptied.data[np.isin(entry_rows(matrix), rows)] = 0
+    emptied.eliminate_zeros()
+    return emptied
+
+
 def disjoint_columns(matrix: Sparse) -> Cells:
     """Marks many columns of which no row has two, as with the indicators of one factor. The emptiest are preferred.
 
@@ -195,15 +224,6 @@ def disjoint_columns(matrix: Sparse) -> Cells:
         is_left = is_open[columns]
         rows, columns = rows[is_left], columns[is_left]
     return is_chosen
-
-
-def _counts_if_mostly_zero(X: Floats) -> Rows:
-    """Each column's entries that are not zero. Unless most columns are nearly empty, all count as full."""
-    rows, width = X.shape
-    probes = X[:: rows // 100 + 1]
-    if width < _FEW_COLUMNS or np.count_nonzero(probes) > _FULL_COLUMN / 4 * probes.size:
-        return np.full(width, rows)
-    return np.count_nonzero(X, axis=0)
 
 
 def _contiguous(matrix: Floats) -> Floats:

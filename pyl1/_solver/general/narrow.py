@@ -11,7 +11,7 @@ from .matrix import SplitMatrix
 
 
 def is_narrow(Z: SplitMatrix) -> bool:
-    return not Z.has_sparse_part and not is_wide(Z.width)
+    return not Z.has_sparse_part and not is_wide(Z.height, Z.width)
 
 
 def guess_by_fortran(Z: SplitMatrix, y: Floats, low: Floats, high: Floats, is_warm: bool) -> Vertex | None:

@@ -29,8 +29,8 @@ MOST_WORKING_COLUMNS = 5000
 _ROUNDINGS_OF_A_PRODUCT = 16
 # A column that is left out ties if its product is within this share of its terms of the penalty.
 _TIE = 2.0**-36
-# A column at zero stays in the set while its product is within this share of its penalty.
-_NEAR = 0.2
+# A set with this share of the columns would need several more rounds, which cost more than one with all.
+_SHARE_FOR_ALL = 0.5
 # A coefficient on its bound or at zero, to within rounding, is put exactly there if that changes the objective by
 # at most this share.
 _NEGLIGIBLE = 2.0**-44
@@ -80,10 +80,12 @@ class RestrictedSolver:
                 break
             if solution.objective < (1 - _TIE) * least_objective:  # only then may columns leave, so no set returns
                 least_objective = solution.objective
-                is_used &= ~may_rest | (coef != 0) | (self._excess(restrictions) > -_NEAR * restrictions.penalty)
+                is_used &= ~may_rest | (coef != 0) | self._nearest_to_joining(restrictions, coef)
             is_used |= is_joining
+            if _SHARE_FOR_ALL * len(is_used) < np.count_nonzero(is_used) and len(is_used) <= MOST_WORKING_COLUMNS:
+                is_used[:] = True
         is_tied = ~is_used & (self._excess(restrictions) >= -_TIE * self._terms)
-        solution.decide_unique = functools.partial(self._is_unique, restrictions, is_used, is_tied, coef)
+        solution.decide_unique = functools.partial(self._is_unique, restrictions, is_used, is_tied, optimum, coef)
         return solution
 
     def products(self, dual: Floats) -> Floats:
@@ -106,6 +108,12 @@ class RestrictedSolver:
         """How fast the objective would fall if each coefficient left zero."""
         upward = np.where(restrictions.upper > 0, self._products, -np.inf)
         return np.maximum(upward, np.where(restrictions.lower < 0, -self._products, -np.inf)) - restrictions.penalty
+
+    def _nearest_to_joining(self, restrictions: Restrictions, coef: Floats) -> Cells:
+        """Of the columns at zero, half as many as are not. They are kept, since they would often come back."""
+        excess, is_near = np.where(coef == 0, self._excess(restrictions), -np.inf), np.zeros(len(coef), dtype=bool)
+        is_near[np.argsort(-excess / self._units)[: np.count_nonzero(coef) // 2 + _FEW_COLUMNS]] = True
+        return is_near
 
     def _joining(self, restrictions: Restrictions, is_used: Cells, coef: Floats) -> Cells:
         """If any column outside the set may lower the objective: the likeliest, up to as many as are in the fit.
@@ -201,13 +209,16 @@ class RestrictedSolver:
             constraint_dual=multipliers * self._constraint_factors(restrictions),
         )
 
-    def _is_unique(self, restrictions: Restrictions, is_used: Cells, is_tied: Cells, coef: Floats) -> bool:
+    def _is_unique(
+        self, restrictions: Restrictions, is_used: Cells, is_tied: Cells, optimum: Optimum, coef: Floats
+    ) -> bool:
         """A column outside the working set is zero in every optimum, unless it ties."""
-        for is_column in [is_used, is_used | is_tied][: 1 + is_tied.any()]:
-            program = self._program(restrictions, np.flatnonzero(is_column))
-            if not is_only_optimum(program, solve_constrained(program, coef[is_column])):
-                return False
-        return True
+        if not is_only_optimum(self._program(restrictions, np.flatnonzero(is_used)), optimum):
+            return False
+        if not is_tied.any():
+            return True
+        wider = self._program(restrictions, np.flatnonzero(is_used | is_tied))
+        return is_only_optimum(wider, solve_constrained(wider, coef[is_used | is_tied]))
 
 
 def _limit_rows(least: Floats, most: Floats) -> tuple[Rows, Floats, Floats, Floats]:

@@ -36,7 +36,13 @@ class Simplex:
     """Bounds on their rounding errors."""
 
     def __init__(
-        self, coordinates: Coordinates, low: Floats, high: Floats, rows: Rows, residuals: Floats, sides: Cells | None = None
+        self,
+        coordinates: Coordinates,
+        low: Floats,
+        high: Floats,
+        rows: Rows,
+        residuals: Floats,
+        sides: Cells | None = None,
     ) -> None:
         """By default each row starts on the side of its residual at that basis."""
         self.coordinates, self.Z, self.low, self.high, self.steps = coordinates, coordinates.Z, low, high, 0
@@ -44,6 +50,8 @@ class Simplex:
         self._settle()
         self.sides = np.sign(self.residuals + (self.residuals == 0)) if sides is None else sides.astype(np.float64)
         self.sides[rows[rows >= 0]] = 0
+        # The bounds of each slot's multiplier. An empty slot's are 0.
+        self._lower, self._upper = (np.where(rows >= 0, slopes[np.maximum(rows, 0)], 0.0) for slopes in (low, high))
         self._is_in_twice_the_precision = False
         self._price_afresh()
 
@@ -68,8 +76,11 @@ class Simplex:
 
     def run(self, most_steps: int) -> bool:
         """Whether it reaches the optimum within so many steps."""
-        for _ in range(most_steps):
+        last_step = self.steps + most_steps
+        while True:
             slots = self.open_slots()
+            if len(slots) and self.steps >= last_step:
+                return False
             if len(slots) and self.basis.updates < _MOST_UPDATES:
                 self._step(slots)
             elif self.basis.updates:  # only freshly computed multipliers count as proof
@@ -81,7 +92,6 @@ class Simplex:
             else:
                 self._is_in_twice_the_precision = True
                 self._price_afresh()
-        return False
 
     def _refresh(self) -> None:
         self.basis = Basis(self.Z, self.basis.rows)
@@ -93,19 +103,13 @@ class Simplex:
         return bool((self.errors < _MOST_DUAL_ERROR * self._ranges())[is_near_a_bound].all())
 
     def _ranges(self) -> Floats:
-        return self.high[self.basis.rows] - self.low[self.basis.rows]
+        return self._upper - self._lower
 
     def _slopes(self, rows: Rows | slice = slice(None)) -> Floats:
         return self.high[rows] * (self.sides[rows] > 0) + self.low[rows] * (self.sides[rows] < 0)
 
-    def _bounds(self) -> tuple[Floats, Floats]:
-        rows = self.basis.rows
-        is_filled, rows = rows >= 0, np.maximum(rows, 0)
-        return self.low[rows] * is_filled, self.high[rows] * is_filled
-
     def _violations(self) -> Floats:
-        low, high = self._bounds()
-        return np.maximum(self.multipliers - high, low - self.multipliers)
+        return np.maximum(self.multipliers - self._upper, self._lower - self.multipliers)
 
     def _settle(self) -> None:
         """Puts the basis rows on the fit."""
@@ -128,7 +132,9 @@ class Simplex:
                 self.multipliers = self.multipliers - step
         rounding = EPS * self.Z.sizes.sums(np.abs(dual))
         draws = np.random.default_rng(0).standard_normal((PROBES, self.Z.width))
-        self._errors_of_the_data = ERROR_MARGIN * np.abs([self.basis.loadings(rounding * draw) for draw in draws]).max(axis=0)
+        self._errors_of_the_data = ERROR_MARGIN * np.abs([self.basis.loadings(rounding * draw) for draw in draws]).max(
+            axis=0
+        )
         self.errors = self._errors_of_the_data * (_GAIN_OF_TWICE if self._is_in_twice_the_precision else 1)
         self.errors += ERROR_MARGIN * EPS * (np.abs(self.multipliers) + np.abs(step).max())
         self._lengths: Floats | None = None
@@ -144,11 +150,11 @@ class Simplex:
 
     def _step(self, slots: Rows) -> None:
         """Along the steepest of those edges. Empty slots come first."""
-        rows, violations, (low, high) = self.basis.rows, self._violations(), self._bounds()
+        rows, violations = self.basis.rows, self._violations()
         if (rows[slots] < 0).any():
             slots = slots[rows[slots] < 0]
         slot = int(slots[np.argmax(violations[slots] / self._edge_lengths()[slots]) if len(slots) > 1 else 0])
-        side = 1.0 if 2 * self.multipliers[slot] > low[slot] + high[slot] else -1.0
+        side = 1.0 if 2 * self.multipliers[slot] > self._lower[slot] + self._upper[slot] else -1.0
         heights = np.zeros(len(rows))
         heights[slot] = -side
         edge = self.basis.solve(heights)
@@ -176,6 +182,7 @@ class Simplex:
         self.sides[entering] = self.residuals[entering] = 0
         self.sides[changed[len(passed) :]] = side
         self.basis.exchange(slot, entering)
+        self._lower[slot], self._upper[slot] = self.low[entering], self.high[entering]
         self.steps += 1
         if self._is_in_twice_the_precision:
             self._price_afresh()

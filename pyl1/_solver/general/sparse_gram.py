@@ -17,7 +17,7 @@ from ..._base.compiled import interruptibly
 from ..._base.inputs import Cells, Floats
 from ..._base.matrices import Sparse, entry_rows
 from ..program import TINY
-from .matrix import SplitMatrix, disjoint_columns, upper_gram
+from .matrix import SplitMatrix, disjoint_columns, long_rows, upper_gram, without_rows
 from .sparse_products import WeightedProduct, with_entries
 
 # This share of the diagonal, some 16 roundings, is added to it, so that rounding leaves no pivot negative. If one
@@ -38,8 +38,36 @@ class BreakdownError(ArithmeticError):
 
 
 class SparseGram:
-    """`factorise` comes before `solve` and `pivots`."""
+    """`factorise` comes before `solve` and `pivots`. A few long rows are added by Woodbury's identity."""
 
+    def __init__(self, matrix: SplitMatrix) -> None:
+        self._long_rows = long_rows(matrix.sparse)
+        short = without_rows(matrix.sparse, self._long_rows)
+        if len(self._long_rows) and np.bincount(short.indices, minlength=short.shape[1]).all():
+            self._long = matrix.sparse[self._long_rows].toarray()
+            matrix = SplitMatrix(matrix.dense, short)
+        else:
+            self._long_rows = self._long_rows[:0]
+        self._short = _ShortRows(matrix)
+        self.is_diagonal = self._short.is_diagonal and not len(self._long_rows)
+        self.pivots = self._short.pivots
+
+    def factorise(self, weights: Floats) -> None:
+        self._short.factorise(weights)
+        if len(self._long_rows):
+            self._moves = self._short.solve(self._long.T)
+            coupling = self._long @ self._moves + np.diag(1 / weights[self._long_rows])
+            self._solve_long = cholesky(coupling, coupling.diagonal())[0]
+
+    def solve(self, right: Floats) -> Floats:
+        """For a vector, or for each column of a matrix."""
+        solution = self._short.solve(right)
+        if len(self._long_rows):
+            solution -= self._moves @ self._solve_long(self._long @ solution)
+        return solution
+
+
+class _ShortRows:
     def __init__(self, matrix: SplitMatrix) -> None:
         is_disjoint = disjoint_columns(matrix.sparse)
         self.groups, self.others = np.flatnonzero(is_disjoint), np.flatnonzero(~is_disjoint)
@@ -87,7 +115,6 @@ class SparseGram:
         return pivots
 
     def solve(self, right: Floats) -> Floats:
-        """For a vector, or for each column of a matrix."""
         diagonal = self._diagonal if right.ndim == 1 else self._diagonal[:, None]
         if self.is_diagonal:
             return right / diagonal

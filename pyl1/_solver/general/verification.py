@@ -16,6 +16,9 @@ _MOST_REFINEMENTS, _LAST_STEP = 8, 2.0**-40
 # These two are as in fortran/solver/driver.f90 and verification.f90.
 _TRUE_ZERO = 2.0**-30
 _ROUNDINGS_OF_A_ROW = 16
+# A residual of this many roundings of its own row is no tie. Nor is one of this share of a typical residual, and one
+# of this many is an outlier.
+_WELL_OFF, _WIDEST_TIE, _OUTLIER = 2.0**16, 2.0**-16, 2.0**10
 # In twice the precision an error is about this share of what it is in doubles. A residual within this many times that
 # is zero, which leaves room for a thousand terms.
 _TWICE_THE_PRECISION, _ZERO_IN_TWICE = 4 * EPS, 2.0**8
@@ -37,7 +40,7 @@ class VertexCheck:
         self._rows_of_a, self._heights = coordinates.A.take_rows(basis.rows), program.y[basis.rows]
         self._rows_of_z = self._rows_of_a if coordinates.Z is coordinates.A else coordinates.Z.take_rows(basis.rows)
         moves = self._solve_for_the_vertex()
-        rounding = EPS * (np.abs(program.y) + coordinates.A.sizes.times(np.abs(self.scaled)))
+        rounding = self._rounding = EPS * (np.abs(program.y) + coordinates.A.sizes.times(np.abs(self.scaled)))
         inherited = np.abs([coordinates.Z.times(move) for move in moves]).max(axis=0)
         self.tolerances = _ROUNDINGS_OF_A_ROW * rounding + ERROR_MARGIN * inherited
 
@@ -49,6 +52,16 @@ class VertexCheck:
         misses = np.maximum(-sides * self.residuals, 0)
         self.worst_miss = float(misses.max())
         self.is_proved = bool(has_converged and is_precise and (misses <= self.tolerances).all())
+
+    def rows_on_the_fit(self) -> Cells:
+        """To within rounding. A huge y in the basis passes on so much of that, that it must not count for all."""
+        return np.abs(self.residuals) <= np.minimum(self.tolerances, _WIDEST_TIE * self._typical_residual())
+
+    def _typical_residual(self) -> float:
+        """Of the rows that are well off the fit. Infinite if there are none."""
+        sizes = np.abs(self.residuals)
+        sizes = sizes[sizes > _WELL_OFF * self._rounding]
+        return unit_of(sizes) if len(sizes) else np.inf
 
     def _solve_for_the_vertex(self) -> list[Floats]:
         """Sets the coefficients. Returns how the vertex moves when the basis rows' data change by random roundings."""
@@ -89,11 +102,19 @@ class VertexCheck:
         return errors * (self.residuals != 0)
 
     def _is_precise(self, rounding: Floats) -> bool:
-        """Whether the objective's rounding error and the duality gap together are a small enough share of it."""
+        """Whether the objective's rounding error and the duality gap together are a small enough share of it.
+
+        The gap must be so without any outliers too, whose size would excuse any fit of the other rows.
+        """
         low, high, sides = self._program.low, self._program.high, self._sides
         misses = -sides * self.residuals
         # A row that is on the fit to within rounding could be on either side.
         may_cross = misses >= -_ROUNDINGS_OF_A_ROW * rounding
-        slopes = high * (may_cross | (sides > 0)) - low * (may_cross | (sides < 0))
-        error = (slopes * np.abs(sides)) @ (rounding + np.maximum(misses, 0))
-        return bool(error <= PRECISE_SHARE * losses(self.residuals, low, high).sum() < np.inf)
+        near = np.flatnonzero(may_cross & (sides != 0))
+        gap = (high[near] - low[near]) @ (rounding[near] + np.maximum(misses[near], 0))
+        slopes = high * (sides > 0) - low * (sides < 0)
+        farthest = _OUTLIER * self._typical_residual() if gap else np.inf
+        objective, ordinary = (
+            losses(each, low, high).sum() for each in (self.residuals, self.residuals.clip(-farthest, farthest))
+        )
+        return bool(gap + slopes @ rounding <= PRECISE_SHARE * objective < np.inf and gap <= PRECISE_SHARE * ordinary)

@@ -42,7 +42,6 @@ class WeightedDesign:
     def inverse(self, factors: Floats) -> Callable[[Floats], Floats] | None:
         """Multiplies by the inverse of Z' diag(factors) Z. None if that is singular."""
         normal = NormalEquations(self._coordinates.Z)
-        normal.may_be_rough = False
         try:
             normal.factorise(factors * self._weights**2)
         except BreakdownError:

@@ -1,0 +1,68 @@
+"""Factorises A' diag(q) A for a wide dense A, for one q after another, only as accurately as a step needs.
+
+Single precision halves the time. And as the interior-point method closes in, most rows come to weigh almost nothing.
+"""
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ..._base.inputs import Cells, Floats
+from ..program import TINY
+from .sparse_gram import Solve, cholesky
+
+# From rough to exact: whether it is in single precision, and what the rows that are left out may weigh together, as a
+# share of the least that a basis weighs.
+_ACCURACIES = ((True, 3e-3), (True, 1e-4), (False, 1e-5), (False, 1e-8), (False, 0.0))
+# So many rows are weighted at a time: enough for BLAS to run at full speed, and few enough to stay in the cache.
+_ROWS_OF_A_BLOCK = 1024
+
+
+class DenseGram:
+    def __init__(self, matrix: Floats) -> None:
+        self._matrix, self._accuracy = matrix, 0
+        self._single = np.ascontiguousarray(matrix, dtype=np.float32)
+        counts = np.count_nonzero(matrix, axis=1)
+        self._mean_squares = np.einsum("ij,ij->i", self._single, self._single) / np.maximum(counts, 1)
+        # A row with one entry, such as a penalty's, adds only to the diagonal.
+        self._is_axis = counts == 1
+        self._axes = np.argmax(matrix[self._is_axis] != 0, axis=1)
+        self._axis_squares = matrix[self._is_axis, self._axes] ** 2
+
+    def become_more_accurate(self) -> bool:
+        """False if it is as accurate as it can be."""
+        self._accuracy += (can := self._accuracy + 1 < len(_ACCURACIES))
+        return can
+
+    def factorise(self, weights: Floats) -> Solve:
+        (is_single, share), width = _ACCURACIES[self._accuracy], self._matrix.shape[1]
+        masses = weights * self._mean_squares
+        order, is_summed = np.argsort(masses), ~self._is_axis
+        is_summed[order[: np.searchsorted(np.cumsum(masses[order]), share * width * masses[order[-width]])]] = False
+        if not is_single:
+            gram = self._gram(self._matrix, weights, is_summed)
+            return cholesky(gram, gram.diagonal() + TINY)[0]
+        unit = weights[order[-width]]
+        gram = self._gram(self._single, weights / unit, is_summed)
+        factor, failure = lapack.spotrf(gram, clean=False, overwrite_a=True)
+        if not failure:
+            return lambda right: _solve_in_single(factor, right) / unit
+        self._accuracy = sum(is_single for is_single, _ in _ACCURACIES)
+        return self.factorise(weights)
+
+    def _gram(self, matrix: Cells, weights: Floats, is_summed: Cells) -> Cells:
+        """Its upper triangle."""
+        width, rows, roots = matrix.shape[1], np.flatnonzero(is_summed), np.sqrt(weights).astype(matrix.dtype)
+        gram, add_products = np.zeros((width, width), matrix.dtype, order="F"), blas.get_blas_funcs("syrk", [matrix])
+        np.fill_diagonal(gram, np.bincount(self._axes, weights[self._is_axis] * self._axis_squares, width))
+        for first in range(0, len(rows), _ROWS_OF_A_BLOCK):
+            some = rows[first : first + _ROWS_OF_A_BLOCK]
+            block = matrix[some]
+            block *= roots[some, None]
+            gram = add_products(1.0, block.T, 1.0, gram, overwrite_c=True)
+        return gram
+
+
+def _solve_in_single(factor: Cells, right: Floats) -> Floats:
+    size = np.abs(right).max() + TINY
+    halfway = blas.strsv(factor, (right / size).astype(np.float32), trans=1)
+    return blas.strsv(factor, halfway).astype(np.float64) * size
