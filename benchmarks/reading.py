@@ -17,6 +17,7 @@ from pyl1._data.reader import Request, read_table
 
 SIZES = (200_000, 2_000_000)
 KINDS = ("plain", "quoted", "decimal comma", "gappy")
+_THREADS = 2
 _SECONDS_ALLOWED = 300
 
 
@@ -74,7 +75,7 @@ def report() -> str:
         path = Path(name) / "data.csv"
         for kind, rows in ((kind, rows) for kind in KINDS for rows in SIZES):
             apart(lambda kind=kind, rows=rows: write(path, kind, rows), _SECONDS_ALLOWED)
-            ours, theirs, memory = apart(lambda kind=kind: measure(path, kind), _SECONDS_ALLOWED)
+            ours, theirs, memory = apart(lambda kind=kind: measure(path, kind), _SECONDS_ALLOWED, _THREADS)
             lines.append(
                 f"| {kind} | {rows:,} | {seconds(ours)} | {seconds(theirs)} | {ours / theirs:.1f} | {memory:.0f} MB |"
             )

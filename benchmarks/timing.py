@@ -23,7 +23,7 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def apart(work: Callable[[], Any], limit: float, threads: int = 1) -> Any:
-    """The work's result, or a string that says why there is none. `threads` is for pyl1's passes over the data."""
+    """The work's result, or a string that says why there is none. pyl1 and pyarrow may use that many threads."""
     receiving, sending = multiprocessing.Pipe(duplex=False)
 
     def run() -> None:

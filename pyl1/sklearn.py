@@ -78,7 +78,7 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         weights = np.full(len(y), sample_weight) if np.isscalar(sample_weight) else sample_weight
         design = read_design(X, y, weights, self.fit_intercept, "raise")
         total_weight = len(design.y) if design.weights is None else design.weights.sum()
-        penalty = read_restrictions(design.encoding, design.intercept, 2 * alpha * total_weight or 0, None, None)
+        penalty = read_restrictions(design.encoding, design.intercept, float(2 * alpha * total_weight), None, None)
         found = make_fit(design, restricted(estimator_of_norm(1, quantile), penalty))
         self.intercept_ = float(found.coef[0]) if design.intercept else 0.0
         self.coef_ = found.coef[int(design.intercept) :]

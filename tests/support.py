@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy import sparse
+from scipy.optimize import LinearConstraint, linprog, milp
 
 ROOT = Path(__file__).resolve().parents[1]
 LISTING = "papers/002_e9d252cb02932c18.txt"
@@ -72,6 +73,45 @@ def highs_l1(design, y, weights=None, tau=0.5):
     weights = np.ones(len(y)) if weights is None else np.asarray(weights, dtype=float)
     bounds = np.column_stack([2 * (tau - 1) * weights, 2 * tau * weights])
     return -linprog(-np.asarray(y, dtype=float), A_eq=design.T, b_eq=np.zeros(design.shape[1]), bounds=bounds).fun
+
+
+def highs_restricted(X, y, tau=0.5, penalty=0.0, bounds=(-np.inf, np.inf), constraints=None):
+    """The minimum of the primal program, with an intercept. Its unknowns are b, |b| and the residuals' two parts."""
+    rows, width = X.shape[0], X.shape[1] + 1
+    design, by_row, by_coef = side_by_side(np.ones(rows), X), sparse.eye(rows), sparse.eye(width)
+    blocks = [[design, None, by_row, -by_row], [by_coef, by_coef, None, None], [-by_coef, by_coef, None, None]]
+    least, most = [y, np.zeros(2 * width)], [y, np.full(2 * width, np.inf)]
+    if constraints is not None:
+        blocks.append([sparse.coo_matrix(constraints.A), None, None, None])
+        least, most = [*least, constraints.lb], [*most, constraints.ub]
+    slopes = np.repeat([2 * tau, 2 - 2 * tau], rows)
+    costs = np.concatenate([np.zeros(width + 1), np.broadcast_to(penalty, width - 1), slopes])
+    lower, upper = np.zeros(len(costs)), np.full(len(costs), np.inf)
+    lower[:width], upper[:width] = bounds
+    whole = LinearConstraint(sparse.bmat(blocks), np.concatenate(least), np.concatenate(most))
+    return milp(costs, constraints=whole, bounds=(lower, upper)).fun
+
+
+def indicators(codes, first=1):
+    return sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))[:, first:]
+
+
+def side_by_side(*blocks):
+    blocks = [block if sparse.issparse(block) else np.reshape(block, (len(block), -1)) for block in blocks]
+    return sparse.hstack(list(map(sparse.csr_array, blocks)), format="csr")
+
+
+def assert_certified(fit, X, y, tau=0.5, weights=1.0):
+    """By weak duality, for a dense or sparse X with an intercept, at a vertex. It reads only public fields."""
+    residuals, terms = y - fit.coef[0] - X @ fit.coef[1:], np.abs(y) + abs(fit.coef[0]) + abs(X) @ np.abs(fit.coef[1:])
+    assert ((2 * (tau - 1) * weights <= fit.dual) & (fit.dual <= 2 * tau * weights)).all()
+    assert abs(fit.dual.sum()) <= 1e-10 * np.sum(weights * np.ones(len(y)))
+    assert (np.abs(fit.dual @ X) <= 1e-10 * ((weights * np.ones(len(y))) @ abs(X))).all()
+    losses = 2 * weights * residuals * (tau - (residuals < 0))
+    assert (losses - fit.dual * residuals <= 1e-12 * weights * (terms + np.median(terms))).all()
+    assert fit.objective == pytest.approx(losses.sum(), rel=1e-10, abs=1e-15 * np.sum(weights * terms))
+    assert len(fit.basis) == fit.rank
+    assert (np.abs(residuals) <= 1e-14 * terms)[list(fit.basis)].all()
 
 
 def highs_minimax(design, y):

@@ -7,10 +7,10 @@ module solver_entry
     use solver_verification, only: tally, verify_rows
     use solver_driver, only: solve_table
     use solver_interior, only: weigh, predict, aim, advance
-    use solver_sparse, only: multiply
+    use solver_sparse, only: multiply, add_outer_products, weigh_border
     implicit none
     private
-    public :: solve, classify, verify_vertex, residuals_in_two_parts, sparse_product
+    public :: solve, classify, verify_vertex, residuals_in_two_parts, sparse_product, sparse_gram, sparse_border
     public :: interior_weigh, interior_predict, interior_aim, interior_advance
 
 contains
@@ -95,6 +95,23 @@ contains
         call multiply(left_starts, left_columns, left, weight, right_starts, right_columns, right, starts, columns, &
                       row, entries)
     end subroutine sparse_product
+
+    subroutine sparse_gram(starts, columns, entries, weight, width, gram, height, count) bind(c, name="pyl1_sparse_gram")
+        integer(c_int), intent(in) :: width, height, count, starts(height + 1), columns(count)
+        real(c_double), intent(in) :: entries(count), weight(height)
+        real(c_double), intent(out) :: gram(width, width)
+
+        call add_outer_products(starts, columns, entries, weight, gram)
+    end subroutine sparse_gram
+
+    subroutine sparse_border(dense, starts, columns, entries, weight, width, gram, products, n, m, count) &
+        bind(c, name="pyl1_sparse_border")
+        integer(c_int), intent(in) :: width, n, m, count, starts(n + 1), columns(count)
+        real(c_double), intent(in) :: dense(n, m), entries(count), weight(n)
+        real(c_double), intent(out) :: gram(m, m), products(m, width)
+
+        call weigh_border(n, m, width, dense, starts, columns, entries, weight, gram, products)
+    end subroutine sparse_border
 
     ! In these four, the columns of `rows` are: the room above and below, the negative and positive parts, the weight,
     ! the target, and the two aims.

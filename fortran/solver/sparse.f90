@@ -1,10 +1,10 @@
 ! Weighted products of sparse matrices, for the normal equations: see pyl1/_solver/general/sparse_gram.py.
 ! A matrix is stored by rows, as SciPy stores it: where each row starts, and each entry's column, both counted from 0.
 module solver_sparse
-    use solver_kernels, only: dp
+    use solver_kernels, only: dp, block_rows, project
     implicit none
     private
-    public :: multiply
+    public :: multiply, add_outer_products, weigh_border
 
 contains
 
@@ -34,5 +34,53 @@ contains
             end do
         end do
     end subroutine multiply
+
+    !> The upper triangle of S' diag(weight) S as a dense matrix, in one pass down the rows. Their columns are in order.
+    pure subroutine add_outer_products(starts, columns, entries, weight, gram)
+        integer, intent(in), contiguous :: starts(0:), columns(0:)
+        real(dp), intent(in), contiguous :: entries(0:), weight(0:)
+        real(dp), intent(out), contiguous :: gram(0:, 0:)
+        real(dp) :: factor
+        integer :: i, j, p, q
+
+        gram = 0
+        do i = 0, size(weight) - 1
+            do p = starts(i), starts(i + 1) - 1
+                j = columns(p)
+                factor = entries(p) * weight(i)
+                do q = starts(i), p
+                    gram(columns(q), j) = gram(columns(q), j) + factor * entries(q)
+                end do
+            end do
+        end do
+    end subroutine add_outer_products
+
+    !> For a few dense columns D beside S: the upper triangle of D' diag(weight) D, and D' diag(weight) S, in one pass.
+    pure subroutine weigh_border(n, m, width, dense, starts, columns, entries, weight, gram, products)
+        integer, intent(in) :: n, m, width
+        real(dp), intent(in) :: dense(n, m), weight(n)
+        integer, intent(in), contiguous :: starts(:), columns(0:)
+        real(dp), intent(in), contiguous :: entries(0:)
+        real(dp), intent(out) :: gram(m, m), products(m, 0:width - 1)
+        real(dp) :: weighted(block_rows, m)
+        integer :: first, last, i, j, p
+
+        gram = 0
+        products = 0
+        do first = 1, n, block_rows
+            last = min(first + block_rows - 1, n)
+            do j = 1, m
+                weighted(:last - first + 1, j) = dense(first:last, j) * weight(first:last)
+                call project(n, j, dense, first, last, weighted(:, j), gram(:, j))
+            end do
+            do i = first, last
+                do p = starts(i), starts(i + 1) - 1
+                    do j = 1, m
+                        products(j, columns(p)) = products(j, columns(p)) + entries(p) * weighted(i - first + 1, j)
+                    end do
+                end do
+            end do
+        end do
+    end subroutine weigh_border
 
 end module solver_sparse

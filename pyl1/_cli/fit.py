@@ -3,15 +3,17 @@
 import os
 import re
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .._base.errors import InputError
-from .._base.inputs import confidence_level
-from .._base.progress import Progress, progress
+from .._base.inputs import confidence_level, shown, to_fraction
+from .._base.progress import Progress, listening, progress
 from .._base.text import printable
+from .._data import read_restrictions
 from .._data.reader import Request
 from .._models import (
     DEFAULT_RUNS,
@@ -21,10 +23,12 @@ from .._models import (
     Estimator,
     Fit,
     Inference,
+    Quantile,
     estimator_of_norm,
-    make_fit,
+    make_fits,
+    restricted,
 )
-from .._tools.proof import Optimum, Proof
+from .._tools.proof import Optimum, Proof, with_penalty_rows
 from ..exact import ExactFit
 from .files import Data, file_options
 from .fit_report import Result, print_results
@@ -39,6 +43,8 @@ _OPTIONS_OF_KEYWORDS = {
     r"( with)? kind='(\w+)'": r" --resample \2",
     r" with interpolate=False": " --no-interpolate",
     r"with groups use 'cluster' or 'bootstrap'": "with --cluster use --se cluster or --se bootstrap",
+    r"a penalty, bounds or constraints": "--penalty",
+    r"without them": "without it",
     r"^kind goes": "--resample goes",
     r"^interpolate goes": "--no-interpolate goes",
     r"(method |(?<=in place of ))'(\w+)'": r"--se \2",
@@ -55,6 +61,7 @@ _OPTIONS_OF_KEYWORDS = {
 @click.option(
     "--method", type=click.Choice(list(NAMED_ESTIMATORS)), help="Castillo's one choice among minimax or L1 optima."
 )
+@click.option("--penalty", metavar="P", help="Add P times the sum of the slopes' sizes to the loss: the lasso.")
 @click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
 @proof_option
 @click.option(
@@ -86,22 +93,27 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
         raise InputError("--proof goes with --exact; only the exact optimum has a proof")
     if proof and plot and os.path.realpath(proof) == os.path.realpath(plot):
         raise InputError(f"--proof and --plot both name {proof}; give each a file of its own")
+    penalty = _penalty(options["penalty"], estimators[0])
     data = read_model(file, request, exact, options)
+    restrictions = read_restrictions(data.design.encoding, data.design.intercept, penalty, None, None)
+    estimators = [restricted(estimator, restrictions) for estimator in estimators]
     if proof:
         require_another_file(proof, data)
     method = None if errors == "auto" else errors
     has_errors = bool(errors or options["cluster"])
+    with progress("Fitting") as tell, listening(tell):
+        fits = make_fits(data.design, estimators)
     results = []
-    with progress("Fitting") as tell:
-        for fit in (make_fit(data.design, estimator) for estimator in estimators):
+    with progress("Finding the errors" if has_errors else "Proving") as tell:
+        for fit in fits:
             inference = _infer(data, fit, method, options, tell) if has_errors else None
-            results.append(Result(data, fit, fit.exact() if exact else None, inference))
+            results.append(Result(data, fit, fit.exact() if exact else None, inference, penalty))
     try:
         print_results(data, results, options["as_json"])
     finally:  # a reader who closes the pipe early must not cost the proof
         if proof:
             optima = [result.best for result in results if result.best]
-            save_proof(proof, lambda: _proof(data, estimators, optima), options["as_json"])
+            save_proof(proof, lambda: _proof(data, estimators, optima, penalty), options["as_json"])
     if plot:
         _plot(plot, data, results, options)
     return 0
@@ -112,7 +124,7 @@ def _plot(path: Path, data: Data, results: list[Result], options: dict[str, Any]
     if len(fits) == 1:
         draw(path, data, [(fits[0]._estimator.title, fits[0].coef)], fits[0].basis)
         return
-    has_freedom = fits[0].n > fits[0].rank
+    has_freedom = fits[0].n > fits[0].rank and (results[0].inference or not results[0].penalty)
     with progress("Finding the bands") as tell:
         bands = [one.inference or _infer(data, one.fit, None, options, tell) for one in results] if has_freedom else []
     draw_against_tau(path, data, fits, bands)
@@ -129,7 +141,19 @@ def _estimators(options: dict[str, Any]) -> list[Estimator]:
     return [estimator]
 
 
-def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit]) -> Proof:
+def _penalty(text: str | None, estimator: Estimator) -> Fraction:
+    try:
+        penalty = to_fraction("0" if text is None else text)
+    except InputError:
+        raise InputError(f"--penalty must be a number, not {shown(text)}") from None
+    if penalty < 0:
+        raise InputError("--penalty must be zero or more")
+    if penalty and not isinstance(estimator, Quantile):
+        raise InputError(f"--penalty goes with L1 and quantile fits, not the {estimator.title}")
+    return penalty
+
+
+def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit], penalty: Fraction) -> Proof:
     """A certificate shows that a fit is optimal. It does not show that it is the only one, or SLI's or RLSAD's."""
     rows = data.design.complete_rows()
     X, y, weights = data.design.fractions(rows)
@@ -139,7 +163,7 @@ def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit]) -> P
     ]
     recorded = provenance(data, data.design.names)
     recorded |= {"method": estimators[0].name, "unique": [bool(best.unique) for best in optima]}
-    return Proof(
+    proof = Proof(
         intercept=data.design.intercept,
         X=X.tolist(),
         y=y.tolist(),
@@ -147,6 +171,7 @@ def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit]) -> P
         fits=fits,
         recorded=recorded,
     )
+    return with_penalty_rows(proof, penalty) if penalty else proof
 
 
 def _infer(data: Data, fit: Fit, method: str | None, options: dict[str, Any], tell: Progress) -> Inference:

@@ -1,6 +1,7 @@
 """What `pyl1 fit` prints."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ from .._base.numerals import digits
 from .._models import Fit, Inference, crossings, inference_table
 from ..exact import ExactFit
 from .files import Data
+from .model import MOST_EXACT_TERMS
 from .output import counted, print_json, print_table, say, some
 
 # A residual within 16 roundings of the terms that make it up counts as zero.
@@ -23,6 +25,7 @@ class Result:
     fit: Fit
     best: ExactFit | None
     inference: Inference | None
+    penalty: Fraction
 
     @cached_property
     def report(self) -> dict[str, Any]:
@@ -45,6 +48,10 @@ class Result:
         }
         if fit.norm == 1:
             report |= {"rows_on_fit": data.file_rows(self._rows_on_fit()), "pseudo_r2": fit.pseudo_r2}
+        if self.penalty:
+            slopes = answer.coef[int(data.design.intercept) :]
+            loss = answer.objective - self.penalty * sum(map(abs, slopes)) if self.best else fit.loss
+            report |= {"penalty": self.penalty if self.best else float(self.penalty), "loss": loss}
         if answer.levels:
             report["levels"] = [{"error": error, "rows": data.file_rows(rows)} for error, rows in answer.levels]
         if inference:
@@ -76,8 +83,9 @@ def print_results(data: Data, results: list[Result], as_json: bool) -> None:
         fits = reports[0] if len(reports) == 1 else {"fits": reports, "crossings": listed}
         print_json({"format": "pyl1-fit", "version": 1} | fits | data.report())
         return
-    title = results[0].fit._estimator.title if len(results) == 1 else "Quantile fits"
-    say(f"{data.name}: {title} of {data.table.y_name}, {results[0].fit.n:,} rows\n")
+    title = results[0].fit._estimator.unrestricted().title if len(results) == 1 else "Quantile fits"
+    penalised = f", penalty {float(results[0].penalty):g}" if results[0].penalty else ""
+    say(f"{data.name}: {title} of {data.table.y_name}, {results[0].fit.n:,} rows{penalised}\n")
     if len(results) == 1:
         _print_one(results[0])
     else:
@@ -102,16 +110,24 @@ def _print_one(result: Result) -> None:
             say()
         print_table(*inference_table(fit.names, result.inference), right=range(1, 7))
     say(f"\nobjective  {shown(report['objective'])}")
+    if "loss" in report:
+        say(f"loss       {shown(report['loss'])}, before the penalty")
     if "rows_on_fit" in report:
         say(f"through    rows {some(report['rows_on_fit'])}")
     for number, level in enumerate(report.get("levels", ()), 1):
         say(f"level {number:<4} {shown(level['error'])} at rows {some(level['rows'])}")
     if fit._estimator.has_extreme_basis:
         say(f"reached at rows {some(report['basis'])}")
-    others = "`pyl1 solutions` lists the optima" if report["rank"] == len(fit.coef) else "the columns are dependent"
-    say(f"unique     {'yes' if report['unique'] else f'no; {others}'}")
+    say(f"unique     {'yes' if report['unique'] else f'no; {_other_optima(result)}'}")
     if result.inference and "pseudo_r2" in report:
         say(f"pseudo R2  {report['pseudo_r2']:.4f}")
+
+
+def _other_optima(result: Result) -> str:
+    if result.report["rank"] < len(result.fit.coef):
+        return "the columns are dependent"
+    can_list = not result.penalty and len(result.data.terms) <= MOST_EXACT_TERMS
+    return "`pyl1 solutions` lists the optima" if can_list else "other coefficients reach the same objective"
 
 
 def _print_side_by_side(results: list[Result]) -> None:

@@ -10,10 +10,10 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError, RoundingWarning, callers_stack_level
 from .._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
-from .._base.matrices import Matrix, as_dense, can_be_dense, finite_rows, is_sparse, stored_values
+from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense, can_be_dense, finite_rows, is_sparse, stored_values
 from . import frames
 from .columns import MISSING
-from .encoding import Encoding, Terms
+from .encoding import Encoding, Terms, has_many_levels, require_few_enough_columns
 from .rows import RowCheck
 from .seal import Seal
 from .terms import as_categories
@@ -128,6 +128,17 @@ class Design:
                     "numbers; subtract an offset from it first, or use exact()"
                 )
                 warnings.warn(message, RoundingWarning, stacklevel=callers_stack_level())
+
+    def require_sparse_enough(self) -> None:
+        """For an unpenalised fit of more columns than a dense X may have."""
+        rows, width = self.X.shape
+        # With a level for every row, a column is an identifier or a measurement that was taken for a category.
+        fits_every_row = width + self.intercept >= rows and any(map(has_many_levels, self.encoding.terms))
+        if fits_every_row or not is_sparse(self.X):
+            advice = (
+                ", which would fit every row exactly" if fits_every_row else "; a sparse or penalised X may have more"
+            )
+            require_few_enough_columns(width, self.encoding.terms, MOST_DENSE_COLUMNS, advice)
 
     def require_unchanged(self) -> None:
         """To be called before X or y is read again after the fit."""

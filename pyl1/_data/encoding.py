@@ -172,9 +172,11 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMES_SHOWN]) + ", ..." * (len(names) > _MOST_NAMES_SHOWN) or "none"
 
 
-def require_few_enough_columns(width: int, terms: Iterable[Term] = (), limit: int = MOST_COLUMNS) -> None:
+def require_few_enough_columns(
+    width: int, terms: Iterable[Term] = (), limit: int = MOST_COLUMNS, advice: str = ""
+) -> None:
     if width <= limit:
         return
     widest = max((term for term in terms if isinstance(term, CategoryTerm)), key=lambda t: len(t.levels), default=None)
     cause = f"; {widest.name!r} has {len(widest.levels):,} levels" if widest else ""
-    raise InputError(f"X has {width:,} columns, past the limit of {limit:,}{cause}")
+    raise InputError(f"X has {width:,} columns, past the limit of {limit:,}{cause}{advice}")

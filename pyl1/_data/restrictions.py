@@ -1,6 +1,7 @@
 """Reads the penalty, the bounds and the constraints that a caller passes."""
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ def read_restrictions(
     encoding: Encoding, intercept: bool, penalty: Any, bounds: Any, constraints: Any
 ) -> Restrictions | None:
     """At face value, as copies. None if they restrict nothing."""
-    if type(penalty) is int and not penalty and bounds is None and constraints is None:
+    if type(penalty) in (int, float, Fraction) and not penalty and bounds is None and constraints is None:
         return None
     names = ["intercept"] * intercept + encoding.names
     penalties = _read_penalty(penalty, encoding, intercept)

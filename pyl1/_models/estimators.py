@@ -12,7 +12,7 @@ import numpy as np
 from .. import _solver
 from .._base.errors import ConvergenceError, InputError
 from .._base.inputs import Floats, Rows, real_number, to_fraction
-from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense, is_sparse
+from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense
 from .._base.restrictions import Restrictions
 from .._data import Design, FaceValues, in_doubles
 from .._solver import Program, Solution
@@ -47,13 +47,13 @@ class Estimator(abc.ABC):
     def program(self, design: Design) -> Program:
         """One row for each observation that takes part."""
         whole = Program(
-            self._matrix(design.X), design.intercept, design.y, design.weights, 2 * self.tau - 2, 2 * self.tau
+            self._matrix(design), design.intercept, design.y, design.weights, 2 * self.tau - 2, 2 * self.tau
         )
         return whole if design.rows is None else whole.take(design.rows)
 
-    def _matrix(self, X: Matrix) -> Matrix:
-        """In the form that `solve` takes."""
-        return as_dense(X, f"the {self.title}")
+    def _matrix(self, design: Design) -> Matrix:
+        """X in the form that `solve` takes."""
+        return as_dense(design.X, f"the {self.title}")
 
     def unrestricted(self) -> "Estimator":
         """The same without any penalty, bounds or constraints."""
@@ -108,13 +108,10 @@ class Quantile(Estimator):
     def proved_loss(self) -> tuple[str, Fraction | None]:
         return "l1", to_fraction(self.given_tau)
 
-    def _matrix(self, X: Matrix) -> Matrix:
-        if X.shape[1] > MOST_DENSE_COLUMNS and not is_sparse(X):
-            raise InputError(
-                f"X has {X.shape[1]:,} columns, past the limit of {MOST_DENSE_COLUMNS:,}; "
-                "a sparse matrix may have more, and so may a fit with a penalty"
-            )
-        return X
+    def _matrix(self, design: Design) -> Matrix:
+        if design.X.shape[1] > MOST_DENSE_COLUMNS:
+            design.require_sparse_enough()
+        return design.X
 
     def solve(self, program: Program) -> Solution:
         return _solver.solve_l1(program)
@@ -149,8 +146,8 @@ class RestrictedQuantile(Estimator):
     def proved_loss(self) -> tuple[str, Fraction | None]:
         return self._plain.proved_loss
 
-    def _matrix(self, X: Matrix) -> Matrix:
-        return X
+    def _matrix(self, design: Design) -> Matrix:
+        return design.X
 
     def unrestricted(self) -> Estimator:
         return self._plain

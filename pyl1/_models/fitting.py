@@ -71,7 +71,7 @@ def fit(  # type: ignore[misc]
     Fit(intercept=0, x1=2; objective=90)
     """
     design = read_design(X, y, weights, intercept, missing)
-    is_free = bounds is constraints is None and type(penalty) is int and not penalty
+    is_free = bounds is constraints is None and type(penalty) in (int, float) and not penalty
     if is_free and type(tau) is float and type(norm) is int and tau == 0.5 and norm == 1:
         return make_fit(design, _MEDIAN)
     restrictions = (

@@ -32,6 +32,8 @@ _FEWEST_ROWS, _WIDEST_BAND = 4000, 0.35
 _PROBES = 999
 # Between two taus, the fit passes their difference's share of the rows. The band lies on both sides, with a margin.
 _BAND_OF_A_STEP = 2.2
+# A pass is quicker down the columns, so for so many fits an X that fits in the cache is copied into that order.
+_FITS_WORTH_A_COPY, _MOST_CELLS_COPIED = 10, 2_000_000
 # Warm starts are given up when more than these few have failed, and more than have served.
 _FAILURES_ALLOWED = 2
 
@@ -39,13 +41,15 @@ _FAILURES_ALLOWED = 2
 class WarmSolver:
     """For a dense, narrow program. Each method gives None if the warm start does not serve."""
 
-    def __init__(self, program: Program, known: Solution) -> None:
-        """`known` is its solution at any tau."""
+    def __init__(self, program: Program, known: Solution, fits: int) -> None:
+        """`known` is its solution at any tau, and about so many more are wanted."""
         self._given, self._recoding, self._credit = program, None, _FAILURES_ALLOWED
         with np.errstate(all="ignore"):
             if known.columns is not None:
                 self._recoding = find_recoding(program)
             self._program = contiguous(self._recoding.program if self._recoding else program)
+            if fits >= _FITS_WORTH_A_COPY and program.X.size <= _MOST_CELLS_COPIED:
+                self._program.X = np.asfortranarray(program.X)
             self._sample = RowSample(self._program, _PROBES) if len(program.y) >= _FEWEST_ROWS else None
         self.columns = self._recoding.columns if self._recoding else None
         """Those that do not depend on earlier ones; None for all."""
@@ -108,7 +112,7 @@ class WarmRefit:
 
     def _warm_solver_that_serves(self, fit: Solution) -> WarmSolver | None:
         """It is tried once and for all, so that no resample's route depends on which came before it."""
-        solver, random = WarmSolver(self._program, fit), np.random.default_rng(0)
+        solver, random = WarmSolver(self._program, fit, _FITS_WORTH_A_COPY), np.random.default_rng(0)
         if (solver.columns or list(range(self._program.width))) != self._columns:
             return None
         trials = (random.poisson(1, len(self._program.y)).astype(np.float64) for _ in range(_FAILURES_ALLOWED + 1))
@@ -165,7 +169,7 @@ def _narrow_quantiles(program: Program, taus: list[float], known: tuple[float, S
         solution = None
         if last:
             near_tau, near = known if known and abs(known[0] - tau) < abs(last[0] - tau) else last
-            solver = solver or WarmSolver(program, near)
+            solver = solver or WarmSolver(program, near, len(taus))
             solution = solver.at_quantile(tau, near_tau, near.coef)
         last = tau, solution or solve_narrow(program.at_quantile(tau))
         yield last[1]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.restrictions import Restrictions
+from .._base.restrictions import InfeasibleError, Restrictions
 
 if TYPE_CHECKING:
     from .general import RestrictedSolver
@@ -25,6 +25,8 @@ def least_zeroing_factor(solver: "RestrictedSolver", restrictions: Restrictions)
     """
     penalty, is_penalised = restrictions.penalty, restrictions.penalty > 0
     lower, upper = restrictions.lower, restrictions.upper
+    if ((lower > 0) | (upper < 0))[is_penalised].any():
+        raise InfeasibleError
     at_zero = solver.solve(
         restrictions._replace(lower=np.where(is_penalised, 0.0, lower), upper=np.where(is_penalised, 0.0, upper))
     )

@@ -15,7 +15,7 @@ def by_chunks(rows: int, cells_of_a_row: int, work: Callable[[int, int], Any]) -
     """work(first, last) for each chunk. Those depend on the size alone, so sums are the same for any threads."""
     count = math.ceil(rows * cells_of_a_row / _CELLS_OF_A_CHUNK)
     ends = [rows * k // count for k in range(count + 1)]
-    threads = min(_processors(), count // 2)
+    threads = min(_processors(), count // 2) if count > 3 else 1
     if threads > 1:
         try:
             from concurrent.futures import ThreadPoolExecutor

@@ -132,11 +132,9 @@ def test_large_awkward_problems_are_proved(no_rationals, name):
 
 def test_a_band_that_is_too_narrow_is_repaired(no_rationals, monkeypatch):
     X, y = problems.problem(problems.Cell(100_000, 4, "continuous"))
-    width = preprocessing._PreliminaryFit.width
+    width = preprocessing.Band.width
     for factor in (0.45, 0.02):
-        monkeypatch.setattr(
-            preprocessing._PreliminaryFit, "width", lambda fit, share, factor=factor: factor * width(fit, share)
-        )
+        monkeypatch.setattr(preprocessing.Band, "width", lambda fit, share, factor=factor: factor * width(fit, share))
         assert_proved(pyl1.fit(X, y), X, y)
 
 

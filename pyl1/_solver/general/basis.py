@@ -5,7 +5,8 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from ..._base.inputs import Floats, Rows
-from .matrix import SplitMatrix, long_rows
+from ..._base.matrices import from_entries
+from .matrix import SplitMatrix, axis_rows, dense_times, long_rows
 from .sparse_gram import BreakdownError, sparse_lu
 
 # So small that partial pivoting leaves the row to the last.
@@ -24,22 +25,8 @@ class Basis:
         self.Z, self.rows = Z, rows.copy()
         self._updates: list[tuple[int, Floats]] = []
         empty = np.flatnonzero(rows < 0)
-        part = Z.take_rows(np.maximum(rows, 0))
-        if Z.has_sparse_part:
-            matrix = part.as_sparse()
-            if len(empty):
-                axes = sparse.csr_array((np.ones(len(empty)), (empty, empty_slots(rows[empty]))), shape=matrix.shape)
-                matrix = sparse.diags_array((rows >= 0).astype(float)) @ matrix + axes
-            self._factors = np.ones(len(rows))
-            self._factors[long_rows(part.sparse)] = _FACTOR_OF_A_LONG_ROW
-            matrix.data *= np.repeat(self._factors, np.diff(matrix.indptr))
-            self._sparse_factor = sparse_lu(matrix.tocsc())
-            return
-        part.dense[empty] = 0
-        part.dense[empty, empty_slots(rows[empty])] = 1
-        *self._dense_factor, failure = lapack.dgetrf(part.dense)
-        if failure:
-            raise BreakdownError
+        factors = _SparseFactors if Z.has_sparse_part else _DenseFactors
+        self._factors = factors(Z.take_rows(np.maximum(rows, 0)), empty, empty_slots(rows[empty]))
 
     @property
     def updates(self) -> int:
@@ -51,11 +38,11 @@ class Basis:
         for slot, loadings in reversed(self._updates):
             own, heights[slot] = heights[slot], 0
             heights[slot] = (own - loadings @ heights) / loadings[slot]
-        return self._solve(heights, is_transposed=False)
+        return self._factors.solve(heights)
 
     def loadings(self, vector: Floats) -> Floats:
         """The multiples of the basis rows that add up to that vector."""
-        found = self._solve(vector, is_transposed=True)
+        found = self._factors.solve_transposed(vector)
         for slot, loadings in self._updates:
             own = found[slot] / loadings[slot]
             found -= own * loadings
@@ -66,8 +53,56 @@ class Basis:
         self._updates.append((slot, self.loadings(self.Z.row(row))))
         self.rows[slot] = row
 
-    def _solve(self, right: Floats, is_transposed: bool) -> Floats:
-        if self.Z.has_sparse_part:
-            solve = self._sparse_factor.solve
-            return solve(right, "T") * self._factors if is_transposed else solve(right * self._factors)
-        return lapack.dgetrs(*self._dense_factor, right, trans=int(is_transposed))[0]
+
+class _SparseFactors:
+    """Of those rows, with the `empty` ones replaced by the axes of the `held` columns."""
+
+    def __init__(self, rows: SplitMatrix, empty: Rows, held: Rows) -> None:
+        self._scales = np.ones(rows.height)
+        self._scales[long_rows(rows.sparse)] = _FACTOR_OF_A_LONG_ROW
+        self._scales[empty] = 0
+        matrix = rows.as_sparse()
+        matrix.data *= np.repeat(self._scales, np.diff(matrix.indptr))
+        if len(empty):
+            matrix += from_entries(empty, held, np.ones(len(empty)), matrix.shape)
+            self._scales[empty] = 1
+        self._lu = sparse_lu(sparse.csc_array(matrix))
+
+    def solve(self, right: Floats) -> Floats:
+        return self._lu.solve(right * self._scales)
+
+    def solve_transposed(self, right: Floats) -> Floats:
+        return self._lu.solve(right, "T") * self._scales
+
+
+class _DenseFactors:
+    """The same. A row with one entry, such as a penalty's, settles its column, and LAPACK gets only the rest."""
+
+    def __init__(self, rows: SplitMatrix, empty: Rows, held: Rows) -> None:
+        square = rows.dense
+        square[empty] = 0
+        square[empty, held] = 1
+        self._axis_rows, self._axes = axis_rows(square)
+        self._rows, self._columns = (np.delete(np.arange(len(square)), each) for each in (self._axis_rows, self._axes))
+        self._entries, self._border = square[self._axis_rows, self._axes], square[:, :0]
+        if len(self._axes):
+            square = square[self._rows]
+            square, self._border = square.take(self._columns, axis=1), square.take(self._axes, axis=1)
+        *self._lu, failure = lapack.dgetrf(square) if square.size else (False,)
+        if failure:
+            raise BreakdownError
+
+    def solve(self, right: Floats) -> Floats:
+        solution = np.empty(len(right))
+        solution[self._axes] = settled = right[self._axis_rows] / self._entries
+        solution[self._columns] = self._solve_rest(right[self._rows] - dense_times(self._border, settled), 0)
+        return solution
+
+    def solve_transposed(self, right: Floats) -> Floats:
+        solution = np.empty(len(right))
+        solution[self._rows] = rest = self._solve_rest(right[self._columns], 1)
+        solution[self._axis_rows] = (right[self._axes] - dense_times(self._border.T, rest)) / self._entries
+        return solution
+
+    def _solve_rest(self, right: Floats, is_transposed: int) -> Floats:
+        return lapack.dgetrs(*self._lu, right, trans=is_transposed)[0] if len(right) else right

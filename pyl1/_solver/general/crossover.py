@@ -11,7 +11,7 @@ from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import Sparse, entry_rows, from_entries
 from ..program import TINY
 from .basis import empty_slots
-from .matrix import SplitMatrix, disjoint_columns, long_rows, without_rows
+from .matrix import SplitMatrix, axis_rows, disjoint_columns, long_rows, without_rows
 
 # The candidates are the heaviest rows: so many for each dense column and each sparse one, and these few more.
 _ROWS_OF_A_DENSE_COLUMN, _ROWS_OF_A_SPARSE_COLUMN, _MORE_ROWS = 1.2, 2, 30
@@ -46,6 +46,14 @@ def choose_basis(Z: SplitMatrix, distances: Floats) -> Rows:
     if len(columns):
         dense = np.hstack([rest.toarray(), dense])
     columns = np.concatenate([columns, np.arange(Z.split)])
+    if not Z.has_sparse_part:
+        # A near row with one entry, such as a penalty's, settles its column with no arithmetic.
+        nearest = np.argsort(-priorities)[: Z.width]
+        places, axes = axis_rows(dense[nearest])
+        chosen.append(rows[nearest[places]])
+        is_left, columns = ~np.isin(np.arange(len(rows)), nearest[places]), np.delete(columns, axes)
+        if len(axes):
+            dense, rows, priorities = np.delete(dense[is_left], axes, axis=1), rows[is_left], priorities[is_left]
     if len(columns):
         weighted = dense * _compressed(priorities, len(columns))[:, None]
         chosen.append(np.concatenate([rows, empty_slots(columns)])[_pivot_rows(weighted)])
@@ -68,10 +76,13 @@ def _candidates(Z: SplitMatrix, weights: Floats) -> Rows:
         return np.arange(Z.height)
     is_candidate = np.zeros(Z.height, dtype=bool)
     is_candidate[np.argpartition(weights, -count)[-count:]] = True
-    if Z.has_sparse_part:
-        short = weights.copy()
+    if Z.has_sparse_part:  # each column needs a row, however far
+        short, is_covered = weights.copy(), np.zeros(Z.sparse.shape[1], dtype=bool)
         short[long_rows(Z.sparse)] = 0
-        is_candidate[Z.by_columns.indices[_heaviest_entries(Z.by_columns, short)]] = True
+        is_covered[Z.sparse[np.flatnonzero(is_candidate & (short > 0))].indices] = True
+        if not is_covered.all():
+            columns = Z.by_columns[np.flatnonzero(~is_covered)]
+            is_candidate[np.append(columns.indices, 0)[_heaviest_entries(columns, short)]] = True
     return np.flatnonzero(is_candidate)
 
 

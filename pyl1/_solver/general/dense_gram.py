@@ -6,7 +6,7 @@ Single precision halves the time. And as the interior-point method closes in, mo
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ..._base.inputs import Cells, Floats
+from ..._base.inputs import Cells, Floats, Rows
 from ..program import TINY
 from .sparse_gram import Solve, cholesky
 
@@ -39,19 +39,19 @@ class DenseGram:
         order, is_summed = np.argsort(masses), ~self._is_axis
         is_summed[order[: np.searchsorted(np.cumsum(masses[order]), share * width * masses[order[-width]])]] = False
         if not is_single:
-            gram = self._gram(self._matrix, weights, is_summed)
+            gram = self._gram(self._matrix, weights, np.flatnonzero(is_summed))
             return cholesky(gram, gram.diagonal() + TINY)[0]
         unit = weights[order[-width]]
-        gram = self._gram(self._single, weights / unit, is_summed)
+        gram = self._gram(self._single, weights / unit, np.flatnonzero(is_summed))
         factor, failure = lapack.spotrf(gram, clean=False, overwrite_a=True)
         if not failure:
             return lambda right: _solve_in_single(factor, right) / unit
         self._accuracy = sum(is_single for is_single, _ in _ACCURACIES)
         return self.factorise(weights)
 
-    def _gram(self, matrix: Cells, weights: Floats, is_summed: Cells) -> Cells:
-        """Its upper triangle."""
-        width, rows, roots = matrix.shape[1], np.flatnonzero(is_summed), np.sqrt(weights).astype(matrix.dtype)
+    def _gram(self, matrix: Cells, weights: Floats, rows: Rows) -> Cells:
+        """Its upper triangle, from those rows and the axes."""
+        width, roots = matrix.shape[1], np.sqrt(weights).astype(matrix.dtype)
         gram, add_products = np.zeros((width, width), matrix.dtype, order="F"), blas.get_blas_funcs("syrk", [matrix])
         np.fill_diagonal(gram, np.bincount(self._axes, weights[self._is_axis] * self._axis_squares, width))
         for first in range(0, len(rows), _ROWS_OF_A_BLOCK):

@@ -32,7 +32,7 @@ _MOST_ROUNDS = 8
 # Where many optima tie, the interior-point method would end in their midst. So it widens each slope by up to the first
 # share. The normal equations' condition grows with its inverse square, and the simplex steps with the share itself.
 # Where the ties need no breaking, the second share keeps rounding from stalling the method.
-_SLOPE_PERTURBATION, _LEAST_SLOPE_PERTURBATION = 2.0**-16, 2.0**-36
+_SLOPE_PERTURBATION, _LEAST_SLOPE_PERTURBATION = 2.0**-13, 2.0**-36
 # It is also kept below this share of the lightest rows' slopes, such as a tiny penalty's.
 _SHARE_OF_THE_LIGHTEST = 2.0**-4
 # To the interior-point method an outlier is at most this many typical residuals. Only its sign matters.

@@ -179,6 +179,14 @@ def upper_gram(matrix: Cells) -> Cells:
     return routine(1.0, matrix, trans=1) if matrix.flags.f_contiguous else routine(1.0, matrix.T)
 
 
+def axis_rows(dense: Floats) -> tuple[Rows, Rows]:
+    """Rows that have one entry, at most one for each column; and those columns."""
+    is_entry = dense != 0
+    rows = np.flatnonzero(is_entry.sum(axis=1) == 1) if not is_entry.all() else np.empty(0, dtype=np.intp)
+    columns, firsts = np.unique(is_entry[rows].argmax(axis=1), return_index=True)
+    return rows[firsts], columns
+
+
 def long_rows(matrix: Sparse) -> Rows:
     """A few rows that have far more entries than the rest, such as a constraint on all the levels of a factor.
 

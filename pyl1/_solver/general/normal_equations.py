@@ -5,10 +5,11 @@ import numpy as np
 from ..._base.inputs import Floats
 from ..program import TINY
 from .dense_gram import DenseGram
-from .matrix import SplitMatrix, upper_gram
+from .matrix import SplitMatrix
 from .sparse_gram import Solve, SparseGram, cholesky
+from .sparse_products import border_products
 
-# With fewer dense columns than this, a rough factor saves too little, and so does the symmetry of their products.
+# With fewer dense columns than this, a rough factor saves too little.
 _MANY_COLUMNS = 64
 
 
@@ -42,25 +43,13 @@ class NormalEquations:
 
     def eliminate_sparse_part(self, weights: Floats | None) -> None:
         """None is a weight of 1 for each row."""
-        dense = self.matrix.dense
-        weighted = dense if weights is None else dense * weights[:, None]
-        if weights is None:
-            self.complement = upper_gram(dense)
-        elif dense.shape[1] < _MANY_COLUMNS:
-            self.complement = dense.T @ weighted
-        else:
-            self.complement = upper_gram(dense * np.sqrt(weights)[:, None])
-        self.diagonal = self.complement.diagonal() + TINY
-        self.loadings = np.empty((0, dense.shape[1]))
+        self.complement, products = border_products(self.matrix, weights)
+        self.diagonal, self.loadings = self.complement.diagonal() + TINY, products
         if self.sparse_gram:
-            self.sparse_gram.factorise(np.ones(len(dense)) if weights is None else weights)
-            columns = self.matrix.by_columns
-            if weighted.flags.f_contiguous:  # SciPy would copy it to the other order
-                products = np.reshape([columns @ column for column in weighted.T], (-1, columns.shape[0])).T
-            else:
-                products = columns @ weighted
-            self.loadings = self.sparse_gram.solve(products) if dense.shape[1] else products
-            self.complement -= products.T @ self.loadings
+            self.sparse_gram.factorise(np.ones(self.matrix.height) if weights is None else weights)
+            if self.matrix.split:
+                self.loadings = self.sparse_gram.solve(products)
+                self.complement -= products.T @ self.loadings
 
     def solve(self, right: Floats) -> Floats:
         """For a vector; or, unless it may be rough, for each column of a matrix."""

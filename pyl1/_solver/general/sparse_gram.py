@@ -18,7 +18,7 @@ from ..._base.inputs import Cells, Floats
 from ..._base.matrices import Sparse, entry_rows
 from ..program import TINY
 from .matrix import SplitMatrix, disjoint_columns, long_rows, upper_gram, without_rows
-from .sparse_products import WeightedProduct, with_entries
+from .sparse_products import WeightedProduct, dense_gram, with_entries
 
 # This share of the diagonal, some 16 roundings, is added to it, so that rounding leaves no pivot negative. If one
 # still is, the share is raised by this factor.
@@ -48,8 +48,10 @@ class SparseGram:
             matrix = SplitMatrix(matrix.dense, short)
         else:
             self._long_rows = self._long_rows[:0]
-        self._short = _ShortRows(matrix)
-        self.is_diagonal = self._short.is_diagonal and not len(self._long_rows)
+        is_diagonal = np.diff(matrix.sparse.indptr).max() <= 1
+        is_small = matrix.sparse.shape[1] <= _ALWAYS_DENSE and not is_diagonal
+        self._short = _Whole(matrix.sparse) if is_small else _ByGroups(matrix)
+        self.is_diagonal = is_diagonal and not len(self._long_rows)
         self.pivots = self._short.pivots
 
     def factorise(self, weights: Floats) -> None:
@@ -67,7 +69,23 @@ class SparseGram:
         return solution
 
 
-class _ShortRows:
+class _Whole:
+    """For few columns."""
+
+    def __init__(self, matrix: Sparse) -> None:
+        self._matrix = matrix if matrix.has_sorted_indices else matrix.sorted_indices()
+
+    def factorise(self, weights: Floats) -> None:
+        gram = dense_gram(self._matrix, weights)
+        self._diagonal = gram.diagonal() + TINY
+        self.solve, self._pivots = cholesky(gram, self._diagonal)
+
+    def pivots(self) -> Floats:
+        """For each column, the share of its squared length that the columns eliminated before it leave."""
+        return self._pivots() / self._diagonal * (self._diagonal > TINY)
+
+
+class _ByGroups:
     def __init__(self, matrix: SplitMatrix) -> None:
         is_disjoint = disjoint_columns(matrix.sparse)
         self.groups, self.others = np.flatnonzero(is_disjoint), np.flatnonzero(~is_disjoint)
@@ -76,38 +94,38 @@ class _ShortRows:
         self._squares = with_entries(self._group_columns, self._group_columns.data**2)
         if self.is_diagonal:
             return
-        other_rows = matrix.sparse[:, self.others]
-        self._couple = WeightedProduct(self._group_columns, other_rows)
-        self._block = WeightedProduct(matrix.by_columns[self.others], other_rows)
+        self._other_rows = matrix.sparse[:, self.others].sorted_indices()
+        self._couple = WeightedProduct(self._group_columns, self._other_rows)
         pattern, width = self._couple.pattern, len(self.others)
         sparse_work = np.sum(np.diff(pattern.indptr) ** 2.0)
         self._has_dense_coupling = (
             width <= _NEVER_DENSE and len(self.groups) * width**2 < _ADVANTAGE_OF_BLAS * sparse_work
         )
-        if not self._has_dense_coupling:
+        self._is_dense = self._has_dense_coupling or width <= _ALWAYS_DENSE
+        if not self._is_dense:
+            self._block = WeightedProduct(matrix.by_columns[self.others], self._other_rows)
             transposed = with_entries(pattern, np.arange(pattern.nnz)).T.tocsr()
             self._transposing, self._fill = transposed.data, WeightedProduct(transposed, pattern)
-            self._is_dense = _is_quicker_dense(self._fill.pattern + self._block.pattern)
+            self._is_dense = width <= _NEVER_DENSE and _is_quicker_dense(self._fill.pattern + self._block.pattern)
 
     def factorise(self, weights: Floats) -> None:
         self._diagonal = self._squares @ weights + TINY
         if self.is_diagonal:
             return
-        self._coupling, block = self._couple(weights), self._block(weights)
+        coupling, ones = self._couple(weights), np.ones(len(self.groups))
+        coupling.data /= np.repeat(np.sqrt(self._diagonal), np.diff(coupling.indptr))
+        self._coupling = coupling.toarray() if self._has_dense_coupling else coupling
+        self._coupling_by_others = self._coupling.T
+        block = dense_gram(self._other_rows, weights) if self._is_dense else self._block(weights)
         self._other_diagonal = block.diagonal() + TINY
-        self._coupling.data /= np.repeat(np.sqrt(self._diagonal), np.diff(self._coupling.indptr))
-        if self._has_dense_coupling:
-            self._coupling = self._coupling.toarray()
-            complement = block.toarray().T - upper_gram(self._coupling)
+        if self._is_dense:
+            block -= upper_gram(self._coupling) if self._has_dense_coupling else dense_gram(coupling, ones)
+            self._solve_others, self._other_pivots = cholesky(block, self._other_diagonal)
         else:
-            entries = self._coupling.data
-            fill = self._fill(np.ones(len(self.groups)), entries[self._transposing], entries)
-            complement = (block - fill).toarray().T if self._is_dense else block - fill
-        factorise = _by_superlu if sparse.issparse(complement) else cholesky
-        self._solve_others, self._other_pivots = factorise(complement, self._other_diagonal)
+            fill = self._fill(ones, coupling.data[self._transposing], coupling.data)
+            self._solve_others, self._other_pivots = _by_superlu(block - fill, self._other_diagonal)
 
     def pivots(self) -> Floats:
-        """For each column, the share of its squared length that the columns eliminated before it leave."""
         pivots = np.ones(len(self.groups) + len(self.others))
         pivots[self.groups] = self._diagonal > TINY
         if not self.is_diagonal:
@@ -120,7 +138,7 @@ class _ShortRows:
             return right / diagonal
         roots = np.sqrt(diagonal)
         solution, in_groups = np.empty(right.shape), right[self.groups] / roots
-        others = self._solve_others(right[self.others] - self._coupling.T @ in_groups)
+        others = self._solve_others(right[self.others] - self._coupling_by_others @ in_groups)
         solution[self.others], solution[self.groups] = others, (in_groups - self._coupling @ others) / roots
         return solution
 
@@ -160,8 +178,6 @@ def sparse_lu(matrix: Sparse, **options: Any) -> Any:
 def _is_quicker_dense(matrix: Sparse) -> bool:
     """A sparse factor seldom needs more work than that of the narrowest band into which the matrix can be put."""
     width = matrix.shape[0]
-    if not _ALWAYS_DENSE < width <= _NEVER_DENSE:
-        return bool(width <= _ALWAYS_DENSE)
     places = np.argsort(reverse_cuthill_mckee(sparse.csr_matrix(matrix), symmetric_mode=True))
     first = places.copy()
     np.minimum.at(first, entry_rows(matrix), places[matrix.indices])

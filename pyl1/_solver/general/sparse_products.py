@@ -1,4 +1,4 @@
-"""left diag(q) right, for two sparse matrices and one q after another."""
+"""Products of sparse matrices with a diagonal one between them, for one diagonal after another."""
 
 import numpy as np
 from scipy import sparse
@@ -6,6 +6,10 @@ from scipy import sparse
 from ..._base.inputs import Floats
 from ..._base.matrices import Sparse
 from .. import native
+from .matrix import SplitMatrix, upper_gram
+
+# With more, BLAS is the quicker.
+_FEW_DENSE_COLUMNS = 24
 
 
 class WeightedProduct:
@@ -30,6 +34,28 @@ class WeightedProduct:
         factors = first.indptr, first.indices, left, weights, second.indptr, second.indices, right
         entries = self._module.sparse_product(*factors, pattern.indptr, pattern.indices, pattern.shape[1])
         return with_entries(pattern, entries)
+
+
+def dense_gram(matrix: Sparse, weights: Floats) -> Floats:
+    """The upper triangle of matrix' diag(weights) matrix. Each row's columns must be in order."""
+    if (module := native.library()) is None or not matrix.nnz:
+        return np.triu((matrix.T @ matrix.multiply(weights[:, None])).toarray())
+    return module.sparse_gram(matrix.indptr, matrix.indices, matrix.data, weights, matrix.shape[1])
+
+
+def border_products(matrix: SplitMatrix, weights: Floats | None) -> tuple[Floats, Floats]:
+    """For the dense part D and the sparse part S: the upper triangle of D' diag(weights) D, and S' diag(weights) D."""
+    dense, rest, module = matrix.dense, matrix.sparse, native.library()
+    if module and rest.nnz and 0 < matrix.split <= _FEW_DENSE_COLUMNS:
+        weights = np.ones(len(dense)) if weights is None else weights
+        gram, products = module.sparse_border(dense, rest.indptr, rest.indices, rest.data, weights, rest.shape[1])
+        return gram, products.T
+    if weights is None:
+        return upper_gram(dense), matrix.by_columns @ dense if rest.nnz else np.zeros((rest.shape[1], matrix.split))
+    roots = np.sqrt(weights)
+    weighted = np.multiply(dense, roots[:, None], order="C")
+    columns = matrix.by_columns
+    return upper_gram(weighted), with_entries(columns, columns.data * roots[columns.indices]) @ weighted
 
 
 def with_entries(matrix: Sparse, entries: Floats) -> Sparse:

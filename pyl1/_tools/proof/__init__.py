@@ -3,7 +3,8 @@
 from .check import flaws
 from .content import Finding, Optimum, Proof
 from .findings import proof_of_audit
+from .penalty import with_penalty_rows
 from .reading import read_proof
 from .writing import write_proof
 
-__all__ = ["Finding", "Optimum", "Proof", "flaws", "proof_of_audit", "read_proof", "write_proof"]
+__all__ = ["Finding", "Optimum", "Proof", "flaws", "proof_of_audit", "read_proof", "with_penalty_rows", "write_proof"]

@@ -1,0 +1,42 @@
+"""A penalised fit as a proof. Its penalty is written as more rows of data, so any checker of proofs can check it."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from ...exact._internal import dot
+from .content import Optimum, Proof, spelt
+
+
+def with_penalty_rows(proof: Proof, penalty: Fraction) -> Proof:
+    """`proof` has the observations, and the fits with their objectives and the observations' multipliers.
+
+    Each slope gets two rows, with +1 and -1 in its column and a y of 0. With half the penalty as their weight, their
+    losses add up to the penalty times its size, at any tau. They have no 1 for the intercept, so that becomes a column.
+    """
+    zero, one, ones = Fraction(0), Fraction(1), [Fraction(1)] * proof.intercept
+    slopes = range(len(proof.X[0]))
+    rows = [[zero] * proof.intercept + [sign * (j == k) for k in slopes] for j in slopes for sign in (one, -one)]
+
+    def completed(fit: Optimum) -> Optimum:
+        assert fit.tau is not None
+        middle, products = (
+            (fit.tau - one / 2) * penalty,
+            [dot(fit.dual, column) for column in zip(*proof.X, strict=True)],
+        )
+        return replace(
+            fit, dual=[*fit.dual, *(middle - sign * product / 2 for product in products for sign in (1, -1))]
+        )
+
+    recorded = {
+        "penalty": spelt(penalty),
+        "penalty_rows": f"the last {len(rows)} rows are the penalty, not observations",
+    }
+    return replace(
+        proof,
+        intercept=False,
+        X=[[*ones, *row] for row in proof.X] + rows,
+        y=[*proof.y, *[zero] * len(rows)],
+        weights=[*(proof.weights or [one] * len(proof.y)), *[penalty / 2] * len(rows)],
+        fits=list(map(completed, proof.fits)),
+        recorded=proof.recorded | recorded,
+    )
