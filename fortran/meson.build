@@ -62,7 +62,7 @@ foreach name, flags : solver_builds
         'solver/sparse.f90', 'solver/entry.f90',
         get_option('bounds_checks') ? 'solver/checked.f90' : 'solver/unchecked.f90',
       ),
-      flags + fc.get_supported_arguments('-fopenmp-simd', '-fno-trapping-math', '-fno-semantic-interposition'),
+      flags + fc.get_supported_arguments('-fopenmp-simd', '-fno-trapping-math', '-fno-semantic-interposition', '-funroll-loops'),
     ],
   }
 endforeach

@@ -7,10 +7,11 @@ module solver_entry
     use solver_verification, only: tally, verify_rows
     use solver_driver, only: solve_table
     use solver_interior, only: weigh, predict, aim, advance
-    use solver_sparse, only: multiply, add_outer_products, weigh_border
+    use solver_sparse, only: multiply, add_outer_products, weigh_border, times_coefficients, sum_columns
     implicit none
     private
     public :: solve, classify, verify_vertex, residuals_in_two_parts, sparse_product, sparse_gram, sparse_border
+    public :: split_times, split_sums
     public :: interior_weigh, interior_predict, interior_aim, interior_advance
 
 contains
@@ -112,6 +113,23 @@ contains
 
         call weigh_border(n, m, width, dense, starts, columns, entries, weight, gram, products)
     end subroutine sparse_border
+
+    subroutine split_times(dense, starts, columns, entries, coef, product, n, m, count, width) &
+        bind(c, name="pyl1_split_times")
+        integer(c_int), intent(in) :: width, n, m, count, starts(n + 1), columns(count)
+        real(c_double), intent(in) :: dense(n, m), entries(count), coef(width)
+        real(c_double), intent(out) :: product(n)
+
+        call times_coefficients(n, m, dense, starts, columns, entries, coef, product)
+    end subroutine split_times
+
+    subroutine split_sums(dense, starts, columns, entries, weight, width, sums, n, m, count) bind(c, name="pyl1_split_sums")
+        integer(c_int), intent(in) :: width, n, m, count, starts(n + 1), columns(count)
+        real(c_double), intent(in) :: dense(n, m), entries(count), weight(n)
+        real(c_double), intent(out) :: sums(width)
+
+        call sum_columns(n, m, dense, starts, columns, entries, weight, sums)
+    end subroutine split_sums
 
     ! In these four, the columns of `rows` are: the room above and below, the negative and positive parts, the weight,
     ! the target, and the two aims.

@@ -1,10 +1,10 @@
 ! Weighted products of sparse matrices, for the normal equations: see pyl1/_solver/general/sparse_gram.py.
 ! A matrix is stored by rows, as SciPy stores it: where each row starts, and each entry's column, both counted from 0.
 module solver_sparse
-    use solver_kernels, only: dp, block_rows, project
+    use solver_kernels, only: dp, block_rows, combine, project
     implicit none
     private
-    public :: multiply, add_outer_products, weigh_border
+    public :: multiply, add_outer_products, weigh_border, times_coefficients, sum_columns
 
 contains
 
@@ -82,5 +82,54 @@ contains
             end do
         end do
     end subroutine weigh_border
+
+    !> D and S side by side, times the coefficients. Each block of the result is made while it is in the cache.
+    pure subroutine times_coefficients(n, m, dense, starts, columns, entries, coef, product)
+        integer, intent(in) :: n, m
+        real(dp), intent(in) :: dense(n, m)
+        integer, intent(in), contiguous :: starts(:), columns(0:)
+        real(dp), intent(in), contiguous :: entries(0:), coef(:)
+        real(dp), intent(out) :: product(n)
+        real(dp) :: total
+        integer :: first, last, i, p
+
+        do first = 1, n, block_rows
+            last = min(first + block_rows - 1, n)
+            call combine(n, m, dense, first, last, coef, product(first:last))
+            do i = first, last
+                total = product(i)
+                p = starts(i)
+                ! Rows are short, and a counted loop would be unrolled at a loss.
+                do while (p < starts(i + 1))
+                    total = total + entries(p) * coef(m + 1 + columns(p))
+                    p = p + 1
+                end do
+                product(i) = total
+            end do
+        end do
+    end subroutine times_coefficients
+
+    !> Each column of D and of S, times the weights, summed.
+    pure subroutine sum_columns(n, m, dense, starts, columns, entries, weight, sums)
+        integer, intent(in) :: n, m
+        real(dp), intent(in) :: dense(n, m), weight(n)
+        integer, intent(in), contiguous :: starts(:), columns(0:)
+        real(dp), intent(in), contiguous :: entries(0:)
+        real(dp), intent(out), contiguous :: sums(:)
+        integer :: first, last, i, p
+
+        sums = 0
+        do first = 1, n, block_rows
+            last = min(first + block_rows - 1, n)
+            call project(n, m, dense, first, last, weight(first:last), sums)
+            do i = first, last
+                p = starts(i)
+                do while (p < starts(i + 1))
+                    sums(m + 1 + columns(p)) = sums(m + 1 + columns(p)) + entries(p) * weight(i)
+                    p = p + 1
+                end do
+            end do
+        end do
+    end subroutine sum_columns
 
 end module solver_sparse

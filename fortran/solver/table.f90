@@ -111,12 +111,13 @@ contains
         if (is_first .and. t%has_intercept) a(:rows, 1) = 1
         if (is_first .or. size(t%weight) > 1) call load_weights(t, top, rows, weight)
         call load_predictors(t, top, rows, block_rows, a, 1)
-        if (associated(t%recoding)) call recode(t%m, t%recoding, rows, a)
+        if (associated(t%recoding)) call recode(t%m, t%has_intercept, t%recoding, rows, a)
     end subroutine load_block
 
     !> In twice the precision, since the terms cancel. From the last column back it can be done in place.
-    pure subroutine recode(m, recoding, rows, a)
+    pure subroutine recode(m, has_intercept, recoding, rows, a)
         integer, intent(in) :: m, rows
+        logical, intent(in) :: has_intercept
         real(dp), intent(in) :: recoding(m, m)
         real(dp), intent(inout) :: a(block_rows, m)
         real(dp) :: lost(block_rows)
@@ -124,6 +125,10 @@ contains
 
         do j = m, 2, -1
             if (.not. any(abs(recoding(:j - 1, j)) > 0)) cycle
+            if (has_intercept .and. .not. any(abs(recoding(2:j - 1, j)) > 0)) then
+                a(:rows, j) = a(:rows, j) + recoding(1, j)  ! one sum is rounded only once
+                cycle
+            end if
             lost = 0
             do k = j - 1, 1, -1
                 if (abs(recoding(k, j)) > 0) call add_products(rows, a(:, k), recoding(k, j), a(:, j), lost)

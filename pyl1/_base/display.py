@@ -6,6 +6,7 @@ from typing import Any
 from .text import printable
 
 MOST_ROWS = 50
+_GAP = "  "
 
 
 class Text(str):
@@ -17,18 +18,17 @@ class Text(str):
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[object]], right: Sequence[int] = ()) -> str:
     """Columns numbered in `right` are aligned to the right. No cell is cut short, or read as markup."""
-    from rich import box, console, table, text
+    from rich.cells import cell_len  # rich's own tables would take ten seconds for 20,000 levels
 
-    grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for place, title in enumerate(header):
-        grid.add_column(text.Text(printable(title)), justify="right" if place in right else "left", overflow="fold")
-    for row in rows:
-        grid.add_row(*(text.Text(printable(str(cell))) for cell in row))
-    # Not a terminal, whatever the environment says: on a dumb one, rich would ignore the width.
-    screen = console.Console(width=100_000, color_system=None, force_terminal=False, force_jupyter=False)
-    with screen.capture() as captured:
-        screen.print(grid)
-    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+    lines = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(cell_len(line[place]) for line in lines if place < len(line)) for place in range(len(header))]
+
+    def padded(place: int, cell: str) -> str:
+        blanks = " " * (widths[place] - cell_len(cell))
+        return blanks + cell if place in right else cell + blanks
+
+    top, *body = (_GAP.join(padded(place, cell) for place, cell in enumerate(line)).rstrip() for line in lines)
+    return "\n".join([top, "\u2500" * (sum(widths) + len(_GAP) * (len(widths) - 1)), *body])
 
 
 def html_table(caption: str, header: Sequence[str] | None, rows: Sequence[Sequence[Any]]) -> str:

@@ -40,8 +40,11 @@ def _of_plain_arrays(X: Cells, y: Cells) -> Design | None:
     if not (X.ndim == 2 and y.ndim == 1 and 0 < X.shape[1] <= MOST_DENSE_COLUMNS and len(X) == len(y) > 0):
         return None
     is_double = X.dtype is y.dtype is _DOUBLE
-    if X.size <= _MOST_CELLS_COPIED and (is_double or (inputs.doubles_hold(X) and inputs.doubles_hold(y))):
-        return Design(X.astype(np.float64, order="C"), y.astype(np.float64), None, True)
+    if X.size <= _MOST_CELLS_COPIED:
+        if is_double:
+            return Design(X.copy(), y.copy(), None, True)
+        if inputs.doubles_hold(X) and inputs.doubles_hold(y):
+            return Design(X.astype(np.float64, order="C"), y.astype(np.float64), None, True)
     if not is_double:
         return None
     X, y = X.view(), y.view()  # the caller may reshape their own in place

@@ -37,9 +37,11 @@ def library() -> ModuleType | None:
 def strided(X: Floats) -> tuple[Floats, int, int]:
     """X as its memory and two strides, which is seldom a copy."""
     rows, columns = X.shape
-    down, across = X.strides
-    if X.flags.c_contiguous or not (min(down, across) > 0 and down % _DOUBLE == across % _DOUBLE == 0):
+    if X.flags.c_contiguous:
         return X.ravel() if columns else _UNIT_WEIGHT, columns, 1
+    down, across = X.strides
+    if not (min(down, across) > 0 and down % _DOUBLE == across % _DOUBLE == 0):
+        return X.ravel(), columns, 1
     if X.flags.f_contiguous:
         return X.ravel("F"), 1, rows
     down, across = down // _DOUBLE, across // _DOUBLE
@@ -54,6 +56,12 @@ def table(program: Program) -> tuple[Any, ...]:
     return memory, program.y, weights, program.intercept, down, across, program.low, program.high
 
 
+@functools.lru_cache(maxsize=64)
+def _zeros(count: int) -> Floats:
+    """Only to be read."""
+    return np.zeros(count)
+
+
 def solve_whole(
     module: ModuleType, program: Program, start: Floats | None = None, rough: bool = False, summed_length: float = 0.0
 ) -> Vertex:
@@ -63,15 +71,17 @@ def solve_whole(
     that were summed into the linear term, which bounds its rounding.
     """
     rows, columns = program.X.shape
-    zeros = np.zeros(columns + program.intercept)
+    zeros = _zeros(columns + program.intercept)
     linear_term, warm = zeros if program.linear_term is None else program.linear_term, start is not None
     arguments = (*table(program), linear_term, start if warm else zeros, warm, rough, summed_length)
     if rows * columns * columns < _OPERATIONS_OF_A_LONG_CALL:
         vertex = Vertex(*module.solve(*arguments))
     else:
         vertex = Vertex(*interruptibly(module.solve, *arguments))
+    if not vertex.status:
+        return vertex
     if vertex.status < 0:
         raise AssertionError(f"the checked build does not find that {_ASSERTIONS[-vertex.status - 1]}")
-    if vertex.status and vertex.status == Status.OUT_OF_MEMORY:
+    if vertex.status == Status.OUT_OF_MEMORY:
         raise MemoryError(f"there is not enough memory to fit {rows:,} rows by {columns:,} columns")
     return vertex

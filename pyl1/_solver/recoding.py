@@ -114,21 +114,24 @@ def _triangle_of(design: Floats) -> tuple[list[int], Floats, list[Floats]]:
     width = design.shape[1]
     units = np.ldexp(1.0, np.frexp(np.abs(design).max(axis=0))[1])
     square, columns, null_vectors = _upper_triangle(design / units), list(range(width)), []
-    lengths, triangle, place = np.linalg.norm(square, axis=0), np.eye(width), 0
+    given_lengths, triangle, place = np.linalg.norm(square, axis=0), np.eye(width), 0
     while place < len(columns):
+        # Each column is compared with the earlier ones as they are recoded, or one timestamp would make all look ill.
+        lengths, left = np.linalg.norm(square[:, : place + 1], axis=0), abs(square[place, place])
         factors = -np.linalg.solve(square[:place, :place], square[:place, place])
-        terms, left = np.abs(factors) * lengths[columns[:place]], abs(square[place, place])
-        growth = (terms.sum() + lengths[columns[place]]) / left
-        if not growth < _DEPENDENT:
-            scale = np.ldexp(1.0, _BITS_OF_A_FACTOR - np.frexp(np.abs(factors).max(initial=1))[1])
+        terms, given_factors = np.abs(factors) * lengths[:place], triangle[:place, :place] @ factors
+        if not np.abs(given_factors) @ given_lengths[columns[:place]] + lengths[place] < _DEPENDENT * left:
+            scale = np.ldexp(1.0, _BITS_OF_A_FACTOR - np.frexp(np.abs(given_factors).max(initial=1))[1])
             null_vectors.append(np.zeros(width))
-            null_vectors[-1][columns[: place + 1]] = np.append(np.rint(factors * scale) / scale, 1)
+            null_vectors[-1][columns[: place + 1]] = np.append(np.rint(given_factors * scale) / scale, 1)
             null_vectors[-1] /= units
             square = _upper_triangle(np.delete(square, place, axis=1))
             del columns[place]
             continue
-        if growth > _ILL:
-            triangle[:place, place] = np.where(terms > left, factors, 0.0)  # a smaller term would only cost time
+        if terms.sum() + lengths[place] > _ILL * left:
+            factors[terms <= left] = 0  # a smaller term would only cost time
+            triangle[:place, place] = triangle[:place, :place] @ factors
+            square[:, place] += square[:, :place] @ factors
         place += 1
     units = units[columns]
     return columns, np.asfortranarray(triangle[:place, :place] * units / units[:, None]), null_vectors

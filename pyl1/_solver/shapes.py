@@ -3,13 +3,20 @@
 import numpy as np
 
 from .._base.inputs import Floats
+from .._base.matrices import Matrix
 from .program import Program
 
 # The Fortran's steps grow with the cube of the columns, but its working set spares it most of the rows. So it is the
 # quicker up to so many columns, and past that if the rows are more than this share of their square.
 _MOST_NARROW_COLUMNS, _ROWS_OF_A_TALL_DESIGN = 140, 0.25
+# Up to this size, trying the Fortran twice on ill-scaled data costs little beside the careful route.
+_MOST_ROWS_IF_SMALL, _MOST_COLUMNS_IF_SMALL = 1000, 10
 # A dense array is treated as sparse from so many columns, if at most this share of so many rows' cells is not zero.
 _FEWEST_SPARSE_COLUMNS, _MOSTLY_ZERO, _PROBES = 64, 1 / 16, 100
+
+
+def is_small(X: Matrix) -> bool:
+    return type(X) is np.ndarray and len(X) <= _MOST_ROWS_IF_SMALL and X.shape[1] <= _MOST_COLUMNS_IF_SMALL
 
 
 def is_wide(rows: int, width: int) -> bool:

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.matrices import as_dense, can_be_dense, is_sparse, stored_values
-from . import canonical, l1, least_power, minimax, rationals
+from . import canonical, l1, least_power, minimax, native, rationals
 from .program import Program
-from .shapes import needs_general_route
+from .shapes import is_small, needs_general_route
 from .solution import Solution, UnprovedError, solution_at
 
 if TYPE_CHECKING:
@@ -25,6 +25,11 @@ class NotFiniteError(InputError):
 
 def solve_l1(program: Program) -> Solution:
     """The minimum of the program as it stands: an L1 or quantile fit."""
+    # A small fit takes microseconds, so it is spared the choices below.
+    if is_small(program.X) and (module := native.library()):
+        vertex = native.solve_whole(module, program)
+        if not vertex.status and vertex.is_precise():
+            return solution_at(program, vertex, None)
     if not needs_general_route(program):
         return solve_narrow(program)
     from .general import GeneralSolver  # SciPy is slow to import

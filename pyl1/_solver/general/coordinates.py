@@ -13,8 +13,8 @@ from .normal_equations import NormalEquations
 from .sparse_gram import BreakdownError, SparseGram
 
 # A dense column is replaced if the terms that make it orthogonal to the others are this many times what is left.
-# Beside sparse columns little is allowed, since ties there strain the normal equations already.
-_WORST_GROWTH, _WORST_GROWTH_BESIDE_SPARSE = 2.0**10, 2.0**6
+# Beside sparse columns less is allowed, since ties there strain the normal equations already.
+_WORST_GROWTH, _WORST_GROWTH_BESIDE_SPARSE = 2.0**10, 2.0**8
 # The next four are as in `OrthonormalBasis`, but a pass here gains only eight digits.
 _ORTHOGONAL_IN_TERMS, _ORTHOGONAL_IN_LENGTH, _MOST_PASSES = 1e-12, 1e-6, 6
 _DEPENDENT = 1.5 * EPS

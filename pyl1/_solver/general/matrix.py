@@ -7,10 +7,15 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas
 
+from ..._base.errors import InputError
 from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import Matrix, Sparse, entry_rows, from_entries
+from .. import native
 from ..compensated import accurate_residuals, minus_sparse_products, residuals_in_two_parts, weighted_column_sums
 from ..shapes import is_mostly_zero
+
+MOST_FULL_COLUMNS = 5000
+"""More would take many minutes and gigabytes."""
 
 # BLAS is quicker on a column that is fuller than this, zeros and all, and needs under three times the memory.
 _FULL_COLUMN = 0.25
@@ -18,6 +23,8 @@ _FULL_COLUMN = 0.25
 _FEW_COLUMNS = 64
 # A row is long with more entries than this, and than a quarter of this many average rows. At most so many are.
 _LONG_ROW, _MOST_LONG_ROWS = 100, 50
+# With more dense columns, BLAS is quicker than the Fortran's passes over both parts.
+_MOST_COLUMNS_FOR_FORTRAN = 24
 # The inverse of a smaller power of two would overflow.
 _LEAST_EXPONENT = -1022
 
@@ -43,6 +50,7 @@ class SplitMatrix:
             else np.ones(width, bool)
         )
         full, others = np.flatnonzero(is_full), np.flatnonzero(~is_full)
+        require_few_enough_full_columns(len(full))
         dense = np.empty((height, first + len(full)), order="F" if len(full) < _FEW_COLUMNS else "C")
         dense[:, :first] = 1
         if len(full):
@@ -76,9 +84,21 @@ class SplitMatrix:
     @cached_property
     def sizes(self) -> "SplitMatrix":
         """Of every entry."""
-        return SplitMatrix(np.abs(self.dense), abs(self.sparse))
+        has_signs = self.sparse.data.min(initial=0) < 0
+        return (
+            SplitMatrix(np.abs(self.dense), abs(self.sparse)) if has_signs else self.with_dense_part(np.abs(self.dense))
+        )
+
+    @property
+    def for_fortran(self) -> tuple[Cells, ...] | None:
+        """The leading arguments of the routines that pass over both parts at once. None if they do not serve."""
+        if not (0 < self.split <= _MOST_COLUMNS_FOR_FORTRAN and len(self.sparse.data)):
+            return None
+        return self.dense, self.sparse.indptr, self.sparse.indices, self.sparse.data
 
     def times(self, coef: Floats) -> Floats:
+        if (parts := self.for_fortran) and (module := native.library()):
+            return module.split_times(*parts, coef)
         product = dense_times(self.dense, coef[: self.split])
         if self.has_sparse_part:
             product += self.sparse @ coef[self.split :]
@@ -86,13 +106,15 @@ class SplitMatrix:
 
     def sums(self, weights: Floats) -> Floats:
         """Of each column's entries times the weights."""
+        if (parts := self.for_fortran) and (module := native.library()):
+            return module.split_sums(*parts, weights, self.width)
         sums = dense_times(self.dense.T, weights)
         return np.concatenate([sums, self.by_columns @ weights]) if self.has_sparse_part else sums
 
     def sums_of_rows(self, rows: Rows, weights: Floats) -> Floats:
         """The same for a few rows."""
         sums = np.zeros(self.width)
-        sums[: self.split] = weights @ self.dense[rows]
+        sums[: self.split] = dense_times(self.dense[rows].T, weights)
         if self.has_sparse_part:
             starts, counts = self.sparse.indptr[rows], self.sparse.indptr[rows + 1] - self.sparse.indptr[rows]
             entries = np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
@@ -140,7 +162,8 @@ class SplitMatrix:
 
     def with_dense_part(self, dense: Floats) -> "SplitMatrix":
         other = SplitMatrix(dense, self.sparse)
-        vars(other)["by_columns"] = self.by_columns  # which is then not computed again
+        if self.has_sparse_part:
+            vars(other)["by_columns"] = self.by_columns  # which is then not computed again
         return other
 
     def scale_columns(self) -> Rows:
@@ -160,6 +183,14 @@ class SplitMatrix:
 
     def as_dense(self) -> Floats:
         return np.hstack([self.dense, self.sparse.toarray()]) if self.has_sparse_part else self.dense
+
+
+def require_few_enough_full_columns(count: int) -> None:
+    if count > MOST_FULL_COLUMNS:
+        raise InputError(
+            f"{count:,} full columns would have to be solved together, past the limit of {MOST_FULL_COLUMNS:,}; "
+            "leave some out, or give them a penalty that holds more at zero"
+        )
 
 
 def dense_times(matrix: Floats, vector: Floats) -> Floats:

@@ -16,15 +16,14 @@ from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import Matrix, entry_rows, from_entries, is_sparse, stack_columns, stack_rows
 from ..._base.restrictions import Restrictions
 from ..program import EPS, Program, with_ones
-from ..solution import Solution, UnprovedError
+from ..solution import Solution
 from .constraints import solve_constrained
+from .matrix import MOST_FULL_COLUMNS, require_few_enough_full_columns
 from .program import GeneralProgram, Optimum, losses
 from .uniqueness import is_only_optimum
 
 # With at most so many columns that may rest at zero, all are solved at once. It is also the fewest that join a set.
 _FEW_COLUMNS = 24
-# A dense working set past this many columns would take minutes and gigabytes.
-MOST_WORKING_COLUMNS = 5000
 # A column's product with the dual is taken to be within this many roundings of its terms.
 _ROUNDINGS_OF_A_PRODUCT = 16
 # A column that is left out ties if its product is within this share of its terms of the penalty.
@@ -82,7 +81,7 @@ class RestrictedSolver:
                 least_objective = solution.objective
                 is_used &= ~may_rest | (coef != 0) | self._nearest_to_joining(restrictions, coef)
             is_used |= is_joining
-            if _SHARE_FOR_ALL * len(is_used) < np.count_nonzero(is_used) and len(is_used) <= MOST_WORKING_COLUMNS:
+            if _SHARE_FOR_ALL * len(is_used) < np.count_nonzero(is_used) and len(is_used) <= MOST_FULL_COLUMNS:
                 is_used[:] = True
         is_tied = ~is_used & (self._excess(restrictions) >= -_TIE * self._terms)
         solution.decide_unique = functools.partial(self._is_unique, restrictions, is_used, is_tied, optimum, coef)
@@ -135,12 +134,8 @@ class RestrictedSolver:
         X = observations.X if len(predictors) == observations.X.shape[1] else observations.X[:, predictors]
         if is_sparse(X):
             X = stack_columns([np.ones((X.shape[0], int(has_ones))), X])
-        elif len(columns) > MOST_WORKING_COLUMNS:
-            raise UnprovedError(
-                f"over {MOST_WORKING_COLUMNS:,} dense columns would have to be solved together, which is past the "
-                "limit; raise the penalty, or pass X as a sparse matrix"
-            )
         else:
+            require_few_enough_full_columns(len(columns))
             X = with_ones(X, bool(has_ones))
         blocks = [_Block(X, observations.y, observations.low, observations.high), *self._blocks(restrictions, columns)]
         y, low, high = (np.concatenate(parts) for parts in list(zip(*blocks, strict=True))[1:])

@@ -125,10 +125,13 @@ class Simplex:
         self.multipliers = -self.basis.loadings(self._sums)
         step = self.multipliers
         if (rows >= 0).all():
-            sums_of = self.coordinates.accurate_sums if self._is_in_twice_the_precision else self.Z.careful_sums
             for _ in range(1 + self._is_in_twice_the_precision):
                 dual[rows] = self.multipliers
-                step = self.basis.loadings(sums_of(dual))
+                if self._is_in_twice_the_precision:
+                    imbalance = self.coordinates.accurate_sums(dual)
+                else:
+                    imbalance = self._sums + self.Z.sums_of_rows(rows, self.multipliers)
+                step = self.basis.loadings(imbalance)
                 self.multipliers = self.multipliers - step
         rounding = EPS * self.Z.sizes.sums(np.abs(dual))
         draws = np.random.default_rng(0).standard_normal((PROBES, self.Z.width))

@@ -8,9 +8,6 @@ from ..._base.matrices import Sparse
 from .. import native
 from .matrix import SplitMatrix, upper_gram
 
-# With more, BLAS is the quicker.
-_FEW_DENSE_COLUMNS = 24
-
 
 class WeightedProduct:
     """Which entries the product has is found once. The Fortran then fills them in a third of SciPy's time."""
@@ -46,9 +43,9 @@ def dense_gram(matrix: Sparse, weights: Floats) -> Floats:
 def border_products(matrix: SplitMatrix, weights: Floats | None) -> tuple[Floats, Floats]:
     """For the dense part D and the sparse part S: the upper triangle of D' diag(weights) D, and S' diag(weights) D."""
     dense, rest, module = matrix.dense, matrix.sparse, native.library()
-    if module and rest.nnz and 0 < matrix.split <= _FEW_DENSE_COLUMNS:
+    if module and (parts := matrix.for_fortran):
         weights = np.ones(len(dense)) if weights is None else weights
-        gram, products = module.sparse_border(dense, rest.indptr, rest.indices, rest.data, weights, rest.shape[1])
+        gram, products = module.sparse_border(*parts, weights, rest.shape[1])
         return gram, products.T
     if weights is None:
         return upper_gram(dense), matrix.by_columns @ dense if rest.nnz else np.zeros((rest.shape[1], matrix.split))
