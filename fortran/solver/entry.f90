@@ -55,8 +55,8 @@ contains
                            [perturbations, perturbations(:block_rows)], sides, linear_term, squares)
     end subroutine classify
 
-    subroutine verify_vertex(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, sources, recoding, &
-                             first, last, coef, coef_errors, sides, fitted, residual, totals) &
+    subroutine verify_vertex(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, &
+                             sources, recoding, first, last, coef, coef_errors, sides, fitted, residual, totals) &
         bind(c, name="pyl1_verify_vertex")
         integer(c_int), intent(in) :: intercept, n, m, weights, first, last
         integer(c_int64_t), intent(in) :: cells, down, across
@@ -97,7 +97,8 @@ contains
                       row, entries)
     end subroutine sparse_product
 
-    subroutine sparse_gram(starts, columns, entries, weight, width, gram, height, count) bind(c, name="pyl1_sparse_gram")
+    subroutine sparse_gram(starts, columns, entries, weight, width, gram, height, count) &
+        bind(c, name="pyl1_sparse_gram")
         integer(c_int), intent(in) :: width, height, count, starts(height + 1), columns(count)
         real(c_double), intent(in) :: entries(count), weight(height)
         real(c_double), intent(out) :: gram(width, width)
@@ -123,7 +124,8 @@ contains
         call times_coefficients(n, m, dense, starts, columns, entries, coef, product)
     end subroutine split_times
 
-    subroutine split_sums(dense, starts, columns, entries, weight, width, sums, n, m, count) bind(c, name="pyl1_split_sums")
+    subroutine split_sums(dense, starts, columns, entries, weight, width, sums, n, m, count) &
+        bind(c, name="pyl1_split_sums")
         integer(c_int), intent(in) :: width, n, m, count, starts(n + 1), columns(count)
         real(c_double), intent(in) :: dense(n, m), entries(count), weight(n)
         real(c_double), intent(out) :: sums(width)
@@ -148,7 +150,8 @@ contains
         real(c_double), intent(in) :: rows(n, 8), rate(n)
         real(c_double), intent(out) :: gain, in_doubt, in_basis, length
 
-        call predict(n, rows(:, 1), rows(:, 2), rows(:, 3), rows(:, 4), rows(:, 5), rate, gain, in_doubt, in_basis, length)
+        call predict(n, rows(:, 1), rows(:, 2), rows(:, 3), rows(:, 4), rows(:, 5), rate, &
+                     gain, in_doubt, in_basis, length)
     end subroutine interior_predict
 
     subroutine interior_aim(rows, rate, product, n) bind(c, name="pyl1_interior_aim")

@@ -152,8 +152,8 @@ contains
             rows = min(block_rows, n - top + 1)
             do j = 1, m
                 if (abs(coef(j)) <= 0) cycle
-                call copy_strided(cells, x, 1 + (top - 1) * down + (j - 1) * across, down, across, block_rows, 1, 1, 1, &
-                                  rows, column)
+                call copy_strided(cells, x, 1 + (top - 1) * down + (j - 1) * across, down, across, block_rows, &
+                                  1, 1, 1, rows, column)
                 call add_products(rows, column, -coef(j), total(top:), lost(top:))
             end do
         end do

@@ -116,6 +116,8 @@ class RowSample:
         self.rows = ((places + _draws().take(places, mode="wrap")) * gap).astype(np.intp)
         self.program = program.take(self.rows, None if program.linear_term is None else program.linear_term / gap)
         self.spanning_rows = self.rows[:: count // (_SPANNING_ROWS_OF_A_COLUMN * program.width) + 2]
+        if len(rare_rows := program.rare_rows()):
+            self.spanning_rows = np.union1d(self.spanning_rows, rare_rows)
         self._stride = count // _PROBES + 1
         self._design = with_ones(self.program.X[:: self._stride], program.intercept)
 

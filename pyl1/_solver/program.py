@@ -80,6 +80,10 @@ class Program:
         """How the Fortran is to read the columns: see the type `table` in fortran/solver/table.f90."""
         return _as_they_stand(self.width, self.intercept)
 
+    def rare_rows(self) -> Rows:
+        """Any that are known to keep the columns independent, and that a sample may miss."""
+        return np.empty(0, dtype=np.intp)
+
     def plain(self) -> "Program":
         """With X as it is to be read."""
         return self

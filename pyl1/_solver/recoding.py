@@ -35,6 +35,7 @@ class RecodedProgram(Program):
     sources: Cells = field(kw_only=True)
     """The column of X for each; -1 for the intercept."""
     triangle: Floats = field(kw_only=True)
+    added_rows: Rows = field(kw_only=True)
 
     @property
     def width(self) -> int:
@@ -42,6 +43,9 @@ class RecodedProgram(Program):
 
     def recoding(self) -> tuple[Cells, Floats]:
         return self.sources, self.triangle
+
+    def rare_rows(self) -> Rows:
+        return self.added_rows
 
     def take(self, rows: Rows, linear_term: Floats | None = None) -> Program:
         return self._recoded(Program.take(self, rows, linear_term))
@@ -104,7 +108,7 @@ def find_recoding(program: Program) -> Recoding | None:
         columns, triangle, null_vectors = _triangle_of(design)
         exceptions = [_rows_that_do_not_cancel(program, factors) for factors in null_vectors]
         if not any(map(len, exceptions)):
-            return _recoding(program, columns, triangle, _offset(probes)) if columns else None
+            return _recoding(program, columns, triangle, _offset(probes), rows[wanted:]) if columns else None
         rows = np.concatenate([rows, *exceptions])
     return None
 
@@ -152,13 +156,23 @@ def _offset(probes: Program) -> float:
     return float(middle) if probes.intercept and abs(middle) > _OFFSET_THAT_MATTERS * (upper - lower) else 0.0
 
 
-def _recoding(program: Program, columns: list[int], triangle: Floats, offset: float) -> Recoding | None:
+def _recoding(
+    program: Program, columns: list[int], triangle: Floats, offset: float, added_rows: Rows
+) -> Recoding | None:
     is_unchanged = len(columns) == program.width == np.count_nonzero(triangle) and not offset
     if is_unchanged or not np.isfinite(triangle).all():
         return None
     sources = np.array(columns, dtype=np.int32) - np.int32(program.intercept)
     y = program.y - offset if offset else program.y
     recoded = RecodedProgram(
-        program.X, program.intercept, y, program.weights, program.low, program.high, sources=sources, triangle=triangle
+        program.X,
+        program.intercept,
+        y,
+        program.weights,
+        program.low,
+        program.high,
+        sources=sources,
+        triangle=triangle,
+        added_rows=added_rows,
     )
     return Recoding(recoded, program, columns, offset)

@@ -34,7 +34,7 @@ DATA = pd.DataFrame(
         "g:k - 1",
         "k * g:x",
         "poly(x, 2):g:k",
-        "C(h) * g",
+        pytest.param("C(h) * g", marks=pytest.mark.exhaustive),
     ],
 )
 def test_the_columns_are_formulaics(terms):
@@ -83,6 +83,7 @@ def test_a_gap_that_a_transform_makes_in_the_reference_level_is_seen():
         pyl1.fit_formula("y ~ g + log(x):g", data)
 
 
+@pytest.mark.exhaustive
 def test_the_command_line(cli):
     DATA.to_csv("data.csv", index=False)
     report = cli("fit", "data.csv", "--formula", "y ~ x + C(h)", "--tau", "0.3,0.6", "--plot", "fit.png", "--json").json

@@ -23,7 +23,7 @@ def data(kind, rows):
     draw = np.random.default_rng(rows)
     year, level = draw.integers(1990, 2025, rows), draw.integers(4, size=rows)
     if kind == "a rare level":
-        level[rows // 3] = 4
+        level[[5, rows // 3, rows // 2]] = 4
     X = {
         "a timestamp": np.column_stack([X, 1.7e9 + draw.integers(10**5, size=rows)]),
         "years": np.column_stack([year, X, year**2, year**3]),

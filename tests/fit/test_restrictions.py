@@ -108,7 +108,7 @@ def test_exact_work_takes_restrictions_at_face_value():
     assert best.objective == Fraction(7, 5) + Fraction(3, 70)
 
 
-@pytest.mark.parametrize("first", [0, 100, 2800])
+@pytest.mark.parametrize("first", [2800, *(pytest.param(k, marks=pytest.mark.exhaustive) for k in (0, 100, 200, 300))])
 def test_a_slice_of_the_campaign(first):
     assert campaign.complaints(range(first, first + 72), "restricted") == []
 
@@ -118,6 +118,7 @@ def test_the_campaign_without_the_fortran(monkeypatch):
     assert campaign.complaints(range(200, 236), "restricted") == []
 
 
+@pytest.mark.exhaustive
 def test_the_campaign_catches_a_column_that_is_left_out_and_a_crossed_constraint(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(restricted.RestrictedSolver, "_joining", lambda _, __, is_used, ___: is_used & False)

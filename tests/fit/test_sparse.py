@@ -73,7 +73,7 @@ def test_it_agrees_with_highs():
     assert pyl1.fit(design, Y[:1500]).objective == pytest.approx(highs_restricted(design, Y[:1500]), rel=1e-9)
 
 
-@pytest.mark.parametrize("first", [0, 120, 7900])
+@pytest.mark.parametrize("first", [7900, *(pytest.param(k, marks=pytest.mark.exhaustive) for k in (0, 100, 200, 300))])
 def test_a_slice_of_the_campaign(first):
     assert campaign.complaints(range(first, first + 84), "sparse") == []
 
@@ -257,6 +257,7 @@ def test_a_wide_fit_is_a_certified_vertex(no_last_resort, kind):
     assert fit.rank == {"dependent": 151, "more columns than rows": 100}.get(kind, len(fit.coef))
 
 
+@pytest.mark.exhaustive
 def test_the_interior_route_is_proved_in_exact_arithmetic(monkeypatch, no_last_resort):
     monkeypatch.setattr(shapes, "_MOST_NARROW_COLUMNS", 60)
     design, y = wide("integers", 200, 64)

@@ -62,6 +62,7 @@ def test_past_two_thousand_columns_only_the_slopes_get_errors():
         fit.conf_int(method="rank")
 
 
+@pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning")
 def test_the_order_of_the_rows_does_not_matter():
     X, y, _ = panel(2100, 4)
     order = np.random.default_rng(0).permutation(len(y))

@@ -1,5 +1,7 @@
 """The factors of a basis, kept up to date while its rows are exchanged."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
@@ -88,6 +90,7 @@ class _DenseFactors:
         if len(self._axes):
             square = square[self._rows]
             square, self._border = square.take(self._columns, axis=1), square.take(self._axes, axis=1)
+        self._lu: list[Any]
         *self._lu, failure = lapack.dgetrf(square) if square.size else (False,)
         if failure:
             raise BreakdownError

@@ -65,7 +65,7 @@ class Coordinates:
         return np.abs(point) + np.abs(self._combinations) @ np.abs(point[self._replaced])
 
     def accurate_sums(self, weights: Floats) -> Floats:
-        """Of Z's columns times the weights. They are taken from A in twice the precision, for sums that nearly cancel."""
+        """Of Z's columns times the weights. They are taken from A in twice the precision, since they cancel."""
         sums = self.A.accurate_sums(weights)
         sums[self._replaced] = sums @ self._combinations
         return sums

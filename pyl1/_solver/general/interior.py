@@ -70,7 +70,7 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
         is_settled = in_doubt + max(in_basis - Z.width, 0) <= patience
         if not Z.has_sparse_part:  # a rough factor leaves doubts of its own, so the nearest rows are watched too
             last_nearest, nearest = nearest, np.argpartition(steps.distances(), Z.width - 1)[: Z.width]
-            is_settled = is_settled or np.count_nonzero(~np.isin(nearest, last_nearest)) <= 1
+            is_settled = is_settled or len(np.setdiff1d(nearest, last_nearest, assume_unique=True)) <= 1
         if is_settled and steps.gap < _SHRINKING * offered_gap:
             offered_gap = steps.gap
             yield Guess(point + direction, steps.distances(), iteration)
