@@ -1,6 +1,7 @@
 """Reads the penalty, the bounds and the constraints that a caller passes."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -11,8 +12,12 @@ from .._base.errors import InputError
 from .._base.inputs import Cells
 from .._base.matrices import Matrix, from_entries, is_sparse, stack_rows, stored_values
 from .._base.restrictions import InfeasibleError, Restrictions
+from . import frames
 from .encoding import Encoding, Terms
-from .terms import CategoryTerm
+
+# In the name of a design's column: a level in brackets, as in g[T.a]:x; and a category's wrapping, as in C(g).
+_LEVEL, _CATEGORICAL = re.compile(r"\[.*?\](?=:|$)"), re.compile(r"C\(([^(),]*)\)")
+_MOST_NAMES_SHOWN = 30
 
 
 def read_restrictions(
@@ -23,7 +28,7 @@ def read_restrictions(
         return None
     names = ["intercept"] * intercept + encoding.names
     penalties = _read_penalty(penalty, encoding, intercept)
-    given = Restrictions(penalties, *_read_bounds(bounds, names), *_read_constraints(constraints, len(names)))
+    given = Restrictions(penalties, *_read_bounds(bounds, names), *_read_constraints(constraints, names))
     doubles = in_doubles(given)
     if not ((doubles.penalty >= 0) & (doubles.penalty < np.inf)).all():
         raise InputError("penalty must be finite, and zero or more")
@@ -86,13 +91,22 @@ def _labelled(data: Any) -> Mapping[Any, Any] | None:
     return data.to_dict() if has_names else None
 
 
-def _by_name(given: Mapping[Any, Any], places: Mapping[str, Sequence[int]], default: Cells, name: str) -> Cells:
-    values = default.astype(object)
-    for key, value in given.items():
-        if key not in places:
-            raise InputError(f"{name} names {inputs.shown(key)}, which is not among {', '.join(list(places)[:30])}")
-        if value is not None:
-            (values[places[key]],) = _numbers([value], name)
+def _by_name(given: Mapping[Any, Any], names: list[str], default: float, subject: str) -> Cells:
+    """A term's name, such as g or x:C(g), stands for all its columns. A column's own name counts before it."""
+    columns: dict[str, list[int]] = {}
+    terms: dict[str, list[int]] = {}
+    for place, name in enumerate(names):
+        columns.setdefault(name, []).append(place)
+        term = _LEVEL.sub("", name)
+        for spelling in {term, _CATEGORICAL.sub(r"\1", term)}:
+            terms.setdefault(spelling, []).append(place)
+    values = np.full(len(names), default, dtype=object)
+    for key in sorted(given, key=columns.__contains__):
+        if key not in columns and key not in terms:
+            known = ", ".join(list(terms)[:_MOST_NAMES_SHOWN])
+            raise InputError(f"{subject} names {inputs.shown(key)}, which is not among {known}")
+        if given[key] is not None:
+            (values[columns.get(key) or terms[key]],) = _numbers([given[key]], subject)
     return values
 
 
@@ -100,13 +114,7 @@ def _read_penalty(penalty: Any, encoding: Encoding, intercept: bool) -> Cells:
     """One for each coefficient. A category's name or place stands for all its levels."""
     width = len(encoding.names)
     if (named := _labelled(penalty)) is not None:
-        places: dict[str, Sequence[int]] = {name: [place] for place, name in enumerate(encoding.names)}
-        for term in (term for term in encoding.terms if isinstance(term, CategoryTerm)):
-            starts = f"{term.name}[", f"C({term.name})["
-            places[term.name] = [
-                j for j, name in enumerate(encoding.names) if name.startswith(starts) and "]:" not in name
-            ]
-        values = _by_name(named, {name: found for name, found in places.items() if found}, np.zeros(width), "penalty")
+        values = _by_name(named, encoding.names, 0.0, "penalty")
     elif len(values := _numbers(penalty, "penalty")) != width:
         if np.ndim(penalty) == 0:
             values = np.repeat(values, width)
@@ -122,16 +130,18 @@ def _read_penalty(penalty: Any, encoding: Encoding, intercept: bool) -> Cells:
 
 def _read_bounds(bounds: Any, names: list[str]) -> tuple[Cells, Cells]:
     sides = (None, None) if bounds is None else (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
-    shape = f"bounds must be (lower, upper), each one number or one for each of the {len(names):,} coefficients"
+    shape = "bounds must be (lower, upper), each one number, a dict by name, "
+    shape += f"or one for each of the {len(names):,} coefficients"
     if isinstance(sides, str | Mapping) or not hasattr(sides, "__len__") or len(sides) != 2:
         raise InputError(shape)
+    if isinstance(sides, list) and len(names) == 2 and all(isinstance(one, tuple) and len(one) == 2 for one in sides):
+        raise InputError(f"{shape}, and not a pair for each coefficient; write ([lower, lower], [upper, upper])")
 
     def side(given: Any, none: float) -> Cells:
-        default = np.full(len(names), none)
         if given is None:
-            return default
+            return np.full(len(names), none)
         if (named := _labelled(given)) is not None:
-            return _by_name(named, {name: [place] for place, name in enumerate(names)}, default, "bounds")
+            return _by_name(named, names, none, "bounds")
         is_list = isinstance(given, list | tuple)
         values = _numbers([none if value is None else value for value in given] if is_list else given, "bounds")
         if len(values) not in (1, len(names)):
@@ -142,16 +152,16 @@ def _read_bounds(bounds: Any, names: list[str]) -> tuple[Cells, Cells]:
     return side(lower, -np.inf), side(upper, np.inf)
 
 
-def _read_constraints(constraints: Any, width: int) -> tuple[Matrix, Cells, Cells]:
+def _read_constraints(constraints: Any, names: list[str]) -> tuple[Matrix, Cells, Cells]:
     """A LinearConstraint or a tuple (matrix, least, most), as `scipy.optimize.milp` takes; or a list of them."""
     is_several = isinstance(constraints, list | tuple) and all(map(_is_one_constraint, constraints))
     parts = [
-        _read_constraint(one, width)
+        _read_constraint(one, names)
         for one in ([] if constraints is None else constraints if is_several else [constraints])
     ]
     if not parts:
         none = np.empty(0, dtype=np.intp)
-        return from_entries(none, none, np.empty(0), (0, width)), np.empty(0), np.empty(0)
+        return from_entries(none, none, np.empty(0), (0, len(names))), np.empty(0), np.empty(0)
     matrices, least, most = zip(*parts, strict=True)
     if any(map(is_sparse, matrices)):
         from scipy.sparse import csr_array
@@ -164,26 +174,39 @@ def _read_constraints(constraints: Any, width: int) -> tuple[Matrix, Cells, Cell
     )
 
 
+def _named_rows(matrix: Any) -> list[Mapping[Any, Any]] | None:
+    """Of a frame whose columns have names; or the one row of a dict or a series."""
+    if is_sparse(matrix) or isinstance(matrix, np.ndarray):
+        return None
+    if isinstance(matrix, Mapping) or not frames.is_frame(matrix):
+        return None if (named := _labelled(matrix)) is None else [named]
+    if (names := frames.names_of(matrix)) is None:
+        return None
+    return [dict(zip(names, row, strict=True)) for row in inputs.cells(matrix, "the constraints' matrix", 2).tolist()]
+
+
 def _is_one_constraint(given: Any) -> bool:
     return (hasattr(given, "A") and hasattr(given, "lb")) or (isinstance(given, tuple) and len(given) == 3)
 
 
-def _read_constraint(given: Any, width: int) -> tuple[Matrix, Cells, Cells]:
+def _read_constraint(given: Any, names: list[str]) -> tuple[Matrix, Cells, Cells]:
     if not _is_one_constraint(given):
         raise InputError(
             f"constraints must be a scipy.optimize.LinearConstraint over the coefficients, or a list of them, "
             f"not {type(given).__name__}"
         )
     matrix, *limits = given if isinstance(given, tuple) else (given.A, given.lb, given.ub)
-    if not is_sparse(matrix):
+    if (named_rows := _named_rows(matrix)) is not None:
+        matrix = np.array([_by_name(row, names, 0.0, "a constraint") for row in named_rows]).reshape(-1, len(names))
+    elif not is_sparse(matrix):
         is_one_row = np.ndim(matrix) == 1
         matrix = inputs.cells(matrix, "the constraints' matrix", 2)
         matrix = matrix.T if is_one_row else matrix
     rows, columns = matrix.shape
-    if columns != width:
+    if columns != len(names):
         raise InputError(
-            f"the constraints' matrix has {columns:,} columns, but needs one for each of the {width:,} coefficients, "
-            "with any intercept first"
+            f"the constraints' matrix has {columns:,} columns, but needs one for each of the {len(names):,} "
+            "coefficients, with any intercept first"
         )
     least, most = (_numbers(side, "the constraints' limits") for side in limits)
     if not {len(least), len(most)} <= {1, rows}:

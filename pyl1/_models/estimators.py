@@ -30,6 +30,7 @@ class Estimator(abc.ABC):
     is_rational: ClassVar[bool] = True
     """Whether the optimum of rational data is rational, so that `solve_exactly` can find it."""
     takes_weights: ClassVar[bool] = True
+    takes_sparse: ClassVar[bool] = False
     has_extreme_basis: ClassVar[bool] = False
     """Whether the basis is the rows at which the objective is reached."""
     restrictions: Restrictions | None = None
@@ -96,6 +97,7 @@ class Quantile(Estimator):
 
     name = "l1"
     norm = 1
+    takes_sparse = True
     tau: float = 0.5
     given_tau: Any = "1/2"
     """For exact work, at face value."""
@@ -129,6 +131,7 @@ class RestrictedQuantile(Estimator):
 
     name = "l1"
     norm = 1
+    takes_sparse = True
     restrictions: Restrictions
 
     def __init__(self, plain: Quantile, given: Restrictions) -> None:

@@ -15,6 +15,7 @@ from .orthonormal import OrthonormalBasis
 from .path import least_zeroing_factor
 from .program import Program, Vertex, with_ones
 from .scales import probes_of, unit_of
+from .shapes import is_mostly_zero
 from .solution import Solution
 from .solve import (
     NotFiniteError,
@@ -41,6 +42,7 @@ __all__ = [
     "balanced_dual",
     "customary_line",
     "has_huge_basis_row",
+    "is_mostly_zero",
     "is_unique",
     "is_unique_by_multipliers",
     "least_zeroing_factor",

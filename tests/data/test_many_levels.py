@@ -77,6 +77,18 @@ def test_gaps_and_unseen_levels(library, is_formula):
     assert float(found.exact().objective) == pytest.approx(found.objective)
 
 
+def test_too_many_levels_with_a_contrast_are_refused_before_they_are_made(monkeypatch):
+    real = formulaic.ModelSpec.get_model_matrix
+
+    def only_for_the_response(specification, frame, **options):
+        assert "contr" not in str(specification.formula)
+        return real(specification, frame, **options)
+
+    monkeypatch.setattr(formulaic.ModelSpec, "get_model_matrix", only_for_the_response)
+    with pytest.raises(pyl1.InputError, match="2,999 columns, past the limit of 2,000"):
+        pyl1.fit_formula("y ~ C(g, contr.sum)", {"g": np.arange(9000) % 3000, "y": np.arange(9000)})
+
+
 def test_a_gap_that_a_transform_makes_in_the_reference_level_is_seen():
     data = DATA.assign(x=np.where(DATA["g"] == min(DATA["g"]), -1, DATA["x"]))
     with pytest.raises(pyl1.InputError, match=r"log\(x\).*NaN"):

@@ -54,6 +54,14 @@ def test_several_taus_are_the_fits_of_each_alone(cold_starts, kind, rows):
         assert len(cold_starts) <= 3
 
 
+def test_several_taus_of_tied_fixed_effects_are_the_fits_of_each_alone():
+    X, y = data("continuous", 1000)
+    design = side_by_side(X, indicators(np.arange(1000) // 10))
+    for fit in pyl1.fit(design, y, tau=[0.5, 0.2, 0.8]):
+        assert not fit.unique
+        assert fit.coef.tolist() == pyl1.fit(design, y, tau=fit.tau).coef.tolist()
+
+
 def test_nid_starts_warm(cold_starts):
     pyl1.fit(*data("continuous", 40_000)).standard_errors("nid")
     assert not cold_starts

@@ -113,6 +113,11 @@ def test_a_slice_of_the_campaign(first):
     assert campaign.complaints(range(first, first + 72), "restricted") == []
 
 
+@pytest.mark.parametrize("number", [9128, 9983, 11325])
+def test_huge_bounds_and_responses_hide_no_violation(number):
+    assert campaign.complaint(number, "restricted") is None
+
+
 def test_the_campaign_without_the_fortran(monkeypatch):
     monkeypatch.setattr(native, "library", lambda: None)
     assert campaign.complaints(range(200, 236), "restricted") == []
@@ -175,6 +180,38 @@ def test_restrictions_by_name():
         assert pyl1.fit(columns, Y, penalty=penalty, bounds=(None, {"a": 2})).objective == expected.objective
     by_formula = pyl1.fit_formula("y ~ a + C(g) + b", frame, penalty={"g": 7, "b": 2}, bounds=(None, {"a": 2}))
     assert by_formula.objective == expected.objective
+
+
+def test_a_terms_name_stands_for_its_columns():
+    frame = pd.DataFrame({"a": X[:, 0], "g": np.resize(["p]", "q:", "r"], 80), "y": Y})
+    fit = pyl1.fit_formula(
+        "y ~ a * C(g)", frame, penalty={"C(g)[T.r]": 1, "g": 2, "a:C(g)": 3}, bounds=({"g": 9}, None)
+    )
+    assert fit.penalty.tolist() == [0, 2, 1, 3, 3]
+    assert fit.coef[2:4].tolist() == [9, 9]
+
+
+@pytest.mark.parametrize(
+    "matrix", [pd.Series({"x": 1, "intercept": 0}), {"x": 1}, pd.DataFrame({"x": [1], "intercept": [0]})]
+)
+def test_a_constraints_labels_are_read(matrix):
+    fit = pyl1.fit(pd.DataFrame({"x": [1, 2, 3]}), [7, 9, 11], constraints=(matrix, 0, 0))
+    assert fit.coef.tolist() == [9, 0]
+
+
+def test_a_pair_for_each_of_two_coefficients_is_not_taken_for_lower_and_upper():
+    with pytest.raises(pyl1.InputError, match="not a pair for each coefficient"):
+        pyl1.fit([1, 2, 3, 4], [7, 9, 11, 13], bounds=[(0, 10), (1, 20)])
+
+
+def test_the_largest_double_serves_as_no_limit():
+    huge = np.finfo(float).max
+    fit = pyl1.fit(X * 1000, Y, bounds=(0, huge), constraints=LinearConstraint(np.ones(6), -huge, huge))
+    assert fit.objective == pytest.approx(highs_restricted(X, Y, bounds=(0, np.inf)))
+    with pytest.raises(pyl1.InputError, match="too large for floating point"):
+        pyl1.fit(X, Y, bounds=(huge, None))
+    with pytest.raises(pyl1.InputError, match="too large for floating point"):
+        pyl1.fit(X, Y * 1e260, bounds=(None, 1e255))
 
 
 def test_restrictions_that_restrict_nothing_leave_a_plain_fit():

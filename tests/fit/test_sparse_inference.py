@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy import sparse
 from support import indicators, side_by_side
 
 import pyl1
@@ -57,9 +58,11 @@ def test_past_two_thousand_columns_only_the_slopes_get_errors():
     with warnings.catch_warnings(action="error"):
         for errors in (fit.standard_errors(), fit.standard_errors(groups=firm)):
             assert np.flatnonzero(np.isfinite(errors)).tolist() == [1, 2501]
-        assert "only the 2 slopes get errors" in fit.summary()
+        assert "only the slopes get errors" in fit.summary()
     with pytest.raises(pyl1.InputError, match="past the limit.*method 'rank'"):
         fit.conf_int(method="rank")
+    with pytest.raises(pyl1.InputError, match="no band"):
+        fit.conf_band(np.zeros((1, 2501)))
 
 
 @pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning")
@@ -68,6 +71,21 @@ def test_the_order_of_the_rows_does_not_matter():
     order = np.random.default_rng(0).permutation(len(y))
     errors = [pyl1.fit(X[rows], y.round(2)[rows]).standard_errors()[1] for rows in (slice(None), order)]
     assert errors[0] == errors[1]
+
+
+def test_a_tau_beyond_every_levels_rows_is_doubted():
+    with pytest.warns(pyl1.InferenceWarning, match="'kernel' is not to be believed.*extreme row of nearly every level"):
+        pyl1.fit(*panel(400, 10)[:2], tau=0.98).standard_errors()
+
+
+@pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning")
+def test_the_slopes_error_does_not_depend_on_how_the_model_is_written():
+    X, y, firm = panel(120, 4)
+    lone = sparse.block_array([[X, None], [sparse.eye_array(300, 120), sparse.eye_array(300)]], format="csr")
+    forms = [(X.toarray(), y), (side_by_side(X, indicators(firm // 10)), y), (lone, np.append(y, np.arange(300)))]
+    expected = pyl1.fit(X, y).standard_errors()[1]
+    assert [pyl1.fit(*form).standard_errors()[1] for form in forms] == pytest.approx([expected] * 3, rel=1e-6)
+    assert np.isnan(pyl1.fit(*forms[2]).conf_band(lone[478:482])[:, 0]).tolist() == [False, False, True, True]
 
 
 @pytest.mark.exhaustive

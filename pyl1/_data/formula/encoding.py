@@ -1,6 +1,7 @@
 """One side of a formula as an Encoding. formulaic evaluates it, on columns that pyl1 has read."""
 
 import math
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,6 +23,7 @@ from .parsing import Formula, Variable, variables_in
 # A row alone and among others may be summed in another order; a term that looks at other rows differs by far more.
 _SAME_VALUE = 1e-9
 _ROWS_AT_AN_END = 20
+_WITH_A_COLUMN_A_LEVEL = re.compile(r"C\((\w+)(?:, *(?:contr\.(?!custom)|Treatment|Sum|Helmert|Diff|Poly).*)?\)")
 # What to say when one of these words is in an error of Python's or NumPy's.
 _HINTS = {
     "xor": "write ** for a power",
@@ -210,8 +212,9 @@ class FormulaEncoding(Encoding):
         counts = {v.placeholder: len(term.levels) - 1 for v, term in pairs if isinstance(term, CategoryTerm)}
 
         def least_columns(factor: Any) -> int:
-            """A custom contrast may have fewer, so only a bare column or C(column) counts."""
-            return counts.get(factor.expr.removeprefix("C(").removesuffix(")"), 1)
+            """A custom contrast may have fewer, so only a bare column or one with a standard contrast counts."""
+            found = _WITH_A_COLUMN_A_LEVEL.fullmatch(factor.expr)
+            return counts.get(found[1] if found else factor.expr, 1)
 
         def least_width() -> int:
             return sum(math.prod(map(least_columns, term.factors)) for term in self._side if term != "1")

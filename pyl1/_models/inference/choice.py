@@ -9,8 +9,8 @@ import numpy as np
 from ..._base import inputs
 from ..._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level
 from ..._base.inputs import Cells, Rows
-from ..._base.matrices import as_dense, can_be_dense, is_sparse
-from ..._solver import Program, Solution
+from ..._base.matrices import as_dense, is_sparse, stack_columns
+from ..._solver import Program, Solution, is_mostly_zero
 from ..estimators import Estimator
 from ..resampling import Bootstrap
 from .doubts import dependent_rows, listed, tail
@@ -24,19 +24,20 @@ _METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (Iid, Nid, Kern
 METHODS = tuple(_METHODS)
 # Past this many cells a thousand refits take over ten seconds, so the kernel is tried before them.
 _MOST_CELLS_RESAMPLED_FIRST = 200_000
-# A sparse design of at most so many cells, four megabytes, is judged as a dense one is, coefficient by coefficient.
-_MOST_CELLS_JUDGED_DENSE = 500_000
+# A sparse design with fewer columns than these, and at most four megabytes of cells, is judged as a dense one is.
+_FEWEST_LEVELS, _MOST_CELLS_JUDGED_DENSE = 50, 500_000
 # A level's own error is believed with so many rows beyond the fit. Then about ten lie under a kernel.
-_ROWS_BEYOND_IN_A_LEVEL = 100
+_ROWS_BEYOND_FOR_A_LEVELS_ERROR = 100
 
 
 def sample_of(program: Program, estimator: Estimator, fit: Solution, names: list[str], groups: Rows | None) -> Sample:
-    if is_sparse(program.X):
-        rows, columns = program.X.shape
-        if rows * columns > _MOST_CELLS_JUDGED_DENSE or not can_be_dense(rows, columns):
-            return SparseSample(program, estimator, fit, names, groups)
-        program = dataclasses.replace(program, X=program.X.toarray())
-    return Sample(program, estimator, fit, names, groups)
+    X, (rows, columns) = program.X, program.X.shape
+    if is_sparse(X) and columns < _FEWEST_LEVELS and rows * columns <= _MOST_CELLS_JUDGED_DENSE:
+        X = X.toarray()
+    elif not is_sparse(X) and estimator.takes_sparse and is_mostly_zero(X):
+        X = stack_columns([X])
+    kind = SparseSample if is_sparse(X) else Sample
+    return kind(dataclasses.replace(program, X=X), estimator, fit, names, groups)
 
 
 def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any]) -> Inference:
@@ -49,6 +50,8 @@ def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any])
             )
     elif sample.n <= sample.rank:
         raise InputError(f"{sample.n} rows leave no degrees of freedom for the errors of {sample.rank} coefficients")
+    if isinstance(sample, SparseSample) and name not in ("bootstrap", "rank"):
+        sample = sample.without_lone_rows()
     if name is None:
         return _by_default(sample, level, options)
     inputs.require_choice(name, "method", METHODS)
@@ -147,15 +150,12 @@ def _result(sample: Sample, method: Method, estimate: Estimate, level: float) ->
     doubts = [cause and _in_words(method, cause, _advice(sample, method)), estimate.doubt(level)]
     places, omission = _places_estimated(sample, estimate), None
     if len(places) < sample.rank:
-        omission = (
-            f"with so many columns, only the {len(places):,} slopes get errors, and not the levels or the intercept"
-        )
+        omission = "with so many columns only the slopes get errors, and not the levels or the intercept"
     if not cause:
         doubts.append(_doubt_of_thin_levels(sample, places))
     is_estimated = np.isin(np.arange(len(sample.coef)), places) & ~is_noise
-    return Inference(
-        method.name, level, sample.coef, estimate, is_estimated, tuple(filter(None, doubts)), None, omission
-    )
+    found = Inference(method.name, level, sample.coef, estimate, is_estimated, tuple(filter(None, doubts)))
+    return dataclasses.replace(found, omission=omission, lone_columns=sample.lone_columns)
 
 
 def _places_estimated(sample: Sample, estimate: Estimate) -> Rows:
@@ -166,10 +166,10 @@ def _doubt_of_thin_levels(sample: Sample, places: Rows) -> str | None:
     if not isinstance(sample, SparseSample):
         return None
     others = np.setdiff1d(places, sample.judged)
-    if not len(thin := others[sample.rows_of_a_column[others] * tail(sample) < _ROWS_BEYOND_IN_A_LEVEL]):
+    if not len(thin := others[sample.rows_of_a_column[others] * tail(sample) < _ROWS_BEYOND_FOR_A_LEVELS_ERROR]):
         return None
-    names = listed([sample.names[place] for place in thin])
-    return f"the errors of {names} rest on too few rows to be believed; this does not touch those of the slopes"
+    names, sound = (listed([sample.names[place] for place in some]) for some in (thin, sample.judged))
+    return f"the errors of {names} rest on too few rows to be believed" + f"; those of {sound} do not" * bool(sound)
 
 
 def _is_noise(sample: Sample, estimate: Estimate) -> Cells:

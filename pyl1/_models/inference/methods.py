@@ -24,6 +24,8 @@ from .sparse_sample import SparseSample
 
 # With k rows expected beyond a quantile, none lies there once in e^k samples, and no spread of the data then shows it.
 _ROWS_BEYOND, _ROWS_BEYOND_FOR_RANKS = 3, 2.6
+# With fewer in a level, the fit no longer moves with tau, but the errors shrink: at 0.2, 84% of intervals cover.
+_ROWS_BEYOND_IN_A_LEVEL = 0.45
 # In a heavy tail a kernel reaches into the bulk. That matters if it raises the density by this factor.
 _RISE_OF_DENSITY = 1.35
 _HEAVY_TAIL = "the errors' tail is too heavy for its bandwidth, which makes the standard errors too small"
@@ -94,10 +96,14 @@ class Sandwich(Method):
 
     def doubt_of_levels(self, sample: Sample) -> str | None:
         """Whether a sparse design has so few rows for each coefficient that even its slopes' errors are wrong."""
-        if not isinstance(sample, SparseSample) or sample.n >= self.rows_of_a_coefficient * sample.rank:
+        if not isinstance(sample, SparseSample):
             return None
         found, needed = sample.n / sample.rank, self.rows_of_a_coefficient
-        return f"there are only {found:.3g} rows for each coefficient, and it needs {needed:g}"
+        if found < needed:
+            return f"there are only {found:.3g} rows for each coefficient, and it needs {needed:g}"
+        if found * doubts.tail(sample) < _ROWS_BEYOND_IN_A_LEVEL:
+            return f"with {found:.3g} rows for each coefficient, the fit is at the extreme row of nearly every level"
+        return None
 
     @abc.abstractmethod
     def own_doubt(self, sample: Sample, density: Floats) -> str | None: ...

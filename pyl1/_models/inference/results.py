@@ -35,6 +35,8 @@ class Inference:
     """Why the method is not the usual one, if none was named."""
     omission: str | None = None
     """Why some independent coefficients have no figures."""
+    lone_columns: tuple[int, ...] = ()
+    """Those of levels with one row. They have no error, and their rows no band."""
 
     @property
     def notes(self) -> list[str]:
@@ -96,9 +98,12 @@ class Inference:
 
     def band(self, X: Matrix, intercept: bool) -> Floats:
         """For rows in the design's columns."""
+        if self.omission:
+            raise InputError(f"there is no band, since {self.omission}")
         rows = X.shape[0]
         design = stack_columns([np.ones((rows, int(intercept))), X]) if is_sparse(X) else with_ones(X, intercept)
-        limits, is_complete = np.full((rows, 2), np.nan), np.flatnonzero(finite_rows(design))
+        is_known = abs(design[:, list(self.lone_columns)]).sum(axis=1) == 0
+        limits, is_complete = np.full((rows, 2), np.nan), np.flatnonzero(finite_rows(design) & is_known)
         if self.estimate and self.is_estimated.any():
             limits[is_complete] = self.estimate.intervals(design[is_complete], self.level)
         return limits

@@ -22,6 +22,9 @@ _WORST_CONDITION = 1e13
 class Sample:
     """The rows are sorted by their values. Then no choice among ties, or among many optima, depends on their order."""
 
+    lone_columns: tuple[int, ...] = ()
+    """Those of any levels with one row that have been left out."""
+
     def __init__(
         self, program: Program, estimator: Estimator, fit: Solution, names: list[str], groups: Rows | None = None
     ) -> None:

@@ -5,16 +5,15 @@ factor, are there to be controlled for. The intercept is one of them, since it i
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..._base.errors import InputError
 from ..._base.inputs import Cells, Floats, Rows
-from ..._base.matrices import MOST_DENSE_COLUMNS, Matrix, from_entries, is_sparse, stack_columns
-from ..._solver import weighted_design
+from ..._base.matrices import MOST_DENSE_COLUMNS, Matrix, entry_rows, from_entries, is_sparse, stack_columns
+from ..._solver import Solution, weighted_design
 from .estimates import Estimate, StudentIntervals
 from .sample import Sample, effective_counts
 
@@ -25,9 +24,34 @@ _ROWS_OF_A_SLOPE, _MOST_SPARSE_SLOPES, _FULL_COLUMN = 200, 100, 0.25
 _CELLS_AT_A_TIME = 2**21
 # A level with no density at all gets this share of the mean. Its own error is then huge, and the slopes' is unchanged.
 _LEAST_DENSITY = 1e-9
+# The weights are changed by up to this share: far above the solver's tolerances, and too little to move a unique fit.
+_TIE_BREAK = 1e-6
 
 
 class SparseSample(Sample):
+    def without_lone_rows(self) -> "SparseSample":
+        """A row that is alone in its level is always on the fit. It says nothing of the errors, nor of any slope."""
+        X, first = self.given.X, int(self.given.intercept)
+        is_lone = np.isin(np.arange(X.shape[1]) + first, self.columns) & (
+            np.bincount(X.indices, minlength=X.shape[1]) == 1
+        )
+        rows = np.setdiff1d(np.arange(self.n), entry_rows(X)[is_lone[X.indices]])
+        columns = np.setdiff1d(self.columns, first + np.flatnonzero(is_lone)).tolist()
+        if len(rows) == self.n or not columns:
+            return self
+        groups = None if self._given_groups is None else np.unique(self._given_groups[rows], return_inverse=True)[1]
+        rest = SparseSample(
+            self.given.take(rows), self.estimator, replace(self.fit, columns=columns), self.names, groups
+        )
+        rest.lone_columns = tuple((first + np.flatnonzero(is_lone)).tolist())
+        return rest
+
+    @cached_property
+    def solution(self) -> Solution:
+        """A level with two medians takes one at random. A rule that looked at the residuals would bias the density."""
+        factors = 1 + _TIE_BREAK * np.random.default_rng(0).random(self.n)
+        return self.estimator.solve(replace(self.program, weights=self.weights * factors))
+
     def _row_keys(self) -> list[Floats]:
         """Rows that differ have the same sum, with random factors, only by chance."""
         return [self.given.X @ np.random.default_rng(0).random(self.given.X.shape[1])]
@@ -122,10 +146,6 @@ class _SparseSandwich(StudentIntervals):
     def errors(self, combinations: Matrix) -> Floats:
         width = len(self.coef)
         rows = _axes(combinations, width) if combinations.ndim == 1 else combinations
-        if rows.shape[0] * width > MOST_DENSE_COLUMNS * _CELLS_AT_A_TIME:
-            raise InputError(
-                f"bands at {rows.shape[0]:,} rows of {width:,} columns would take too long; give fewer rows"
-            )
         errors, step = [np.empty(0)], _CELLS_AT_A_TIME // width + 1
         for first in range(0, rows.shape[0], step):
             directions, units = self._directions(rows[first : first + step])

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.inputs import Cells, Floats
+from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import as_dense, entry_rows
 from ..._base.restrictions import InfeasibleError
 from ..program import with_ones
@@ -30,6 +30,8 @@ _RISE_OF_PRICE, _MOST_PRICES = 2.0**12, 14
 _VIOLATION = 2.0**-44
 # One that is on the fit to within rounding holds too, if its price on the miss is at most this share of the objective.
 _NEGLIGIBLE = 2.0**-38
+# A constraint is far if its slack is this many times the worst violation.
+_FAR = 2.0**24
 # Past these rational arithmetic would take many minutes.
 _MOST_RATIONAL_CELLS, _MOST_RATIONAL_COLUMNS = 2_000_000, 200
 
@@ -51,10 +53,22 @@ def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> O
             return replace(optimum, sides=np.where(is_forbidden, 0, optimum.sides))
         if is_constraint.all():
             raise InfeasibleError
-        if attempt == 1:
-            solve_constrained(program.take(np.flatnonzero(is_constraint)))  # which raises if they are infeasible
+        if attempt:
+            _require_feasible(program, optimum)
         prices, start = np.maximum(prices, _MARGIN * total * _RISE_OF_PRICE**attempt), optimum.coef
     raise UnprovedError("the constraints are too nearly infeasible for double precision; rescale or loosen them")
+
+
+def _require_feasible(program: GeneralProgram, optimum: Optimum) -> None:
+    """For the constraints near that fit. At a far one, such as a bound of 1e20, rounding would hide any violation."""
+    sizes = np.abs(optimum.residuals)
+    is_near = sizes <= _FAR * sizes[_crossed_rows(program, optimum)].max()
+    solve_constrained(program.take(np.flatnonzero(np.isinf(program.high - program.low) & is_near)))
+
+
+def _crossed_rows(program: GeneralProgram, optimum: Optimum) -> Rows:
+    slopes = np.where(optimum.residuals > 0, program.high, program.low)
+    return np.flatnonzero(np.isinf(slopes) & (optimum.residuals != 0))
 
 
 def _first_prices(coordinates: Coordinates | None, ranges: Floats, is_constraint: Cells, total: float) -> Floats:
@@ -71,7 +85,7 @@ def _first_prices(coordinates: Coordinates | None, ranges: Floats, is_constraint
 
 def _keeps_the_constraints(program: GeneralProgram, optimum: Optimum, prices: Floats) -> bool:
     residuals, is_constraint = optimum.residuals, np.isinf(program.high - program.low)
-    rows = np.flatnonzero(np.isinf(np.where(residuals > 0, program.high, program.low)) & (residuals != 0))
+    rows = _crossed_rows(program, optimum)
     misses, terms = np.abs(residuals[rows]), np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
     others = residuals[~is_constraint], program.low[~is_constraint], program.high[~is_constraint]
     objective = np.inf if is_constraint.all() else losses(*others).sum()

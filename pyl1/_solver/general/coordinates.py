@@ -83,8 +83,8 @@ class Coordinates:
         point[self._replaced] = along / np.sum(self.Z.dense[:, self._replaced] ** 2, axis=0)
         return point
 
-    def normal_equations(self) -> NormalEquations:
-        return NormalEquations(self.Z, self._normal.sparse_gram, may_be_rough=True)
+    def normal_equations(self, may_be_rough: bool) -> NormalEquations:
+        return NormalEquations(self.Z, self._sparse_gram and self._sparse_gram.copy(), may_be_rough)
 
     def _keep(self, is_kept: Cells) -> None:
         self.A, self.places = self.A.take_columns(is_kept), self.places[is_kept]

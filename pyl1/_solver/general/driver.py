@@ -134,7 +134,7 @@ class _Rounds:
         return self._finished(simplex)
 
     def _from_interior(self, residuals: Floats) -> Simplex:
-        Z, normal = self.coordinates.Z, self.coordinates.normal_equations()
+        Z, normal = self.coordinates.Z, self.coordinates.normal_equations(may_be_rough=True)
         residuals = _perturbed(residuals, _FIRST_PERTURBATION)
         # With one factor alone, each level's ties are its own, and its nearest row ends them.
         is_coupled = normal.sparse_gram is not None and not normal.sparse_gram.is_diagonal

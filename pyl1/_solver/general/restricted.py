@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.errors import InputError
 from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import Matrix, entry_rows, from_entries, is_sparse, stack_columns, stack_rows
 from ..._base.restrictions import Restrictions
@@ -24,6 +25,8 @@ from .uniqueness import is_only_optimum
 
 # With at most so many columns that may rest at zero, all are solved at once. It is also the fewest that join a set.
 _FEW_COLUMNS = 24
+# Past this, a limit times its price and the number of rows might overflow.
+_REMOTE = 1e250
 # A column's product with the dual is taken to be within this many roundings of its terms.
 _ROUNDINGS_OF_A_PRODUCT = 16
 # A column that is left out ties if its product is within this share of its terms of the penalty.
@@ -58,9 +61,9 @@ class RestrictedSolver:
         self._coef: Floats | None = None
         self._products, self._terms = np.zeros((2, program.width))
 
-    def solve(self, restrictions: Restrictions, start: Floats | None = None) -> Solution:
-        """`start` is a guess at the coefficients, in place of the last solve's."""
-        coef, may_rest = self._coef if start is None else start, self._may_rest(restrictions)
+    def solve(self, restrictions: Restrictions) -> Solution:
+        given, restrictions = restrictions, self._without_remote_limits(restrictions)
+        coef, may_rest = self._coef, self._may_rest(restrictions)
         is_used = ~may_rest if coef is None else ~may_rest | (coef != 0)
         iterations, least_objective = 0, np.inf
         if self._coef is not None:
@@ -83,6 +86,7 @@ class RestrictedSolver:
             is_used |= is_joining
             if _SHARE_FOR_ALL * len(is_used) < np.count_nonzero(is_used) and len(is_used) <= MOST_FULL_COLUMNS:
                 is_used[:] = True
+        _require_remote_limits_kept(given, restrictions, coef)
         is_tied = ~is_used & (self._excess(restrictions) >= -_TIE * self._terms)
         solution.decide_unique = functools.partial(self._is_unique, restrictions, is_used, is_tied, optimum, coef)
         return solution
@@ -91,6 +95,23 @@ class RestrictedSolver:
         """Of each column with the observations' multipliers."""
         observations = self._observations
         return np.concatenate([[dual.sum()][: observations.intercept], dual @ observations.X])
+
+    def _without_remote_limits(self, restrictions: Restrictions) -> Restrictions:
+        """Such as the largest double, given for no limit. Its row would overflow."""
+
+        def within_range(limits: Floats, factors: Floats, none: float) -> Floats:
+            is_remote = np.isfinite(limits) & (np.abs(limits) > _REMOTE / np.maximum(factors, 1))
+            if (is_remote & (np.sign(limits) != np.sign(none))).any():
+                raise InputError("a bound or a constraint forces numbers that are too large for floating point")
+            return np.where(is_remote, none, limits)
+
+        factors = self._constraint_factors(restrictions)
+        return restrictions._replace(
+            lower=within_range(restrictions.lower, self._units, -np.inf),
+            upper=within_range(restrictions.upper, self._units, np.inf),
+            least=within_range(restrictions.least, factors, -np.inf),
+            most=within_range(restrictions.most, factors, np.inf),
+        )
 
     def _may_rest(self, restrictions: Restrictions) -> Cells:
         """The columns that need not be in the working set: something holds each at zero, and no constraint has it."""
@@ -214,6 +235,15 @@ class RestrictedSolver:
             return True
         wider = self._program(restrictions, np.flatnonzero(is_used | is_tied))
         return is_only_optimum(wider, solve_constrained(wider, coef[is_used | is_tied]))
+
+
+def _require_remote_limits_kept(given: Restrictions, solved: Restrictions, coef: Floats) -> None:
+    values = np.concatenate([coef, given.matrix @ coef])
+    least, most, solved_least, solved_most = (
+        np.concatenate(parts) for one in (given, solved) for parts in ((one.lower, one.least), (one.upper, one.most))
+    )
+    if (((values < least) & (least != solved_least)) | ((values > most) & (most != solved_most))).any():
+        raise InputError("the fit reaches a limit that is too large for floating point; rescale the data")
 
 
 def _limit_rows(least: Floats, most: Floats) -> tuple[Rows, Floats, Floats, Floats]:

@@ -4,6 +4,7 @@ Columns of which no row has two, such as the largest factor's indicators, give a
 first. The Schur complement that is left goes to LAPACK if it is small or full, and otherwise to SuperLU.
 """
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -52,7 +53,16 @@ class SparseGram:
         is_small = matrix.sparse.shape[1] <= _ALWAYS_DENSE and not is_diagonal
         self._short = _Whole(matrix.sparse) if is_small else _ByGroups(matrix)
         self.is_diagonal = is_diagonal and not len(self._long_rows)
-        self.pivots = self._short.pivots
+
+    def copy(self) -> "SparseGram":
+        """It shares the set-up, and can be factorised without changing this one's factors."""
+        other = copy.copy(self)
+        other._short = copy.copy(self._short)
+        return other
+
+    def pivots(self) -> Floats:
+        """For each column, the share of its squared length that the columns eliminated before it leave."""
+        return self._short.pivots()
 
     def factorise(self, weights: Floats) -> None:
         self._short.factorise(weights)
@@ -81,7 +91,6 @@ class _Whole:
         self.solve, self._pivots = cholesky(gram, self._diagonal)
 
     def pivots(self) -> Floats:
-        """For each column, the share of its squared length that the columns eliminated before it leave."""
         return self._pivots() / self._diagonal * (self._diagonal > TINY)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._base.inputs import Cells, Floats
 from ..program import EPS, PRECISE_SHARE
-from ..scales import unit_of
+from ..scales import small_size, unit_of
 from .basis import Basis
 from .coordinates import Coordinates
 from .program import GeneralProgram, losses
@@ -46,7 +46,7 @@ class VertexCheck:
 
         self.fitted = coordinates.A.times(self.scaled)
         self.residuals = program.y - self.fitted
-        has_converged = (np.abs(self.residuals[basis.rows]) <= self.tolerances[basis.rows]).all()
+        has_converged = self._passes_through_the_basis(self.scaled)
         self.residuals[basis.rows] = 0
         is_precise = self._is_precise(rounding) or self._is_precise(self._compute_in_twice_the_precision())
         misses = np.maximum(-sides * self.residuals, 0)
@@ -80,9 +80,16 @@ class VertexCheck:
         first, second = self._corrections()
         closer = self.scaled + in_columns_of_a(first) + in_columns_of_a(second)
         terms = np.abs(self.scaled) + self._coordinates.terms_in_columns_of_a(first)
+        errors = np.minimum(errors, small_size(np.abs(self._heights)))  # which a huge y must not swell
         is_zero = (self.scaled == 0) | (np.abs(closer) <= _TRUE_ZERO * (errors + terms))
         self.scaled = np.where(is_zero, 0.0, closer)
         return moves
+
+    def _passes_through_the_basis(self, scaled: Floats) -> bool:
+        """To within each row's own rounding."""
+        rows, heights = self._rows_of_a, self._heights
+        terms = np.abs(heights) + rows.sizes.times(np.abs(scaled))
+        return bool((np.abs(rows.accurate_residuals(heights, scaled)) <= _ROUNDINGS_OF_A_ROW * EPS * terms).all())
 
     def _corrections(self) -> tuple[Floats, Floats]:
         """From the rounded coefficients to the vertex itself, in the coordinates Z; and what that step misses."""

@@ -10,7 +10,6 @@ from ..._base.matrices import Sparse
 from ..program import Program
 from ..solution import UnprovedError
 from .coordinates import Coordinates
-from .normal_equations import NormalEquations
 from .sparse_gram import BreakdownError
 
 
@@ -41,7 +40,7 @@ class WeightedDesign:
 
     def inverse(self, factors: Floats) -> Callable[[Floats], Floats] | None:
         """Multiplies by the inverse of Z' diag(factors) Z. None if that is singular."""
-        normal = NormalEquations(self._coordinates.Z)
+        normal = self._coordinates.normal_equations(may_be_rough=False)
         try:
             normal.factorise(factors * self._weights**2)
         except BreakdownError:
