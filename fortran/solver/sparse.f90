@@ -1,4 +1,4 @@
-! Weighted products of sparse matrices, for the normal equations: see pyl1/_solver/general/sparse_gram.py.
+! Products with sparse matrices, for the interior-point method: see pyl1/_solver/general/.
 ! A matrix is stored by rows, as SciPy stores it: where each row starts, and each entry's column, both counted from 0.
 module solver_sparse
     use solver_kernels, only: dp, block_rows, combine, project

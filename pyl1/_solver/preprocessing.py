@@ -189,6 +189,8 @@ def solve_band(module: ModuleType, program: Program, around: Band, share: float)
         rows = np.flatnonzero(sides == 0)
         if program.weights is not None:
             rows = rows[program.weights[rows] > 0]
+        if len(rows) < program.width:
+            return None
         # The band is made orthonormal on its own, which magnifies the outer rows' rounding by sqrt(n / its rows).
         summed_length = math.sqrt(squared_slopes * n / len(rows))
         band = solve_whole(module, program.take(rows, linear_term), coef, summed_length=summed_length)

@@ -78,6 +78,16 @@ def test_resamples_are_the_fits_of_their_rows(kind, rows):
     assert len(samples) == 6
 
 
+def test_a_resample_of_one_tiny_group_counts_as_failed():
+    X, y = data("continuous", 6000)
+    resampled = pyl1.fit(X, y).bootstrap(20, groups=np.arange(6000) == 77)
+    assert (
+        resampled.failed
+        == sum(np.random.default_rng([0, run]).integers(2, size=2).tolist() == [1, 1] for run in range(20))
+        > 0
+    )
+
+
 def test_resamples_start_warm(monkeypatch):
     fit, calls, real = pyl1.fit(*data("continuous", 6000)), [], pyl1._solver.solve_l1
     monkeypatch.setattr(pyl1._solver, "solve_l1", lambda program: calls.append(1) or real(program))

@@ -132,7 +132,6 @@ class Coordinates:
                 null_vectors.append(factors)
                 continue
             length = np.linalg.norm(values)
-            # The factors are not divided by the length, which would round them, until they have made the column.
             remainders[:, count], combinations[:, count] = values / length, factors / length
             replaced.append(column)
         self._replaced, self.Z = np.array(replaced, dtype=np.intp), A

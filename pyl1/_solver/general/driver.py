@@ -33,8 +33,8 @@ _MOST_ROUNDS = 8
 # share. The normal equations' condition grows with its inverse square, and the simplex steps with the share itself.
 # Where the ties need no breaking, the second share keeps rounding from stalling the method.
 _SLOPE_PERTURBATION, _LEAST_SLOPE_PERTURBATION = 2.0**-13, 2.0**-36
-# It is also kept below this share of the lightest rows' slopes, such as a tiny penalty's.
-_SHARE_OF_THE_LIGHTEST = 2.0**-4
+# It is also kept below this share of the slopes of the lightest fiftieth of the rows, such as a tiny penalty's.
+_SHARE_OF_THE_LIGHTEST, _LIGHTEST_ROWS = 2.0**-4, 0.02
 # To the interior-point method an outlier is at most this many typical residuals. Only its sign matters.
 _FARTHEST = 2.0**20
 # If the residuals shrink by this factor in a round, they were perturbed at the wrong scale, and it starts again.
@@ -201,11 +201,8 @@ def _perturbed_slopes(low: Floats, high: Floats, breaks_ties: bool) -> tuple[Flo
     """In a unit near their own."""
     ranges, draws = high - low, np.random.default_rng(1).random(len(low))
     unit = unit_of(ranges)
-    share = (
-        min(_SLOPE_PERTURBATION, _SHARE_OF_THE_LIGHTEST * np.quantile(probes_of(ranges), 0.02) / unit)
-        if breaks_ties
-        else 0.0
-    )
+    lightest = np.quantile(probes_of(ranges), _LIGHTEST_ROWS) / unit
+    share = min(_SLOPE_PERTURBATION, _SHARE_OF_THE_LIGHTEST * lightest) if breaks_ties else 0.0
     tilts = (1 + draws * max(share, _LEAST_SLOPE_PERTURBATION)) / unit
     low, high = low * tilts, high * tilts[::-1]
     # A one-sided row gets a slope on its other side too, or the fit could drift away for ever.

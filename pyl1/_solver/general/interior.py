@@ -33,8 +33,8 @@ _ROUNDED_GAP, _ITERATIONS_TO_HALVE = 1e-6, 5
 _SHRINKING = 0.03
 # A rough factor is given up when its step's length in its own norm is this share off the true one.
 _WORST_ROUGHNESS = 0.2
-# The progress shown is the gap's digits over these, which is about where a basis shows.
-_USUAL_DIGITS = 8
+# A basis shows once the gap has lost about twice these digits. The progress shown is then 90%, and never reaches 100.
+_HALF_THE_DIGITS = 4
 
 
 class Guess(NamedTuple):
@@ -83,7 +83,7 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
         if _has_stalled(gaps):
             break
         digits = max(math.log10(gaps[0] / steps.gap), 0.0)
-        report_progress(digits / math.hypot(digits, _USUAL_DIGITS / 2))
+        report_progress(digits / math.hypot(digits, _HALF_THE_DIGITS))
     yield Guess(point, steps.distances(), iteration)
 
 

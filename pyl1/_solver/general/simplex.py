@@ -21,7 +21,7 @@ ERROR_MARGIN, PROBES = 32, 3
 _MOST_DUAL_ERROR, _GAIN_OF_TWICE = 1e-7, 2.0**-36
 # Between factorisations a multiplier's error is taken to be at least this share of the largest.
 _UNREFINED = 2.0**-40
-# A row whose rate is below this share of its terms stays where it is. In the basis it would make that singular.
+# A row whose rate is below this share of the edge's largest entry stays. In the basis it would make that singular.
 _NO_RATE = 2.0**-40
 # The line search first sorts so many of the nearest kinks, and then this many times as many.
 _FIRST_KINKS = 64
@@ -135,9 +135,8 @@ class Simplex:
                 self.multipliers = self.multipliers - step
         rounding = EPS * self.Z.sizes.sums(np.abs(dual))
         draws = np.random.default_rng(0).standard_normal((PROBES, self.Z.width))
-        self._errors_of_the_data = ERROR_MARGIN * np.abs([self.basis.loadings(rounding * draw) for draw in draws]).max(
-            axis=0
-        )
+        effects = np.abs([self.basis.loadings(rounding * draw) for draw in draws])
+        self._errors_of_the_data = ERROR_MARGIN * effects.max(axis=0)
         self.errors = self._errors_of_the_data * (_GAIN_OF_TWICE if self._is_in_twice_the_precision else 1)
         self.errors += ERROR_MARGIN * EPS * (np.abs(self.multipliers) + np.abs(step).max())
         self._lengths: Floats | None = None

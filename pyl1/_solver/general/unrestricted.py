@@ -5,7 +5,6 @@ import functools
 
 import numpy as np
 
-from ..._base.inputs import Floats
 from ..program import Program, Vertex
 from ..solution import Solution, solution_at
 from .coordinates import Coordinates
@@ -23,13 +22,13 @@ class GeneralSolver:
         with np.errstate(all="ignore"), contextlib.suppress(BreakdownError):
             self.coordinates = Coordinates(program.X, program.intercept)
 
-    def solve(self, program: Program, start: Floats | None = None) -> Solution | None:
-        """None if doubles prove nothing. `start` is a guess at the coefficients."""
+    def solve(self, program: Program) -> Solution | None:
+        """None if doubles prove nothing."""
         if self.coordinates is None:
             return None
         general = GeneralProgram.of(program)
         try:
-            found = solve_finite(general, self.coordinates, start)
+            found = solve_finite(general, self.coordinates)
         except BreakdownError:
             return None
         sides = found.sides.copy()
