@@ -37,7 +37,8 @@ def read_restrictions(
     _require_room(doubles.lower, doubles.upper, lambda place: f"the bounds on {names[place]}")
     _require_room(doubles.least, doubles.most, lambda place: f"the limits of constraint {place}")
     has_limits = np.isfinite(doubles.lower).any() or np.isfinite(doubles.upper).any() or len(doubles.least)
-    return given if has_limits or doubles.penalty.any() else None
+    has_penalty = any(map(inputs.to_fraction, penalties)) if penalties.dtype.kind == "O" else penalties.any()
+    return given if has_limits or has_penalty else None
 
 
 def in_doubles(given: Restrictions) -> Restrictions:
@@ -48,11 +49,13 @@ def in_doubles(given: Restrictions) -> Restrictions:
         return inputs.floats(cells, name, cells.ndim) if cells.size else np.zeros(cells.shape)
 
     matrix = csr_array(given.matrix if is_sparse(given.matrix) else doubles(given.matrix, "the constraints' matrix"))
+    matrix = matrix.astype(np.float64)
+    matrix.sum_duplicates()
     return Restrictions(
         doubles(given.penalty, "penalty"),
         doubles(given.lower, "bounds"),
         doubles(given.upper, "bounds"),
-        matrix.astype(np.float64),
+        matrix,
         doubles(given.least, "the constraints' limits"),
         doubles(given.most, "the constraints' limits"),
     )
@@ -68,12 +71,10 @@ def _require_room(least: Cells, most: Cells, subject: Callable[[int], str]) -> N
 
 def _numbers(data: Any, name: str) -> Cells:
     """One number or several, as a new vector."""
-    is_one = isinstance(data, str) or np.ndim(data) == 0
-    if is_one:
-        inputs.real_number(data.item() if isinstance(data, np.ndarray) else data, name)
-    cells = inputs.cells(
-        np.reshape(data, 1) if isinstance(data, np.ndarray) and is_one else [data] if is_one else data, name, 1
-    )
+    if isinstance(data, str) or np.ndim(data) == 0:
+        data = [data.item() if isinstance(data, np.ndarray | np.generic) else data]
+        inputs.real_number(data[0], name)
+    cells = inputs.cells(data, name, 1)
     doubles = inputs.floats(cells, name, 1)
     is_held = inputs.doubles_hold(cells) or (cells.dtype.kind == "O" and all(map(_is_a_double, cells)))
     return doubles.copy() if is_held else cells.astype(object)
@@ -155,23 +156,17 @@ def _read_bounds(bounds: Any, names: list[str]) -> tuple[Cells, Cells]:
 def _read_constraints(constraints: Any, names: list[str]) -> tuple[Matrix, Cells, Cells]:
     """A LinearConstraint or a tuple (matrix, least, most), as `scipy.optimize.milp` takes; or a list of them."""
     is_several = isinstance(constraints, list | tuple) and all(map(_is_one_constraint, constraints))
-    parts = [
-        _read_constraint(one, names)
-        for one in ([] if constraints is None else constraints if is_several else [constraints])
-    ]
+    listed = [] if constraints is None else constraints if is_several else [constraints]
+    parts = [_read_constraint(one, names) for one in listed]
+    no_entries = np.empty(0, dtype=np.intp)
+    no_rows = from_entries(no_entries, no_entries, np.empty(0), (0, len(names)))
     if not parts:
-        none = np.empty(0, dtype=np.intp)
-        return from_entries(none, none, np.empty(0), (0, len(names))), np.empty(0), np.empty(0)
+        return no_rows, np.empty(0), np.empty(0)
     matrices, least, most = zip(*parts, strict=True)
     if any(map(is_sparse, matrices)):
-        from scipy.sparse import csr_array
-
-        matrices = tuple(csr_array(one if is_sparse(one) else inputs.floats(one, "constraints", 2)) for one in matrices)
-    return (
-        stack_rows(list(matrices)) if is_sparse(matrices[0]) else np.vstack(matrices),
-        np.concatenate(least),
-        np.concatenate(most),
-    )
+        blocks = [one if is_sparse(one) else inputs.floats(one, "the constraints' matrix", 2) for one in matrices]
+        return stack_rows([no_rows, *blocks]), np.concatenate(least), np.concatenate(most)
+    return np.vstack(matrices), np.concatenate(least), np.concatenate(most)
 
 
 def _named_rows(matrix: Any) -> list[Mapping[Any, Any]] | None:

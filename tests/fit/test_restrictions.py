@@ -34,6 +34,7 @@ PROBLEMS = {
     "bounds": (X, Y, {"bounds": ([-np.inf, 0, 0, 0, 0, 0], 2.5)}),
     "an equation": (X, Y, {"constraints": SUM_OF_SLOPES, "tau": 0.1}),
     "an order": (X, Y, {"constraints": LinearConstraint(np.diff(np.eye(6), axis=0)[1:], 0, np.inf)}),
+    "a sparse constraint": (X, Y, {"constraints": LinearConstraint(sparse.csr_array(np.eye(6)[1:3]), -1, 1)}),
     "all three": (X, Y, {"penalty": 5, "bounds": (-1, 2.5), "constraints": SUM_OF_SLOPES}),
     "nearly parallel constraints": (
         X,
@@ -65,7 +66,7 @@ def test_the_optimum_is_that_of_highs(no_last_resort, name):
     assert not ((fit.coef != 0) & (np.abs(fit.coef) < 1e-9)).any()
 
 
-@pytest.mark.parametrize("name", list(PROBLEMS)[:7])
+@pytest.mark.parametrize("name", list(PROBLEMS)[:8])
 def test_the_exact_twin(name):
     design, y, options = PROBLEMS[name]
     fit = pyl1.fit(design, y, **options)
@@ -106,6 +107,7 @@ def test_exact_work_takes_restrictions_at_face_value():
     best = exact.l1([1, 2, 3], [1, 2, 3], constraints=([[0, "1/3"]], "-inf", "0.1"), penalty="1/7")
     assert best.coef == (Fraction(7, 5), Fraction(3, 10))
     assert best.objective == Fraction(7, 5) + Fraction(3, 70)
+    assert exact.l1([1, 2, 3], [1, 2, 3], penalty="1e-400").objective == Fraction(1, 10**400)
 
 
 @pytest.mark.parametrize("first", [2800, *(pytest.param(k, marks=pytest.mark.exhaustive) for k in (0, 100, 200, 300))])
