@@ -1,5 +1,6 @@
 """The other speed and memory targets, each beside a peer where there is one."""
 
+import functools
 import json
 import math
 import subprocess
@@ -7,7 +8,7 @@ import sys
 import tempfile
 import tracemalloc
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ import psutil
 from models import groups
 from problems import Cell, problem
 from scipy.optimize import linprog
-from timing import apart, timed
+from timing import apart, in_turns, timed
 
 import pyl1
 from pyl1._base.inputs import Floats
@@ -84,27 +85,29 @@ def scaling(kind: str) -> Row:
     return f"`fit`, 10,000,000x10 {kind}", "10 times a million rows; memory under X", measured
 
 
+def objective_of(X: Floats, y: Floats) -> float:
+    return pyl1.fit(X, y).objective
+
+
 def more_groups() -> Iterator[Row]:
     """Memory is the peak of what Python and NumPy allocate."""
 
-    def cost(count: int) -> Floats:
-        X, y, *_ = groups(count, 10)
-        time = timed(lambda: pyl1.fit(X, y).objective)[0]
+    def peak(call: Callable[[], object]) -> int:
         tracemalloc.start()
-        pyl1.fit(X, y)
-        peak = tracemalloc.get_traced_memory()[1]
+        call()
+        most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        return np.array([time, peak])
+        return most
 
     for count in (500, 2000, 20_000):
-        time, memory = cost(10 * count) / cost(count)
-        measured = f"{time:.1f} times the time, {memory:.1f} times the memory"
+        few, many = (functools.partial(objective_of, *groups(size, 10)[:2]) for size in (count, 10 * count))
+        short, long = in_turns(few, many)
+        measured = f"{long / short:.1f} times the time, {peak(many) / peak(few):.1f} times the memory"
         yield f"{count:,} groups of 10 rows, against {10 * count:,}", "15 times", measured
     for count, rows in ((500, 40), (20_000, 10)):
         X, y, *_ = groups(count, rows)
-        fit = timed(lambda X=X, y=y: pyl1.fit(X, y))[0]
         with warnings.catch_warnings(action="ignore", category=pyl1.InferenceWarning):
-            whole = timed(lambda X=X, y=y: pyl1.fit(X, y).summary())[0]
+            fit, whole = in_turns(functools.partial(objective_of, X, y), lambda X=X, y=y: pyl1.fit(X, y).summary())
         yield f"a fit with `unique` and errors, {count:,} groups of {rows}", "10 fits", f"{whole / fit:.1f} fits"
 
 
@@ -123,7 +126,7 @@ def ill_scaled() -> Iterator[Row]:
         ratios = []
         for kind, data in kinds.items():
             with warnings.catch_warnings(action="ignore", category=pyl1.RankWarning):
-                plain, ill = (timed(lambda data=one: pyl1.fit(*data).objective)[0] for one in ((X, y), data))
+                plain, ill = in_turns(*(functools.partial(objective_of, *one) for one in ((X, y), data)))
             ratios.append(f"{kind} {ill / plain:.1f}")
         yield f"ill-scaled, {n:,}x{m}", "twice well-scaled", ", ".join(ratios)
 

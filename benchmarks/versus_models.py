@@ -7,7 +7,7 @@ import sys
 import numpy as np
 from model_peers import ours, peers_for
 from models import MODELS, Model
-from timing import apart
+from timing import apart, time_the_leaders_again
 from versus_peers import OUR_TOLERANCE, TOLERANCE, shown
 
 import pyl1
@@ -48,19 +48,24 @@ def measure(name: str, limit: float) -> Row:
         reference = pyl1.fit(model.X, model.y).standard_errors("iid")
     else:
         reference = np.array([proved_minimum(model, tau) for tau in model.taus])
-    for solver_name, solver in {"pyl1": ours, **peers_for(model)}.items():
-        found = apart(functools.partial(solver, model), limit)
-        tolerance = OUR_TOLERANCE if solver is ours else TOLERANCE
-        row[solver_name] = (
-            found
-            if isinstance(found, str)
-            else found[0]
-            if is_right(model, found[1], reference, tolerance)
+    peers = peers_for(model)
+
+    def checked_time(solver: str) -> float | str:
+        found = apart(functools.partial(ours if solver == "pyl1" else peers[solver], model), limit)
+        if isinstance(found, str):
+            return found
+        return (
+            found[0]
+            if is_right(model, found[1], reference, OUR_TOLERANCE if solver == "pyl1" else TOLERANCE)
             else "wrong"
         )
-        print(f"{name}, {solver_name}: {shown(row[solver_name])}", file=sys.stderr)
+
+    for solver in ("pyl1", *peers):
+        row[solver] = checked_time(solver)
+        print(f"{name}, {solver}: {shown(row[solver])}", file=sys.stderr)
     if isinstance(row["pyl1"], str):
         sys.exit(f"pyl1 is {row['pyl1']} on {name}")
+    time_the_leaders_again(row, peers, checked_time)
     return row
 
 

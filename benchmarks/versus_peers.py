@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from peers import PEERS, YARDSTICKS, ours
 from problems import EXTRA_KINDS, Cell, problem
-from timing import apart
+from timing import apart, time_the_leaders_again
 
 import pyl1
 from pyl1._base.inputs import Floats
@@ -29,12 +29,21 @@ def proved_minimum(X: Floats, y: Floats) -> float:
     return float(dual @ y)
 
 
+def checked_time(X: Floats, y: Floats, minimum: float, limit: float, name: str) -> float | str:
+    """Or why there is none."""
+    found = apart(functools.partial({"pyl1": ours, **YARDSTICKS, **PEERS}[name], X, y), limit)
+    if isinstance(found, str):
+        return found
+    excess = 0 if name in YARDSTICKS else np.abs(y - found[1][0] - X @ found[1][1:]).sum() / minimum - 1
+    return found[0] if excess <= (OUR_TOLERANCE if name == "pyl1" else TOLERANCE) else "wrong"
+
+
 def measure(cells: list[Cell], limit: float) -> Results:
     results: Results = {}
     for cell in cells:
         X, y = problem(cell)
-        minimum, row = proved_minimum(X, y), {}
-        for name, solver in {"pyl1": ours, **YARDSTICKS, **PEERS}.items():
+        run, row = functools.partial(checked_time, X, y, proved_minimum(X, y), limit), {}
+        for name in ("pyl1", *YARDSTICKS, *PEERS):
             slower = (done for done, times in results.items() if times[name] == "too slow")
             if name == "palb" and cell.m != 2:
                 row[name] = "lines only"
@@ -42,14 +51,12 @@ def measure(cells: list[Cell], limit: float) -> Results:
                 done.n <= cell.n and done.m <= cell.m and done.kind in (cell.kind, "continuous") for done in slower
             ):
                 row[name] = "too slow"
-            elif isinstance(found := apart(functools.partial(solver, X, y), limit), str):
-                row[name] = found
             else:
-                excess = 0 if name in YARDSTICKS else np.abs(y - found[1][0] - X @ found[1][1:]).sum() / minimum - 1
-                row[name] = found[0] if excess <= (OUR_TOLERANCE if name == "pyl1" else TOLERANCE) else "wrong"
+                row[name] = run(name)
             print(f"{cell}, {name}: {shown(row[name])}", file=sys.stderr)
         if isinstance(row["pyl1"], str):
             sys.exit(f"pyl1 {row['pyl1']} on {cell}")
+        time_the_leaders_again(row, PEERS, run)
         results[cell] = row
     return results
 

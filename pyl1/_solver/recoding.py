@@ -56,8 +56,8 @@ class RecodedProgram(Program):
     def _recoded(self, part: Program) -> Program:
         first = int(self.intercept)
         design = np.ones((len(part.y), self.width), order="F")
-        for place in range(first, self.width):
-            design[:, place] = part.X[:, self.sources[place]]
+        is_every_column = self.width - first == part.X.shape[1]
+        design[:, first:] = part.X if is_every_column else part.X[:, self.sources[first:]]
         for place in np.flatnonzero(np.count_nonzero(self.triangle, axis=0) > 1)[::-1]:
             design[:, place] = accurate_residuals(design[:, :place], design[:, place], -self.triangle[:place, place])
         return Program(design[:, first:], self.intercept, part.y, part.weights, self.low, self.high, part.linear_term)

@@ -8,13 +8,15 @@ from ..._base.matrices import Matrix
 from ..program import EPS, TINY
 from ..scales import lower_quartile
 from .dependence import NullVector, as_null_vector, last_columns, sparse_null_vectors
-from .matrix import SplitMatrix, dense_times
+from .matrix import SplitMatrix, dense_times, upper_gram
 from .normal_equations import NormalEquations
 from .sparse_gram import BreakdownError, SparseGram
 
 # A dense column is replaced if the terms that make it orthogonal to the others are this many times what is left.
 # Beside sparse columns less is allowed, since ties there strain the normal equations already.
 _WORST_GROWTH, _WORST_GROWTH_BESIDE_SPARSE = 2.0**10, 2.0**8
+# So many columns are first tried in single precision, whose rounding cannot hide a growth that is much past this.
+_FEWEST_COLUMNS_IN_SINGLE, _WORST_GROWTH_IN_SINGLE = 200, 2.0**7
 # The next four are as in `OrthonormalBasis`, but a pass here gains only eight digits.
 _ORTHOGONAL_IN_TERMS, _ORTHOGONAL_IN_LENGTH, _MOST_PASSES = 1e-12, 1e-6, 6
 _DEPENDENT = 1.5 * EPS
@@ -77,7 +79,7 @@ class Coordinates:
         return gradient
 
     def least_squares(self, y: Floats) -> Floats:
-        """The coefficients of Z, to about eight digits."""
+        """The coefficients of Z, to three digits at the least."""
         point = self._regress(y)
         along = y @ self.Z.dense[:, self._replaced]
         point[self._replaced] = along / np.sum(self.Z.dense[:, self._replaced] ** 2, axis=0)
@@ -119,10 +121,7 @@ class Coordinates:
     def _replace_ill_columns(self) -> list[Floats]:
         """Gram-Schmidt for those columns alone. Returns the combinations that turn out to be zero."""
         A = self._normal.matrix
-        self._normal.eliminate_sparse_part(None)
-        self._sparse_gram, self._loadings = self._normal.sparse_gram, self._normal.loadings
-        limit = _WORST_GROWTH_BESIDE_SPARSE if A.has_sparse_part else _WORST_GROWTH
-        self._transform, ill = _orthonormalise(self._normal.complement, np.sqrt(self._normal.diagonal), limit)
+        ill = self._factorise()
         remainders, combinations = np.zeros((A.height, len(ill)), order="F"), np.zeros((A.width, len(ill)), order="F")
         replaced, null_vectors = list[int](), []
         for column in ill:
@@ -141,6 +140,20 @@ class Coordinates:
             self.Z = A.with_dense_part(A.dense.copy(order="K"))
             self.Z.dense[:, replaced] = remainders[:, : len(replaced)] / largest
         return null_vectors
+
+    def _factorise(self) -> list[int]:
+        """Prepares the regression on the well-conditioned columns, and returns the others."""
+        A, self._sparse_gram = self._normal.matrix, self._normal.sparse_gram
+        if not A.has_sparse_part and A.width >= _FEWEST_COLUMNS_IN_SINGLE:
+            gram = upper_gram(A.dense.astype(np.float32))
+            if (transform := _inverse_root(gram, np.sqrt(gram.diagonal()), _WORST_GROWTH_IN_SINGLE)) is not None:
+                self._transform, self._loadings = transform, np.empty((0, A.width))
+                return []
+        self._normal.eliminate_sparse_part(None)
+        self._loadings = self._normal.loadings
+        limit = _WORST_GROWTH_BESIDE_SPARSE if A.has_sparse_part else _WORST_GROWTH
+        self._transform, ill = _orthonormalise(self._normal.complement, np.sqrt(self._normal.diagonal), limit)
+        return ill
 
     def _orthogonal_part(self, column: int, earlier: Floats, their_factors: Floats) -> tuple[Floats, Floats | None]:
         """The combination that leaves the least of that column, and its values; None if they are only rounding."""
@@ -177,14 +190,23 @@ class Coordinates:
         return np.concatenate([dense, self._sparse_gram.solve(sums[A.split :]) - self._loadings @ dense])
 
 
+def _inverse_root(upper: Cells, lengths: Cells, limit: float) -> Floats | None:
+    """The triangle that makes all the columns orthonormal, from their Gram matrix. None if any is ill."""
+    if not len(lengths):
+        return None
+    factorise, invert = lapack.get_lapack_funcs(("potrf", "trtri"), [upper])
+    factor, failure = factorise(upper)
+    if failure:
+        return None
+    transform = invert(factor, overwrite_c=True)[0].astype(np.float64, copy=False)
+    return transform if (dense_times(np.abs(transform).T, lengths) < limit).all() else None
+
+
 def _orthonormalise(upper: Floats, lengths: Floats, limit: float) -> tuple[Floats, list[int]]:
-    """The triangle that makes columns orthonormal, from their Gram matrix; and those that it leaves out as ill."""
+    """The same for the columns that are not ill; and those that are."""
+    if (whole := _inverse_root(upper, lengths, limit)) is not None:
+        return whole, []
     width = len(lengths)
-    factor, failure = lapack.dpotrf(upper) if width else (upper, True)
-    if not failure:
-        transform = lapack.dtrtri(factor, overwrite_c=True)[0]
-        if (dense_times(np.abs(transform).T, lengths) < limit).all():
-            return transform, []
     transform, ill = np.zeros((width, width), order="F"), []
     for j in range(width):
         earlier, column = transform[:, :j], np.zeros(width)

@@ -26,7 +26,7 @@ _ROUNDINGS_OF_A_PRODUCT = 16
 # A column that is left out ties if its product is within this share of its terms of the penalty.
 _TIE = 2.0**-36
 # A set with this share of the columns would need several more rounds, which cost more than one with all.
-_SHARE_FOR_ALL = 0.5
+_SHARE_FOR_ALL, _MANY_COLUMNS = 0.5, 120
 
 
 class RestrictedSolver:
@@ -60,8 +60,7 @@ class RestrictedSolver:
                 least_objective = solution.objective
                 is_used &= ~may_rest | (coef != 0) | self._nearest_to_joining(restrictions, coef)
             is_used |= is_joining
-            if _SHARE_FOR_ALL * len(is_used) < np.count_nonzero(is_used) and len(is_used) <= MOST_FULL_COLUMNS:
-                is_used[:] = True
+            is_used |= self._is_quicker_with_all(restrictions, is_used, coef)
         require_remote_limits_kept(given, restrictions, coef)
         is_tied = ~is_used & (self._excess(restrictions) >= -_TIE * self._terms)
         solution.decide_unique = functools.partial(self._is_unique, restrictions, is_used, is_tied, optimum, coef)
@@ -82,6 +81,11 @@ class RestrictedSolver:
             is_sparse(self._rows.observations.X) and width < rows
         )
         return may_rest & (not is_quicker_whole)
+
+    def _is_quicker_with_all(self, restrictions: Restrictions, is_used: Cells, coef: Floats) -> bool:
+        """Once many are in the fit, most of those that are waiting will join too."""
+        is_wanted = is_used | (self._excess(restrictions) > 0) if np.count_nonzero(coef) > _MANY_COLUMNS else is_used
+        return bool(is_wanted.mean() > _SHARE_FOR_ALL and len(is_used) <= MOST_FULL_COLUMNS)
 
     def _excess(self, restrictions: Restrictions) -> Floats:
         """How fast the objective would fall if each coefficient left zero."""
