@@ -24,6 +24,7 @@ import pyl1
 from pyl1 import exact
 from pyl1._solver import native, shapes
 from pyl1._solver.general import dependence, driver, interior_steps, simplex, sparse_gram
+from pyl1._solver.general.coordinates import Coordinates
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -272,6 +273,13 @@ def test_the_interior_route_is_proved_in_exact_arithmetic(monkeypatch, no_last_r
     verdict = judge(np.array(with_ones(design)), y, np.ones(len(y)), 0.5, claim_of(fit))
     assert (verdict.is_exact, verdict.unique) == (True, fit.unique)
     assert fit.objective == pytest.approx(highs_l1(with_ones(design), y), rel=1e-9)
+
+
+@pytest.mark.parametrize("offset", [0, 1, 30])
+def test_single_precision_hides_no_dependent_column(offset):
+    design = np.random.default_rng(0).integers(1000, size=(20_000, 200)) + 1000.0 * offset
+    design[:, 150] = design[:, 3] + design[:, 77]
+    assert sorted(set(range(201)) - set(Coordinates(design, True).places.tolist())) == [151]
 
 
 def test_rlsad_of_many_levels_is_each_groups_mean_within_its_medians():

@@ -15,8 +15,9 @@ from .sparse_gram import BreakdownError, SparseGram
 # A dense column is replaced if the terms that make it orthogonal to the others are this many times what is left.
 # Beside sparse columns less is allowed, since ties there strain the normal equations already.
 _WORST_GROWTH, _WORST_GROWTH_BESIDE_SPARSE = 2.0**10, 2.0**8
-# So many columns are first tried in single precision, whose rounding cannot hide a growth that is much past this.
-_FEWEST_COLUMNS_IN_SINGLE, _WORST_GROWTH_IN_SINGLE = 200, 2.0**7
+# From so many columns, and up to so many rows, single precision is tried first. Its sums then err by about 1e-6, so a
+# dependent column shows a growth past a thousand.
+_FEWEST_COLUMNS_IN_SINGLE, _MOST_ROWS_IN_SINGLE, _WORST_GROWTH_IN_SINGLE = 200, 20_000, 2.0**9
 # The next four are as in `OrthonormalBasis`, but a pass here gains only eight digits.
 _ORTHOGONAL_IN_TERMS, _ORTHOGONAL_IN_LENGTH, _MOST_PASSES = 1e-12, 1e-6, 6
 _DEPENDENT = 1.5 * EPS
@@ -79,7 +80,7 @@ class Coordinates:
         return gradient
 
     def least_squares(self, y: Floats) -> Floats:
-        """The coefficients of Z, to three digits at the least."""
+        """The coefficients of Z, near enough for a start."""
         point = self._regress(y)
         along = y @ self.Z.dense[:, self._replaced]
         point[self._replaced] = along / np.sum(self.Z.dense[:, self._replaced] ** 2, axis=0)
@@ -144,7 +145,7 @@ class Coordinates:
     def _factorise(self) -> list[int]:
         """Prepares the regression on the well-conditioned columns, and returns the others."""
         A, self._sparse_gram = self._normal.matrix, self._normal.sparse_gram
-        if not A.has_sparse_part and A.width >= _FEWEST_COLUMNS_IN_SINGLE:
+        if not A.has_sparse_part and A.width >= _FEWEST_COLUMNS_IN_SINGLE and A.height <= _MOST_ROWS_IN_SINGLE:
             gram = upper_gram(A.dense.astype(np.float32))
             if (transform := _inverse_root(gram, np.sqrt(gram.diagonal()), _WORST_GROWTH_IN_SINGLE)) is not None:
                 self._transform, self._loadings = transform, np.empty((0, A.width))
