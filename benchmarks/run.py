@@ -12,12 +12,14 @@ import versus_peers
 from problems import CELLS, EXTRA_KINDS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+# The slowest of the fastest peers takes about six seconds.
+_LONGER_FOR_MODELS = 1.6
 
 
 @click.command(help=__doc__)
 @click.option("--only", type=click.Choice(["peers", "models", "mended", "reading", "targets"]))
 @click.option("--most-rows", default=10**6, show_default=True, help="Leave out larger cells.")
-@click.option("--limit", default=8.0, show_default=True, help="Seconds after which a peer is too slow for a cell.")
+@click.option("--limit", default=5.0, show_default=True, help="Seconds after which a peer is too slow for a cell.")
 @click.option("--write", is_flag=True, help="Put the tables and the plot in docs/speed.md.")
 def main(only: str | None, most_rows: int, limit: float, write: bool) -> None:
     tables, cells = {}, [cell for cell in CELLS if cell.n <= most_rows]
@@ -27,7 +29,7 @@ def main(only: str | None, most_rows: int, limit: float, write: bool) -> None:
         if write:
             versus_peers.plot(results, DOCS / "speed.png")
     if only in (None, "models"):
-        tables["models"] = versus_models.report(limit)
+        tables["models"] = versus_models.report(_LONGER_FOR_MODELS * limit)
     if only in (None, "mended"):
         tables["mended"] = versus_classic.report([cell for cell in cells if cell.kind not in EXTRA_KINDS], limit)
     if only in (None, "reading"):

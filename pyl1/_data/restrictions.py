@@ -181,7 +181,7 @@ def _named_rows(matrix: Any) -> list[Mapping[Any, Any]] | None:
 
 
 def _is_one_constraint(given: Any) -> bool:
-    return (hasattr(given, "A") and hasattr(given, "lb")) or (isinstance(given, tuple) and len(given) == 3)
+    return (hasattr(given, "lb") and hasattr(given, "A")) or (isinstance(given, tuple) and len(given) == 3)
 
 
 def _read_constraint(given: Any, names: list[str]) -> tuple[Matrix, Cells, Cells]:
