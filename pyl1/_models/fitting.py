@@ -162,9 +162,9 @@ def make_fit(design: Design, estimator: Estimator) -> Fit:
     try:
         solution = estimator.solve(estimator.program(design))
     except NotFiniteError:
-        with naming_the_place(design):
-            raise
-    return Fit(design, estimator, solution) if solution.columns is None else as_fit(design, estimator, solution)
+        design.require_finite()  # as `naming_the_place` does, which would cost a small fit a microsecond
+        raise
+    return as_fit(design, estimator, solution)
 
 
 def make_fits(design: Design, estimators: Sequence[Estimator]) -> list[Fit]:

@@ -46,7 +46,7 @@ class VertexCheck:
 
         self.fitted = coordinates.A.times(self.scaled)
         self.residuals = program.y - self.fitted
-        has_converged = self._passes_through_the_basis(self.scaled)
+        has_converged = self._passes_through_the_basis()
         self.residuals[basis.rows] = 0
         is_precise = self._is_precise(rounding) or self._is_precise(self._compute_in_twice_the_precision())
         misses = np.maximum(-sides * self.residuals, 0)
@@ -85,9 +85,9 @@ class VertexCheck:
         self.scaled = np.where(is_zero, 0.0, closer)
         return moves
 
-    def _passes_through_the_basis(self, scaled: Floats) -> bool:
+    def _passes_through_the_basis(self) -> bool:
         """To within each row's own rounding."""
-        rows, heights = self._rows_of_a, self._heights
+        rows, heights, scaled = self._rows_of_a, self._heights, self.scaled
         terms = np.abs(heights) + rows.sizes.times(np.abs(scaled))
         return bool((np.abs(rows.accurate_residuals(heights, scaled)) <= _ROUNDINGS_OF_A_ROW * EPS * terms).all())
 
