@@ -13,7 +13,7 @@ from problems import CELLS, EXTRA_KINDS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 # The slowest of the fastest peers takes about six seconds.
-_LONGER_FOR_MODELS = 1.6
+_LONGER_FOR_MODELS = 2.4
 
 
 @click.command(help=__doc__)

@@ -23,6 +23,8 @@ module solver_simplex
     integer, parameter :: base_updates = 100
     !> Past a tenth of the rows and these few, one pass over all is quicker than an update for each row passed.
     integer, parameter :: few_rows = 8, share_of_rows = 10
+    !> So many short steps in a row show that a guess is at its last vertex, and is only sorting out ties.
+    integer, parameter :: base_short_steps = 2, columns_of_a_short_step = 4
 
 contains
 
@@ -35,13 +37,14 @@ contains
         logical :: is_frozen(s%m)
         logical :: is_singular, needs_refresh
         type(crossing) :: found
-        integer :: steps, slot, updates
+        integer :: steps, slot, updates, short_steps
 
         if (is_checked) call assert_basis(s)
         status = unproved
         is_frozen = .false.
         needs_refresh = .true.
         updates = 0
+        short_steps = 0
         do steps = 1, base_steps + steps_of_a_column * s%m
             if (needs_refresh .or. updates > base_updates + 2 * s%m) then
                 call refresh(s, is_singular)
@@ -82,6 +85,8 @@ contains
             if (is_checked) call assert_basis(s)
             updates = updates + 1
             s%iterations = s%iterations + 1
+            short_steps = merge(short_steps + 1, 0, s%reach < s%least_reach .and. all(s%basis /= 0))
+            if (short_steps > base_short_steps + s%m / columns_of_a_short_step) return
         end do
     end subroutine simplex
 

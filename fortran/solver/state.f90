@@ -40,6 +40,8 @@ module solver_state
         real(dp) :: descent_error
         !> How far the next line search looks at first.
         real(dp) :: reach
+        !> A solve that is only a guess ends once its reach has stayed below this for some steps.
+        real(dp) :: least_reach = 0
         integer :: iterations = 0
         !> The first assertion that failed, or 0. Only the checked build sets it: see assertions.f90.
         integer :: failed_assertion = 0

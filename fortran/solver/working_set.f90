@@ -28,6 +28,8 @@ module solver_working_set
     real(dp), parameter :: stalled = 0.6_dp
     !> Then it may jump this often, each time by a fit to so many rows.
     integer, parameter :: most_jumps = 2, base_rows_of_a_jump = 10, jump_rows_of_a_column = 3
+    !> Steps that have shrunk by this factor pass only rows that tie but for the perturbation. No jump helps then.
+    real(dp), parameter :: among_ties = 2.0_dp**(-20)
     !> If it stays stalled, the first set has this many times the rows that its last step passed.
     integer, parameter :: set_after_stall = 4
 
@@ -66,7 +68,7 @@ contains
         real(dp), intent(in) :: row_norm(s%n)
         !> Raised if many rows are still changing side at the end.
         integer, intent(inout) :: set_size
-        real(dp) :: direction(s%m), length
+        real(dp) :: direction(s%m), length, first_reach
         type(crossing) :: found
         integer :: step, passed, passed_before, jumps, more_than_all
         logical :: has_jumped
@@ -74,6 +76,7 @@ contains
         more_than_all = 2 * s%n  ! so that the next step cannot count as stalled
         passed_before = more_than_all
         jumps = 0
+        first_reach = s%reach
         do step = 1, most_descent_steps
             call sum_slopes(s, length)
             direction = s%descent
@@ -83,9 +86,9 @@ contains
             s%iterations = s%iterations + 1
             if (passed < few_rows_passed + s%m / 2) return
             if (passed > stalled * passed_before) then
-                if (jumps == most_jumps) exit
+                if (jumps == most_jumps .or. s%reach < among_ties * first_reach) exit
                 jumps = jumps + 1
-                call jump(s, row_norm, passed, has_jumped)
+                call jump(s, row_norm, passed, among_ties * first_reach, has_jumped)
                 if (has_jumped) passed = more_than_all
             end if
             passed_before = passed
@@ -96,9 +99,9 @@ contains
     !> Steepest descent zigzags towards a vertex where many rows meet, as in tied data. The L1 fit of a few of those
     !> rows is that vertex. They are some that the last step passed, or else the nearest. The jump is made only if it
     !> lowers the objective.
-    subroutine jump(s, row_norm, passed, has_jumped)
+    subroutine jump(s, row_norm, passed, least_reach, has_jumped)
         type(state), intent(inout) :: s
-        real(dp), intent(in) :: row_norm(s%n)
+        real(dp), intent(in) :: row_norm(s%n), least_reach
         integer, intent(in) :: passed
         logical, intent(out) :: has_jumped
         type(state) :: few
@@ -118,6 +121,7 @@ contains
         few%linear_term = 0
         few%low = -1
         few%high = 1
+        few%least_reach = least_reach
         call solve_part(s, few, status)
         has_jumped = change_of_objective(s, few%point) < 0
         if (.not. has_jumped) return

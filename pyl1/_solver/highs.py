@@ -3,7 +3,7 @@
 import numpy as np
 
 from .compensated import accurate_residuals
-from .program import EPS, Program, Vertex
+from .program import EPS, ROUNDINGS_OF_A_ROW, Program, Vertex
 from .subspaces import independent_rows
 
 # The tightest that HiGHS takes. A multiplier may then be outside its bound by this share of the largest.
@@ -12,8 +12,6 @@ _FEASIBILITY = 1e-10
 _LARGEST_COST = 1e9
 # A multiplier nearer to its bound than this share of its weight is on it.
 _AT_A_BOUND = 1e-12
-# As roundings_of_a_row in fortran/solver/verification.f90.
-_ROUNDINGS_OF_A_ROW = 16
 
 
 def solve_by_highs(program: Program) -> Vertex | None:
@@ -54,7 +52,7 @@ def solve_by_highs(program: Program) -> Vertex | None:
     rounding = EPS * (np.abs(y) + np.abs(A) @ np.abs(coef))
     rounding += np.abs(A @ edges) @ rounding[basis]
     misses = np.maximum(-sides * residuals, 0)
-    are_on_their_sides = (misses <= _ROUNDINGS_OF_A_ROW * rounding).all()
+    are_on_their_sides = (misses <= ROUNDINGS_OF_A_ROW * rounding).all()
     is_dual_feasible = (np.abs(dual - bounded) <= _FEASIBILITY * np.abs(dual).max()).all()
     if not (are_on_their_sides and is_dual_feasible):
         return None

@@ -25,6 +25,9 @@ TINY = 1e-300
 
 # The objective is promised to 1e-10. This share, 3e-11, leaves a margin for what the error bound does not count.
 PRECISE_SHARE = 2.0**-35
+# These two are as in fortran/solver/verification.f90 and driver.f90, which say where their sizes come from.
+ROUNDINGS_OF_A_ROW = 16
+TRUE_ZERO = 2.0**-30
 
 
 class Status(enum.IntEnum):

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.inputs import Cells, Floats, Rows
 from .compensated import accurate_residuals
-from .program import EPS, Program, Vertex
+from .program import EPS, TRUE_ZERO, Program, Vertex
 
 # The columns are compared on so many rows, and so many more for each column.
 _PROBES, _PROBES_OF_A_COLUMN = 200, 8
@@ -24,8 +24,8 @@ _BITS_OF_A_FACTOR = 26
 _ROWS_ADDED, _MOST_ATTEMPTS = 50, 3
 # y is centred if its middle is this many times its spread.
 _OFFSET_THAT_MATTERS = 2.0**8
-# As in fortran/solver/driver.f90 and dense.f90.
-_TRUE_ZERO, _REFINEMENTS = 2.0**-30, 2
+# As in fortran/solver/dense.f90.
+_REFINEMENTS = 2
 
 
 @dataclass(slots=True)
@@ -88,7 +88,7 @@ class Recoding:
             kept += triangle @ (inverse @ accurate_residuals(rows, basis.y, kept))
         errors = np.abs(triangle @ inverse) @ (EPS * (np.abs(basis.y) + np.abs(rows) @ np.abs(kept)))
         coef = np.zeros(self.given.width)
-        coef[self.columns] = np.where(np.abs(kept) <= _TRUE_ZERO * errors, 0.0, kept)
+        coef[self.columns] = np.where(np.abs(kept) <= TRUE_ZERO * errors, 0.0, kept)
         if self.offset:
             vertex.fitted += self.offset
         return replace(vertex, coef=coef, coef_errors=None)

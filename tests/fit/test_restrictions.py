@@ -16,6 +16,7 @@ import pyl1
 from pyl1 import exact
 from pyl1._solver import native
 from pyl1._solver.general import constraints, restricted
+from pyl1._solver.general.few_rows import factorise_by_rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -314,3 +315,12 @@ def test_the_command_line(cli, tmp_path):
     proof["data"]["weights"][-1] = "1/10"
     (tmp_path / "p.json").write_text(json.dumps(proof))
     assert cli("verify", "--proof", "p.json").status == 1
+
+
+@pytest.mark.parametrize("free_columns", [0, 1, 4])
+def test_equations_solved_through_few_rows_match_a_direct_solve(free_columns):
+    draw = np.random.default_rng(free_columns)
+    X, weights, right = draw.normal(size=(12, 30)), draw.uniform(0.1, 10, 12), draw.normal(size=30)
+    diagonal = np.concatenate([np.zeros(free_columns), draw.uniform(0.1, 10, 30 - free_columns)])
+    solve = factorise_by_rows(X, weights, diagonal)
+    assert solve(right) == pytest.approx(np.linalg.solve(np.diag(diagonal) + X.T * weights @ X, right), rel=1e-9)

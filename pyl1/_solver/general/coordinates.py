@@ -24,6 +24,8 @@ _DEPENDENT = 1.5 * EPS
 _INDEPENDENT_IN_A_ROW = 2.0**-30
 # So many sparse columns that nearly depend on others are made dense, where they can be replaced.
 _MOST_MADE_DENSE = 50
+# A solve's short-lived arrays come to about so many doubles a row. glibc takes no notice of a block past 32 MB.
+_DOUBLES_OF_A_ROW, _MOST_DOUBLES = 32, 4_000_000
 
 
 class Coordinates:
@@ -39,6 +41,7 @@ class Coordinates:
     """Where each column of A stands in the design."""
 
     def __init__(self, X: Matrix, intercept: bool) -> None:
+        _keep_freed_memory(X.shape[0])
         self.A, self.places = SplitMatrix.of(X, intercept)
         self.width = self.A.width
         self._exponents = np.empty(self.width, dtype=np.intp)
@@ -189,6 +192,13 @@ class Coordinates:
         if self._sparse_gram is None:
             return dense
         return np.concatenate([dense, self._sparse_gram.solve(sums[A.split :]) - self._loadings @ dense])
+
+
+def _keep_freed_memory(rows: int) -> None:
+    """glibc returns freed memory to the system once it has twice its largest freed block, and page faults then take a
+    third of a fit. So one large block is made and freed. It is never touched, and costs nothing elsewhere.
+    """
+    np.empty(min(_DOUBLES_OF_A_ROW * rows, _MOST_DOUBLES))
 
 
 def _inverse_root(upper: Cells, lengths: Cells, limit: float) -> Floats | None:

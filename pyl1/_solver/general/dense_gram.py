@@ -1,6 +1,7 @@
 """Factorises A' diag(q) A for a wide dense A, for one q after another, only as accurately as a step needs.
 
 Single precision halves the time. And as the interior-point method closes in, most rows come to weigh almost nothing.
+With more penalised columns than observations, the equations are first solved through the observations instead.
 """
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.linalg import blas, lapack
 
 from ..._base.inputs import Cells, Floats, Rows
 from ..program import TINY
+from .few_rows import factorise_by_rows
+from .matrix import dense_times
 from .sparse_gram import Solve, cholesky
 
 # From rough to exact: whether it is in single precision, and what the rows that are left out may weigh together, as a
@@ -15,6 +18,8 @@ from .sparse_gram import Solve, cholesky
 _ACCURACIES = ((True, 3e-3), (True, 1e-4), (False, 1e-5), (False, 1e-8), (False, 0.0))
 # So many rows are weighted at a time: enough for BLAS to run at full speed, and few enough to stay in the cache.
 _ROWS_OF_A_BLOCK = 1024
+# With a smaller share of axis rows, the passes that they save do not pay for a copy of the other rows.
+_MANY_AXES = 0.25
 
 
 class DenseGram:
@@ -26,14 +31,44 @@ class DenseGram:
         # A row with one entry, such as a penalty's, adds only to the diagonal.
         self._is_axis = counts == 1
         self._axes = np.argmax(matrix[self._is_axis] != 0, axis=1)
-        self._axis_squares = matrix[self._is_axis, self._axes] ** 2
+        self._axis_entries = matrix[self._is_axis, self._axes]
+        self._others = matrix[~self._is_axis] if self._is_axis.mean() > _MANY_AXES else None
+        self._is_by_rows = self._others is not None and 0 < len(self._others) < len(np.unique(self._axes))
+
+    def times(self, coef: Floats) -> Floats:
+        if self._others is None:
+            return dense_times(self._matrix, coef)
+        product = np.empty(len(self._matrix))
+        product[self._is_axis] = self._axis_entries * coef[self._axes]
+        product[~self._is_axis] = dense_times(self._others, coef)
+        return product
+
+    def sums(self, weights: Floats) -> Floats:
+        """Of each column's entries times the weights."""
+        if self._others is None:
+            return dense_times(self._matrix.T, weights)
+        in_others = dense_times(self._others.T, weights[~self._is_axis])
+        return in_others + self._sums_of_axes(weights[self._is_axis])
+
+    def _sums_of_axes(self, weights: Floats) -> Floats:
+        return np.bincount(self._axes, weights * self._axis_entries, self._matrix.shape[1])
+
+    def _diagonal_of_axes(self, weights: Floats) -> Floats:
+        return self._sums_of_axes(weights[self._is_axis] * self._axis_entries)
 
     def become_more_accurate(self) -> bool:
         """False if it is as accurate as it can be."""
+        if self._is_by_rows:
+            self._is_by_rows = False
+            return True
         self._accuracy += (can := self._accuracy + 1 < len(_ACCURACIES))
         return can
 
     def factorise(self, weights: Floats) -> Solve:
+        if self._is_by_rows and self._others is not None:
+            if solve := factorise_by_rows(self._others, weights[~self._is_axis], self._diagonal_of_axes(weights)):
+                return solve
+            self._is_by_rows = False
         (is_single, share), width = _ACCURACIES[self._accuracy], self._matrix.shape[1]
         masses = weights * self._mean_squares
         order, is_summed = np.argsort(masses), ~self._is_axis
@@ -53,7 +88,7 @@ class DenseGram:
         """Its upper triangle, from those rows and the axes."""
         width, roots = matrix.shape[1], np.sqrt(weights).astype(matrix.dtype)
         gram, add_products = np.zeros((width, width), matrix.dtype, order="F"), blas.get_blas_funcs("syrk", [matrix])
-        np.fill_diagonal(gram, np.bincount(self._axes, weights[self._is_axis] * self._axis_squares, width))
+        np.fill_diagonal(gram, self._diagonal_of_axes(weights))
         for first in range(0, len(rows), _ROWS_OF_A_BLOCK):
             some = rows[first : first + _ROWS_OF_A_BLOCK]
             block = matrix[some]

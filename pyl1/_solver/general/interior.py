@@ -49,7 +49,7 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
 
     The start is the origin, where the residuals y should be of size 1.
     """
-    Z = normal.matrix
+    Z, products = normal.matrix, normal.products
     inside = _START_INSIDE * (high - low)
     start = np.minimum(np.maximum(low + inside, 0), high - inside)
     parts = np.maximum(-y, 0) + _START_MARGIN, np.maximum(y, 0) + _START_MARGIN
@@ -57,12 +57,12 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
     point, gaps, offered_gap = np.zeros(Z.width), [steps.gap], math.inf
     nearest = np.empty(0, dtype=np.intp)
     for iteration in range(1, _MOST_ITERATIONS + 1):
-        right = Z.sums(steps.target)
+        right = products.sums(steps.target)
         try:
             while True:
                 normal.factorise(steps.weights)
                 direction = normal.solve(right)
-                in_doubt, in_basis, length = steps.predict(Z.times(direction))
+                in_doubt, in_basis, length = steps.predict(products.times(direction))
                 if abs(length - direction @ right) <= _WORST_ROUGHNESS * length or not normal.become_more_accurate():
                     break
         except BreakdownError:
@@ -75,10 +75,10 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
             offered_gap = steps.gap
             yield Guess(point + direction, steps.distances(), iteration)
         steps.aim()
-        direction = normal.solve(Z.sums(steps.target))
+        direction = normal.solve(products.sums(steps.target))
         if not np.isfinite(direction).all():
             break
-        point = point + steps.advance(Z.times(direction)) * direction
+        point = point + steps.advance(products.times(direction)) * direction
         gaps.append(steps.gap)
         if _has_stalled(gaps):
             break

@@ -22,12 +22,15 @@ class NormalEquations:
     """Of that block before."""
     loadings: Floats
     """The weighted regression of each dense column on the sparse ones."""
+    products: DenseGram | SplitMatrix
+    """The quickest way to the matrix's products with a vector."""
 
     def __init__(self, matrix: SplitMatrix, sparse_gram: SparseGram | None = None, may_be_rough: bool = False) -> None:
         self.matrix = matrix
         self.sparse_gram = sparse_gram or (SparseGram(matrix) if matrix.has_sparse_part else None)
         is_rough = may_be_rough and not matrix.has_sparse_part and matrix.width >= _MANY_COLUMNS
         self._dense_gram = DenseGram(matrix.dense) if is_rough else None
+        self.products = self._dense_gram or matrix
 
     def become_more_accurate(self) -> bool:
         """For the next factorisation. False if it is as accurate as it can be."""

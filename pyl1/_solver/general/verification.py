@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.inputs import Cells, Floats
-from ..program import EPS, PRECISE_SHARE
+from ..program import EPS, PRECISE_SHARE, ROUNDINGS_OF_A_ROW, TRUE_ZERO
 from ..scales import small_size, unit_of
 from .basis import Basis
 from .coordinates import Coordinates
@@ -13,9 +13,6 @@ from .simplex import ERROR_MARGIN, PROBES
 # Each step gains at least three digits, and nearly always more than eight. One below this share of the coefficients
 # leaves only their rounding.
 _MOST_REFINEMENTS, _LAST_STEP = 8, 2.0**-40
-# These two are as in fortran/solver/driver.f90 and verification.f90.
-_TRUE_ZERO = 2.0**-30
-_ROUNDINGS_OF_A_ROW = 16
 # A residual of this many roundings of its own row is no tie. Nor is one of this share of a typical residual, and one
 # of this many is an outlier.
 _WELL_OFF, _WIDEST_TIE, _OUTLIER = 2.0**16, 2.0**-16, 2.0**10
@@ -42,7 +39,7 @@ class VertexCheck:
         moves = self._solve_for_the_vertex()
         rounding = self._rounding = EPS * (np.abs(program.y) + coordinates.A.sizes.times(np.abs(self.scaled)))
         inherited = np.abs([coordinates.Z.times(move) for move in moves]).max(axis=0)
-        self.tolerances = _ROUNDINGS_OF_A_ROW * rounding + ERROR_MARGIN * inherited
+        self.tolerances = ROUNDINGS_OF_A_ROW * rounding + ERROR_MARGIN * inherited
 
         self.fitted = coordinates.A.times(self.scaled)
         self.residuals = program.y - self.fitted
@@ -81,7 +78,7 @@ class VertexCheck:
         closer = self.scaled + in_columns_of_a(first) + in_columns_of_a(second)
         terms = np.abs(self.scaled) + self._coordinates.terms_in_columns_of_a(first)
         errors = np.minimum(errors, small_size(np.abs(self._heights)))  # which a huge y must not swell
-        is_zero = (self.scaled == 0) | (np.abs(closer) <= _TRUE_ZERO * (errors + terms))
+        is_zero = (self.scaled == 0) | (np.abs(closer) <= TRUE_ZERO * (errors + terms))
         self.scaled = np.where(is_zero, 0.0, closer)
         return moves
 
@@ -89,7 +86,7 @@ class VertexCheck:
         """To within each row's own rounding."""
         rows, heights, scaled = self._rows_of_a, self._heights, self.scaled
         terms = np.abs(heights) + rows.sizes.times(np.abs(scaled))
-        return bool((np.abs(rows.accurate_residuals(heights, scaled)) <= _ROUNDINGS_OF_A_ROW * EPS * terms).all())
+        return bool((np.abs(rows.accurate_residuals(heights, scaled)) <= ROUNDINGS_OF_A_ROW * EPS * terms).all())
 
     def _corrections(self) -> tuple[Floats, Floats]:
         """From the rounded coefficients to the vertex itself, in the coordinates Z; and what that step misses."""
@@ -101,7 +98,7 @@ class VertexCheck:
         """Sets the residuals of the vertex itself, and returns their rounding errors."""
         y, Z, (first, second) = self._program.y, self._coordinates.Z, self._corrections()
         self.residuals = self._coordinates.A.accurate_residuals(y, self.scaled) - Z.times(first + second)
-        errors = _TWICE_THE_PRECISION * self.tolerances / _ROUNDINGS_OF_A_ROW
+        errors = _TWICE_THE_PRECISION * self.tolerances / ROUNDINGS_OF_A_ROW
         errors += Z.sizes.times(EPS * np.abs(first) + np.abs(second))
         self.residuals[np.abs(self.residuals) <= _ZERO_IN_TWICE * errors] = 0
         self.residuals[self._basis.rows] = 0
@@ -116,7 +113,7 @@ class VertexCheck:
         low, high, sides = self._program.low, self._program.high, self._sides
         misses = -sides * self.residuals
         # A row that is on the fit to within rounding could be on either side.
-        may_cross = misses >= -_ROUNDINGS_OF_A_ROW * rounding
+        may_cross = misses >= -ROUNDINGS_OF_A_ROW * rounding
         near = np.flatnonzero(may_cross & (sides != 0))
         gap = (high[near] - low[near]) @ (rounding[near] + np.maximum(misses[near], 0))
         slopes = high * (sides > 0) - low * (sides < 0)
