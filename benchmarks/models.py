@@ -71,7 +71,7 @@ MODELS: dict[str, Callable[[], Model]] = {
     "500 groups of 40 rows": functools.partial(groups, 500, 40),
     "20,000 groups of 10 rows": functools.partial(groups, 20_000, 10),
     "5,000 unbalanced groups": unbalanced_groups,
-    "2,000 by 200 crossed levels": crossed_factors,
+    "2,000 by 200 crossed groups": crossed_factors,
     "100 splines, 100,000 rows": spline,
     "2,000x500": functools.partial(dense, 2000, 500),
     "5,000x1,000": functools.partial(dense, 5000, 1000),

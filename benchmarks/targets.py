@@ -67,7 +67,7 @@ def solvers() -> Iterator[Row]:
     x = np.resize([0.1, 0.3, 0.5, 0.7, 0.9], 500)
     X, y = np.column_stack([x, x * x]).round(2).astype(str), (x - 2 * x * x + y[:500] / 10).round(3).astype(str)
     slowest = max(timed(lambda norm=norm: pyl1.exact.solution_set(X, y, norm=norm))[0] for norm in (1, math.inf))
-    yield "`solution_set`, 500 rows on 5 levels, quadratic", "2 s", seconds(slowest)
+    yield "`solution_set`, 500 rows on 5 values of x, quadratic", "2 s", seconds(slowest)
 
 
 def peak_memory() -> int:

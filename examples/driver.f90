@@ -51,7 +51,7 @@ contains
       case default
          status = bl1(n, k + 1, x, y, spread(no_row, 1, k), coef, basis, iterations, no_trace)
       end select
-      if (status /= 0) error stop "the routine cycles, overruns an array or ends with NaN"
+      if (status /= 0) error stop "the routine cycles, overruns an array, ends with NaN or has no memory"
 
       ! Formats, since list-directed output may fold a long line. Seventeen digits name any double.
       print "(a, *(1x, es24.16e3))", "coef", coef

@@ -1,4 +1,5 @@
 fc = meson.get_compiler('fortran')
+subdir('arithmetic')
 
 numpy_include = run_command(py, '-c', 'import numpy; print(numpy.get_include())', check: true).stdout().strip()
 f2py_include = run_command(py, '-c', 'import numpy.f2py as f; print(f.get_include())', check: true).stdout().strip()
@@ -14,7 +15,9 @@ f2py_runtime = static_library(
 )
 
 # -frecursive keeps every local array off static storage, so that calls from several threads are safe.
-common_args = fc.get_supported_arguments('-std=f2008', '-frecursive', '-Wno-c-binding-type')
+# -fstack-arrays puts the short ones on the stack: gfortran would take them from the heap, and not check that it got them.
+# The long ones are allocated with stat=. So nothing calls the Fortran run-time library, and the linker leaves it out.
+common_args = fc.get_supported_arguments('-std=f2008', '-frecursive', '-fstack-arrays', '-Wno-c-binding-type')
 if get_option('bounds_checks')
   common_args += ['-fcheck=bounds,do,mem,pointer', '-g']
 endif

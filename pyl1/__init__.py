@@ -1,10 +1,18 @@
-"""L1 (least absolute deviation) regression.
+"""L1 (least absolute deviation) regression: the fit with the least sum of absolute residuals.
 
-`pyl1.classic` does what the published code does, `pyl1.mended` is the same method without its faults,
-`pyl1.exact` gives the right answer with a proof, and `pyl1.fit` gives the right answer fast.
+`pyl1.fit` gives the right answer fast, and `pyl1.exact` gives it in fractions with a proof. `pyl1.classic` does what
+Bidabad's published code does, faults included, and `pyl1.mended` is the same method without the faults.
+
+X comes before y and holds no column of ones. Coefficients have the intercept first, and rows count from 0.
+
+Examples
+--------
+>>> import pyl1
+>>> pyl1.fit([1, 2, 3, 4, 5], [2, 4, 6, 8, 100])
+Fit(intercept=0, x1=2; objective=90)
 """
 
-import importlib
+import importlib.util
 from typing import TYPE_CHECKING, Any
 
 from ._base.errors import (
@@ -17,6 +25,7 @@ from ._base.errors import (
 )
 
 if TYPE_CHECKING:
+    from . import check, classic, datasets, exact, golden, mended, sklearn  # noqa: F401
     from ._base.levels import Level
     from ._models import (
         Bootstrap,
@@ -85,4 +94,6 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, *_SUBMODULES})
+    # help() and editors fetch every name listed, and pyl1.sklearn cannot be imported without scikit-learn.
+    absent = set() if importlib.util.find_spec("sklearn") else {"sklearn"}
+    return sorted({*__all__, *_SUBMODULES} - absent)

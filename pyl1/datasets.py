@@ -20,7 +20,28 @@ __all__ = ["Dataset", "Generated", "generate", "load", "names"]
 
 @dataclass(frozen=True)
 class Dataset:
-    """`X` and `y` are floats; `exact_X` and `exact_y` are the printed decimals, for `pyl1.exact`."""
+    """A data set from one of the papers, as `load` returns it.
+
+    Attributes
+    ----------
+    name : str
+        One of `names`.
+    source : str
+        The paper and the table that it comes from.
+    columns : tuple of str
+        The predictors' names.
+    exact_X : tuple of tuples of Decimal
+        The predictors as printed, row by row, for `pyl1.exact`.
+    exact_y : tuple of Decimal
+        The response as printed.
+
+    Examples
+    --------
+    >>> from pyl1 import datasets
+    >>> data = datasets.load("castillo-12-quadratic")
+    >>> data.columns, data.X.shape
+    (('x', 'x^2'), (6, 2))
+    """
 
     name: str
     source: str
@@ -30,10 +51,12 @@ class Dataset:
 
     @property
     def X(self) -> Floats:
+        """The predictors as floats, one column each."""
         return np.array(self.exact_X, dtype=float)
 
     @property
     def y(self) -> Floats:
+        """The response as floats."""
         return np.array(self.exact_y, dtype=float)
 
 
@@ -43,11 +66,41 @@ def _index() -> dict[str, Any]:
 
 
 def names() -> list[str]:
+    """The names of the bundled data sets.
+
+    Returns
+    -------
+    list of str
+        Each may be given to `load`, or to a command in place of a file.
+
+    Examples
+    --------
+    >>> from pyl1 import datasets
+    >>> datasets.names()[:3]
+    ['kim', 'kim-corrected', 'castillo-12']
+    """
     return list(_index())
 
 
 def load(name: str) -> Dataset:
-    """A bundled data set. One whose name ends in "-quadratic" has the columns x and x^2."""
+    """Read a bundled data set.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`. One that ends in "-quadratic" has the columns x and x^2.
+
+    Returns
+    -------
+    Dataset
+        The data as floats and as printed, with their source.
+
+    Examples
+    --------
+    >>> from pyl1 import datasets
+    >>> datasets.load("kim").X.shape
+    (7, 2)
+    """
     if name not in names():
         raise InputError(f"there is no data set {name!r}; the data sets are {', '.join(names())}")
     entry = _index()[name]

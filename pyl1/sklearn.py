@@ -30,6 +30,7 @@ class L1Regressor(RegressorMixin, BaseEstimator):
     quantile : float, default 0.5
         Strictly between 0 and 1.
     fit_intercept : bool, default True
+        Whether to fit an intercept.
     alpha : float, default 0.0
         The penalty, on the scale of scikit-learn's QuantileRegressor, whose own default is 1. The fit minimises the
         weighted mean of the pinball loss, plus alpha times the sum of the coefficients' sizes.
@@ -39,14 +40,17 @@ class L1Regressor(RegressorMixin, BaseEstimator):
     coef_ : ndarray
         One for each of `names_`.
     names_ : list of str
-        The design's columns. A categorical column has one for each level but the first.
+        The design's columns. A categorical column has one for each category but the first.
     intercept_ : float
+        0 if none was fitted.
     objective_ : float
-        As in `pyl1.fit`: the above times twice the total weight.
+        On the scale of `pyl1.fit`: what `alpha` describes, times twice the total weight.
     n_iter_ : int
+        The solver's steps.
 
     Examples
     --------
+    >>> from pyl1.sklearn import L1Regressor
     >>> L1Regressor().fit([[1], [2], [3], [4], [5]], [2, 4, 6, 8, 100]).coef_
     array([2.])
     """
@@ -65,6 +69,28 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         return tags
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or data frame
+            One row for each sample, and one column for each feature.
+        y : array or series
+            The target.
+        sample_weight : array, series or float, optional
+            None may be negative. A row of weight zero takes no part.
+
+        Returns
+        -------
+        L1Regressor
+            Itself.
+
+        Examples
+        --------
+        >>> from pyl1.sklearn import L1Regressor
+        >>> L1Regressor().fit([[0], [0], [1]], [1, 2, 5], sample_weight=[1, 3, 1]).intercept_
+        2.0
+        """
         require_aligned(X=X, y=y, sample_weight=sample_weight)
         if _is_data_frame(X):
             validate_data(self, X, y, skip_check_array=True)
@@ -87,6 +113,24 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> Floats:
+        """The fitted quantile at new rows.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or data frame
+            The same columns as in `fit`, in the same order.
+
+        Returns
+        -------
+        ndarray
+            One value a row.
+
+        Examples
+        --------
+        >>> from pyl1.sklearn import L1Regressor
+        >>> L1Regressor().fit([[1], [2], [3], [4], [5]], [2, 4, 6, 8, 100]).predict([[10]])
+        array([20.])
+        """
         check_is_fitted(self)
         encoding = getattr(self, "_encoding", None)  # there is none if coef_ was set by hand
         if encoding is None or not (_is_data_frame(X) or encoding.is_named):

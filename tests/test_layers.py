@@ -77,5 +77,6 @@ def test_only_the_command_line_uses_click():
 
 @pytest.mark.parametrize("home", ["", "classic", "mended", "exact", "datasets", "check", "golden", "sklearn"])
 def test_every_public_name_exists_and_is_in_the_api_page(home):
-    module, page = getattr(pyl1, home) if home else pyl1, (ROOT / "docs/api.md").read_text()
-    assert [name for name in module.__all__ if not hasattr(module, name) or f"`{name}" not in page] == []
+    module = getattr(pyl1, home) if home else pyl1
+    assert [name for name in module.__all__ if not hasattr(module, name)] == []
+    assert f".. automodule:: {module.__name__}\n" in (ROOT / "docs/api.md").read_text()

@@ -4,7 +4,8 @@ module classic_bl1
    use classic_columns, only: col1, col2, col3
    use classic_lwmed, only: lwmed
    use classic_precision, only: wp
-   use classic_support, only: zero, no_row, cycling, out_of_bounds, cycle_watch, history, has_repeated, record, outcome
+   use classic_support, only: zero, no_row, cycling, out_of_bounds, no_memory
+   use classic_support, only: cycle_watch, history, has_repeated, record, outcome
    implicit none
    private
    public :: bl1
@@ -24,12 +25,15 @@ contains
       integer :: pivots(m - 1), j, slot, dropped, confirmed, median
       integer, allocatable :: order(:)
       real(wp), allocatable :: values(:), weights(:), columns(:, :)
-      real(wp), allocatable :: saved_values(:), saved_weights(:), saved_columns(:, :)
+      real(wp), allocatable :: saved_values(:), saved_weights(:), saved_columns(:, :), heights(:), system(:, :)
       type(cycle_watch) :: watch
 
-      allocate (values(n), weights(n), saved_values(n), saved_weights(n), source=zero)
-      allocate (columns(n, m - 1), saved_columns(n, m - 1), source=zero)
-      allocate (order(n), source=no_row)
+      allocate (values(n), weights(n), saved_values(n), saved_weights(n), heights(m - 1), source=zero, stat=status)
+      if (status == 0) allocate (columns(n, m - 1), saved_columns(n, m - 1), source=zero, stat=status)
+      if (status == 0) allocate (system(m - 1, m - 1), source=zero, stat=status)
+      if (status == 0) allocate (order(n), watch%order(n), watch%counters(m + 2), source=no_row, stat=status)
+      if (status /= 0) status = no_memory
+      if (status == no_memory) return
 
       ! [Step 0, start] Spread the first pivots evenly.
       iterations = 0
@@ -96,7 +100,7 @@ contains
          pivots(slot) = median
 
          ! [Added] Report a cycle.
-         if (has_repeated(watch, [slot, dropped, confirmed, pivots, order]) .or. iterations >= trace%budget) then
+         if (has_repeated(watch, [slot, dropped, confirmed, pivots], order) .or. iterations >= trace%budget) then
             status = cycling
             return
          end if
@@ -110,7 +114,7 @@ contains
 
       ! [Step 6, label 220+2] The median gives the last coefficient.
       coef(m) = values(median)
-      call back_solve(m, x, y, pivots, coef)
+      call back_solve(m, x, y, pivots, coef, heights, system)
       status = outcome(coef)
       return
    end function bl1
@@ -169,16 +173,14 @@ contains
    end subroutine eliminate
 
    !> Step 6 of BL1: given coef(m), finds the other coefficients from the pivot rows.
-   subroutine back_solve(m, x, y, pivots, coef)
+   subroutine back_solve(m, x, y, pivots, coef, heights, system)
       integer, intent(in) :: m, pivots(m - 1)
       real(wp), intent(in) :: x(:, :), y(:)
       real(wp), intent(inout) :: coef(m)
+      real(wp), intent(out) :: heights(m - 1), system(m - 1, m - 1)  !! work space
 
       integer :: level, i, j
       real(wp) :: rest
-      real(wp), allocatable :: heights(:), system(:, :)
-
-      allocate (heights(m - 1), system(m - 1, m - 1), source=zero)
 
       ! [Step 6, loop 230] Gather the pivot rows.
       do i = 1, m - 1

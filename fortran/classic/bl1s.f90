@@ -3,7 +3,8 @@
 module classic_bl1s
    use classic_lwmed, only: lwmed
    use classic_precision, only: wp
-   use classic_support, only: zero, no_row, cycling, out_of_bounds, cycle_watch, history, has_repeated, record, outcome
+   use classic_support, only: zero, no_row, cycling, out_of_bounds, no_memory
+   use classic_support, only: cycle_watch, history, has_repeated, record, outcome
    implicit none
    private
    public :: bl1s
@@ -25,8 +26,10 @@ contains
       real(wp), allocatable :: values(:), weights(:)
       type(cycle_watch) :: watch
 
-      allocate (values(n), weights(n), source=zero)
-      allocate (order(n), source=no_row)
+      allocate (values(n), weights(n), source=zero, stat=status)
+      if (status == 0) allocate (order(n), watch%order(n), watch%counters(2), source=no_row, stat=status)
+      if (status /= 0) status = no_memory
+      if (status == no_memory) return
 
       ! [Step 0, start] Begin at the middle row.
       pivot = start
@@ -67,7 +70,7 @@ contains
          pivot = median
 
          ! [Added] Report a cycle.
-         if (has_repeated(watch, [pivot, previous, order]) .or. iterations >= trace%budget) then
+         if (has_repeated(watch, [pivot, previous], order) .or. iterations >= trace%budget) then
             status = cycling
             return
          end if

@@ -10,11 +10,11 @@ module classic_support
 
    real(wp), parameter, public :: zero = 0.0_wp
    integer, parameter, public :: no_row = 0
-   integer, parameter, public :: stopped = 0, cycling = 1, not_finite = 2, out_of_bounds = 3
+   integer, parameter, public :: stopped = 0, cycling = 1, not_finite = 2, out_of_bounds = 3, no_memory = 4
 
    !> Brent's method: keep the state seen at calls 1, 2, 4, 8, ... and compare each later state with it.
    type, public :: cycle_watch
-      integer, allocatable :: kept(:)
+      integer, allocatable :: counters(:), order(:)  !! the caller allocates them, to the sizes of its state
       integer(int64) :: calls = 0
    end type cycle_watch
 
@@ -49,14 +49,17 @@ contains
    end function holds_row
 
    !> True only if this very state was seen before, which proves that the loop never ends.
-   logical function has_repeated(watch, state)
+   logical function has_repeated(watch, counters, order)
       type(cycle_watch), intent(inout) :: watch
-      integer, intent(in) :: state(:)
+      integer, intent(in) :: counters(:), order(:)
 
       has_repeated = .false.
-      if (allocated(watch%kept)) has_repeated = all(state == watch%kept)
+      if (watch%calls > 0) has_repeated = all(counters == watch%counters) .and. all(order == watch%order)
       watch%calls = watch%calls + 1
-      if (popcnt(watch%calls) == 1) watch%kept = state
+      if (popcnt(watch%calls) == 1) then
+         watch%counters(:) = counters
+         watch%order(:) = order
+      end if
    end function has_repeated
 
    subroutine record(trace, iteration, basis, values, weights, order)

@@ -9,7 +9,7 @@ module solver_driver
     use solver_kernels, only: dp, eps, block_rows, combine, project
     use solver_dense, only: orthonormalise, solve_accurately
     use solver_selection, only: typical_size
-    use solver_state, only: state, reserve, solved, unproved, ill_conditioned
+    use solver_state, only: state, reserve, solved, unproved, ill_conditioned, out_of_memory
     use solver_assertions, only: assert_program, assert_optimal
     use solver_working_set, only: descend
     use solver_table, only: table, load_rows, load_weights
@@ -40,10 +40,16 @@ contains
         integer(int8), intent(out) :: sides(t%n)
         type(state) :: s
         type(tally) :: sums
-        real(dp) :: transform(t%m, t%m), move(t%m), perturbation
+        real(dp), allocatable :: transform(:, :), a(:, :)
+        real(dp) :: move(t%m), perturbation
         logical :: has_full_rank
         integer :: round
 
+        allocate (transform(t%m, t%m), a(block_rows, t%m), stat=status)
+        if (status /= 0) then
+            status = out_of_memory
+            return
+        end if
         call reserve(s, t%n, t%m, status)
         if (status /= solved) return
         call load(t, coef, s, transform, has_full_rank)
@@ -73,7 +79,7 @@ contains
             if (is_rough) return
 
             sides = int(s%side, int8)
-            call verify_rows(t, 1, t%n, coef, coef_errors, .true., sides, fitted, residual, sums)
+            call verify_rows(t, 1, t%n, coef, coef_errors, .true., sides, fitted, residual, sums, a)
             status = unproved
             if (.not. sums%error < huge(1.0_dp)) return
             if (.not. sums%worst_miss > 0) exit
@@ -187,7 +193,7 @@ contains
     !> The coefficients that put the basis rows on the fit, from the caller's own numbers.
     pure subroutine solve_vertex(t, s, transform, coef, coef_errors)
         type(table), intent(in) :: t
-        type(state), intent(in) :: s
+        type(state), intent(inout) :: s
         real(dp), intent(in) :: transform(t%m, t%m)
         real(dp), intent(out) :: coef(t%m)
         !> Column k is the change of coef when basis row k's y changes by that row's own rounding error.
@@ -195,10 +201,10 @@ contains
         !> Refinement leaves about eps of its error bound in a coefficient that is truly zero. One that is not zero
         !> is about as large as that bound, or larger. This share lies between the two.
         real(dp), parameter :: true_zero = 2.0_dp**(-30)
-        real(dp) :: rows(t%m, t%m), heights(t%m)
+        real(dp) :: heights(t%m)
         integer :: k
 
-        associate (inverse => coef_errors)
+        associate (rows => s%square, inverse => coef_errors)
             do k = 1, t%m
                 call load_rows(t, s%basis(k), 1, t%m, rows, k)
                 heights(k) = t%y(s%basis(k))
@@ -207,7 +213,7 @@ contains
             call solve_accurately(t%m, rows, inverse, heights, coef)
         end associate
         do k = 1, t%m
-            coef_errors(:, k) = coef_errors(:, k) * eps * (abs(heights(k)) + sum(abs(rows(k, :) * coef)))
+            coef_errors(:, k) = coef_errors(:, k) * eps * (abs(heights(k)) + sum(abs(s%square(k, :) * coef)))
         end do
         do k = 1, t%m
             if (abs(coef(k)) <= true_zero * sum(abs(coef_errors(k, :)))) coef(k) = 0

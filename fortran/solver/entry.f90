@@ -41,7 +41,7 @@ contains
 
     subroutine classify(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, sources, recoding, &
                         first, last, coef, centre, inverse_spread, width, perturbations, length, &
-                        sides, linear_term, squares) bind(c, name="pyl1_classify")
+                        sides, linear_term, squares, status) bind(c, name="pyl1_classify")
         integer(c_int), intent(in) :: intercept, n, m, weights, first, last, length
         integer(c_int64_t), intent(in) :: cells, down, across
         real(c_double), intent(in), target :: x(cells), y(n), weight(weights), recoding(m, m)
@@ -49,14 +49,20 @@ contains
         real(c_double), intent(in) :: low, high, coef(m), centre(m), inverse_spread(m), width, perturbations(length)
         integer(c_int8_t), intent(inout) :: sides(n)
         real(c_double), intent(out) :: linear_term(m), squares
+        integer(c_int), intent(out) :: status  !! not 0 if there is no memory
+        real(c_double), allocatable :: a(:, :), repeated(:)
 
+        allocate (a(block_rows, m), repeated(length + block_rows), stat=status)
+        if (status /= 0) return
+        repeated(:length) = perturbations
+        repeated(length + 1:) = perturbations(:block_rows)
         call classify_rows(table(n, m, intercept /= 0, down, across, x, y, weight, low, high, sources, recoding), &
                            first + 1, last, coef, centre, inverse_spread, width, length, &
-                           [perturbations, perturbations(:block_rows)], sides, linear_term, squares)
+                           repeated, sides, linear_term, squares, a)
     end subroutine classify
 
     subroutine verify_vertex(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, &
-                             sources, recoding, first, last, coef, coef_errors, sides, fitted, residual, totals) &
+                             sources, recoding, first, last, coef, coef_errors, sides, fitted, residual, totals, status) &
         bind(c, name="pyl1_verify_vertex")
         integer(c_int), intent(in) :: intercept, n, m, weights, first, last
         integer(c_int64_t), intent(in) :: cells, down, across
@@ -66,10 +72,14 @@ contains
         integer(c_int8_t), intent(inout) :: sides(n)
         real(c_double), intent(inout) :: fitted(n), residual(n)
         real(c_double), intent(out) :: totals(3)
+        integer(c_int), intent(out) :: status  !! not 0 if there is no memory
+        real(c_double), allocatable :: a(:, :)
         type(tally) :: sums
 
+        allocate (a(block_rows, m), stat=status)
+        if (status /= 0) return
         call verify_rows(table(n, m, intercept /= 0, down, across, x, y, weight, low, high, sources, recoding), &
-                         first + 1, last, coef, coef_errors, .false., sides, fitted, residual, sums)
+                         first + 1, last, coef, coef_errors, .false., sides, fitted, residual, sums, a)
         totals = [sums%objective, sums%error, sums%worst_miss]
     end subroutine verify_vertex
 

@@ -14,7 +14,7 @@ contains
     !> times their slopes, into the linear term.
     !> The band is wider where x is far from the centre, since the fit is less sure there.
     pure subroutine classify_rows(t, first, last, coef, centre, inverse_spread, width, period, perturbations, &
-                                  sides, linear_term, squares)
+                                  sides, linear_term, squares, a)
         type(table), intent(in) :: t
         integer, intent(in) :: first, last, period
         real(dp), intent(in) :: coef(t%m), centre(t%m), inverse_spread(t%m), width
@@ -23,7 +23,9 @@ contains
         integer(int8), intent(inout) :: sides(t%n)
         !> The sum of the squared slopes is NaN if any number in these rows is not finite.
         real(dp), intent(out) :: linear_term(t%m), squares
-        real(dp) :: a(block_rows, t%m), part(t%m), lost(t%m)
+        !> Work space for a block of the design.
+        real(dp), intent(out) :: a(block_rows, t%m)
+        real(dp) :: part(t%m), lost(t%m)
         real(dp), dimension(block_rows) :: fitted, distance, side, weight, slopes
         integer :: top, bottom, rows, j
 

@@ -108,12 +108,8 @@ contains
             end if
         end do
         if (all(s%basis == 0)) return
-        block
-            real(dp) :: rows(s%m, s%m)
-
-            rows = s%edges
-            call invert(s%m, rows, s%edges, is_singular)
-        end block
+        s%square(:, :) = s%edges
+        call invert(s%m, s%square, s%edges, is_singular)
     end subroutine refresh
 
     !> The multipliers, how far each is outside its bounds, their error bounds, and the slot whose edge is steepest.

@@ -46,8 +46,9 @@ module solver_state
         !> The first assertion that failed, or 0. Only the checked build sets it: see assertions.f90.
         integer :: failed_assertion = 0
 
-        !> Work space: each row's change of fit along a direction, four columns of scratch, and a list of rows.
-        real(dp), allocatable :: rate(:), scratch(:, :)
+        !> Work space: each row's change of fit along a direction, four columns of scratch, a square matrix, and a
+        !> list of rows.
+        real(dp), allocatable :: rate(:), scratch(:, :), square(:, :)
         integer, allocatable :: chosen(:)
     end type state
 
@@ -59,7 +60,8 @@ contains
         integer, intent(out) :: status
 
         allocate (s%z(n, m), s%weight(n), s%linear_term(m), s%point(m), s%residual(n), s%side(n), s%basis(m), &
-                  s%edges(m, m), s%dual(m), s%descent(m), s%rate(n), s%scratch(n, 4), s%chosen(n), stat=status)
+                  s%edges(m, m), s%dual(m), s%descent(m), s%rate(n), s%scratch(n, 4), s%square(m, m), s%chosen(n), &
+                  stat=status)
         status = merge(solved, out_of_memory, status == 0)
         if (status /= solved) return
         s%n = n

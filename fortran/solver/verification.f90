@@ -28,7 +28,7 @@ module solver_verification
 contains
 
     !> Computes the fit of rows first to last, and checks that each is on its side, or on the fit to within rounding.
-    pure subroutine verify_rows(t, first, last, coef, coef_errors, is_thorough, sides, fitted, residual, sums)
+    pure subroutine verify_rows(t, first, last, coef, coef_errors, is_thorough, sides, fitted, residual, sums, a)
         type(table), intent(in) :: t
         integer, intent(in) :: first, last
         !> Column k of coef_errors is the change of coef when basis row k's y changes by its own rounding error.
@@ -38,7 +38,9 @@ contains
         integer(int8), intent(inout) :: sides(t%n)
         real(dp), intent(inout) :: fitted(t%n), residual(t%n)
         type(tally), intent(out) :: sums
-        real(dp) :: a(block_rows, t%m), moves(t%m), row(t%m), misses, miss
+        !> Work space for a block of the design.
+        real(dp), intent(out) :: a(block_rows, t%m)
+        real(dp) :: moves(t%m), row(t%m), misses, miss
         real(dp), dimension(block_rows) :: rounding, side, weight
         integer :: top, bottom, rows, i, j
 

@@ -105,14 +105,16 @@ contains
         integer, intent(in) :: passed
         logical, intent(out) :: has_jumped
         type(state) :: few
-        integer :: wanted, kept, stride, status
+        integer :: wanted, kept, stride, status, k
 
         has_jumped = .false.
         wanted = base_rows_of_a_jump + jump_rows_of_a_column * s%m
         if (passed >= wanted) then
             stride = passed / wanted
             kept = wanted
-            s%chosen(:kept) = s%chosen(:kept * stride:stride)
+            do k = 1, kept
+                s%chosen(k) = s%chosen(1 + (k - 1) * stride)
+            end do
         else
             call choose_nearest(s, row_norm, wanted, kept)
         end if
@@ -146,7 +148,8 @@ contains
             call copy_chosen_rows(s, kept, set, status)
             if (status /= solved) return
             ! With side 0, the set's own rows add nothing to the sum of slopes, and never count as crossed.
-            call set_chosen_sides(s, kept, 0 * set%side)
+            set%rate = 0
+            call set_chosen_sides(s, kept, set%rate)
             call sum_slopes(s, set%summed_length)
             set%linear_term(:) = s%descent
             call solve_part(s, set, status)

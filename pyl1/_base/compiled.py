@@ -8,33 +8,48 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from .errors import NotCompiledWarning
+from .errors import NotCompiledWarning, callers_stack_level
 
-
-def how_to_compile() -> str:
-    from .shipped import IS_CHECKOUT
-
-    if IS_CHECKOUT:
-        return (
-            "It was imported from its source folder. To compile that, install gfortran and use scripts/run; "
-            "to use an installed pyl1, start Python in another folder."
-        )
-    return "To add it, install gfortran and reinstall pyl1."
+_LOAD_ERRORS: dict[str, str] = {}
+"""What the loader said of each module that was built, but would not load."""
 
 
 @functools.cache
 def extension(name: str) -> ModuleType | None:
     """The compiled module of that name, or None if it was not built or cannot be loaded."""
+    whole_name = f"{__package__}.{name}"
     try:
-        return importlib.import_module(f"{__package__}.{name}")
-    except ImportError:
+        return importlib.import_module(whole_name)
+    except ImportError as error:
+        if not (isinstance(error, ModuleNotFoundError) and error.name == whole_name):
+            _LOAD_ERRORS[name] = " ".join(str(error).split())
         return None
+
+
+def has_failed_to_load(name: str) -> bool:
+    return name in _LOAD_ERRORS
+
+
+def why_not_compiled() -> str:
+    """The cause, and the way on."""
+    from .shipped import IS_CHECKOUT
+
+    for name, error in _LOAD_ERRORS.items():
+        lacks_library = "libgfortran" in error
+        way_on = "Install that library (on Debian, libgfortran5)" if lacks_library else "Build pyl1 on this machine"
+        return f"Its module {name} is installed but does not load: {error}. {way_on}."
+    if IS_CHECKOUT:
+        return (
+            "It was imported from its source folder. To compile that, install gfortran and use scripts/run; "
+            "to use an installed pyl1, start Python in another folder."
+        )
+    return "It was installed without a compiler. To add it, install gfortran and reinstall pyl1."
 
 
 @functools.cache
 def warn_once_of_substitute(substitute: str) -> None:
-    message = f"pyl1 is running without its compiled Fortran and uses {substitute} instead. {how_to_compile()}"
-    warnings.warn(message, NotCompiledWarning, stacklevel=2)
+    message = f"pyl1 is running without its compiled Fortran and uses {substitute} instead. {why_not_compiled()}"
+    warnings.warn(message, NotCompiledWarning, stacklevel=callers_stack_level())
 
 
 def interruptibly(routine: Callable[..., Any], *arguments: Any) -> Any:

@@ -5,19 +5,38 @@ from types import FrameType
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names the cause."""
+    """The input cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> try:
+    ...     pyl1.fit([1, 2, 3], [1, 2])
+    ... except pyl1.InputError as error:
+    ...     print(error)
+    X has 3 rows...
+    """
 
 
 class ConvergenceError(ValueError):
-    """An iterative method found no answer that it could stand behind."""
+    """An iterative method found no answer that it could stand behind. The message says where it stopped.
+
+    It comes from an Lp fit, a nonlinear fit, a bootstrap, or a very large fit that doubles cannot prove.
+    """
 
 
 class RankWarning(UserWarning):
-    """Some columns depend on earlier ones and got coefficient 0."""
+    """Some columns depend on earlier ones and got coefficient 0. The message names them.
+
+    The fitted values and the objective are still optimal. To be rid of it, leave those columns out.
+    """
 
 
 class RoundingWarning(UserWarning):
-    """Doubles are too coarse for the differences within a column of large numbers, so the fit is of rounded data."""
+    """Doubles are too coarse for the differences within a column of large numbers, so the fit is of rounded data.
+
+    Subtract a constant from that column, or use `Fit.exact`, which keeps every digit.
+    """
 
 
 class InferenceWarning(UserWarning):
@@ -25,7 +44,10 @@ class InferenceWarning(UserWarning):
 
 
 class NotCompiledWarning(UserWarning):
-    """pyl1 was installed without its Fortran and is using a slower substitute."""
+    """pyl1's Fortran was not built or does not load, so a slower substitute is running. The message says why.
+
+    The answers are as right as ever. It is given once in a process for each substitute.
+    """
 
 
 def callers_stack_level() -> int:

@@ -12,20 +12,65 @@ MOST_CELLS = 200_000_000
 
 
 class Generated(NamedTuple):
+    """A problem with a known L1 optimum, as `generate` returns it.
+
+    Attributes
+    ----------
+    X : ndarray
+        The predictors, with no column of ones.
+    y : ndarray
+        The response.
+    coef : ndarray
+        The only optimum, to within the rounding of X and y. Intercept first.
+    basis : tuple of int
+        The rows that it passes through.
+
+    Examples
+    --------
+    >>> from pyl1 import datasets
+    >>> X, y, coef, basis = datasets.generate(50, [1, 2])
+    >>> X.shape, len(basis)
+    ((50, 1), 2)
+    """
+
     X: Floats
     y: Floats
     coef: Floats
-    """The only optimum, to within the rounding of X and y. Intercept first."""
     basis: tuple[int, ...]
 
 
 def generate(
     rows: int, coef: Any, *, seed: int = 0, mean: Any = 0.0, spread: Any = 1.0, noise: float = 1.0
 ) -> Generated:
-    """A problem whose L1 optimum is `coef`, with normal predictors of that mean and spread, and normal errors.
+    """Draw a problem whose L1 optimum is known, in the manner of Hoffman and Shier (1980).
 
     The certificate is drawn first: a sign for each row off the fit, and a multiplier inside (-1, 1) for each row on
     it. The rows off the fit are then shifted a little, so that the columns balance.
+
+    Parameters
+    ----------
+    rows : int
+        More than there are coefficients.
+    coef : sequence of floats
+        The optimum: an intercept, and one slope or more.
+    seed : int, default 0
+        The same seed gives the same problem.
+    mean, spread : float or sequence of floats, default 0 and 1
+        The mean and standard deviation of the normal predictors: one number, or one for each.
+    noise : float, default 1
+        The standard deviation of the normal errors.
+
+    Returns
+    -------
+    Generated
+        The data, the optimum, and the rows that it passes through.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> problem = pyl1.datasets.generate(500, [2, -2, 5], seed=1)
+    >>> pyl1.fit(problem.X, problem.y).coef.round(9)
+    array([ 2., -2.,  5.])
     """
     coef = inputs.finite_floats(coef, "coef", 1).copy()
     m, noise = len(coef), inputs.real_number(noise, "noise")

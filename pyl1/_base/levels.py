@@ -5,8 +5,23 @@ from typing import Any, NamedTuple
 
 
 class Level(NamedTuple):
+    """The rows of a sequential minimax (SLI) fit whose residuals have one size.
+
+    Attributes
+    ----------
+    error : float or Fraction
+        The size of these rows' residuals.
+    rows : tuple of int
+        They count from 0.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> pyl1.sli([0, 0, 1, 1], [0, 10, 6, 8]).levels
+    (Level(error=5.0, rows=(0, 1)), Level(error=1.0, rows=(2, 3)))
+    """
+
     error: Any
-    """The size of these rows' residuals."""
     rows: tuple[int, ...]
 
 

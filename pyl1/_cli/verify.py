@@ -9,7 +9,7 @@ import click
 from click.core import ParameterSource
 
 from .. import golden
-from .._base.compiled import how_to_compile
+from .._base.compiled import why_not_compiled
 from .._base.errors import InputError
 from .._base.numerals import digits, percent
 from .._base.progress import progress
@@ -108,7 +108,7 @@ def _share(excess: Fraction | None) -> str:
 
 def _print_papers(result: Verification, precision: str) -> None:
     if "fortran" not in result.sources:
-        say(f"pyl1 is running without its compiled Fortran, so only the Python twin is checked. {how_to_compile()}\n")
+        say(f"pyl1 is running without its compiled Fortran, so only the Python twin is checked. {why_not_compiled()}\n")
     say(f"The papers' data: sum of absolute residuals, {precision} precision")
     say("The columns after 'mended' are of the published code.\n")
     rows = [

@@ -3,9 +3,12 @@
 import contextlib
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, overload
 
 from .._base.errors import InputError, RankWarning, callers_stack_level
+from .._base.inputs import Floats
 from .._base.progress import in_parts
 from .._base.restrictions import Restrictions
 from .._data import Design, read_design, read_formula_design, read_restrictions
@@ -13,15 +16,42 @@ from .._solver import NotFiniteError, Solution, solve_quantiles
 from .estimators import Estimator, Quantile, RestrictedQuantile, RevisedL1, SequentialMinimax, estimator_of_norm
 from .result import Fit
 
+OneTau = float | Fraction | Decimal
+Taus = Sequence[OneTau] | Floats
+
 _MEDIAN = Quantile()
 _MOST_NAMES_SHOWN = 30
 
 
 @overload
-def fit(X: Any, y: Any, *, tau: Sequence[float], **options: Any) -> list[Fit]: ...
+def fit(
+    X: Any,
+    y: Any,
+    *,
+    norm: float = ...,
+    tau: OneTau = ...,
+    weights: Any = ...,
+    intercept: bool = ...,
+    missing: str = ...,
+    penalty: Any = ...,
+    bounds: Any = ...,
+    constraints: Any = ...,
+) -> Fit: ...
 @overload
-def fit(X: Any, y: Any, **options: Any) -> Fit: ...
-def fit(  # type: ignore[misc]
+def fit(
+    X: Any,
+    y: Any,
+    *,
+    norm: float = ...,
+    tau: Taus,
+    weights: Any = ...,
+    intercept: bool = ...,
+    missing: str = ...,
+    penalty: Any = ...,
+    bounds: Any = ...,
+    constraints: Any = ...,
+) -> list[Fit]: ...
+def fit(
     X: Any,
     y: Any,
     *,
@@ -39,36 +69,66 @@ def fit(  # type: ignore[misc]
     Parameters
     ----------
     X : array, list, sparse matrix, data frame, series or None
-        The predictors, with no column of ones. None fits an intercept alone. In a pandas, polars or Arrow frame,
-        categories and text become indicator columns, booleans 0 and 1, and dates days from the first.
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+        In a pandas, polars or Arrow frame, categories and text become indicator columns, booleans 0 and 1, and dates
+        days from the first.
     y : array, list or series
         The response. pandas indexes must agree, since rows are paired by position.
     norm : float, default 1
-        1 minimises sum(w |r|), p minimises (sum w |r|^p)^(1/p), and math.inf minimises max(w |r|).
+        With residuals r and weights w: 1 minimises ``sum(w * abs(r))``, a p above 1 minimises
+        ``sum(w * abs(r)**p)**(1/p)``, and ``math.inf`` minimises ``max(w * abs(r))``.
     tau : float or sequence of floats, default 0.5
-        The quantile, with norm 1. The loss is 2 sum(w rho_tau(r)).
+        The quantile, strictly between 0 and 1, with norm 1. A residual above the fit then counts 2 tau times its size,
+        and one below it 2 (1 - tau) times.
     weights : array, list or series, optional
-        None may be negative. A row of weight zero takes no part.
+        One for each row, and none negative. A row of weight zero takes no part.
     intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
     missing : {"raise", "drop"}, default "raise"
         Whether a row with a missing value is refused or left out.
     penalty : number, sequence or dict, default 0
-        Adds sum(penalty |b|) to the loss: the lasso. One number for all the slopes, one for each column, or a dict by
-        name. The intercept is never penalised, and the columns are not standardised.
+        Adds ``sum(penalty * abs(slopes))`` to the loss: the lasso. One number for all the slopes, one for each column,
+        or a dict by name. The intercept is never penalised, and the columns are not standardised.
     bounds : (lower, upper), optional
-        On the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name. None and
-        infinity are no limit.
+        Limits on the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name.
+        None and infinity are no limit.
     constraints : scipy.optimize.LinearConstraint or a list of them, optional
-        On the coefficients, intercept first. Like the penalty and the bounds, they go with norm 1.
+        Linear constraints on the coefficients, intercept first. Like the penalty and the bounds, they go with norm 1.
 
     Returns
     -------
-    Fit, or a list of them for a sequence of taus
+    Fit or list of Fit
+        A list if tau is a sequence, in its order.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used, or nothing satisfies the bounds and constraints.
+    ConvergenceError
+        If an Lp fit or a very large one has no answer that could be checked.
+
+    Warns
+    -----
+    RankWarning
+        If a column depends on earlier ones. It gets the coefficient 0.
+
+    See Also
+    --------
+    fit_formula : The same, from a formula.
+    pyl1.exact.l1 : The same in exact fractions.
 
     Examples
     --------
-    >>> fit([1, 2, 3, 4, 5], [2, 4, 6, 8, 100])
+    One wild value does not move the line:
+
+    >>> import pyl1
+    >>> pyl1.fit([1, 2, 3, 4, 5], [2, 4, 6, 8, 100])
     Fit(intercept=0, x1=2; objective=90)
+
+    The lower and upper quartiles of nine numbers:
+
+    >>> [fit.coef for fit in pyl1.fit(None, [1, 2, 3, 4, 5, 6, 7, 8, 9], tau=[0.25, 0.75])]
+    [array([3.]), array([7.])]
     """
     design = read_design(X, y, weights, intercept, missing)
     is_free = bounds is constraints is None and type(penalty) in (int, float) and not penalty
@@ -80,6 +140,36 @@ def fit(  # type: ignore[misc]
     return _fit_each_tau(design, norm, tau, restrictions)
 
 
+@overload
+def fit_formula(
+    formula: str,
+    data: Any,
+    *,
+    norm: float = ...,
+    tau: OneTau = ...,
+    weights: Any = ...,
+    intercept: bool = ...,
+    missing: str = ...,
+    context: Mapping[str, Any] | None = ...,
+    penalty: Any = ...,
+    bounds: Any = ...,
+    constraints: Any = ...,
+) -> Fit: ...
+@overload
+def fit_formula(
+    formula: str,
+    data: Any,
+    *,
+    norm: float = ...,
+    tau: Taus,
+    weights: Any = ...,
+    intercept: bool = ...,
+    missing: str = ...,
+    context: Mapping[str, Any] | None = ...,
+    penalty: Any = ...,
+    bounds: Any = ...,
+    constraints: Any = ...,
+) -> list[Fit]: ...
 def fit_formula(
     formula: str,
     data: Any,
@@ -93,7 +183,7 @@ def fit_formula(
     penalty: Any = 0,
     bounds: Any = None,
     constraints: Any = None,
-) -> Any:
+) -> Fit | list[Fit]:
     """Fit a model that is written as a formula, with interactions, transforms and splines.
 
     A formula is Python code and is run as such, so never take one from a source that you do not trust.
@@ -105,24 +195,39 @@ def fit_formula(
         In formulaic's grammar, such as ``"log(y) ~ x * g + bs(z, df=4)"``. Put an unusual name between backticks.
     data : data frame or dict of columns
         From pandas, polars or Arrow. Its columns are read as `fit` reads them.
-    norm, tau, missing, penalty, bounds, constraints
-        As in `fit`.
+    norm : float, default 1
+        With residuals r and weights w: 1 minimises ``sum(w * abs(r))``, a p above 1 minimises
+        ``sum(w * abs(r)**p)**(1/p)``, and ``math.inf`` minimises ``max(w * abs(r))``.
+    tau : float or sequence of floats, default 0.5
+        The quantile, strictly between 0 and 1, with norm 1. A residual above the fit then counts 2 tau times its size,
+        and one below it 2 (1 - tau) times.
     weights : str, array, list or series, optional
-        As in `fit`, or the name of a column.
+        One for each row, or the name of a column that holds them. A row of weight zero takes no part.
     intercept : bool, default True
         False is the same as ``- 1`` in the formula.
+    missing : {"raise", "drop"}, default "raise"
+        Whether a row with a missing value is refused or left out.
     context : dict, optional
         Your own functions and constants, under the names that the formula gives them.
+    penalty : number, sequence or dict, default 0
+        Adds ``sum(penalty * abs(slopes))`` to the loss: the lasso. One number for all the slopes, one for each column,
+        or a dict by name. The intercept is never penalised, and the columns are not standardised.
+    bounds : (lower, upper), optional
+        Limits on the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name.
+        None and infinity are no limit.
+    constraints : scipy.optimize.LinearConstraint or a list of them, optional
+        Linear constraints on the coefficients, intercept first. Like the penalty and the bounds, they go with norm 1.
 
     Returns
     -------
-    Fit, or a list of them for a sequence of taus
-        Its `predict` takes new rows of the same columns.
+    Fit or list of Fit
+        A list if tau is a sequence. `Fit.predict` takes new rows of the same columns.
 
     Examples
     --------
+    >>> import pyl1
     >>> data = {"x": [1, 2, 3, 4, 5], "y": [2, 5, 10, 17, 100]}
-    >>> fit_formula("y ~ I(x**2)", data).predict({"x": [6]})
+    >>> pyl1.fit_formula("y ~ I(x**2)", data).predict({"x": [6]})
     array([37.])
     """
     design = read_formula_design(formula, data, weights, intercept, missing, context)
@@ -131,12 +236,69 @@ def fit_formula(
 
 
 def sli(X: Any, y: Any, *, intercept: bool = True, missing: str = "raise") -> Fit:
-    """Castillo's sequential minimax fit: the least largest residual, then the least next largest, and so on."""
+    """Fit by SLI, the sequential L-infinity (minimax) method.
+
+    The minimax fit makes the largest residual as small as it can be, and several fits may do that. Of those, SLI takes
+    the one with the least next largest residual, and so on (Castillo and others, 2008).
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame, series or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. pandas indexes must agree, since rows are paired by position.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+    missing : {"raise", "drop"}, default "raise"
+        Whether a row with a missing value is refused or left out.
+
+    Returns
+    -------
+    Fit
+        Its `objective` is the largest residual, and `levels` groups the rows by the size of their residuals.
+        `unique` says whether there was only one minimax fit to choose from.
+
+    Examples
+    --------
+    The two rows at x = 0 fix the intercept and the largest residual. The other two then fix the slope:
+
+    >>> import pyl1
+    >>> pyl1.sli([0, 0, 1, 1], [0, 10, 6, 8])
+    Fit(intercept=5, x1=2; objective=5)
+    """
     return make_fit(read_design(X, y, None, intercept, missing), SequentialMinimax())
 
 
 def rlsad(X: Any, y: Any, *, intercept: bool = True, missing: str = "raise") -> Fit:
-    """Castillo's revised L1 fit: of all L1 optima, the one with the least sum of squares."""
+    """Fit by RLSAD, the revised least sum of absolute deviations.
+
+    Several fits may have the least sum of absolute residuals. Of those, RLSAD takes the one with the least sum of
+    squares (Castillo and others, 2008).
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame, series or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. pandas indexes must agree, since rows are paired by position.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+    missing : {"raise", "drop"}, default "raise"
+        Whether a row with a missing value is refused or left out.
+
+    Returns
+    -------
+    Fit
+        Its `objective` is the sum of absolute residuals. `unique` says whether there was only one fit to choose from.
+
+    Examples
+    --------
+    Any number from 2 to 4 is a median of these. The nearest to their mean, 5, is taken:
+
+    >>> import pyl1
+    >>> pyl1.rlsad(None, [1, 2, 4, 13])
+    Fit(intercept=4; objective=14)
+    """
     return make_fit(read_design(X, y, None, intercept, missing), RevisedL1())
 
 

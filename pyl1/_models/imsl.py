@@ -20,26 +20,54 @@ from .result import Fit
 
 @dataclass(frozen=True, eq=False)
 class LnormResult:
-    """An output that the manual reserves for another criterion is None."""
+    """What `lnorm_regress` returns. An output that IMSL's manual reserves for another criterion is None.
+
+    Below, e are the residuals, w the weights and f the frequencies.
+
+    Attributes
+    ----------
+    coef : ndarray
+        The coefficients, intercept first.
+    rank : int
+        The number of columns that do not depend on earlier ones.
+    iters : int
+        pyl1's iterations, which are not IMSL's.
+    nmissing : int
+        The rows that were left out for a NaN.
+    sea : float or None
+        For "lav": the sum of absolute errors.
+    resid_max : float or None
+        For "lmv": the largest absolute residual.
+    resid_norm : float or None
+        For "llp": ``sum(f * abs(sqrt(w) * e)**p)**(1/p)``.
+    df : float or None
+        For "llp": the sum of the frequencies, less the rank.
+    scale : float or None
+        For "llp": the coefficients' asymptotic covariance is this times the inverse of R'R. NaN if df is too small.
+    r_matrix : ndarray or None
+        For "llp": R, from the QR decomposition of the design with each row times ``sqrt(w * f)``.
+    residuals : ndarray or None
+        For "llp": y less the fit, unweighted; NaN in a row with a missing x or y.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> result = pyl1.lnorm_regress([1, 2, 3, 4, 5], [2, 4, 6, 8, 100])
+    >>> result.sea, result.resid_max
+    (90.0, None)
+    """
 
     coef: Floats
     rank: int
     iters: int
     nmissing: int
     sea: float | None = None
-    """LAV: the sum of absolute errors."""
     resid_max: float | None = None
-    """LMV: the largest absolute residual."""
     resid_norm: float | None = None
-    """LLP: (sum f |sqrt(w) e|^p)^(1/p)."""
     df: float | None = None
-    """LLP: the sum of the frequencies, less the rank."""
     scale: float | None = None
-    """LLP: the coefficients' asymptotic covariance is scale (R'R)^-1. NaN if df is too small."""
     r_matrix: Floats | None = field(default=None, repr=False)
-    """LLP: R, from the QR decomposition of the design with each row times sqrt(w f)."""
     residuals: Floats | None = field(default=None, repr=False)
-    """LLP: y less the fit, unweighted; NaN in a row with a missing x or y."""
 
 
 def lnorm_regress(
@@ -55,10 +83,42 @@ def lnorm_regress(
     no_intercept: bool = False,
     double: bool = True,
 ) -> LnormResult:
-    """Regression by least absolute value ("lav"), least p-norm ("llp") or least maximum value ("lmv").
+    """Fit a linear model with the keywords of IDL's IMSL_LNORMREGRESS.
 
-    p, eps, tolerance, weights and frequencies go with "llp" only, which needs p. Rows with NaN are left out and
-    counted. The work is always in double precision, whatever `double` says.
+    Parameters
+    ----------
+    x : array, list, data frame or series
+        The predictors, with no column of ones. Rows with NaN are left out and counted.
+    y : array, list or series
+        The response.
+    criterion : {"lav", "llp", "lmv"}, default "lav"
+        Least absolute value, least Lp norm, or least maximum value.
+    p : float, optional
+        The norm, at least 1. "llp" needs it. It and the next four go with "llp" only.
+    eps : float, optional
+        The relative change of the residuals at which to stop. The default is 100 machine epsilons.
+    tolerance : float, optional
+        A column counts as dependent if 1 - R^2, from its regression on the earlier ones, is within this.
+        By default only rounding counts.
+    weights : array, list or series, optional
+        Each residual is multiplied by its weight's square root, unlike in `fit`.
+    frequencies : array, list or series, optional
+        How many times each row counts.
+    no_intercept : bool, default False
+        Whether to leave the intercept out.
+    double : bool, default True
+        It changes nothing: the work is always in double precision.
+
+    Returns
+    -------
+    LnormResult
+        The coefficients, and that criterion's outputs.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> pyl1.lnorm_regress([1, 2, 3, 4, 5], [2, 4, 6, 8, 100], criterion="llp", p=2).coef.round(6)
+    array([-36.,  20.])
     """
     criterion = criterion.lower() if isinstance(criterion, str) else criterion
     inputs.require_choice(criterion, "criterion", ("lav", "llp", "lmv"))

@@ -16,7 +16,26 @@ _TIE = 4 * 2.0**-52
 
 
 def weighted_median(values: Any, weights: Any = None) -> float:
-    """A minimiser of sum(weights * abs(values - m)), in linear time; the midpoint if there are several."""
+    """The number m that minimises ``sum(weights * abs(values - m))``, found in linear time.
+
+    Parameters
+    ----------
+    values : array, list or series
+        Finite numbers.
+    weights : array, list or series, optional
+        One for each value, none negative and not all zero. By default they are equal.
+
+    Returns
+    -------
+    float
+        The midpoint, if a whole interval of numbers reaches the minimum.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> pyl1.weighted_median([1, 2, 3], [1, 1, 5]), pyl1.weighted_median([1, 2, 3, 10])
+    (3.0, 2.5)
+    """
     given = read_vectors(values=values, **({} if weights is None else {"weights": weights}))
     values = inputs.finite_floats(given[0], "values", 1)
     weights = np.ones(len(values)) if weights is None else inputs.finite_floats(given[1], "weights", 1)

@@ -36,24 +36,40 @@ def fit_path(
 
     Parameters
     ----------
-    X, y
-        As in `fit`.
+    X : array, list, sparse matrix, data frame, series or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. pandas indexes must agree, since rows are paired by position.
     penalties : sequence, optional
         Each is what `fit` takes as its penalty. By default there are 50, from the least that makes every slope zero
         down to a thousandth of that, or a hundredth if there are fewer rows than columns.
-    norm, tau, weights, intercept, missing, bounds, constraints
-        As in `fit`, with one tau.
+    norm : float, default 1
+        Only 1 goes with a penalty.
+    tau : float, default 0.5
+        The quantile, strictly between 0 and 1.
+    weights : array, list or series, optional
+        One for each row, and none negative. A row of weight zero takes no part.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+    missing : {"raise", "drop"}, default "raise"
+        Whether a row with a missing value is refused or left out.
     penalty : number, sequence or dict, default 1
         Each column's share of the penalties. A column whose share is 0 is always free.
+    bounds : (lower, upper), optional
+        Limits on the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name.
+        None and infinity are no limit.
+    constraints : scipy.optimize.LinearConstraint or a list of them, optional
+        Linear constraints on the coefficients, intercept first.
 
     Returns
     -------
     list of Fit
-        In the order of the penalties. Each has its own as `penalty`.
+        In the order of the penalties. Each has its own as `Fit.penalty`.
 
     Examples
     --------
-    >>> path = fit_path([1, 2, 3, 4, 5], [2, 4, 6, 8, 100])
+    >>> import pyl1
+    >>> path = pyl1.fit_path([1, 2, 3, 4, 5], [2, 4, 6, 8, 100])
     >>> path[0].coef, path[-1].coef
     (array([6., 0.]), array([0., 2.]))
     """

@@ -54,24 +54,65 @@ class Redraw:
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """The coefficients of many refits, as `Fit.bootstrap` and `CurveFit.bootstrap` give them."""
+    """The coefficients of many refits, as `Fit.bootstrap` and `CurveFit.bootstrap` give them.
+
+    Attributes
+    ----------
+    samples : ndarray
+        The coefficients, one row for each run that gave them.
+    failed : int
+        Runs left out, because their rows lost rank or their fit did not converge.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> data = pyl1.datasets.load("castillo-table4")
+    >>> fit = pyl1.fit(data.X, data.y)
+    >>> resampled = fit.bootstrap(100)
+    >>> resampled.samples.shape, resampled.failed
+    ((100, 2), 0)
+    """
 
     samples: Floats = field(repr=False)
-    """The coefficients, one row for each run that gave them."""
     failed: int
-    """Runs left out, because their rows lost rank or their fit did not converge."""
     _doubt: str | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def variances(self) -> Floats:
+        """The variance of each coefficient over the runs."""
         return self.samples.var(axis=0, ddof=1)
 
     @property
     def standard_errors(self) -> Floats:
+        """The standard deviation of each coefficient over the runs."""
         return np.sqrt(self.variances)
 
     def conf_int(self, level: float = 0.95) -> Floats:
-        """The percentile interval of each coefficient, with an `InferenceWarning` if it may not cover."""
+        """The percentile interval of each coefficient.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        ndarray
+            A lower and an upper limit in each row.
+
+        Warns
+        -----
+        InferenceWarning
+            If the runs are too few, or the bootstrap does not hold for this fit.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> fit.bootstrap(100).conf_int(0.9).shape
+        (2, 2)
+        """
         level = inputs.confidence_level(level)
         for doubt in filter(None, [self._doubt, too_few_runs(len(self.samples), level)]):
             warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())

@@ -30,26 +30,41 @@ _MOST_DISPLAYED, _DISPLAYED_OF_MANY = 200, 20
 
 
 class Fit:
-    """What `pyl1.fit`, `pyl1.fit_formula`, `pyl1.sli` and `pyl1.rlsad` return.
+    """A fitted linear model, as `fit`, `fit_formula`, `fit_path`, `sli` and `rlsad` return it.
 
-    `fitted`, `residuals` and `dual` have an entry for every row given; rows count from 0. A row with a missing value
-    has the residual NaN.
+    Rows count from 0. `fitted`, `residuals` and `dual` have an entry for every row given, even one that took no part.
+
+    Attributes
+    ----------
+    coef : ndarray
+        The coefficients, intercept first. A column that depends on earlier ones gets 0.
+    objective : float
+        What was minimised: the loss, plus any penalty.
+    iterations : int
+        The solver's steps. They measure its work, and may differ between releases.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> fit = pyl1.fit([1, 2, 3, 4, 5], [2, 4, 6, 8, 100])
+    >>> fit.names, fit.coef, fit.residuals
+    (['intercept', 'x1'], array([0., 2.]), array([ 0.,  0.,  0.,  0., 90.]))
     """
 
     def __init__(self, design: Design, estimator: Estimator, solution: Solution) -> None:
         self._design, self._estimator, self._solution = design, estimator, solution
         self.coef: Floats = solution.coef.copy()
-        """Intercept first. A column that depends on earlier ones gets 0."""
         self.objective: float = float(solution.objective)
-        """The loss, plus any penalty."""
         self.iterations: int = solution.iterations
 
     @property
     def norm(self) -> float:
+        """The norm of the residuals that was minimised: 1, a larger p, or infinity."""
         return self._estimator.norm
 
     @property
     def tau(self) -> float:
+        """The quantile; 0.5 unless another was asked for."""
         return self._estimator.tau
 
     @property
@@ -75,6 +90,7 @@ class Fit:
 
     @property
     def names(self) -> list[str]:
+        """A name for each coefficient."""
         return self._design.names
 
     @property
@@ -84,6 +100,7 @@ class Fit:
 
     @property
     def rank(self) -> int:
+        """The number of columns, the intercept's among them, that do not depend on earlier ones."""
         return len(self._columns)
 
     @property
@@ -97,12 +114,13 @@ class Fit:
 
     @property
     def levels(self) -> tuple[Level, ...] | None:
-        """For SLI, each level's error and rows, from the largest."""
+        """For SLI, the rows grouped by the size of their residuals, from the largest. Otherwise None."""
         levels = self._solution.levels
         return None if levels is None else tuple(Level(error, self._design.as_given(rows)) for error, rows in levels)
 
     @cached_property
     def fitted(self) -> Floats:
+        """The fit at each row given; NaN where a predictor is missing."""
         if self._design.rows is None:
             return self._solution.fitted.copy()
         self._design.require_unchanged()
@@ -110,6 +128,7 @@ class Fit:
 
     @cached_property
     def residuals(self) -> Floats:
+        """y less the fit, unweighted; NaN in a row with a missing value."""
         if self._design.rows is None:
             return self._solution.residuals.copy()
         self._design.require_unchanged()
@@ -118,7 +137,11 @@ class Fit:
 
     @cached_property
     def dual(self) -> Floats:
-        """The proof of optimality. With no penalty, bounds or constraints, X'dual = 0 and dual . y is the objective."""
+        """The proof of optimality: one multiplier for each row.
+
+        With no penalty, bounds or constraints, its product with each column is 0, and its product with y is the
+        objective.
+        """
         from .._solver import balanced_dual, has_huge_basis_row
 
         dual = self._solution.dual
@@ -161,13 +184,19 @@ class Fit:
         Parameters
         ----------
         X : array, list, sparse matrix, data frame, series or dict of columns
-            The same predictors as in the fit. If both have names, the columns are matched by name and any others are
-            ignored. Categories keep the fit's levels, and dates count from the fit's first date.
+            New rows of the fit's predictors. If both have names, the columns are matched by name and any others are
+            ignored. Categories are coded as in the fit, and dates count from the fit's first date.
 
         Returns
         -------
         ndarray
             One value a row; NaN where a predictor is missing.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> pyl1.fit([1, 2, 3, 4, 5], [2, 4, 6, 8, 100]).predict([0.5, 10])
+        array([ 1., 20.])
         """
         return self._design.predict(self._design.encoding.transform(X), self._solution.coef)
 
@@ -177,7 +206,26 @@ class Fit:
         return self._estimator.program(self._design)
 
     def exact(self) -> "ExactFit":
-        """The proved rational optimum of the data at face value, continued from this fit's basis."""
+        """The same fit in exact fractions, with its proof.
+
+        Each number is taken at face value, so a float is its binary value. The exact solver starts from this fit's basis.
+
+        Returns
+        -------
+        pyl1.exact.ExactFit
+            The proved optimum.
+
+        Raises
+        ------
+        InputError
+            For a norm between 1 and infinity, whose optimum need not be a fraction.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> pyl1.fit([8, 6, 0], [1, 2, 2]).exact().coef
+        (Fraction(2, 1), Fraction(-1, 8))
+        """
         design = self._design
         best = self._estimator.solve_exactly(design.face_values(), design.intercept, self._solution)
         dual = np.full(len(design.y), Fraction(0))
@@ -211,7 +259,9 @@ class Fit:
         Parameters
         ----------
         runs : int, default 1000
+            The number of resamples.
         seed : int, default 0
+            The same seed gives the same resamples.
         jobs : int, optional
             joblib's workers; -1 is one for each processor. The result is the same for any number.
         progress : bool or function, default False
@@ -224,37 +274,51 @@ class Fit:
         Returns
         -------
         Bootstrap
+            The coefficients of each resample.
+
+        Raises
+        ------
+        ConvergenceError
+            If more than half of the resamples cannot be fitted.
 
         Examples
         --------
         >>> import pyl1
         >>> data = pyl1.datasets.load("castillo-table4")
-        >>> pyl1.fit(data.X, data.y).bootstrap(50, kind="weights").samples.shape
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> fit.bootstrap(50, kind="weights").samples.shape
         (50, 2)
         """
         return resample(self._sample(groups), runs=runs, seed=seed, jobs=jobs, progress=progress, kind=kind)
 
     def standard_errors(self, method: str | None = None, **options: Any) -> Floats:
-        """The coefficients' standard errors. An `InferenceWarning` says if they are not to be believed.
+        """The coefficients' standard errors.
 
         Parameters
         ----------
         method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
-            By default "nid", or "cluster" if there are groups, or "bootstrap" for a norm other than 1. Where the
-            default does not hold and another method does, that is taken, and a warning names it.
+            "nid" and "kernel" assume independent rows, "iid" also errors of one distribution, and "cluster" independent
+            groups. By default it is "nid", or "cluster" if there are groups, or "bootstrap" for a norm other than 1.
+            Where the default does not hold and another method does, that is taken, and a warning names it.
         **options
-            `groups`, a label for each row, for "cluster" and "bootstrap"; and the options of `bootstrap`.
+            ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
 
         Returns
         -------
         ndarray
-            NaN for a dependent column.
+            One for each coefficient; NaN for a dependent column.
+
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data. It names a method that holds.
 
         Examples
         --------
         >>> import pyl1
         >>> data = pyl1.datasets.load("castillo-table4")
-        >>> pyl1.fit(data.X, data.y).standard_errors().shape
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> fit.standard_errors("nid").shape
         (2,)
         """
         found = self._infer(method, DEFAULT_LEVEL, options)
@@ -262,40 +326,104 @@ class Fit:
         return found.warned().standard_errors
 
     def covariance(self, method: str | None = None, **options: Any) -> Floats:
-        """The coefficients' covariance matrix. The arguments are those of `standard_errors`."""
+        """The coefficients' covariance matrix.
+
+        Parameters
+        ----------
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
+            As in `standard_errors`.
+        **options
+            ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
+
+        Returns
+        -------
+        ndarray
+            A row and a column for each coefficient; NaN for a dependent column.
+
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data. It names a method that holds.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> fit.covariance("nid").shape
+        (2, 2)
+        """
         found = self._infer(method, DEFAULT_LEVEL, options)
         found.require_errors()
         return found.warned().covariance()
 
     def conf_int(self, level: float = DEFAULT_LEVEL, method: str | None = None, **options: Any) -> Floats:
-        """A confidence interval for each coefficient. An `InferenceWarning` says if they are not to be believed.
+        """A confidence interval for each coefficient.
 
         Parameters
         ----------
         level : float, default 0.95
-        method : str, optional
-            One of those of `standard_errors`, or "rank", which inverts the rank test and gives only intervals.
+            The confidence level.
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap", "rank"}, optional
+            As in `standard_errors`. "rank" inverts the rank test, and gives only intervals.
         **options
-            As in `standard_errors`. With "rank", `interpolate=False` gives the test's own, wider, limits.
+            ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
+            With "rank", ``interpolate=False`` gives the test's own, wider, limits.
 
         Returns
         -------
         ndarray
             A lower and an upper limit in each row. Those of "rank" may be infinite.
 
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data. It names a method that holds.
+
         Examples
         --------
         >>> import pyl1
         >>> data = pyl1.datasets.load("castillo-table4")
-        >>> pyl1.fit(data.X, data.y).conf_int(0.9, "rank").shape
-        (2, 2)
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> lower, upper = fit.conf_int(0.9, "rank").T
+        >>> (lower < fit.coef) & (fit.coef < upper)
+        array([ True,  True])
         """
         return self._infer(method, level, options).warned().intervals
 
     def conf_band(self, X: Any, level: float = DEFAULT_LEVEL, method: str | None = None, **options: Any) -> Floats:
-        """A confidence interval for the fitted quantile at each new row: not for a new y, and not for all at once.
+        """A confidence interval for the fitted quantile at each new row.
 
-        X is as in `predict`, and the other arguments and the result are as in `conf_int`.
+        It is not an interval for a new y, and does not hold for all the rows at once.
+
+        Parameters
+        ----------
+        X : array, list, sparse matrix, data frame, series or dict of columns
+            New rows, as in `predict`.
+        level : float, default 0.95
+            The confidence level.
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
+            As in `standard_errors`.
+        **options
+            ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
+
+        Returns
+        -------
+        ndarray
+            A lower and an upper limit for each new row.
+
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data. It names a method that holds.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> fit.conf_band([0.5, 1.5, 2.5]).shape
+        (3, 2)
         """
         rows = self._design.encoding.transform(X)
         return self._infer(method, level, options).warned().band(rows, self._design.intercept)
@@ -303,13 +431,70 @@ class Fit:
     def table(self, method: str | None = None, level: float = DEFAULT_LEVEL, **options: Any) -> dict[str, Any]:
         """The figures of `summary` as a dict of columns, which pandas, polars and Arrow take as it is.
 
-        The columns are term, coef, standard_error, t, p_value, lower, upper and method. The arguments are those of
-        `conf_int`.
+        Parameters
+        ----------
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap", "rank"}, optional
+            As in `standard_errors`. "rank" inverts the rank test, and gives only intervals.
+        level : float, default 0.95
+            The confidence level.
+        **options
+            ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
+            With "rank", ``interpolate=False`` gives the test's own, wider, limits.
+
+        Returns
+        -------
+        dict
+            Each column has an entry for each coefficient.
+
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data. It names a method that holds.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> list(fit.table())
+        ['term', 'coef', 'standard_error', 't', 'p_value', 'lower', 'upper', 'method']
         """
         return self._infer(method, level, options).warned(shows_method=True).columns(self.names)
 
     def summary(self, method: str | None = None, level: float = DEFAULT_LEVEL, **options: Any) -> Text:
-        """The fit and its inference as text, with any doubts below. The arguments are those of `conf_int`."""
+        """The fit, its standard errors and its intervals as text, with any doubts below.
+
+        Parameters
+        ----------
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap", "rank"}, optional
+            As in `standard_errors`. "rank" inverts the rank test, and gives only intervals.
+        level : float, default 0.95
+            The confidence level.
+        **options
+            ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
+            With "rank", ``interpolate=False`` gives the test's own, wider, limits.
+
+        Returns
+        -------
+        str
+            It displays as it prints.
+
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data. It names a method that holds.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4")
+        >>> fit = pyl1.fit(data.X, data.y)
+        >>> print(fit.summary())
+        L1 fit of 80 rows: objective 1.692038..., unique
+        <BLANKLINE>
+        term  coefficient  error (nid)  t  P>|t|  95% from  to
+        ...
+        """
         found = self._infer(method, level, options).warned(shows_method=True)
         unique = "unique" if self.unique else "not unique"
         heading = f"{self._estimator.title} of {self.n:,} rows: objective {self.objective:.10g}, {unique}"

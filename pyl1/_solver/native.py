@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.compiled import extension, interruptibly
+from .._base.compiled import extension, has_failed_to_load, interruptibly, warn_once_of_substitute
 from .._base.inputs import Floats
 from .program import Program, Status, Vertex
 
@@ -31,7 +31,10 @@ def library() -> ModuleType | None:
     """The fastest build that this processor can run, or None if there is none."""
     core = getattr(getattr(np, "_core", None), "_multiarray_umath", None)
     features = getattr(core, "__cpu_features__", {})
-    return (features.get("AVX2") and features.get("FMA3") and extension("solver_avx2")) or extension("solver")
+    module = (features.get("AVX2") and features.get("FMA3") and extension("solver_avx2")) or extension("solver")
+    if module and has_failed_to_load("solver_avx2"):
+        warn_once_of_substitute("its slower build for any processor")
+    return module
 
 
 def strided(X: Floats) -> tuple[Floats, int, int]:

@@ -13,6 +13,7 @@ import functools
 import math
 from dataclasses import replace
 from types import ModuleType
+from typing import Any
 from typing import NamedTuple
 
 import numpy as np
@@ -219,9 +220,10 @@ def _classify(module: ModuleType, program: Program, around: Band, share: float) 
     parts = by_chunks(
         len(sides), program.width + 2, lambda first, last: module.classify(*arguments, first, last, *band, sides)
     )
-    terms = [term for term, _ in parts] + ([] if program.linear_term is None else [program.linear_term])
+    _require_memory(parts)
+    terms = [term for term, _, _ in parts] + ([] if program.linear_term is None else [program.linear_term])
     linear_term = np.array(np.sum(terms, axis=0, dtype=np.longdouble), dtype=np.float64)
-    return sides, linear_term, sum(squares for _, squares in parts)
+    return sides, linear_term, sum(squares for _, squares, _ in parts)
 
 
 def _verify(
@@ -231,7 +233,15 @@ def _verify(
     vertex = {"coef": band.coef, "coef_errors": band.coef_errors, "sides": sides}
     arguments = *table(program), *program.recoding()
     verify = functools.partial(module.verify_vertex, *arguments, **vertex, fitted=fitted, residual=residuals)
-    return np.sum(by_chunks(len(sides), program.width + 2, verify), axis=0)
+    parts = by_chunks(len(sides), program.width + 2, verify)
+    _require_memory(parts)
+    return np.sum([totals for totals, _ in parts], axis=0)
+
+
+def _require_memory(parts: list[Any]) -> None:
+    """Each part of a pass ends with the status of its allocation."""
+    if any(part[-1] for part in parts):
+        raise MemoryError("there is not enough memory for a pass over the rows")
 
 
 def _move_into_band(program: Program, sides: Cells, rows: Rows) -> Floats:

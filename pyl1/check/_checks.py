@@ -54,11 +54,11 @@ def check_command(
         The program, then its arguments.
     routine : {"lwmed", "bl1s", "bl1"}
         The routine that the port stands for.
-    level : {"faithful", "optimal"}
+    level : {"faithful", "optimal"}, default "faithful"
         Whether to ask for the reference's bits or for the minimum.
-    reference : {"published", "mended"}
+    reference : {"published", "mended"}, default "published"
         At level faithful, whether the port is of the printed listing or of `pyl1.mended`.
-    precision : {"single", "double"}
+    precision : {"single", "double"}, default "single"
         The precision in which the port works.
     tolerance : float, optional
         At level optimal, the share by which the minimum may be exceeded.
@@ -99,6 +99,7 @@ def check_command(
 
     Examples
     --------
+    >>> from pyl1.check import check_command
     >>> check_command(["echo", "coef 0.5 0.5"], "bl1s", level="optimal", ids="*imsl*")
     <Report OK: bl1s, optimal, single: 1 pass>
     """
@@ -141,13 +142,35 @@ def check_function(
         It is called like the routine in `pyl1.classic`, with arrays of that precision. It returns a row for LWMED.
         Otherwise it returns (coef, basis, iterations), or an object or dict with those names. At level optimal
         coef alone will do, or the median's value as a float; to refuse, it raises ValueError or returns "refused".
-    routine, level, reference, precision, tolerance
-        What the port is held to, as in `check_command`.
-    ids, tags, skip_tags, random, seed, rows, data, skip, shrink, progress
-        As in `check_command`.
+    routine : {"lwmed", "bl1s", "bl1"}
+        The routine that the port stands for.
+    level : {"faithful", "optimal"}, default "faithful"
+        Whether to ask for the reference's bits or for the minimum.
+    reference : {"published", "mended"}, default "published"
+        At level faithful, whether the port is of the printed listing or of `pyl1.mended`.
+    precision : {"single", "double"}, default "single"
+        The precision in which the port works.
+    tolerance : float, optional
+        At level optimal, the share by which the minimum may be exceeded.
+    ids, tags : str or list of str
+        Run only the cases that match one of these id patterns, and carry one of these tags.
+    skip_tags : str or list of str
+        Leave out the cases that carry one of these tags, such as "large".
+    random, seed : int
+        Run so many fresh cases, drawn from that seed, in place of the vectors.
+    rows : int, optional
+        The number of rows of each fresh case.
+    data : pair of array_like, optional
+        Run this one case in place of the vectors: (X, y), or (values, weights) for LWMED.
+    skip : path or list of str
+        A skip list, or the ids that are known to fail.
+    shrink : int
+        The number of failing inputs to make smaller.
     timeout : float, "auto" or None
         Seconds for each call, which runs in a fork. "auto" is 5, and more for a large case. With None there is no
         limit, and the calls run in this process.
+    progress : callable, optional
+        Called now and then with the number of cases done and their total.
 
     Returns
     -------
@@ -162,6 +185,7 @@ def check_function(
     Examples
     --------
     >>> from pyl1 import classic
+    >>> from pyl1.check import check_function
     >>> check_function(classic.bl1s, "bl1s", data=([1, 2, 4, 7], [2, 1, 5, 6]))
     <Report OK: bl1s, faithful, single: 1 pass>
     """
@@ -194,10 +218,32 @@ def pytest_test(
 
     Parameters
     ----------
-    function, routine, level, reference, precision, tolerance
-        The port and what it is held to, as in `check_function`.
-    ids, tags, skip_tags, random, seed, rows, data, skip, timeout
-        As in `check_function`.
+    function : callable
+        The port, which is called as in `check_function`.
+    routine : {"lwmed", "bl1s", "bl1"}
+        The routine that the port stands for.
+    level : {"faithful", "optimal"}, default "faithful"
+        Whether to ask for the reference's bits or for the minimum.
+    reference : {"published", "mended"}, default "published"
+        At level faithful, whether the port is of the printed listing or of `pyl1.mended`.
+    precision : {"single", "double"}, default "single"
+        The precision in which the port works.
+    tolerance : float, optional
+        At level optimal, the share by which the minimum may be exceeded.
+    ids, tags : str or list of str
+        Run only the cases that match one of these id patterns, and carry one of these tags.
+    skip_tags : str or list of str
+        Leave out the cases that carry one of these tags, such as "large".
+    random, seed : int
+        Run so many fresh cases, drawn from that seed, in place of the vectors.
+    rows : int, optional
+        The number of rows of each fresh case.
+    data : pair of array_like, optional
+        Run this one case in place of the vectors: (X, y), or (values, weights) for LWMED.
+    skip : path or list of str
+        A skip list, or the ids that are known to fail.
+    timeout : float, "auto" or None
+        Seconds for each call, as in `check_function`.
 
     Returns
     -------
@@ -207,6 +253,7 @@ def pytest_test(
     Examples
     --------
     >>> from pyl1 import classic
+    >>> from pyl1.check import pytest_test
     >>> test_port = pytest_test(classic.bl1, "bl1", skip_tags="fault")
     """
     import pytest

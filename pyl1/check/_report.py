@@ -42,6 +42,14 @@ class Report:
         Whatever else bears on the verdict.
     reference : str
         At level faithful, what the port was held to: "published" or "mended".
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> from pyl1.check import check_function
+    >>> report = check_function(classic.bl1s, "bl1s", level="optimal", data=([8, 6, 0], [1, 2, 2]))
+    >>> report.ok, report.counts
+    (False, {'wrong': 1})
     """
 
     routine: str
@@ -109,6 +117,14 @@ class Report:
         -------
         dict
             Plain data, with a format name and a version.
+
+        Examples
+        --------
+        >>> from pyl1 import classic
+        >>> from pyl1.check import check_function
+        >>> report = check_function(classic.bl1s, "bl1s", data=([8, 6, 0], [1, 2, 2]))
+        >>> report.as_json()["counts"]
+        {'pass': 1}
         """
         names = ["routine", "level", "reference", "precision", "tolerance", "ok", "interrupted", "counts"]
         names += ["counts_by_tag", "median_excess", "worst_excess"]
@@ -127,6 +143,14 @@ class Report:
         -------
         str
             A document that holds a failure unless the report is `ok`.
+
+        Examples
+        --------
+        >>> from pyl1 import classic
+        >>> from pyl1.check import check_function
+        >>> report = check_function(classic.bl1s, "bl1s", data=([8, 6, 0], [1, 2, 2]))
+        >>> "<failure" in report.as_junit()
+        False
         """
         flaw = None
         if self.interrupted or self.not_run:

@@ -39,6 +39,14 @@ class Result:
         For a pass, the slips suspected of other failures that would have failed this case.
     is_examined : bool
         False for a failure that was too large for slips to be tried on it.
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> from pyl1.check import check_function
+    >>> report = check_function(classic.bl1s, "bl1s", level="optimal", data=([8, 6, 0], [1, 2, 2]))
+    >>> report.results[0].kind
+    'wrong'
     """
 
     case: Case = field(repr=False)

@@ -56,9 +56,30 @@ class _Medians:
 
 
 def algorithm1(x: Any, y: Any, *, precision: str | int = "double", trace: bool = False) -> Run:
-    """The crude search of section 3.1: the best line through each row in turn, until a slope comes up twice.
+    """Fit a line by Bidabad's Algorithm 1, the crude search of his section 3.1.
 
-    If none does, it runs off the end of the data, and the status is "out_of_bounds".
+    It takes the best line through each row in turn, until a slope comes up twice. It uses LWMED, faults included.
+
+    Parameters
+    ----------
+    x, y : array, list or series
+        The predictor and the response: finite numbers, two or more of each.
+    precision : {"double", "single", "exact"} or int, default "double"
+        The arithmetic: that of the hardware, exact fractions, or so many bits.
+    trace : bool, default False
+        Whether to record every iteration.
+
+    Returns
+    -------
+    Run
+        Its status "stopped" does not mean optimal. If no slope comes up twice, the search runs off the end of the data,
+        and the status is "out_of_bounds".
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> classic.algorithm1([1, 2, 3, 4, 5], [3, 5, 7, 9, 100]).coef
+    array([1., 2.])
     """
     median = _Medians(x, y, precision, trace, line=True)
     slopes: list[Any] = []
@@ -74,9 +95,36 @@ def algorithm1(x: Any, y: Any, *, precision: str | int = "double", trace: bool =
 
 
 def algorithm3(X: Any, y: Any, *, precision: str | int = "double", start: Any = None, trace: bool = False) -> Run:
-    """The nested descent of section 4.1: each pivot is held until the model with one coefficient fewer is solved.
+    """Fit up to 12 predictors by Bidabad's Algorithm 3, the nested descent of his section 4.1.
 
-    It follows the section's prose, since its numbered steps never recompute the median. `start` is as for `bl1`.
+    Each pivot is held until the model with one coefficient fewer is solved. It follows the section's prose, since the
+    numbered steps never recompute the median. It uses LWMED, faults included.
+
+    Parameters
+    ----------
+    X : array, list or data frame
+        The predictors, one column each, with no column of ones. There must be more rows than columns.
+    y : array, list or series
+        The response.
+    precision : {"double", "single", "exact"} or int, default "double"
+        The arithmetic: that of the hardware, exact fractions, or so many bits.
+    start : sequence of int or "least_squares", optional
+        The first pivots: one row for each column of X, counted from 0; or the rows nearest the least-squares fit.
+        By default they are the listing's, spread evenly over the rows.
+    trace : bool, default False
+        Whether to record every iteration.
+
+    Returns
+    -------
+    Run
+        Its status "stopped" does not mean optimal.
+
+    Examples
+    --------
+    >>> from pyl1 import classic, datasets
+    >>> kim = datasets.load("kim")
+    >>> classic.algorithm3(kim.X, kim.y).coef.round(3)
+    array([ 2., -2.,  5.])
     """
     median = _Medians(X, y, precision, trace, line=False)
     n, k = median.X.shape

@@ -12,7 +12,7 @@ from .._base.inputs import Cells, require_choice
 from ._numbers import Arithmetic, Hardware
 from ._run import STATUSES, UNFINISHED, Run, Step
 from ._twin import bl1, bl1s, lwmed
-from ._twin.support import NO_BUDGET, History, cycling, filled, no_row, not_finite, stopped, vector, zero
+from ._twin.support import NO_BUDGET, History, cycling, filled, no_memory, no_row, not_finite, stopped, vector, zero
 
 MOST_TRACE_CELLS = 50_000_000
 _CELLS_OF_A_LONG_RUN = 2_000
@@ -30,8 +30,12 @@ class Fortran:
         def call(columns: int) -> Any:
             arguments = (routine == "bl1s", x, y, start, history.budget, columns, len(y) if history.whole else 0)
             if x.size > _CELLS_OF_A_LONG_RUN:
-                return compiled.interruptibly(self.module.call_regression, *arguments)
-            return self.module.call_regression(*arguments)
+                results = compiled.interruptibly(self.module.call_regression, *arguments)
+            else:
+                results = self.module.call_regression(*arguments)
+            if results[0] == no_memory:
+                raise MemoryError(f"there is no memory for the work arrays of {x.size:,} cells")
+            return results
 
         # The record is allocated in advance. Unless it is small, a first run counts the iterations.
         guess = 0 if history.whole else min(history.room, _ITERATIONS_OF_A_SMALL_RECORD)

@@ -15,27 +15,69 @@ from ._numbers import Software, arithmetic
 
 @dataclass(frozen=True, eq=False)
 class KimStep:
-    """One column of the paper's Table 2.1. Iteration 0 is least squares."""
+    """One iteration of `bkiml1`: a column of Table 2.1 in Kim's paper.
+
+    Attributes
+    ----------
+    iteration : int
+        Iteration 0 is least squares.
+    coef : ndarray
+        The coefficients so far, intercept first.
+    scaled_residuals : ndarray
+        The residuals of this step's weighted least-squares fit: the paper's e-tilde.
+    direction : ndarray
+        The projected gradient: the paper's p.
+    dual : ndarray
+        One multiplier for each row: the paper's w.
+    objective : number
+        The sum of absolute residuals at `coef`, which is above the minimum.
+    dual_objective : number
+        The product of y and `dual`, which is below the minimum.
+
+    Examples
+    --------
+    >>> from pyl1 import classic, datasets
+    >>> kim = datasets.load("kim-corrected")
+    >>> run = classic.bkiml1(kim.X, kim.y)
+    >>> round(float(run.trace[1].dual_objective), 4)
+    7.6515
+    """
 
     iteration: int
     coef: Any
     scaled_residuals: Any = field(repr=False)
-    """The paper's e-tilde."""
     direction: Any = field(repr=False)
-    """p, the projected gradient."""
     dual: Any = field(repr=False)
-    """w."""
     objective: Any
     dual_objective: Any
-    """y'w, which is below the minimum."""
 
 
 @dataclass(frozen=True, eq=False)
 class KimRun:
+    """What `bkiml1` returns.
+
+    Attributes
+    ----------
+    status : {"stopped", "rank_deficient", "not_converged", "not_finite"}
+        "stopped" means only that the projected gradient fell below delta.
+    coef : ndarray or None
+        Intercept first; None unless it stopped.
+    iterations : int
+        The steps after least squares.
+    trace : tuple of KimStep
+        Every iteration, or only the last.
+
+    Examples
+    --------
+    >>> from pyl1 import classic, datasets
+    >>> kim = datasets.load("kim-corrected")
+    >>> run = classic.bkiml1(kim.X, kim.y)
+    >>> run.status, run.iterations
+    ('stopped', 6)
+    """
+
     status: str
-    """'stopped', 'rank_deficient', 'not_converged' or 'not_finite'. 'stopped' means only that p fell below delta."""
     coef: Any
-    """Intercept first; None unless it stopped."""
     iterations: int
     trace: tuple[KimStep, ...] = field(repr=False)
 
@@ -57,10 +99,39 @@ def bkiml1(
     max_iterations: int = 200,
     trace: bool = True,
 ) -> KimRun:
-    """Algorithm BKIML1 as published, in "double" precision or with that many bits.
+    """Fit by Kim's algorithm BKIML1 as published: a sequence of weighted least-squares fits that approach the L1 fit.
 
-    Each step goes `alpha` of the way to the nearest bound. It stops when no entry of p exceeds `delta`, which is in
-    the units of y. With trace=False the trace holds only the last step.
+    Parameters
+    ----------
+    X : array, list or data frame
+        The predictors, one column each, with no column of ones. There must be more rows than columns.
+    y : array, list or series
+        The response.
+    precision : "double" or int, default "double"
+        The arithmetic: that of the hardware, or so many bits.
+    alpha : number or str, default "0.97"
+        Each step goes this share of the way to the nearest bound of the dual.
+    delta : number or str, default "1e-6"
+        It stops when no entry of the projected gradient exceeds this. It is in the units of y.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+    max_iterations : int, default 200
+        After so many, the status is "not_converged".
+    trace : bool, default True
+        Whether to keep every iteration, or only the last.
+
+    Returns
+    -------
+    KimRun
+        Its status "stopped" does not mean optimal.
+
+    Examples
+    --------
+    >>> from pyl1 import classic, datasets
+    >>> kim = datasets.load("kim-corrected")
+    >>> run = classic.bkiml1(kim.X, kim.y)
+    >>> run.coef.round(3)
+    array([ 2., -2.,  5.])
     """
     numbers = arithmetic(precision)
     context = numbers.context if isinstance(numbers, Software) else None

@@ -11,9 +11,31 @@ from ._twin.support import NO_BUDGET
 
 
 def lwmed(values: Any, weights: Any, *, engine: str = "fortran", precision: str | int = "single") -> int | None:
-    """The row that LWMED picks as the weighted median, or None where it indexes out of bounds.
+    """The row that the printed function LWMED picks as the weighted median, faults included.
 
-    The weights count by magnitude. The row is not always a true weighted median: see `pyl1.weighted_median`.
+    Parameters
+    ----------
+    values, weights : array, list or series
+        Finite numbers, as many of each. The weights count by magnitude.
+    engine : {"fortran", "python"}, default "fortran"
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"single", "double", "exact"} or int, default "single"
+        The arithmetic; the listing's is "single". "exact" (fractions) and a number of bits need the Python engine.
+
+    Returns
+    -------
+    int or None
+        The row, counted from 0; or None where the listing indexes out of bounds. It is not always a true median.
+
+    See Also
+    --------
+    pyl1.mended.lwmed : The same without the faults.
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> classic.lwmed([5, 6, 8], [1, 1, 5])
+    2
     """
     run = lwmed_run(values, weights, engine=engine, precision=precision)
     return run.basis[0] if run.basis else None
@@ -22,7 +44,30 @@ def lwmed(values: Any, weights: Any, *, engine: str = "fortran", precision: str 
 def lwmed_run(
     values: Any, weights: Any, *, engine: str = "fortran", precision: str | int = "single", trace: bool = False
 ) -> Run:
-    """LWMED as a `Run` of one iteration, whose one coefficient is the value in the row that it picks."""
+    """`lwmed`, with its status and its work array.
+
+    Parameters
+    ----------
+    values, weights : array, list or series
+        Finite numbers, as many of each. The weights count by magnitude.
+    engine : {"fortran", "python"}, default "fortran"
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"single", "double", "exact"} or int, default "single"
+        The arithmetic; the listing's is "single". "exact" (fractions) and a number of bits need the Python engine.
+    trace : bool, default False
+        Whether to record the weights and the work array as LWMED leaves them.
+
+    Returns
+    -------
+    Run
+        It has one iteration, and its one coefficient is the value in the row that LWMED picks.
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> classic.lwmed_run([5, 6, 8], [1, 1, 5])
+    Run(status='stopped', coef=array([8.], dtype=float32), basis=(2,), iterations=1)
+    """
     numbers = arithmetic(precision)
     values, weights = read_vectors(values=values, weights=weights)
     values, weights = numbers.read(values, "values", 1), numbers.read(weights, "weights", 1)
@@ -40,9 +85,41 @@ def bl1s(
 ) -> Run:
     """Fit a line as the printed program BL1S does, faults included.
 
-    `engine` is "fortran" or "python". `precision` is "single" (as printed) or "double"; the Python engine also
-    takes "exact" or a number of bits. `start` is the first pivot row, "least_squares", or None for the listing's.
-    `trace=True` records every iteration, and `trace="rows"` only its pivots and median.
+    Parameters
+    ----------
+    x, y : array, list or series
+        The predictor and the response: finite numbers, two or more of each.
+    engine : {"fortran", "python"}, default "fortran"
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"single", "double", "exact"} or int, default "single"
+        The arithmetic; the listing's is "single". "exact" (fractions) and a number of bits need the Python engine.
+    start : int or "least_squares", optional
+        The first pivot row, counted from 0; or the row nearest the least-squares line. By default it is the listing's,
+        the middle row.
+    trace : bool or "rows", default False
+        Whether to record every iteration; "rows" keeps only its pivots and median.
+
+    Returns
+    -------
+    Run
+        Its status "stopped" does not mean optimal.
+
+    See Also
+    --------
+    pyl1.mended.bl1s : The same without the faults.
+
+    Examples
+    --------
+    It is right here:
+
+    >>> from pyl1 import classic
+    >>> classic.bl1s([1, 2, 3, 4, 5], [3, 5, 7, 9, 100]).coef
+    array([1., 2.], dtype=float32)
+
+    Here the listing would never stop:
+
+    >>> classic.bl1s([8, 6, 0], [4, 0, 4]).status
+    'cycle'
     """
     return _regression("bl1s", x, y, engine, precision, start, trace)
 
@@ -58,7 +135,40 @@ def bl1(
 ) -> Run:
     """Fit an intercept and one coefficient a column as the printed program BL1 does, faults included.
 
-    The options are those of `bl1s`, but `start` names one row for each column of X.
+    It needs two columns or more: with one, the listing indexes out of bounds.
+
+    Parameters
+    ----------
+    X : array, list or data frame
+        The predictors, one column each, with no column of ones. There must be more rows than columns.
+    y : array, list or series
+        The response.
+    engine : {"fortran", "python"}, default "fortran"
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"single", "double", "exact"} or int, default "single"
+        The arithmetic; the listing's is "single". "exact" (fractions) and a number of bits need the Python engine.
+    start : sequence of int or "least_squares", optional
+        The first pivots: one row for each column of X, counted from 0; or the rows nearest the least-squares fit.
+        By default they are the listing's, spread evenly over the rows.
+    trace : bool or "rows", default False
+        Whether to record every iteration; "rows" keeps only its pivots and median.
+
+    Returns
+    -------
+    Run
+        Its status "stopped" does not mean optimal.
+
+    See Also
+    --------
+    pyl1.mended.bl1 : The same without the faults.
+
+    Examples
+    --------
+    >>> from pyl1 import classic, datasets
+    >>> kim = datasets.load("kim")
+    >>> run = classic.bl1(kim.X, kim.y, precision="double")
+    >>> run.status, run.coef.round(3)
+    ('stopped', array([ 2., -2.,  5.]))
     """
     return _regression("bl1", X, y, engine, precision, start, trace)
 

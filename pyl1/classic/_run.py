@@ -12,34 +12,71 @@ UNFINISHED = "unfinished"
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One iteration, as it stands when LWMED returns. Rows count from 0."""
+    """One iteration of a published routine, as it stands when LWMED returns. Rows count from 0.
+
+    Attributes
+    ----------
+    iteration : int
+        Counts from 1.
+    pivots : tuple of int
+        The rows that the fit is held through.
+    median : int or None
+        The row that LWMED picked; None if it indexed out of bounds.
+    values : ndarray or tuple
+        For each row, the last coefficient of the fit through the pivots and that row. Empty with ``trace="rows"``.
+    weights : ndarray or tuple
+        Each row's weight in the median.
+    order : tuple of int
+        LWMED's work array; -1 marks a place that was never set.
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> classic.bl1s([8, 6, 0], [1, 2, 2], trace=True).trace[-1]
+    Step(iteration=3, pivots=(1,), median=2)
+    """
 
     iteration: int
-    """Counts from 1."""
     pivots: tuple[int, ...]
     median: int | None
-    """None if LWMED indexed out of bounds."""
     values: Any = field(repr=False)
-    """For each row, the last coefficient of the fit through the pivots and that row."""
     weights: Any = field(repr=False)
     order: tuple[int, ...] = field(repr=False)
-    """LWMED's work array; -1 marks a place that was never set."""
 
     @property
     def basis(self) -> tuple[int, ...]:
+        """The pivots, then the median if there is one."""
         return self.pivots if self.median is None else (*self.pivots, self.median)
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What the published code does with one input."""
+    """What the published code does with one input.
+
+    Attributes
+    ----------
+    status : {"stopped", "cycle", "not_finite", "out_of_bounds"}
+        The listing stops with finite coefficients, never stops, prints NaN or infinity, or indexes past an array.
+        "stopped" does not mean optimal.
+    coef : ndarray, tuple or None
+        Intercept first; None if the run never gets as far as computing them.
+    basis : tuple of int
+        The last pivot rows in order, then the last median row if there was one. They count from 0.
+    iterations : int
+        The calls of LWMED. For a cycle, those that it took to prove it.
+    trace : tuple of Step or None
+        The iterations, if they were asked for.
+
+    Examples
+    --------
+    >>> from pyl1 import classic
+    >>> classic.bl1s([8, 6, 0], [1, 2, 2])
+    Run(status='stopped', coef=array([ 2., -0.], dtype=float32), basis=(1, 2), iterations=3)
+    """
 
     status: str
-    """'stopped', 'cycle', 'not_finite' or 'out_of_bounds'. 'stopped' does not mean optimal."""
     coef: Any
-    """Intercept first; None if the run never gets as far as computing them."""
     basis: tuple[int, ...]
-    """The last pivot rows in order, then the last median row if there was one."""
     iterations: int
     trace: tuple[Step, ...] | None = field(default=None, repr=False)
 

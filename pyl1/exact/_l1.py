@@ -27,31 +27,43 @@ def l1(
     bounds: Any = None,
     constraints: Any = None,
 ) -> ExactFit:
-    """The exact minimum of sum(w |r|), or at another tau of 2 sum(w rho_tau(r)).
+    """The exact L1 or quantile fit, with its proof.
 
-    Every number is taken at face value. The answer is re-proved by the checker behind `check_l1` before it is returned.
+    It minimises the loss of `pyl1.fit`. The checker behind `check_l1` proves the answer again before it is returned.
 
     Parameters
     ----------
-    X : array, list, data frame, sparse matrix or None
-        The predictors. None fits an intercept alone.
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
     y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
     intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
     weights : array, list or series, optional
+        One for each row, and none negative. A row of weight zero takes no part.
     tau : number or str, default "1/2"
+        The quantile, strictly between 0 and 1.
     start : sequence of int, optional
-        Rows to try first for the basis.
-    penalty, bounds, constraints
+        Rows to try first for the basis. They change the time, and which optimum is found if there are several.
+    penalty : number, str, sequence or dict, default 0
+        Adds ``sum(penalty * abs(slopes))`` to the loss, as in `pyl1.fit`.
+    bounds : (lower, upper), optional
+        Limits on the coefficients, intercept first, as in `pyl1.fit`.
+    constraints : scipy.optimize.LinearConstraint, tuple or list, optional
         As in `pyl1.fit`. A LinearConstraint holds doubles; to give fractions, write a tuple (matrix, least, most).
 
     Returns
     -------
     ExactFit
+        An optimum and its certificate, in fractions.
 
     Examples
     --------
-    >>> l1([1, 2, 3, 4, 5], [2, 4, 6, 8, 100], bounds=(None, "3/2")).coef
-    (Fraction(3, 2), Fraction(3, 2))
+    >>> from pyl1 import exact
+    >>> best = exact.l1([8, 6, 0], ["0.1", "0.2", "0.2"])
+    >>> best.coef, best.objective
+    ((Fraction(1, 5), Fraction(-1, 80)), Fraction(3, 40))
     """
     quantile, (data, restrictions) = read_tau(tau), _read(X, y, intercept, weights, penalty, bounds, constraints)
     if restrictions:
@@ -64,9 +76,31 @@ def l1(
 
 
 def rlsad(X: Any, y: Any, *, intercept: bool = True) -> ExactFit:
-    """Castillo's revised L1 fit: of all L1 optima, the one with the least sum of squares.
+    """The exact fit by RLSAD, the revised least sum of absolute deviations.
 
-    `unique` says whether there was only one to choose from.
+    Several fits may have the least sum of absolute residuals. Of those, RLSAD takes the one with the least sum of
+    squares (Castillo and others, 2008).
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+
+    Returns
+    -------
+    ExactFit
+        Its `unique` says whether there was only one fit to choose from.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> exact.rlsad(None, [1, 2, 4, 6]).coef
+    (Fraction(13, 4),)
     """
     half, problem = Fraction(1, 2), Problem(read_data(X, y, intercept))
     program = problem.l1_program(half)
@@ -100,23 +134,42 @@ def check_l1(
     bounds: Any = None,
     constraints: Any = None,
 ) -> bool:
-    """Whether fit.dual proves that fit.coef is optimal and that fit.objective is the minimum.
+    """Check a claimed L1 or quantile optimum against its certificate, in Python's own fractions.
 
     Parameters
     ----------
-    X, y, intercept, weights, tau, penalty, bounds, constraints
-        The problem, as in `l1`.
-    fit : ExactFit, or any object with its coef, objective and dual
-        With constraints it needs its constraint_dual too.
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    fit : ExactFit, or any object with coef, objective and dual
+        The claim to check. It may come from any solver. With constraints it needs constraint_dual too.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+    weights : array, list or series, optional
+        One for each row, and none negative. A row of weight zero takes no part.
+    tau : number or str, default "1/2"
+        The quantile, strictly between 0 and 1.
+    penalty : number, str, sequence or dict, default 0
+        Adds ``sum(penalty * abs(slopes))`` to the loss, as in `pyl1.fit`.
+    bounds : (lower, upper), optional
+        Limits on the coefficients, intercept first, as in `pyl1.fit`.
+    constraints : scipy.optimize.LinearConstraint, tuple or list, optional
+        As in `pyl1.fit`. A LinearConstraint holds doubles; to give fractions, write a tuple (matrix, least, most).
 
     Returns
     -------
     bool
+        True if the dual proves that coef is optimal and that objective is the minimum.
 
     Examples
     --------
-    >>> x, y = [1, 2, 3, 4, 5], [2, 4, 6, 8, 100]
-    >>> check_l1(x, y, l1(x, y, penalty=7), penalty=7), check_l1(x, y, l1(x, y, penalty=7))
+    >>> from dataclasses import replace
+    >>> from pyl1 import exact
+    >>> x, y = [8, 6, 0], [1, 2, 2]
+    >>> best = exact.l1(x, y)
+    >>> exact.check_l1(x, y, best), exact.check_l1(x, y, replace(best, coef=(2, 0)))
     (True, False)
     """
     data, restrictions = _read(X, y, intercept, weights, penalty, bounds, constraints)

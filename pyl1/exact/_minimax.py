@@ -13,14 +13,63 @@ from ._simplex import Vertex, minimise
 
 
 def minimax(X: Any, y: Any, *, intercept: bool = True, weights: Any = None) -> ExactFit:
-    """The exact minimum of max(w |r|), re-proved by the checker behind `check_minimax`."""
+    """The exact minimax fit, which makes the largest weighted residual as small as it can be, with its proof.
+
+    The checker behind `check_minimax` proves the answer again before it is returned.
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+    weights : array, list or series, optional
+        One for each row, and none negative. A row of weight zero takes no part.
+
+    Returns
+    -------
+    ExactFit
+        An optimum and its certificate, in fractions.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> exact.minimax([0, 1, 2], [0, 1, 0]).coef
+    (Fraction(1, 2), Fraction(0, 1))
+    """
     return _solve(Problem(read_data(X, y, intercept, weights)), sequential=False)
 
 
 def sli(X: Any, y: Any, *, intercept: bool = True) -> ExactFit:
-    """Castillo's sequential minimax fit: the least largest residual, then the least next largest, and so on.
+    """The exact fit by SLI, the sequential L-infinity (minimax) method.
 
-    `unique` says whether there was only one minimax fit to choose from.
+    The minimax fit makes the largest residual as small as it can be, and several fits may do that. Of those, SLI takes
+    the one with the least next largest residual, and so on (Castillo and others, 2008).
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+
+    Returns
+    -------
+    ExactFit
+        Its `levels` groups the rows by the size of their residuals. `unique` says whether there was only one minimax
+        fit to choose from.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> exact.sli([0, 0, 1, 1], [0, 10, 6, 8]).coef
+    (Fraction(5, 1), Fraction(2, 1))
     """
     return _solve(Problem(read_data(X, y, intercept)), sequential=True)
 
@@ -69,7 +118,34 @@ def _levels(problem: Problem, sizes: Vector) -> tuple[Level, ...]:
 
 
 def check_minimax(X: Any, y: Any, fit: Any, *, intercept: bool = True, weights: Any = None) -> bool:
-    """Whether fit.dual proves that fit.coef is optimal and that fit.objective is the minimum."""
+    """Check a claimed minimax optimum against its certificate, in Python's own fractions.
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    fit : ExactFit, or any object with coef, objective and dual
+        The claim to check. It may come from any solver.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+    weights : array, list or series, optional
+        One for each row, and none negative. A row of weight zero takes no part.
+
+    Returns
+    -------
+    bool
+        True if the dual proves that coef is optimal and that objective is the minimum.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> x, y = [0, 1, 2], [0, 1, 0]
+    >>> exact.check_minimax(x, y, exact.minimax(x, y)), exact.check_minimax(x, y, exact.l1(x, y))
+    (True, False)
+    """
     data = read_data(X, y, intercept, weights)
     claim = read_claim(fit, data)
     return claim is not None and proves_minimax(data.design, data.y, data.weights, *claim)

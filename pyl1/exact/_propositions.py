@@ -28,14 +28,66 @@ from ._simplex import UnboundedError, minimise
 
 
 def proposition1(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
-    """For a minimax vertex: whether system (22), F X_A xi >= 0 with xi_k < 0, is inconsistent for every k."""
+    """Proposition 1 of Castillo and others (2008), as printed: a test that a minimax fit is unique.
+
+    It can call an optimum unique that is not. To know, read `ExactFit.unique`.
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    coef : sequence of numbers
+        A vertex among the minimax optima, intercept first.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+
+    Returns
+    -------
+    bool
+        Whether the paper's system (22) is inconsistent for every k, which it takes to mean unique.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> exact.proposition1([0, 1, 2], [0, 1, 0], ["1/2", 0])
+    True
+    """
     constraints = _extreme_rows(*_at(X, y, coef, intercept))
     limits = [fmpq(0)] * len(constraints) + [fmpq(-1)]
     return not any(is_feasible([*constraints, axis], limits) for axis in unit_vectors(len(constraints[0])))
 
 
 def proposition2(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
-    """For a minimax vertex: whether the cone F X_A xi >= 0 holds no line, and its edges are positive throughout."""
+    """Proposition 2 of Castillo and others (2008), as printed: a second test that a minimax fit is unique.
+
+    It can call an optimum unique that is not. To know, read `ExactFit.unique`.
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    coef : sequence of numbers
+        A vertex among the minimax optima, intercept first.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+
+    Returns
+    -------
+    bool
+        Whether the cone of directions that raise no largest residual holds no line, and has only positive edges.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> exact.proposition2([0, 1, 2], [0, 1, 0], ["1/2", 0])
+    True
+    """
     constraints = _extreme_rows(*_at(X, y, coef, intercept))
     return len(independent_rows(constraints)) == len(constraints[0]) and all(
         min(ray) > 0 for ray in cone_rays(constraints)
@@ -43,7 +95,35 @@ def proposition2(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
 
 
 def proposition3(X: Any, y: Any, coef: Any, basis: Any = None, *, intercept: bool = True) -> bool:
-    """For an L1 vertex: whether inequality (23) holds. The basis defaults to the first independent rows on the fit."""
+    """Proposition 3 of Castillo and others (2008), as printed: a test that an L1 fit is unique.
+
+    It can call an optimum unique that is not. To know, read `ExactFit.unique`.
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    coef : sequence of numbers
+        A vertex among the L1 optima, intercept first.
+    basis : sequence of int, optional
+        Independent rows that the fit passes through, one for each coefficient. By default, the first such rows.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+
+    Returns
+    -------
+    bool
+        Whether the paper's inequality (23) holds, which it takes to mean unique.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> exact.proposition3([8, 6, 0], [1, 2, 2], [2, "-1/8"])
+    True
+    """
     problem, residuals = _at(X, y, coef, intercept)
     on_fit, width = [i for i, residual in enumerate(residuals) if not residual], problem.width
     candidates = on_fit if basis is None else problem.places(basis)
@@ -57,7 +137,29 @@ def proposition3(X: Any, y: Any, coef: Any, basis: Any = None, *, intercept: boo
 
 
 def proposition4(X: Any, y: Any, *, intercept: bool = True) -> bool:
-    """Whether the least-squares fit is an L1 optimum too: whether system (35) has a solution."""
+    """Proposition 4 of Castillo and others (2008): whether the least-squares fit is an L1 optimum too.
+
+    Parameters
+    ----------
+    X : array, list, sparse matrix, data frame or None
+        The predictors, one column each, with no column of ones. None fits an intercept alone.
+    y : array, list or series
+        The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
+        Fraction is what it says.
+    intercept : bool, default True
+        Whether to fit an intercept. It is then the first coefficient.
+
+    Returns
+    -------
+    bool
+        Whether the paper's system (35) has a solution.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> exact.proposition4(None, [1, 2, 3]), exact.proposition4(None, [1, 2, 9])
+    (True, False)
+    """
     problem = Problem(read_data(X, y, intercept))
     design = matrix(problem.rows, problem.rank)
     coef = (design.transpose() * design).solve(design.transpose() * column(problem.y)).entries()

@@ -12,22 +12,43 @@ from ._problem import Data
 
 @dataclass(frozen=True, repr=False)
 class ExactFit:
-    """An optimum in rationals, with its proof."""
+    """An optimum in exact fractions, with its proof.
+
+    Attributes
+    ----------
+    coef : tuple of Fraction
+        Intercept first. A column that depends on earlier ones gets 0.
+    objective : Fraction
+        The minimum.
+    dual : tuple of Fraction
+        The certificate: one multiplier a row. `check_l1` or `check_minimax` checks it.
+    basis : tuple of int
+        The rows that determine coef, counted from 0.
+    unique : bool
+        Whether coef is the only optimum; never so when columns are dependent.
+    rank : int
+        The number of columns, the intercept's among them, that do not depend on earlier ones.
+    levels : tuple of pyl1.Level or None
+        For SLI, the rows grouped by the size of their residuals, from the largest.
+    constraint_dual : tuple of Fraction
+        The rest of the certificate: one multiplier for each linear constraint.
+
+    Examples
+    --------
+    >>> from pyl1 import exact
+    >>> best = exact.l1([8, 6, 0], [1, 2, 2])
+    >>> best.objective, best.basis, best.unique
+    (Fraction(3, 4), (0, 2), True)
+    """
 
     coef: tuple[Fraction, ...]
-    """Intercept first. A column that depends on earlier ones gets 0."""
     objective: Fraction
     dual: tuple[Fraction, ...] = field(repr=False)
-    """The certificate: one number a row."""
     basis: tuple[int, ...]
-    """The rows that determine coef."""
     unique: bool
-    """Whether coef is the only optimum; never so when columns are dependent."""
     rank: int
     levels: tuple[Level, ...] | None = field(default=None, repr=False)
-    """For SLI, each level's error and rows, from the largest."""
     constraint_dual: tuple[Fraction, ...] = field(default=(), repr=False)
-    """The rest of the certificate: one number for each linear constraint."""
 
     def __repr__(self) -> str:
         return short_repr(self)

@@ -22,7 +22,26 @@ _ITERATIONS_A_SQUARED_COEFFICIENT, _ROWS_VISITED_IN_A_SECOND, _MOST_ITERATIONS =
 
 @dataclass(frozen=True)
 class Case:
-    """The numbers are decimals. For LWMED, y holds the values and the one column of X the weights."""
+    """One input to LWMED, BL1S or BL1. Its numbers are decimals, kept as text.
+
+    Attributes
+    ----------
+    id : str
+        Its name.
+    routine : {"lwmed", "bl1s", "bl1"}
+        The routine that it is for.
+    X : tuple of tuples of str
+        The predictors, row by row. For LWMED, one column of weights.
+    y : tuple of str
+        The response. For LWMED, the values.
+
+    Examples
+    --------
+    >>> from pyl1 import golden
+    >>> case = golden.Case("mine", "bl1s", X=(("8",), ("6",), ("0",)), y=("1", "2", "2"))
+    >>> case.shape
+    (3, 1)
+    """
 
     id: str
     routine: str
@@ -43,7 +62,25 @@ class Case:
         return {}
 
     def arrays(self, precision: str) -> tuple[Cells, Cells]:
-        """X and y, each number rounded once to "single" or "double" precision."""
+        """The input as arrays, each number rounded once to the precision.
+
+        Parameters
+        ----------
+        precision : {"single", "double"}
+            That of the arrays.
+
+        Returns
+        -------
+        X, y : ndarray
+            New copies.
+
+        Examples
+        --------
+        >>> from pyl1 import golden
+        >>> case = golden.Case("mine", "bl1s", X=(("8",), ("6",), ("0",)), y=("1", "2", "2"))
+        >>> case.arrays("single")[1]
+        array([1., 2., 2.], dtype=float32)
+        """
         if precision not in self._arrays:
             numbers = Hardware(precision)
             self._arrays[precision] = numbers.read(self.X, "X", 2), numbers.read(self.y, "y", 1)
@@ -53,7 +90,31 @@ class Case:
     def run(
         self, precision: str | int, engine: str = "fortran", start: Any = None, trace: bool | str = True
     ) -> classic.Run:
-        """Run pyl1's own implementation of the routine."""
+        """Run the routine of `pyl1.classic` on this input.
+
+        Parameters
+        ----------
+        precision : {"single", "double", "exact"} or int
+            The arithmetic. "exact" and a number of bits need the Python engine.
+        engine : {"fortran", "python"}, default "fortran"
+            The compiled module, or its line-by-line twin. They give the same bits.
+        start : optional
+            The first pivots, as in `pyl1.classic.bl1`. By default, the listing's.
+        trace : bool or "rows", default True
+            Whether to record every iteration; "rows" keeps only its pivots and median.
+
+        Returns
+        -------
+        pyl1.classic.Run
+            What the published code does.
+
+        Examples
+        --------
+        >>> from pyl1 import golden
+        >>> case = golden.Case("mine", "bl1s", X=(("8",), ("6",), ("0",)), y=("1", "2", "2"))
+        >>> case.run("double").coef
+        array([ 2., -0.])
+        """
         X, y = self.arrays(str(precision)) if precision in PRECISIONS else (self.X, self.y)
         if self.routine == "lwmed":
             return classic.lwmed_run(y, X, engine=engine, precision=precision, trace=bool(trace))
@@ -61,7 +122,29 @@ class Case:
         return routine(X, y, engine=engine, precision=precision, start=start, trace=trace)
 
     def run_mended(self, precision: str | int, engine: str = "fortran", trace: bool | str = False) -> mended.Run:
-        """Run the routine of `pyl1.mended` that has the same name."""
+        """Run the routine of `pyl1.mended` on this input.
+
+        Parameters
+        ----------
+        precision : {"single", "double", "exact"} or int
+            The arithmetic. "exact" and a number of bits need the Python engine.
+        engine : {"fortran", "python"}, default "fortran"
+            The compiled module, or its line-by-line twin. They give the same bits.
+        trace : bool or "rows", default False
+            Whether to record every iteration; "rows" keeps only its pivots and median.
+
+        Returns
+        -------
+        pyl1.mended.Run
+            The answer, with its certificate.
+
+        Examples
+        --------
+        >>> from pyl1 import golden
+        >>> case = golden.Case("mine", "bl1s", X=(("8",), ("6",), ("0",)), y=("1", "2", "2"))
+        >>> case.run_mended("double").coef
+        array([ 2.   , -0.125])
+        """
         X, y = self.arrays(str(precision)) if precision in PRECISIONS else (self.X, self.y)
         if self.routine == "lwmed":
             return mended.lwmed_run(y, X, engine=engine, precision=precision)
@@ -69,7 +152,25 @@ class Case:
         return routine(X, y, engine=engine, precision=precision, trace=trace)
 
     def table(self, precision: str = "exact") -> IntegerTable:
-        """The problem of `regression` in whole numbers, for pyl1's own exact work. It keeps its optimum."""
+        """The problem of `regression` in whole numbers, which pyl1's own exact work uses.
+
+        Parameters
+        ----------
+        precision : {"exact", "single", "double"}, default "exact"
+            The numbers as written, or as that precision rounds them.
+
+        Returns
+        -------
+        object
+            Its type is private. It keeps its optimum once that is found.
+
+        Examples
+        --------
+        >>> from pyl1 import golden
+        >>> case = golden.Case("mine", "bl1s", X=(("8",), ("6",), ("0",)), y=("1", "2", "2"))
+        >>> case.table().objective([2, 0])
+        Fraction(1, 1)
+        """
         if precision not in self._tables:
             table = self._new_table(precision)
             # Data that rounding leaves alone are solved only once.
@@ -89,7 +190,28 @@ class Case:
         return IntegerTable([Scaled(np.ones(len(self.y), dtype=object), 1), *columns], y)
 
     def regression(self, precision: str = "exact") -> tuple[list[list[Fraction]], list[Fraction]]:
-        """The design, ones included, and the response of the L1 problem that the rounded or exact input poses."""
+        """The L1 problem that this input poses, in fractions.
+
+        Parameters
+        ----------
+        precision : {"exact", "single", "double"}, default "exact"
+            The numbers as written, or as that precision rounds them.
+
+        Returns
+        -------
+        design : list of lists of Fraction
+            The rows, each with a 1 for the intercept. For LWMED, the weights alone.
+        response : list of Fraction
+            For LWMED, each value times its weight.
+
+        Examples
+        --------
+        >>> from pyl1 import golden
+        >>> case = golden.Case("mine", "bl1s", X=(("8",), ("6",), ("0",)), y=("1", "2", "2"))
+        >>> design, response = case.regression()
+        >>> print(*design[0], "|", response[0])
+        1 8 | 1
+        """
         X, y = (self.X, self.y) if precision == "exact" else self.arrays(precision)
         rows, response = fractions(X, "X", 2).tolist(), fractions(y, "y", 1).tolist()
         if self.routine == "lwmed":  # sum(|w| |v - b|) is sum(|w v - w b|)
@@ -122,26 +244,63 @@ def routine_for(columns: int) -> str:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What can be seen of a run from outside. Rows count from 0."""
+    """What can be seen of a run from outside. Rows count from 0.
+
+    Attributes
+    ----------
+    status : {"stopped", "cycle", "not_finite", "out_of_bounds"}
+        As in `pyl1.classic.Run`.
+    bits : tuple of str or None
+        Each coefficient's IEEE bit pattern in hexadecimal. Every NaN is written as the default quiet NaN.
+    iterations : int or None
+        None for a run that never stops.
+    steps : tuple of tuples of int
+        Each iteration's pivot rows and median row; only the first few if the run never stops.
+
+    Examples
+    --------
+    >>> from pyl1 import golden
+    >>> vector = next(vector for vector in golden.load("bl1s") if vector.id == "bl1s-castillo-12")
+    >>> outcome = vector.listing["single"]
+    >>> outcome.status, outcome.coef, outcome.bits
+    ('stopped', (3.5, 3.5), ('40600000', '40600000'))
+    """
 
     status: str
     bits: tuple[str, ...] | None
-    """Each coefficient's IEEE bit pattern in hexadecimal. Every NaN is written as the default quiet NaN."""
     iterations: int | None
-    """None for a run that never stops."""
     steps: tuple[tuple[int, ...], ...]
-    """Each iteration's pivot rows and median row; only the first few if the run never stops."""
 
     @property
     def basis(self) -> tuple[int, ...] | None:
+        """The last iteration's rows; None if the run never stops."""
         return self.steps[-1] if self.steps and self.iterations is not None else None
 
     @property
     def coef(self) -> tuple[float, ...] | None:
+        """The coefficients that `bits` spells; None if there are none."""
         return None if self.bits is None else tuple(map(from_bits, self.bits))
 
     def difference(self, other: "Outcome") -> str | None:
-        """The first way in which the two differ, in words, or None."""
+        """The first way in which two outcomes differ.
+
+        Parameters
+        ----------
+        other : Outcome
+            The one to compare with.
+
+        Returns
+        -------
+        str or None
+            The difference in words; None if there is none.
+
+        Examples
+        --------
+        >>> from pyl1 import golden
+        >>> vector = next(vector for vector in golden.load("bl1s") if vector.id == "bl1s-castillo-12")
+        >>> vector.listing["single"].difference(vector.listing["double"])
+        'coefficient bits 40600000 40600000 against 400c000000000000 400c000000000000'
+        """
         for iteration, (mine, theirs) in enumerate(zip(self.steps, other.steps, strict=False), 1):
             if mine != theirs:
                 return f"iteration {iteration} has rows {row_list(mine)} against {row_list(theirs)}"

@@ -24,7 +24,28 @@ LARGE = "large"
 
 @dataclass(frozen=True)
 class Optimum:
-    """The exact optimum of `Case.regression()`."""
+    """The exact optimum of a vector's `Case.regression`.
+
+    Attributes
+    ----------
+    objective : Fraction
+        The least sum of absolute residuals.
+    coef : tuple of Fraction
+        Coefficients that reach it, intercept first.
+    dual : tuple of Fraction
+        The certificate: one multiplier a row.
+    basis : tuple of int
+        The rows that determine coef, counted from 0.
+    unique : bool
+        Whether coef is the only optimum.
+
+    Examples
+    --------
+    >>> from pyl1 import golden
+    >>> vector = next(vector for vector in golden.load("bl1s") if vector.id == "bl1s-castillo-12")
+    >>> vector.optimum.objective, vector.optimum.unique
+    (Fraction(14, 1), False)
+    """
 
     objective: Fraction
     coef: tuple[Fraction, ...]
@@ -35,10 +56,30 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Vector(Case):
+    """A golden vector: a `Case`, with its exact optimum and what the printed listing returned.
+
+    Attributes
+    ----------
+    id, routine, X, y
+        The input, as in `Case`. The id is permanent.
+    tags : tuple of str
+        What kind of case it is; `tags` explains them.
+    optimum : Optimum
+        The right answer.
+    listing : dict of Outcome
+        What the printed listing returned in "single" and in "double" precision.
+
+    Examples
+    --------
+    >>> from pyl1 import golden
+    >>> vector = next(vector for vector in golden.load("bl1s") if vector.id == "bl1s-castillo-12")
+    >>> vector.tags
+    ('paper', 'not-unique', 'listing-optimal')
+    """
+
     tags: tuple[str, ...]
     optimum: Optimum
     listing: dict[str, Outcome] = field(hash=False)
-    """What the printed listing returned in "single" and in "double" precision."""
 
     def _new_table(self, precision: str) -> IntegerTable:
         table, best = super()._new_table(precision), self.optimum
@@ -48,7 +89,19 @@ class Vector(Case):
 
 
 def tags() -> dict[str, str]:
-    """What each tag means."""
+    """What each tag of the vectors means.
+
+    Returns
+    -------
+    dict of str
+        A sentence for each tag.
+
+    Examples
+    --------
+    >>> from pyl1 import golden
+    >>> "large" in golden.tags()
+    True
+    """
     return json.loads((GOLDEN / "tags.json").read_text(encoding="utf-8"))["tags"]
 
 
@@ -58,7 +111,26 @@ def require_known_tags(names: Iterable[str]) -> None:
 
 
 def load(routine: str | None = None, *, folder: str | os.PathLike[str] | None = None) -> list[Vector]:
-    """The vectors of one routine or of all three, from the shipped set or from a folder of vector files."""
+    """Read the golden vectors.
+
+    Parameters
+    ----------
+    routine : {"lwmed", "bl1s", "bl1"}, optional
+        One routine's vectors. By default, those of all three.
+    folder : path, optional
+        A folder of vector files, in place of the shipped ones.
+
+    Returns
+    -------
+    list of Vector
+        In the order of the files.
+
+    Examples
+    --------
+    >>> from pyl1 import golden
+    >>> [vector.id for vector in golden.load("bl1s") if "paper" in vector.tags][0]
+    'bl1s-castillo-12'
+    """
     if routine is not None:
         require_choice(routine, "routine", ROUTINES)
     home = GOLDEN / "vectors" if folder is None else Path(folder)

@@ -19,8 +19,10 @@ def lwmed(values: Any, weights: Any, *, engine: str = "fortran", precision: str 
     ----------
     values, weights : array_like
         Finite numbers. The weights count by magnitude. If all are zero, every row is an answer, and it is the first.
-    engine, precision
-        As in `bl1`.
+    engine : {"fortran", "python"}, default "fortran"
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"double", "single", "exact"} or int, default "double"
+        The arithmetic. "exact" (fractions) and a number of bits need the Python engine.
 
     Returns
     -------
@@ -34,7 +36,8 @@ def lwmed(values: Any, weights: Any, *, engine: str = "fortran", precision: str 
 
     Examples
     --------
-    >>> lwmed([0, 1], [2, 1])
+    >>> from pyl1 import mended
+    >>> mended.lwmed([0, 1], [2, 1])
     0
     """
     run = lwmed_run(values, weights, engine=engine, precision=precision)
@@ -48,8 +51,12 @@ def lwmed_run(values: Any, weights: Any, *, engine: str = "fortran", precision: 
 
     Parameters
     ----------
-    values, weights, engine, precision
-        As in `lwmed`.
+    values, weights : array_like
+        Finite numbers. The weights count by magnitude.
+    engine : {"fortran", "python"}, default "fortran"
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"double", "single", "exact"} or int, default "double"
+        The arithmetic. "exact" (fractions) and a number of bits need the Python engine.
 
     Returns
     -------
@@ -58,7 +65,8 @@ def lwmed_run(values: Any, weights: Any, *, engine: str = "fortran", precision: 
 
     Examples
     --------
-    >>> lwmed_run([0, 1], [2, 1]).dual
+    >>> from pyl1 import mended
+    >>> mended.lwmed_run([0, 1], [2, 1]).dual
     array([-0.5,  1. ])
     """
     numbers = _numbers(precision)
@@ -77,8 +85,12 @@ def bl1s(x: Any, y: Any, *, engine: str = "fortran", precision: str | int = "dou
     ----------
     x, y : array_like
         Finite numbers, one or more of each.
-    engine, precision, trace
-        As in `bl1`.
+    engine : {"fortran", "python"}, default "fortran"
+        The compiled module, or its line-by-line twin. They give the same bits.
+    precision : {"double", "single", "exact"} or int, default "double"
+        The arithmetic. "exact" (fractions) and a number of bits need the Python engine.
+    trace : bool or "rows", default False
+        Whether to record every iteration; "rows" keeps only its pivots and median.
 
     Returns
     -------
@@ -87,7 +99,8 @@ def bl1s(x: Any, y: Any, *, engine: str = "fortran", precision: str | int = "dou
 
     Examples
     --------
-    >>> bl1s([8, 6, 0], [1, 2, 2])
+    >>> from pyl1 import mended
+    >>> mended.bl1s([8, 6, 0], [1, 2, 2])
     Run(status='optimal', coef=array([ 2.   , -0.125]), basis=(0, 2), iterations=3)
     """
     return _regression("bl1s", x, y, engine, precision, trace)
@@ -103,11 +116,11 @@ def bl1(X: Any, y: Any, *, engine: str = "fortran", precision: str | int = "doub
         rows than columns are all allowed.
     y : array_like
         The response.
-    engine : {"fortran", "python"}
+    engine : {"fortran", "python"}, default "fortran"
         The compiled module, or its line-by-line twin. They give the same bits.
-    precision : {"double", "single", "exact"} or int
-        The arithmetic. "exact" (rationals) and a number of bits (mpmath) need the Python engine.
-    trace : bool or "rows"
+    precision : {"double", "single", "exact"} or int, default "double"
+        The arithmetic. "exact" (fractions) and a number of bits need the Python engine.
+    trace : bool or "rows", default False
         Whether to record every iteration; "rows" keeps only its pivots and median.
 
     Returns
@@ -117,7 +130,8 @@ def bl1(X: Any, y: Any, *, engine: str = "fortran", precision: str | int = "doub
 
     Examples
     --------
-    >>> run = bl1([[2, 8], [0, 6], [4, 2], [1, 7]], [3, 5, 1, 5], engine="python", precision="exact")
+    >>> from pyl1 import mended
+    >>> run = mended.bl1([[2, 8], [0, 6], [4, 2], [1, 7]], [3, 5, 1, 5], engine="python", precision="exact")
     >>> print(run.status, *run.coef)
     optimal 5 -1 0
     """

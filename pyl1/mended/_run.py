@@ -22,9 +22,15 @@ class Step:
         The row that joins them.
     values : array or tuple
         For each row, the distance along the edge at which the fit meets it. It is in the units of y, unless
-        the largest y is beyond about 2**16 or 2**-16 and y was scaled. Empty with `trace="rows"`.
+        the largest y is beyond about 2^16 or 2^-16 and y was scaled. Empty with ``trace="rows"``.
     weights : array or tuple
         Each row's weight in the search that found the median; 0 for a row that was no candidate.
+
+    Examples
+    --------
+    >>> from pyl1 import mended
+    >>> mended.bl1s([8, 6, 0], [1, 2, 2], trace=True).trace[-1].iteration
+    3
     """
 
     iteration: int
@@ -57,6 +63,13 @@ class Run:
         One multiplier a row, within [-1, 1] and orthogonal to the columns. Its product with y is the minimum.
     trace : tuple of Step or None
         The iterations, if they were asked for.
+
+    Examples
+    --------
+    >>> from pyl1 import mended
+    >>> run = mended.bl1s([8, 6, 0], [1, 2, 2])
+    >>> run.status, float(run.dual @ [1, 2, 2])
+    ('optimal', 0.75)
     """
 
     status: str

@@ -32,7 +32,8 @@ def test_every_executable_line_is_in_a_pair(file):
         line for n, line in enumerate(fortran.splitlines(), 1) if n not in {pair.fortran.number for pair in pairs}
     ]
     passive = r"\s*($|!|(end |pure )?(module|function|subroutine)|use |implicit|private|public|contains|allocate|.*::)"
-    assert [line for line in unpaired if not re.match(passive, line)] == []
+    allocation = r"\s*if \(status (== 0\) allocate |/= 0\) status = no_memory$|== no_memory\) return$)"
+    assert [line for line in unpaired if not re.match(f"{passive}|{allocation}", line)] == []
 
 
 @pytest.mark.parametrize(

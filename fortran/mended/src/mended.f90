@@ -347,7 +347,7 @@ contains
          real(wp) :: sizes(m), relation(m), left
 
          ! [Certificate] A dependent column must cancel in each row, so that a few huge rows cannot hide the others.
-         sizes(:) = maxval(abs(design), 1)
+         sizes(:) = largest_entries(design)
          relation(:) = merge(inverse(:, k), zero, abs(inverse(:, k)) * sizes > slack * sizes(k))
          cancels = .true.
          do row = 1, n
@@ -363,7 +363,9 @@ contains
             if (iterations <= size(steps, 2)) steps(:, iterations) = [basis, median]
          end if
          if (present(trail)) then
-            if (iterations <= size(trail, 2)) trail(:, iterations) = [values, weights]
+            if (iterations > size(trail, 2)) return
+            trail(:n, iterations) = values
+            trail(n + 1:, iterations) = weights
          end if
       end subroutine record
 
@@ -402,6 +404,17 @@ contains
          absolute_dot = absolute_dot + abs(a(i) * b(i))
       end do
    end function absolute_dot
+
+   !> In each column, by size. maxval with a dimension would copy the whole matrix.
+   pure function largest_entries(matrix) result(sizes)
+      real(wp), intent(in) :: matrix(:, :)
+      real(wp) :: sizes(size(matrix, 2))
+      integer :: j
+
+      do j = 1, size(sizes)
+         sizes(j) = maxval(abs(matrix(:, j)))
+      end do
+   end function largest_entries
 
    !> The power of two to take out of a column. It is a multiple of 16, so that everyday numbers stay as they are.
    pure integer function shift_of(column)

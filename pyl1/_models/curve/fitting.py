@@ -23,25 +23,74 @@ from .model import Model, shown
 
 @dataclass(frozen=True, eq=False)
 class CurveFit:
-    """What `pyl1.fit_curve` returns. It is a local optimum: another start may lead to a better one."""
+    """What `fit_curve` returns. It is a local optimum: another start may lead to a better one.
+
+    Attributes
+    ----------
+    method : str
+        The method that was asked for.
+    coef : ndarray
+        In the order of the model's arguments.
+    objective : float
+        The weighted sum of squares for "l2", the loss of `fit` for "l1" and "rlsad", and otherwise the largest
+        weighted residual.
+    fitted : ndarray
+        The curve at every row given.
+    residuals : ndarray
+        y less the curve, unweighted.
+    iterations : int
+        The steps of the search.
+    levels : tuple of Level or None
+        For "sli", the rows grouped by the size of their residuals, from the largest.
+    optimum : str
+        Always "local".
+    tau : float
+        The quantile.
+
+    Examples
+    --------
+    >>> import pyl1
+    >>> def growth(x, start, factor):
+    ...     return start * factor**x
+    >>> fit = pyl1.fit_curve(growth, [0, 1, 2, 3, 4, 5], [3, 6, 50, 24, 48, 96], start=[1, 1.5])
+    >>> round(fit.objective, 6), fit.optimum
+    (38.0, 'local')
+    """
 
     method: str
     coef: Floats
     objective: float
-    """The weighted sum of squares for "l2", the loss of `pyl1.fit` for "l1" and "rlsad", and otherwise the largest."""
     fitted: Floats = field(repr=False)
     residuals: Floats = field(repr=False)
-    """Unweighted, for every row given."""
     iterations: int
     levels: tuple[Level, ...] | None = field(repr=False)
-    """For SLI, each level's error and rows, from the largest."""
     _model: Model = field(repr=False)
     optimum: str = "local"
     tau: float = field(default=0.5, repr=False)
     _design: Design = field(repr=False, kw_only=True)
 
     def predict(self, x: Any) -> Floats:
-        """The curve at new rows, whose columns are matched as in `Fit.predict`."""
+        """The curve at new rows.
+
+        Parameters
+        ----------
+        x : array, list, data frame or series
+            The same columns as in the fit. If both have names, they are matched by name.
+
+        Returns
+        -------
+        ndarray
+            One value a row.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> def growth(x, start, factor):
+        ...     return start * factor**x
+        >>> fit = pyl1.fit_curve(growth, [0, 1, 2, 3, 4, 5], [3, 6, 50, 24, 48, 96], start=[1, 1.5])
+        >>> fit.predict([6]).round(6)
+        array([192.])
+        """
         table = self._design.encoding.transform(x, "x")
         return self._model.values(self.coef, table[:, 0] if self._model.x.ndim == 1 else table).copy()
 
@@ -55,7 +104,42 @@ class CurveFit:
         kind: str = "rows",
         groups: Any = None,
     ) -> Bootstrap:
-        """Fit many resamples, each from this fit. The arguments are those of `Fit.bootstrap`."""
+        """Fit many resamples of the data, each starting from this fit.
+
+        Parameters
+        ----------
+        runs : int, default 1000
+            The number of resamples.
+        seed : int, default 0
+            The same seed gives the same resamples.
+        jobs : int, optional
+            joblib's workers; -1 is one for each processor. The result is the same for any number.
+        progress : bool or function, default False
+            True shows a bar. A function is told (done, total).
+        kind : {"rows", "weights"}, default "rows"
+            Rows drawn with replacement, or every row with a random weight, which never loses a rare category.
+        groups : sequence or series, optional
+            A label for each row given. Whole groups are then drawn or weighted.
+
+        Returns
+        -------
+        Bootstrap
+            The coefficients of each resample.
+
+        Raises
+        ------
+        ConvergenceError
+            If more than half of the resamples cannot be fitted.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> def growth(x, start, factor):
+        ...     return start * factor**x
+        >>> fit = pyl1.fit_curve(growth, [0, 1, 2, 3, 4, 5], [3, 6, 50, 24, 48, 96], start=[1, 1.5])
+        >>> fit.bootstrap(10, kind="weights").samples.shape
+        (10, 2)
+        """
         inputs.require_choice(kind, "kind", tuple(KINDS))
         redraw = Redraw(KINDS[kind], len(self._model.y), None if groups is None else self._design.group_codes(groups))
         found = bootstrap(self._refit, redraw, runs, seed, jobs, progress)
@@ -96,34 +180,43 @@ def fit_curve(
     Parameters
     ----------
     model : function
-        model(x, *coef) gives a value for each row of x.
+        ``model(x, *coef)`` gives a value for each row of x.
     x : array, list, data frame or series
         One entry or row for each y. A frame's columns are read as `fit` reads them.
     y : array, list or series
+        The response.
     start : sequence of floats
         The coefficients to search from.
     method : {"l1", "l2", "minimax", "sli", "rlsad"}, default "l1"
+        Minimise the sum of absolute residuals, the sum of squares, or the largest residual. The last two choose among
+        equal optima as `sli` and `rlsad` do.
     jacobian : function, optional
-        jacobian(x, *coef) gives a row for each y and a column for each coefficient. By default, differences are used.
+        ``jacobian(x, *coef)`` gives a row for each y and a column for each coefficient. By default, differences are
+        used.
     bounds : (lower, upper), optional
         Each is one number, or one for each coefficient. The model is never called outside them.
     tau : float, default 0.5
         The quantile, with method "l1".
     weights : array, list or series, optional
-        As in `fit`: each multiplies its row's term of the loss. They go with "l1", "l2" and "minimax".
+        Each multiplies its row's term of the loss. They go with "l1", "l2" and "minimax".
 
     Returns
     -------
     CurveFit
+        The best local optimum that was found.
 
     Raises
     ------
     ConvergenceError
-        If it finds no point at which the objective is level, or the coefficients run away.
+        If it finds no point from which the objective cannot fall, or the coefficients run away.
 
     Examples
     --------
-    >>> fit_curve(lambda x, a, b: a * b**x, [0, 1, 2, 3, 4], [3, 6, 12, 24, 10], [1, 1.5], weights=[9, 9, 9, 9, 1]).coef
+    >>> import pyl1
+    >>> def growth(x, start, factor):
+    ...     return start * factor**x
+    >>> fit = pyl1.fit_curve(growth, [0, 1, 2, 3, 4, 5], [3, 6, 50, 24, 48, 96], start=[1, 1.5])
+    >>> fit.coef.round(6)
     array([3., 2.])
     """
     criterion = _read_criterion(method, tau, weights is not None)

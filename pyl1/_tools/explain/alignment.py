@@ -168,6 +168,7 @@ def _names(text: str) -> set[str]:
     if "return" in text:
         return {"return"}
     text = text.replace("[1:]", "").replace("_int64", "").replace("steps, trail", "trace")
+    text = text.replace(", heights, system)", ")")  # work space, which only the Fortran is handed
     return {_IN_FORTRAN.get(word, word) for word in re.findall(r"\w+", text)} - _SYNTAX
 
 

@@ -10,7 +10,7 @@ Matrix = list[Any]
 
 zero: Any = 0  # an integer takes on the precision of whatever it meets
 no_row = 0
-stopped, cycling, not_finite, out_of_bounds = range(4)
+stopped, cycling, not_finite, out_of_bounds, no_memory = range(5)
 NO_BUDGET = 2**31 - 1
 
 

@@ -273,7 +273,7 @@ def module(wp: Kind) -> Routines:
             sizes, relation = array(m), array(m)
 
             # [Certificate] A dependent column must cancel in each row, so that a few huge rows cannot hide the others.
-            sizes[:] = maxval(abs(design), 1)
+            sizes[:] = largest_entries(design)
             relation[:] = merge(inverse[:, k], zero, abs(inverse[:, k]) * sizes > slack * sizes[k])
             cancels = True
             for row in span(1, n):
@@ -332,6 +332,13 @@ def module(wp: Kind) -> Routines:
         for i in span(1, size(a)):
             absolute_dot = absolute_dot + abs(a[i] * b[i])
         return absolute_dot
+
+    def largest_entries(matrix: Array) -> Array:
+        """In each column, by size."""
+        sizes = array(size(matrix[1]))
+        for j in span(1, size(sizes)):
+            sizes[j] = maxval(abs(matrix[:, j]))
+        return sizes
 
     def shift_of(column: Array) -> int:
         """The power of two to take out of a column. Fortran's division rounds towards zero."""

@@ -64,10 +64,8 @@ def count(mask: Array) -> int:
     return int(np.count_nonzero(mask[1:]))
 
 
-def maxval(array: Array, dimension: int | None = None) -> Any:
-    """It passes over a NaN, as gfortran does. With dimension 1, it gives that of each column."""
-    if dimension:
-        return np.array([maxval(column) for column in array.T], dtype=array.dtype)
+def maxval(array: Array) -> Any:
+    """It passes over a NaN, as gfortran does."""
     return max(array[1:]) if array.dtype == object else np.fmax.reduce(array[1:])
 
 

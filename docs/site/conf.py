@@ -1,0 +1,40 @@
+"""Sphinx's settings. scripts/build-docs builds the site."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+import pyl1
+
+sys.path.insert(0, str(Path(__file__).parent))
+
+project, release = "pyl1", pyl1.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "source_links"]
+
+# So that a link to a heading is the same here as where the Markdown is read directly.
+myst_heading_anchors = 3
+smartquotes = False  # which would turn an option's two hyphens into a dash
+highlight_language = "text"
+
+default_role = "py:obj"
+autodoc_default_options = {"members": True}
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # the docstrings say what each argument may be, where the annotations say Any
+autodoc_preserve_defaults = False
+napoleon_google_docstring = napoleon_use_rtype = False
+napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
+
+html_theme, html_title = "furo", "pyl1"
+html_show_copyright = html_copy_source = False
+
+
+def _is_left_out(app: Sphinx, what: str, name: str, member: Any, skip: bool, options: Any) -> bool:
+    """A named tuple's fields are under Attributes already, and scikit-learn adds the set_ methods."""
+    return skip or name.startswith("set_") or (member.__doc__ or "").startswith("Alias for field")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-skip-member", _is_left_out)

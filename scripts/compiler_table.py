@@ -1,0 +1,133 @@
+"""Runs the golden vectors through the Fortran as other compilers and processors build it.
+
+It builds pyl1.classic, pyl1.mended and, if it is given, the printed listing: with gfortran 11 and 12, with flang 19,
+and for aarch64 under qemu. It needs x86-64 Linux, and installs any of those from Debian's packages, with sudo if need
+be. It exits 1 if pyl1's routines, with pyl1's flags, lose a bit anywhere.
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+from compilers.builds import COMPILERS, OWN_FLAGS, ROOT, Build, Compiler
+from compilers.runs import LAST_BITS, OTHER_ENDING, OTHER_ROWS, departures, mended_failures
+from joblib import Parallel, delayed
+
+from pyl1 import golden
+from pyl1._tools.listing import Statement, read_routines
+from pyl1.golden._internal import PRECISIONS
+
+PAGE = ROOT / "docs" / "compilers.md"
+
+
+class Row(NamedTuple):
+    """Each list has an entry for each precision."""
+
+    compiler: str
+    flags: str
+    classic: list[dict[str, str]]
+    mended: list[tuple[list[str], int]]
+    listing: list[dict[str, str]]
+
+    @property
+    def heading(self) -> list[str]:
+        return [self.compiler, f"`{self.flags}`" if self.flags else "none"]
+
+    @property
+    def breaks_the_promise(self) -> bool:
+        return self.flags == OWN_FLAGS and (any(self.classic) or any(failures for failures, _ in self.mended))
+
+
+def defined(vectors: list[golden.Vector], precision: str) -> list[golden.Vector]:
+    """Past an index out of bounds the listing's result is undefined with any compiler."""
+    return [vector for vector in vectors if vector.listing[precision].status != "out_of_bounds"]
+
+
+def measure(compiler: Compiler, flags: str, routines: dict[str, list[Statement]] | None) -> Row:
+    vectors, row = golden.load(), Row(compiler.title, flags, [], [], [])
+    with tempfile.TemporaryDirectory() as name:
+        build = Build(compiler, flags, folder := Path(name))
+        mended = build.mended()
+        for precision in PRECISIONS:
+            row.classic.append(departures(build.classic(precision), vectors, precision, folder))
+            row.mended.append(mended_failures(mended, precision))
+            if routines:
+                listing = build.listing(routines, precision)
+                row.listing.append(departures(listing, defined(vectors, precision), precision, folder))
+    return row
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    rule = ["---", "---", *["---:"] * (len(header) - 2)]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in [header, rule, *rows])
+
+
+def both(counts: list[int]) -> str:
+    return ", ".join(map(str, counts))
+
+
+def own_table(rows: list[Row]) -> str:
+    cells = [
+        [*row.heading, both(list(map(len, row.classic))), both([len(failures) for failures, _ in row.mended])]
+        for row in rows
+    ]
+    totals = f"`classic`, of {len(golden.load())}", f"`mended`, of {both([count for _, count in rows[0].mended])}"
+    return table(["compiler", "flags", *totals], cells)
+
+
+def listing_table(rows: list[Row]) -> str:
+    vectors, kinds = golden.load(), (LAST_BITS, OTHER_ROWS, OTHER_ENDING)
+    from_papers = {vector.id for vector in vectors if "paper" in vector.tags}
+    cells = []
+    for row in rows:
+        counts = [Counter(found.values()) for found in row.listing]
+        in_papers = both([len(from_papers & set(found)) for found in row.listing])
+        cells.append([*row.heading, *(both([count[kind] for count in counts]) for kind in kinds), in_papers])
+    totals = both([len(defined(vectors, precision)) for precision in PRECISIONS])
+    header = ["compiler", "flags", *kinds, f"of the {len(from_papers)} from the papers"]
+    return f"{table(header, cells)}\nThe counts are out of {totals} vectors.\n"
+
+
+def show_ids(rows: list[Row]) -> None:
+    for row in rows:
+        found = {"classic": row.classic, "listing": row.listing}
+        found["mended"] = [dict.fromkeys(failures, "other bits") for failures, _ in row.mended]
+        for code, by_precision in found.items():
+            for precision, departed in zip(PRECISIONS, by_precision, strict=False):
+                for id, kind in departed.items():
+                    print(row.compiler, row.flags or "no flags", code, precision, id, kind, sep="\t")
+
+
+@click.command(help=__doc__)
+@click.option("--listing", metavar="FILE", help="The paper's text, or a .f file. Its Fortran is compiled and RUN.")
+@click.option("--ids", is_flag=True, help="Also name each vector whose result differs.")
+@click.option("--write", is_flag=True, help="Put the tables in docs/compilers.md.")
+def main(listing: str | None, ids: bool, write: bool) -> None:
+    routines = read_routines(listing) if listing else None
+    if routines and not {"BL1S", "BL1"} <= set(routines):
+        raise click.UsageError("the file must hold the whole listing")
+    if missing := [package for one in COMPILERS if not one.is_installed for package in one.packages]:
+        subprocess.run([ROOT / "scripts/install-system", *missing], check=True)
+    tasks = [delayed(measure)(compiler, flags, routines) for compiler in COMPILERS for flags in compiler.flag_sets]
+    results = Parallel(n_jobs=-1, return_as="generator")(tasks)
+    with click.progressbar(results, len(tasks), label="Building and running", file=sys.stderr) as shown:
+        rows = list(shown)
+    tables = {"own": own_table(rows)} | ({"listing": listing_table(rows)} if routines else {})
+    if ids:
+        show_ids(rows)
+    for name, text in tables.items():
+        print(text)
+        if write:
+            section = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
+            PAGE.write_text(re.sub(section, text, PAGE.read_text(), count=1, flags=re.S))
+    if broken := [row.compiler for row in rows if row.breaks_the_promise]:
+        sys.exit(f"With pyl1's own flags, the bits differ on {'; '.join(broken)}. --ids names the vectors.")
+
+
+if __name__ == "__main__":
+    main()
