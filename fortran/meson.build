@@ -16,8 +16,11 @@ f2py_runtime = static_library(
 
 # -frecursive keeps every local array off static storage, so that calls from several threads are safe.
 # -fstack-arrays puts the short ones on the stack: gfortran would take them from the heap, and not check that it got them.
-# The long ones are allocated with stat=. So nothing calls the Fortran run-time library, and the linker leaves it out.
+# The long ones are allocated with stat=.
 common_args = fc.get_supported_arguments('-std=f2008', '-frecursive', '-fstack-arrays', '-Wno-c-binding-type')
+# Only routines that gfortran adds, and nothing uses, call its run-time library. Without them the linker leaves it out.
+common_args += fc.get_supported_arguments('-fvisibility=hidden', '-ffunction-sections', '-fdata-sections')
+link_args = fc.get_supported_link_arguments('-Wl,--gc-sections')
 if get_option('bounds_checks')
   common_args += ['-fcheck=bounds,do,mem,pointer', '-g']
 endif
@@ -83,6 +86,7 @@ foreach name, parts : extensions
     link_with: f2py_runtime,
     c_args: glue_args,
     fortran_args: common_args + parts[3],
+    link_args: link_args,
     link_language: 'fortran',
     install: true,
     subdir: 'pyl1/_base',

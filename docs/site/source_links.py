@@ -1,4 +1,4 @@
-"""A Sphinx extension. A page's link to a file of the checkout leads, in the site, to a highlighted copy of that file."""
+"""A Sphinx extension. A link to a file of the checkout leads, in the site, to a highlighted copy of that file."""
 
 from pathlib import Path
 

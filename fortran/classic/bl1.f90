@@ -31,7 +31,8 @@ contains
       allocate (values(n), weights(n), saved_values(n), saved_weights(n), heights(m - 1), source=zero, stat=status)
       if (status == 0) allocate (columns(n, m - 1), saved_columns(n, m - 1), source=zero, stat=status)
       if (status == 0) allocate (system(m - 1, m - 1), source=zero, stat=status)
-      if (status == 0) allocate (order(n), watch%order(n), watch%counters(m + 2), source=no_row, stat=status)
+      if (status == 0) allocate (order(n), source=no_row, stat=status)
+      if (status == 0) allocate (watch%counters(3), watch%pivots(m - 1), watch%order(n), stat=status)
       if (status /= 0) status = no_memory
       if (status == no_memory) return
 
@@ -100,7 +101,7 @@ contains
          pivots(slot) = median
 
          ! [Added] Report a cycle.
-         if (has_repeated(watch, [slot, dropped, confirmed, pivots], order) .or. iterations >= trace%budget) then
+         if (has_repeated(watch, [slot, dropped, confirmed], pivots, order) .or. iterations >= trace%budget) then
             status = cycling
             return
          end if

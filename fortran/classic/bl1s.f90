@@ -27,7 +27,8 @@ contains
       type(cycle_watch) :: watch
 
       allocate (values(n), weights(n), source=zero, stat=status)
-      if (status == 0) allocate (order(n), watch%order(n), watch%counters(2), source=no_row, stat=status)
+      if (status == 0) allocate (order(n), source=no_row, stat=status)
+      if (status == 0) allocate (watch%counters(1), watch%pivots(1), watch%order(n), stat=status)
       if (status /= 0) status = no_memory
       if (status == no_memory) return
 
@@ -70,7 +71,7 @@ contains
          pivot = median
 
          ! [Added] Report a cycle.
-         if (has_repeated(watch, [pivot, previous], order) .or. iterations >= trace%budget) then
+         if (has_repeated(watch, [previous], [pivot], order) .or. iterations >= trace%budget) then
             status = cycling
             return
          end if

@@ -14,7 +14,7 @@ module classic_support
 
    !> Brent's method: keep the state seen at calls 1, 2, 4, 8, ... and compare each later state with it.
    type, public :: cycle_watch
-      integer, allocatable :: counters(:), order(:)  !! the caller allocates them, to the sizes of its state
+      integer, allocatable :: counters(:), pivots(:), order(:)  !! the state; the caller allocates them
       integer(int64) :: calls = 0
    end type cycle_watch
 
@@ -49,15 +49,19 @@ contains
    end function holds_row
 
    !> True only if this very state was seen before, which proves that the loop never ends.
-   logical function has_repeated(watch, counters, order)
+   logical function has_repeated(watch, counters, pivots, order)
       type(cycle_watch), intent(inout) :: watch
-      integer, intent(in) :: counters(:), order(:)
+      integer, intent(in) :: counters(:), pivots(:), order(:)
 
       has_repeated = .false.
-      if (watch%calls > 0) has_repeated = all(counters == watch%counters) .and. all(order == watch%order)
+      if (watch%calls > 0) then
+         has_repeated = all(counters == watch%counters) .and. all(pivots == watch%pivots)
+         if (has_repeated) has_repeated = all(order == watch%order)
+      end if
       watch%calls = watch%calls + 1
       if (popcnt(watch%calls) == 1) then
          watch%counters(:) = counters
+         watch%pivots(:) = pivots
          watch%order(:) = order
       end if
    end function has_repeated

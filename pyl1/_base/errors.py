@@ -14,7 +14,7 @@ class InputError(ValueError):
     ...     pyl1.fit([1, 2, 3], [1, 2])
     ... except pyl1.InputError as error:
     ...     print(error)
-    X has 3 rows...
+    lengths differ: X has 3 rows and y has 2
     """
 
 

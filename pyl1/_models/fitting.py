@@ -226,7 +226,7 @@ def fit_formula(
     Examples
     --------
     >>> import pyl1
-    >>> data = {"x": [1, 2, 3, 4, 5], "y": [2, 5, 10, 17, 100]}
+    >>> data = {"x": [1, 2, 3, 4, 5], "y": [2, 5, 100, 17, 26]}
     >>> pyl1.fit_formula("y ~ I(x**2)", data).predict({"x": [6]})
     array([37.])
     """

@@ -208,7 +208,7 @@ class Fit:
     def exact(self) -> "ExactFit":
         """The same fit in exact fractions, with its proof.
 
-        Each number is taken at face value, so a float is its binary value. The exact solver starts from this fit's basis.
+        Each number is taken at face value, so a float is its binary value. The search starts from this fit's basis.
 
         Returns
         -------

@@ -13,8 +13,7 @@ import functools
 import math
 from dataclasses import replace
 from types import ModuleType
-from typing import Any
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 

@@ -51,7 +51,7 @@ class DenseGram:
         return in_others + self._sums_of_axes(weights[self._is_axis])
 
     def _sums_of_axes(self, weights: Floats) -> Floats:
-        return np.bincount(self._axes, weights * self._axis_entries, self._matrix.shape[1])
+        return np.bincount(self._axes, weights * self._axis_entries, self._matrix.shape[1]).astype(np.float64)
 
     def _diagonal_of_axes(self, weights: Floats) -> Floats:
         return self._sums_of_axes(weights[self._is_axis] * self._axis_entries)
