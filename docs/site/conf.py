@@ -15,20 +15,22 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sourc
 
 # So that a link to a heading is the same here as where the Markdown is read directly.
 myst_heading_anchors = 3
-smartquotes = False  # which would turn an option's two hyphens into a dash
+myst_enable_extensions = ["attrs_inline"]  # for source_links.py
+smartquotes_action = "D"  # dashes, but no curly quotes, since quoted words are often code
 highlight_language = "text"
 
 default_role = "py:obj"
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings say what each argument may be, where the annotations say Any
-autodoc_preserve_defaults = False
 napoleon_google_docstring = napoleon_use_rtype = False
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 
 html_theme, html_title = "furo", "pyl1"
 html_show_copyright = html_copy_source = False
+html_show_search_summary = False  # a browser may not fetch the excerpts from a folder
+html_static_path, html_css_files = ["tables.css"], ["tables.css"]
 
 
 def _is_left_out(app: Sphinx, what: str, name: str, member: Any, skip: bool, options: Any) -> bool:

@@ -64,7 +64,10 @@ def interruptibly(routine: Callable[..., Any], *arguments: Any) -> Any:
             errors.append(error)
 
     worker = threading.Thread(target=work, daemon=True)
-    worker.start()
+    try:
+        worker.start()
+    except RuntimeError:  # there is no memory for its stack, or no more threads are allowed
+        return routine(*arguments)
     worker.join()
     if errors:
         raise errors[0]

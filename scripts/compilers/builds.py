@@ -97,7 +97,8 @@ def with_zeroed_storage(routines: dict[str, list[Statement]]) -> str:
         variables = [*sorted(set(re.findall(r"(\w+)\(", declared)) - _ARGUMENTS), "ITER", "NSTEP"]
         first = next(place for place, each in enumerate(statements) if each.squeezed.startswith("DO"))
         zeroed[name] = [*statements[:first], *(Statement("", f"{one} = 0") for one in variables), *statements[first:]]
-    return callable_source(zeroed).replace("lresult(1) = ", "lwork = 0\nlresult(1) = ")
+    source = callable_source(zeroed).replace("lresult(1) = ", "lwork = 0\nlresult(1) = ")
+    return source.replace("volatile ksteps", "")  # which flang 19 lacks, and only a crash's record needs
 
 
 def _is_dimension(statement: Statement) -> bool:

@@ -4,10 +4,13 @@ import os
 import platform
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 from support import program
+
+from pyl1._base.compiled import interruptibly
 
 pytestmark = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the allocator is replaced through glibc")
 
@@ -102,3 +105,11 @@ except MemoryError as error:
     print(error)
 """
     assert "no memory for the work arrays" in run_python(script, MALLOC_ARENA_MAX="1").stdout
+
+
+def test_a_long_call_goes_on_without_a_thread_if_none_can_be_started(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert interruptibly(pow, 2, 5) == 32
