@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+from floors import floors
 from support import ROOT, program
 
 IS_X86_LINUX = (sys.platform, platform.machine()) == ("linux", "x86_64")
@@ -138,3 +139,12 @@ def test_the_modules_call_nothing_in_the_fortran_run_time_library(fortran):
         needed = subprocess.run([program("nm"), "-Du", file], text=True, capture_output=True, check=True).stdout
         assert "malloc" in needed
         assert "gfortran" not in needed.lower()
+
+
+def test_every_dependency_has_a_floor_that_is_installed_exactly(tmp_path):
+    assert {"numpy==2.0", "meson-python==0.17", "scikit-learn==1.6"} <= set(floors())
+    (loose := tmp_path / "pyproject.toml").write_text(
+        (ROOT / "pyproject.toml").read_text().replace("click>=8.2", "click")
+    )
+    with pytest.raises(SystemExit, match="unlike click"):
+        floors(loose)
