@@ -11,6 +11,7 @@ from .face import Face
 from .l1 import solve_if_bounded
 from .many import WarmRefit, solve_quantiles
 from .minimax import solve_minimax_within
+from .nonnegative import nonnegative_least_squares
 from .orthonormal import OrthonormalBasis
 from .path import least_zeroing_factor
 from .program import Program, Vertex, with_ones
@@ -47,6 +48,7 @@ __all__ = [
     "is_unique_by_multipliers",
     "least_zeroing_factor",
     "levels_of",
+    "nonnegative_least_squares",
     "null_space",
     "probes_of",
     "restricted_solver",

@@ -3,14 +3,13 @@
 import numpy as np
 
 from .._base.inputs import Cells, Floats
+from .nonnegative import nonnegative_least_squares
 from .program import EPS
 
 # A few roundings of a constraint of length 1, at a point of length up to 1.
 _ROUNDING = 8 * EPS
 # Constraints that differ by less than this many times their error count as one.
 _SAME_CONSTRAINT = 10
-# SciPy's limit, 3 iterations a constraint, is too few when many of them meet in one point.
-_ITERATIONS_A_CONSTRAINT = 50
 
 
 def row_lengths(rows: Cells) -> Floats:
@@ -45,8 +44,6 @@ def nearest_point(target: Floats, constraints: Floats, slack: Floats, constraint
 
 def _is_binding(target: Floats, constraints: Floats, slack: Floats, constraint_error: float) -> Cells:
     """Whether each has a positive multiplier."""
-    from scipy.optimize import nnls
-
     # Constraints that face each other must not close the gap through rounding, so each gives way a little.
     system = np.vstack([constraints.T, constraints @ target - slack - constraint_error])
-    return nnls(system, np.eye(len(system))[-1], maxiter=_ITERATIONS_A_CONSTRAINT * len(constraints))[0] > 0
+    return nonnegative_least_squares(system, np.eye(len(system))[-1])[0] > 0

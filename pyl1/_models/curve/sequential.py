@@ -1,10 +1,9 @@
 """Nonlinear SLI (Castillo's Algorithm 1): rows with a positive multiplier keep their residuals, the rest are refit."""
 
 import numpy as np
-from scipy.optimize import nnls
 
 from ..._base.inputs import Floats, Rows
-from ..._solver import null_space
+from ..._solver import nonnegative_least_squares, null_space
 from .model import Linearised, Model
 from .smooth import INDEPENDENT, Limits, independent, minimise_within
 
@@ -86,7 +85,7 @@ def _support(here: Linearised, limits: Limits) -> Rows | None:
     axes = np.eye(len(coef) + 1)[:-1]
     at_lower, at_upper = ((gap * here.sizes <= _TIE * top) for gap in (coef - model.lower, model.upper - coef))
     columns = np.vstack([gradients[tight], -gradients[: limits.equal], axes[at_lower], -axes[at_upper]])
-    multipliers, miss = nnls(columns.T, np.eye(len(coef) + 1)[-1], maxiter=50 * len(columns))
+    multipliers, miss = nonnegative_least_squares(columns.T, np.eye(len(coef) + 1)[-1])
     pressed = tight[(multipliers[: len(tight)] > _POSITIVE * here.level_slope) & (limits.lifted[tight] > 0)]
     return np.unique(limits.rows[pressed]) if miss <= here.level_slope else None
 
