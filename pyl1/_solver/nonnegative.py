@@ -31,7 +31,7 @@ def nonnegative_least_squares(A: Floats, b: Floats) -> tuple[Floats, float]:
 
 
 def _violation(A: Floats, b: Floats, x: Floats) -> float:
-    """How fast an entry could still shorten the distance, by rising or by falling towards 0, as a share of the terms."""
+    """How fast an entry could still shorten the distance, by rising or by falling, as a share of the terms."""
     lengths, gains = np.linalg.norm(A, axis=0), (b - A @ x) @ A
     terms = lengths * (np.linalg.norm(b) + lengths @ x) + TINY
     return float((np.where(x > 0, np.abs(gains), gains) / terms).max(initial=0))
