@@ -26,8 +26,18 @@ def extension(name: str) -> ModuleType | None:
         return None
 
 
+def load_errors() -> list[str]:
+    """One for each module that was built, but does not load."""
+    names = [f"{layer}_{precision}" for layer in ("classic", "mended") for precision in ("single", "double")]
+    return [_load_error(name) for name in (*names, "solver", "solver_avx2") if has_failed_to_load(name)]
+
+
 def has_failed_to_load(name: str) -> bool:
-    return name in _LOAD_ERRORS
+    return extension(name) is None and name in _LOAD_ERRORS
+
+
+def _load_error(name: str) -> str:
+    return f"module {name} is installed but does not load: {_LOAD_ERRORS[name]}"
 
 
 def why_not_compiled() -> str:
@@ -36,8 +46,10 @@ def why_not_compiled() -> str:
 
     for name, error in _LOAD_ERRORS.items():
         lacks_library = "libgfortran" in error
-        way_on = "Install that library (on Debian, libgfortran5)" if lacks_library else "Build pyl1 on this machine"
-        return f"Its module {name} is installed but does not load: {error}. {way_on}."
+        way_on = (
+            "Install that library (on Debian, libgfortran5)" if lacks_library else "Install pyl1 afresh on this machine"
+        )
+        return f"Its {_load_error(name)}. {way_on}."
     if IS_CHECKOUT:
         return (
             "It was imported from its source folder. To compile that, install gfortran and use scripts/run; "

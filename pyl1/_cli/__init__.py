@@ -52,7 +52,13 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="pyl1")
 def _pyl1() -> None:
-    """A verified reference and a fast solver for L1 (least absolute deviation) regression."""
+    """A verified reference and a fast solver for L1 (least absolute deviation) regression.
+
+    "The published code", or "the listing", is Bidabad's Fortran: LWMED for a weighted median, BL1S for a line and BL1
+    for several predictors. `pyl1 COMMAND --help` gives a command's options and examples.
+
+    The exit status is 0 if all is well, 1 if a check failed, and 2 for bad input.
+    """
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

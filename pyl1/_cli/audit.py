@@ -29,14 +29,18 @@ from ..golden import Case
 from ..golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
 from .files import Data, file_options, read
 from .mended import mended_report
-from .output import as_float, counted, json_option, print_json, say, some
+from .output import as_float, counted, help_examples, json_option, print_json, say, some
 from .proof import proof_option, provenance, require_another_file, save_proof
 from .tables import classic_case
 
 _MOST_ROWS_LISTED = 8
 
 
-@click.command("audit")
+@click.command(
+    "audit",
+    short_help="Say whether the published code is right on your data.",
+    epilog=help_examples("audit kim", "audit data.csv --y price --x size --proof proof.json"),
+)
 @click.argument("file")
 @proof_option
 @file_options

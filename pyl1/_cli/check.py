@@ -14,18 +14,38 @@ from ..check._internal import LEVELS, MOST_CELLS, MOST_ROWS, REFERENCES, Data
 from ..check._internal import request as port_input
 from ..golden._internal import PRECISIONS, ROUTINES
 from .files import file_options, read
-from .output import json_option, print_json, say
+from .output import help_examples, json_option, print_json, say
 from .tables import decimals
 
 
-@click.command("check", context_settings={"allow_interspersed_args": False, "show_default": True})
-@click.option("--routine", type=click.Choice(ROUTINES), required=True)
-@click.option("--level", type=click.Choice(LEVELS), default="faithful", help="The reference's bits, or the minimum.")
-@click.option(
-    "--reference", type=click.Choice(REFERENCES), default="published", help="At level faithful, what it is a port of."
+@click.command(
+    "check",
+    short_help="Test your own port of a routine, in any language.",
+    epilog=help_examples(
+        "check --routine bl1s --tag paper -- ./port", "check --routine bl1s --batch --random 20 -- ./port"
+    ),
+    context_settings={"allow_interspersed_args": False, "show_default": True},
 )
-@click.option("--precision", type=click.Choice(PRECISIONS), default="single")
-@click.option("--tolerance", type=float, help="At level optimal, the share by which the minimum may be exceeded.")
+@click.option(
+    "--routine",
+    type=click.Choice(ROUTINES),
+    required=True,
+    help="What it stands for: the weighted median, the line, or the general fit.",
+)
+@click.option(
+    "--level",
+    type=click.Choice(LEVELS),
+    default="faithful",
+    help="Ask for the reference's very bits, or only for a right answer.",
+)
+@click.option(
+    "--reference",
+    type=click.Choice(REFERENCES),
+    default="published",
+    help="In a faithful check, which routines it is a port of.",
+)
+@click.option("--precision", type=click.Choice(PRECISIONS), default="single", help="The precision that it works in.")
+@click.option("--tolerance", type=float, help="In an optimal check, the share by which the minimum may be exceeded.")
 @click.option("--batch", is_flag=True, help="Keep COMMAND running for many cases. It prints a line 'end' after each.")
 @click.option("--id", "ids", multiple=True, metavar="PATTERN", help="Run these vectors; * is a wild card. Repeatable.")
 @click.option("--tag", "tags", multiple=True, metavar="TAG", help="Run the vectors with this tag. Repeatable.")
@@ -49,7 +69,7 @@ from .tables import decimals
 def command(
     port: list[str], data: str | None, request: Request, save: Path, junit: Path | None, as_json: bool, **options: Any
 ) -> int:
-    """Run a port, in any language, over the golden vectors.
+    """Run a port, in any language, over the golden vectors: pyl1's stored test cases.
 
     COMMAND is started once for each case. It reads "ROUTINE PRECISION ROWS COLUMNS" and then "y x1 .. xk" for
     each row, and prints lines that begin with coef, basis and iterations (for lwmed, row). With --batch it reads

@@ -12,24 +12,30 @@ from .._tools import audit
 from .._tools.explain import MOST_ITERATIONS, Story, examples, render_page, tell
 from ..golden._internal import PRECISIONS
 from .files import Data, file_options, read
-from .output import as_float, json_option, print_json, print_table, say
+from .output import as_float, help_examples, json_option, print_json, print_table, say
 from .tables import classic_case
 
 # For a table. An input that `pyl1 check` saved cannot be cut down, so it has the wider limits of an audit.
 MOST_ROWS, MOST_PREDICTORS = 10_000, 10
 
 
-@click.command("explain")
+@click.command(
+    "explain",
+    short_help="Write a web page that teaches the method and its code.",
+    epilog=help_examples("explain -o lesson.html", "explain data.csv --text"),
+)
 @click.argument("file", required=False)
 @click.option(
     "--output",
     "-o",
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="PAGE.html",
-    help="[default: pyl1-explain.html]",
+    help="The page to write.  [default: pyl1-explain.html]",
 )
 @click.option("--listing", metavar="FILE", help="Show the listing in FILE as a third column. It is only read.")
-@click.option("--precision", type=click.Choice(PRECISIONS), help="[default: double, or that of a saved input]")
+@click.option(
+    "--precision", type=click.Choice(PRECISIONS), help="That of the runs.  [default: double, or that of a saved input]"
+)
 @click.option("--text", is_flag=True, help="Print the iteration table; no page is written without -o.")
 @file_options
 @json_option

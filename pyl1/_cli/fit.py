@@ -33,7 +33,7 @@ from ..exact import ExactFit
 from .files import Data, file_options
 from .fit_report import Result, print_results
 from .model import model_options, read_model
-from .output import json_option
+from .output import help_examples, json_option
 from .plots import draw, draw_against_tau, plot_option
 from .proof import proof_option, provenance, require_another_file, save_proof
 
@@ -51,7 +51,15 @@ _OPTIONS_OF_KEYWORDS = {
 }
 
 
-@click.command("fit")
+@click.command(
+    "fit",
+    short_help="Fit a linear model to a file.",
+    epilog=help_examples(
+        "fit data.csv --y price --se auto",
+        "fit data.csv --formula 'price ~ size + age' --tau 0.25,0.75",
+        "fit kim --exact",
+    ),
+)
 @click.argument("file")
 @model_options
 @click.option("--norm", metavar="P", help="1, any P above 1, or inf for minimax.  [default: 1]")
@@ -59,7 +67,10 @@ _OPTIONS_OF_KEYWORDS = {
     "--tau", "taus", multiple=True, metavar="T,...", help="Quantiles strictly between 0 and 1.  [default: 0.5]"
 )
 @click.option(
-    "--method", type=click.Choice(list(NAMED_ESTIMATORS)), help="Castillo's one choice among minimax or L1 optima."
+    "--method",
+    type=click.Choice(list(NAMED_ESTIMATORS)),
+    help="Choose among equal optima. sli (sequential L-infinity): the minimax fit with the least next "
+    "largest residual. rlsad (revised least sum of absolute deviations): the L1 fit with the least squares.",
 )
 @click.option("--penalty", metavar="P", help="Add P times the sum of the slopes' sizes to the loss: the lasso.")
 @click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
@@ -68,7 +79,7 @@ _OPTIONS_OF_KEYWORDS = {
     "--se", "errors", type=click.Choice([*METHODS, "auto"]), help="Add errors and intervals. auto picks one that holds."
 )
 @click.option("--cluster", metavar="COL", help="Add errors that are clustered by this column's groups.")
-@click.option("--level", type=float, default=0.95, show_default=True, help="The intervals' confidence.")
+@click.option("--level", type=float, default=0.95, show_default=True, help="The confidence level.")
 @click.option("--runs", type=int, default=DEFAULT_RUNS, show_default=True, help="Bootstrap resamples.")
 @click.option("--resample", type=click.Choice(list(KINDS)), help="What the bootstrap draws.  [default: rows]")
 @click.option("--interpolate/--no-interpolate", default=True, help="Whether --se rank interpolates, as R does.")

@@ -8,14 +8,18 @@ import click
 from .. import golden
 from ..check._internal import flat_text
 from ..golden._internal import PRECISIONS, ROUTINES, require_known_tags
-from .output import json_option, print_json, print_table
+from .output import help_examples, json_option, print_json, print_table
 
 _routine_option = click.option("--routine", type=click.Choice(ROUTINES), help="One routine's vectors.  [default: all]")
 
 
-@click.group("golden")
+@click.group(
+    "golden",
+    short_help="List or export the stored test cases.",
+    epilog=help_examples("golden list --routine lwmed", "golden export --routine bl1s --skip-tag large -o vectors.txt"),
+)
 def command() -> None:
-    """List or export the golden vectors."""
+    """List or export the golden vectors: inputs, their exact optima, and what the printed listing returned."""
 
 
 @command.command("list")
@@ -36,11 +40,22 @@ def list_vectors(routine: str | None, as_json: bool) -> None:
 
 @command.command()
 @_routine_option
-@click.option("--precision", type=click.Choice(PRECISIONS), default="single", show_default=True)
+@click.option(
+    "--precision",
+    type=click.Choice(PRECISIONS),
+    default="single",
+    show_default=True,
+    help="That of the inputs and results.",
+)
 @click.option(
     "--skip-tag", "skip_tags", multiple=True, metavar="TAG", help="Leave out the vectors with this tag, such as large."
 )
-@click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), help="[default: standard output]")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The file to write.  [default: standard output]",
+)
 def export(routine: str | None, precision: str, skip_tags: tuple[str, ...], output: Path | None) -> None:
     """Write the vectors as flat text, for test runners in other languages. Recipes are spelt out."""
     require_known_tags(skip_tags)

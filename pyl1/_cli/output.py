@@ -15,6 +15,11 @@ from .._base.text import printable
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
 
 
+def help_examples(*arguments: str) -> str:
+    """The end of a command's help. The backspace keeps click from refilling the lines."""
+    return "\n".join(["\b", "Examples:", *(f"  pyl1 {line}" for line in arguments)])
+
+
 def say(text: str = "") -> None:
     click.echo(printable(text))
 

@@ -30,7 +30,11 @@ def _checked(_: click.Context, __: click.Parameter, path: Path | None) -> Path |
 
 
 plot_option = click.option(
-    "--plot", type=click.Path(dir_okay=False, path_type=Path), callback=_checked, metavar="PNG", help="Draw it."
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    callback=_checked,
+    metavar="FILE",
+    help="Draw it, as .png, .svg or .pdf. It needs matplotlib.",
 )
 
 

@@ -24,7 +24,7 @@ from .._tools.reproduce import (
     recompute,
 )
 from .files import read
-from .output import json_option, print_json, print_table, say
+from .output import help_examples, json_option, print_json, print_table, say
 
 _GROUPS = {
     "castillo": [name for name in SECTIONS if not name.startswith("kim")],
@@ -42,7 +42,11 @@ _TALLIES = {
 }
 
 
-@click.command("reproduce")
+@click.command(
+    "reproduce",
+    short_help="Recompute the results of Castillo's and Kim's papers.",
+    epilog=help_examples("reproduce kim-table2.1"),
+)
 @click.argument(
     "name", required=False, type=click.Choice([*_GROUPS, *SECTIONS], case_sensitive=False), metavar="[NAME]"
 )
@@ -51,7 +55,7 @@ _TALLIES = {
 @click.option(
     "--runs", type=click.IntRange(100, 1_000_000), help=f"Runs for each simulated cell.  [default: {Settings.runs}]"
 )
-@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="The simulations' seed.")
 @click.option("--jobs", "-j", type=click.IntRange(1), help="Workers.  [default: one a processor]")
 @json_option
 def command(

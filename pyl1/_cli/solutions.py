@@ -14,18 +14,35 @@ from ..exact import SolutionSet, TooManyVerticesError, solution_set
 from ..exact._internal import MOST_VERTICES
 from .files import Data, file_options
 from .model import model_options, read_model
-from .output import json_option, print_json, print_table, say
+from .output import help_examples, json_option, print_json, print_table, say
 from .plots import draw, plot_option
 
 _MOST_SHOWN = 64
 
 
-@click.command("solutions")
+@click.command(
+    "solutions",
+    short_help="List every optimal fit, when there are several.",
+    epilog=help_examples("solutions castillo-12"),
+)
 @click.argument("file")
 @model_options
-@click.option("--norm", type=click.Choice(["1", "inf"], case_sensitive=False), default="1", show_default=True)
+@click.option(
+    "--norm",
+    type=click.Choice(["1", "inf"], case_sensitive=False),
+    default="1",
+    show_default=True,
+    help="inf is minimax.",
+)
 @click.option("--tau", default="1/2", metavar="T", help="A quantile strictly between 0 and 1.")
-@click.option("--max-vertices", type=click.IntRange(1), default=MOST_VERTICES, show_default=True, metavar="N")
+@click.option(
+    "--max-vertices",
+    type=click.IntRange(1),
+    default=MOST_VERTICES,
+    show_default=True,
+    metavar="N",
+    help="The most to list.",
+)
 @plot_option
 @file_options
 @json_option

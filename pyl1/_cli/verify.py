@@ -17,7 +17,7 @@ from .._tools.listing import Listing
 from .._tools.verify import NAMES, NOT_RUN, Finding, Trial, Verification, verify
 from ..golden._internal import PRECISIONS, ROUTINES, MendedResult, outcome_entry, random_cases
 from .mended import mended_report
-from .output import json_option, print_json, print_table, say
+from .output import help_examples, json_option, print_json, print_table, say
 from .proof import check_proof_file
 
 _TITLES = {"fortran": "Fortran", "python": "Python", "listing": "listing"}
@@ -25,7 +25,11 @@ _STATUS_CELLS = {"not_finite": "not finite", "out_of_bounds": "overrun"}
 _MOST_SHOWN = 20
 
 
-@click.command("verify")
+@click.command(
+    "verify",
+    short_help="Check pyl1 against the listing and the exact optimum.",
+    epilog=help_examples("verify --random 30"),
+)
 @click.option("--listing", metavar="FILE", help="Compile and RUN the Fortran in FILE (the paper's text or a .f file).")
 @click.option("--random", "count", type=click.IntRange(0, 1_000_000), default=0, metavar="N", help="Add N fresh cases.")
 @click.option("--seed", type=int, default=0, show_default=True, help="The seed of the fresh cases.")

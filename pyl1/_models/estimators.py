@@ -143,7 +143,7 @@ class RestrictedQuantile(Estimator):
         penalty, lower, upper, _, least, _ = self.restrictions
         has_bounds = np.isfinite(lower).any() or np.isfinite(upper).any()
         kinds = {"a penalty": penalty.any(), "bounds": has_bounds, "constraints": len(least)}
-        return f"{self._plain.title} with {' and '.join(kind for kind, is_there in kinds.items() if is_there)}"
+        return f"{self._plain.title} (with {' and '.join(kind for kind, is_there in kinds.items() if is_there)})"
 
     @property
     def proved_loss(self) -> tuple[str, Fraction | None]:
@@ -204,7 +204,7 @@ class LeastPower(Estimator):
         return _solver.solve_least_power(program, self.norm, self.eps)
 
     def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
-        raise InputError("only norm 1 and infinity have rational optima")
+        raise InputError("exact answers are for norm 1 and infinity only")
 
 
 class SequentialMinimax(Estimator):

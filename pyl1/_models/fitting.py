@@ -92,8 +92,9 @@ def fit(
     bounds : (lower, upper), optional
         Limits on the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name.
         None and infinity are no limit.
-    constraints : scipy.optimize.LinearConstraint or a list of them, optional
-        Linear constraints on the coefficients, intercept first. Like the penalty and the bounds, they go with norm 1.
+    constraints : scipy.optimize.LinearConstraint, tuple (A, lb, ub), or a list of them, optional
+        Keeps ``A @ coef`` between lb and ub. A has a column for each coefficient, intercept first, or is a dict or a
+        frame by name. Like the penalty and the bounds, it goes with norm 1.
 
     Returns
     -------
@@ -215,8 +216,9 @@ def fit_formula(
     bounds : (lower, upper), optional
         Limits on the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name.
         None and infinity are no limit.
-    constraints : scipy.optimize.LinearConstraint or a list of them, optional
-        Linear constraints on the coefficients, intercept first. Like the penalty and the bounds, they go with norm 1.
+    constraints : scipy.optimize.LinearConstraint, tuple (A, lb, ub), or a list of them, optional
+        Keeps ``A @ coef`` between lb and ub. A has a column for each coefficient, intercept first, or is a dict or a
+        frame by name. Like the penalty and the bounds, it goes with norm 1.
 
     Returns
     -------

@@ -54,7 +54,7 @@ def fit_path(
     missing : {"raise", "drop"}, default "raise"
         Whether a row with a missing value is refused or left out.
     penalty : number, sequence or dict, default 1
-        Each column's share of the penalties. A column whose share is 0 is always free.
+        Multiplies each of the penalties, column by column. A column whose multiplier is 0 is always free.
     bounds : (lower, upper), optional
         Limits on the coefficients, intercept first. Each is one number, one for each coefficient, or a dict by name.
         None and infinity are no limit.

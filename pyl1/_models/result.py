@@ -218,7 +218,7 @@ class Fit:
         Raises
         ------
         InputError
-            For a norm between 1 and infinity, whose optimum need not be a fraction.
+            For any norm but 1 and infinity.
 
         Examples
         --------

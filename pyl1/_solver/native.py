@@ -31,10 +31,10 @@ def library() -> ModuleType | None:
     """The fastest build that this processor can run, or None if there is none."""
     core = getattr(getattr(np, "_core", None), "_multiarray_umath", None)
     features = getattr(core, "__cpu_features__", {})
-    module = (features.get("AVX2") and features.get("FMA3") and extension("solver_avx2")) or extension("solver")
-    if module and has_failed_to_load("solver_avx2"):
+    has_avx2 = features.get("AVX2") and features.get("FMA3")
+    if has_avx2 and has_failed_to_load("solver_avx2") and extension("solver"):
         warn_once_of_substitute("its slower build for any processor")
-    return module
+    return (has_avx2 and extension("solver_avx2")) or extension("solver")
 
 
 def strided(X: Floats) -> tuple[Floats, int, int]:

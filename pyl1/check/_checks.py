@@ -59,9 +59,10 @@ def check_command(
     reference : {"published", "mended"}, default "published"
         At level faithful, whether the port is of the printed listing or of `pyl1.mended`.
     precision : {"single", "double"}, default "single"
-        The precision in which the port works.
+        The precision in which the port works. Mind that `pyl1.mended` itself defaults to double.
     tolerance : float, optional
-        At level optimal, the share by which the minimum may be exceeded.
+        At level optimal, the share by which the minimum may be exceeded. By default it is 1e-5 in single precision
+        and 1e-9 in double, with an allowance for rounding.
     ids, tags : str or list of str
         Run only the cases that match one of these id patterns, and carry one of these tags.
     skip_tags : str or list of str
@@ -149,9 +150,10 @@ def check_function(
     reference : {"published", "mended"}, default "published"
         At level faithful, whether the port is of the printed listing or of `pyl1.mended`.
     precision : {"single", "double"}, default "single"
-        The precision in which the port works.
+        The precision in which the port works. Mind that `pyl1.mended` itself defaults to double.
     tolerance : float, optional
-        At level optimal, the share by which the minimum may be exceeded.
+        At level optimal, the share by which the minimum may be exceeded. By default it is 1e-5 in single precision
+        and 1e-9 in double, with an allowance for rounding.
     ids, tags : str or list of str
         Run only the cases that match one of these id patterns, and carry one of these tags.
     skip_tags : str or list of str
@@ -227,9 +229,10 @@ def pytest_test(
     reference : {"published", "mended"}, default "published"
         At level faithful, whether the port is of the printed listing or of `pyl1.mended`.
     precision : {"single", "double"}, default "single"
-        The precision in which the port works.
+        The precision in which the port works. Mind that `pyl1.mended` itself defaults to double.
     tolerance : float, optional
-        At level optimal, the share by which the minimum may be exceeded.
+        At level optimal, the share by which the minimum may be exceeded. By default it is 1e-5 in single precision
+        and 1e-9 in double, with an allowance for rounding.
     ids, tags : str or list of str
         Run only the cases that match one of these id patterns, and carry one of these tags.
     skip_tags : str or list of str

@@ -144,7 +144,8 @@ def check_l1(
         The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
         Fraction is what it says.
     fit : ExactFit, or any object with coef, objective and dual
-        The claim to check. It may come from any solver. With constraints it needs constraint_dual too.
+        The claim to check. With constraints it needs constraint_dual too. The check is exact, so a fit in
+        floating point nearly always fails; pass its `pyl1.Fit.exact`.
     intercept : bool, default True
         Whether to fit an intercept. It is then the first coefficient.
     weights : array, list or series, optional

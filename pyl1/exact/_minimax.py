@@ -128,7 +128,7 @@ def check_minimax(X: Any, y: Any, fit: Any, *, intercept: bool = True, weights: 
         The response. Every number is taken at face value: a float is its binary value, and a string, Decimal or
         Fraction is what it says.
     fit : ExactFit, or any object with coef, objective and dual
-        The claim to check. It may come from any solver.
+        The claim to check. The check is exact, so a fit in floating point nearly always fails.
     intercept : bool, default True
         Whether to fit an intercept. It is then the first coefficient.
     weights : array, list or series, optional

@@ -229,3 +229,11 @@ def test_nist_from_both_starts(name, fortran):
         expected = certified if method == "l2" else first
         # Lanczos1's residuals are a thousand roundings of y, so its objectives have only three digits.
         assert [first, second] == pytest.approx([expected] * 2, rel=1e-2 if name == "Lanczos1" else 1e-7, abs=0), method
+
+
+@pytest.mark.parametrize(
+    ("bounds", "coef"), [((0, None), [1, 2]), (([None, 0], [None, 1]), [3, 1]), ((None, [np.inf, 1]), [3, 1])]
+)
+def test_none_is_no_bound(bounds, coef):
+    fit = pyl1.fit_curve(lambda x, a, b: a + b * x, [0, 1, 2, 3, 4], [1, 3, 5, 7, 9], [0.5, 0.5], bounds=bounds)
+    assert fit.coef == pytest.approx(coef)

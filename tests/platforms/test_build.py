@@ -132,6 +132,15 @@ def test_a_module_that_does_not_load_says_why(needy_module, start, work):
     assert "reinstall" not in done.stderr
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the linker's flags are GNU's")
+def test_verify_is_not_ok_with_a_module_that_does_not_load(needy_module):
+    work = f"from pyl1._cli import main; main(['verify', '--vectors', {str(ROOT / 'tests/released/vectors-1')!r}])"
+    script = WITH_BROKEN_MODULES.format(start="mended_single", file=needy_module, work=work)
+    done = subprocess.run([sys.executable, "-P", "-c", script], text=True, capture_output=True)
+    assert done.returncode == 1
+    assert "FAILED: 1 disagreement(s)\n  module mended_single is installed but does not load" in done.stdout
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads ELF files")
 def test_the_modules_call_nothing_in_the_fortran_run_time_library(fortran):
     for name in ("classic_single", "classic_double", "mended_single", "mended_double", "solver"):

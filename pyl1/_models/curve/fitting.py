@@ -180,7 +180,8 @@ def fit_curve(
     Parameters
     ----------
     model : function
-        ``model(x, *coef)`` gives a value for each row of x.
+        ``model(x, *coef)`` gives a value for each row of x. It gets x as an array, whatever was given, with one
+        entry or row for each y.
     x : array, list, data frame or series
         One entry or row for each y. A frame's columns are read as `fit` reads them.
     y : array, list or series
@@ -194,7 +195,8 @@ def fit_curve(
         ``jacobian(x, *coef)`` gives a row for each y and a column for each coefficient. By default, differences are
         used.
     bounds : (lower, upper), optional
-        Each is one number, or one for each coefficient. The model is never called outside them.
+        Each is one number, or one for each coefficient. None and infinity are no limit. The model is never called
+        outside them.
     tau : float, default 0.5
         The quantile, with method "l1".
     weights : array, list or series, optional
@@ -276,13 +278,19 @@ def _read_criterion(method: Any, tau: Any, has_weights: bool) -> Criterion:
 
 def _read_bounds(bounds: Any, start: Floats) -> tuple[Floats, Floats]:
     try:
-        sides = (-np.inf, np.inf) if bounds is None else bounds
-        lower, upper = (np.broadcast_to(np.array(side, float), start.shape) for side in sides)
+        sides = zip((None, None) if bounds is None else bounds, (-np.inf, np.inf), strict=True)
+        lower, upper = (np.broadcast_to(_with_infinity(side, no_limit), start.shape) for side, no_limit in sides)
     except (TypeError, ValueError):
         raise InputError("bounds must be (lower, upper), each one number or one for each coefficient") from None
     if not ((lower < upper) & (lower <= start) & (start <= upper)).all():
         raise InputError("each lower bound must be below its upper bound, with the start between them")
     return lower, upper
+
+
+def _with_infinity(side: Any, no_limit: float) -> Floats:
+    """In place of each None."""
+    cells = np.array(side, dtype=object)
+    return np.reshape([no_limit if cell is None else float(cell) for cell in cells.flat], cells.shape)
 
 
 def _solve(criterion: Criterion, model: Model, start: Floats, is_near: bool = False) -> tuple[Floats, int]:

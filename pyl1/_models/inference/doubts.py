@@ -58,7 +58,7 @@ def too_few_beyond(sample: Sample, needed: float) -> str | None:
     is_short = counts * tail(sample) < needed
     if not is_short.any():
         return None
-    if is_short.all() and tail(sample) < 0.25:
+    if is_short.all() and (tail(sample) < 0.25 or sample.n * tail(sample) < 2 * needed):
         return f"too few rows lie beyond the fit, about {sample.n * tail(sample):.2g} of {sample.n:,}"
     return (
         f"too few rows lie beyond the fit among those that bear on {_named(sample, is_short)}, which in effect are "

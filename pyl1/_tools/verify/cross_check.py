@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from ..._base.compiled import extension
+from ..._base.compiled import extension, load_errors
 from ..._base.progress import Progress
 from ...classic import Run
 from ...golden import Case, Outcome, Vector
@@ -77,7 +77,9 @@ class Verification:
 
     @property
     def disagreements(self) -> list[str]:
-        return [f"{finding.case.id}: {text}" for finding in self.findings for text in finding.disagreements]
+        """A compiled module that does not load is one too, since a substitute was checked in its place."""
+        found = [f"{finding.case.id}: {text}" for finding in self.findings for text in finding.disagreements]
+        return load_errors() + found
 
 
 def verify(
