@@ -71,12 +71,16 @@ def both(counts: list[int]) -> str:
     return ", ".join(map(str, counts))
 
 
+def named(counts: list[int]) -> str:
+    return " and ".join(f"{count} {precision}" for count, precision in zip(counts, PRECISIONS, strict=True))
+
+
 def own_table(rows: list[Row]) -> str:
     cells = [
         [*row.heading, both(list(map(len, row.classic))), both([len(failures) for failures, _ in row.mended])]
         for row in rows
     ]
-    totals = f"`classic`, of {len(golden.load())}", f"`mended`, of {both([count for _, count in rows[0].mended])}"
+    totals = f"`classic`, of {len(golden.load())}", f"`mended`, of {named([count for _, count in rows[0].mended])}"
     return table(["compiler", "flags", *totals], cells)
 
 
@@ -88,9 +92,9 @@ def listing_table(rows: list[Row]) -> str:
         counts = [Counter(found.values()) for found in row.listing]
         in_papers = both([len(from_papers & set(found)) for found in row.listing])
         cells.append([*row.heading, *(both([count[kind] for count in counts]) for kind in kinds), in_papers])
-    totals = both([len(defined(vectors, precision)) for precision in PRECISIONS])
+    totals = named([len(defined(vectors, precision)) for precision in PRECISIONS])
     header = ["compiler", "flags", *kinds, f"of the {len(from_papers)} from the papers"]
-    return f"{table(header, cells)}\nThe counts are out of {totals} vectors.\n"
+    return f"{table(header, cells)}\nThe counts are out of the vectors that stay in bounds: {totals}.\n"
 
 
 def show_ids(rows: list[Row]) -> None:

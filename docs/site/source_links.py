@@ -11,6 +11,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 ROOT = Path(__file__).resolve().parents[2]
+_MARK_THE_LINKED_LINE = "span:target { display: block; background: #fff3b0; scroll-margin-top: 8em; }"
 _LINK = re.compile(r"\]\(\.\./(?P<name>[^)#]+)(?:#L(?P<line>\d+))?\)")
 
 
@@ -19,9 +20,10 @@ def _copy(file: Path, page: Path) -> None:
         lexer = get_lexer_for_filename(file.name)
     except ClassNotFound:
         lexer = TextLexer()
-    formatter = HtmlFormatter(full=True, title=file.name, linenos="inline", lineanchors="L", encoding="utf-8")
+    formatter = HtmlFormatter(full=True, title=file.name, linenos="inline", linespans="L", encoding="utf-8")
     page.parent.mkdir(parents=True, exist_ok=True)
-    page.write_bytes(highlight(file.read_text(encoding="utf-8"), lexer, formatter))
+    text = highlight(file.read_text(encoding="utf-8"), lexer, formatter).decode()
+    page.write_text(text.replace("</style>", f"{_MARK_THE_LINKED_LINE}</style>", 1), encoding="utf-8")
 
 
 def _relink(app: Sphinx, page: str, source: list[str]) -> None:

@@ -60,7 +60,8 @@ def why_not_compiled() -> str:
 
 @functools.cache
 def warn_once_of_substitute(substitute: str) -> None:
-    message = f"pyl1 is running without its compiled Fortran and uses {substitute} instead. {why_not_compiled()}"
+    lack = "part of its compiled Fortran" if _LOAD_ERRORS else "its compiled Fortran"
+    message = f"pyl1 is running without {lack} and uses {substitute} instead. {why_not_compiled()}"
     warnings.warn(message, NotCompiledWarning, stacklevel=callers_stack_level())
 
 

@@ -45,7 +45,12 @@ from .tables import decimals
     help="In a faithful check, which routines it is a port of.",
 )
 @click.option("--precision", type=click.Choice(PRECISIONS), default="single", help="The precision that it works in.")
-@click.option("--tolerance", type=float, help="In an optimal check, the share by which the minimum may be exceeded.")
+@click.option(
+    "--tolerance",
+    type=float,
+    help="In an optimal check, the share by which the minimum may be exceeded.  "
+    "[default: 1e-5 in single, 1e-9 in double]",
+)
 @click.option("--batch", is_flag=True, help="Keep COMMAND running for many cases. It prints a line 'end' after each.")
 @click.option("--id", "ids", multiple=True, metavar="PATTERN", help="Run these vectors; * is a wild card. Repeatable.")
 @click.option("--tag", "tags", multiple=True, metavar="TAG", help="Run the vectors with this tag. Repeatable.")
@@ -60,7 +65,12 @@ from .tables import decimals
 @click.option("--output-limit", type=int, help="Bytes of output a case.  [default: 1000000, and more for a large case]")
 @click.option("--jobs", "-j", type=int, help="Cases at a time.  [default: one a processor; with --batch, one]")
 @click.option("--shrink", type=click.IntRange(0), default=3, metavar="N", help="Shrink and save N failing inputs.")
-@click.option("--save", type=click.Path(file_okay=False, path_type=Path), default="pyl1-failures", help="Their folder.")
+@click.option(
+    "--save",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="pyl1-failures",
+    help="The folder for those inputs.",
+)
 @click.option("--junit", type=click.Path(dir_okay=False, path_type=Path), help="Also write a JUnit XML report.")
 @json_option
 @click.option("--data", metavar="FILE", help="Run this table in place of the vectors. The options below read it.")

@@ -19,7 +19,7 @@ from .output import some
 _OPTIONS = {
     "y": click.option("--y", metavar="COL", help="The response, by name or number.  [default: the last column]"),
     "x": click.option(
-        "--x", metavar="COL,...", help="The predictors; text gives categories.  [default: the other numbers]"
+        "--x", metavar="COL,...", help="The predictors; text gives categories.  [default: all other numeric columns]"
     ),
     "missing": click.option(
         "--missing",
@@ -27,7 +27,11 @@ _OPTIONS = {
         default="raise",
         help="Refuse missing cells, or drop their rows.",
     ),
-    "format": click.option("--format", type=click.Choice(FORMATS), help="The file's format.  [default: detected]"),
+    "format": click.option(
+        "--format",
+        type=click.Choice(FORMATS),
+        help="The file's format; cards is the listing's F10.3.  [default: detected]",
+    ),
     "header": click.option("--header/--no-header", default=None, help="Whether a line names the columns."),
     "decimal": click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     "date_order": click.option("--date-order", type=click.Choice(DATE_ORDERS), help="For dates such as 01/02/2024."),
@@ -35,7 +39,7 @@ _OPTIONS = {
     "encoding": click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
     "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the file in a zip archive."),
     "skip_lines": click.option(
-        "--skip-lines", type=click.IntRange(0), default=0, metavar="N", help="Ignore the first N."
+        "--skip-lines", type=click.IntRange(0), default=0, metavar="N", help="Ignore the file's first N lines."
     ),
 }
 

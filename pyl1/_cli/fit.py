@@ -76,7 +76,10 @@ _OPTIONS_OF_KEYWORDS = {
 @click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
 @proof_option
 @click.option(
-    "--se", "errors", type=click.Choice([*METHODS, "auto"]), help="Add errors and intervals. auto picks one that holds."
+    "--se",
+    "errors",
+    type=click.Choice([*METHODS, "auto"]),
+    help="Add standard errors and intervals, by that method. auto picks one, and warns if it is in doubt.",
 )
 @click.option("--cluster", metavar="COL", help="Add errors that are clustered by this column's groups.")
 @click.option("--level", type=float, default=0.95, show_default=True, help="The confidence level.")
@@ -98,7 +101,7 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
     if (options["resample"] or not options["interpolate"]) and not (errors or options["cluster"]):
         raise InputError("--resample goes with --se bootstrap, and --no-interpolate with --se rank")
     if exact and not estimators[0].is_rational:
-        raise InputError("--exact goes with --norm 1 or inf; no other norm has a rational optimum")
+        raise InputError("--exact goes with --norm 1 or inf only")
     proof = options["proof"]
     if proof and not exact:
         raise InputError("--proof goes with --exact; only the exact optimum has a proof")

@@ -24,13 +24,14 @@ def command() -> None:
 
 @command.command("list")
 @_routine_option
+@click.option("--tag", "tags", multiple=True, metavar="TAG", help="Only the vectors with this tag. Repeatable.")
 @json_option
-def list_vectors(routine: str | None, as_json: bool) -> None:
+def list_vectors(routine: str | None, tags: tuple[str, ...], as_json: bool) -> None:
     """Show each vector's id, size and tags."""
+    require_known_tags(tags)
+    chosen = [vector for vector in golden.load(routine) if not tags or set(tags) & set(vector.tags)]
     header = ["id", "rows", "columns", "tags"]
-    rows: list[list[Any]] = [
-        [vector.id, len(vector.y), len(vector.X[0]), vector.tags] for vector in golden.load(routine)
-    ]
+    rows: list[list[Any]] = [[vector.id, len(vector.y), len(vector.X[0]), vector.tags] for vector in chosen]
     if as_json:
         vectors = [dict(zip(header, row, strict=True)) for row in rows]
         print_json({"format": "pyl1-golden-list", "version": 1, "tags": golden.tags(), "vectors": vectors})
@@ -57,7 +58,7 @@ def list_vectors(routine: str | None, as_json: bool) -> None:
     help="The file to write.  [default: standard output]",
 )
 def export(routine: str | None, precision: str, skip_tags: tuple[str, ...], output: Path | None) -> None:
-    """Write the vectors as flat text, for test runners in other languages. Recipes are spelt out."""
+    """Write the vectors as flat text, for other test runners."""
     require_known_tags(skip_tags)
     text = flat_text([vector for vector in golden.load(routine) if not set(skip_tags) & set(vector.tags)], precision)
     if output:

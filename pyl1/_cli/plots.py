@@ -34,7 +34,7 @@ plot_option = click.option(
     type=click.Path(dir_okay=False, path_type=Path),
     callback=_checked,
     metavar="FILE",
-    help="Draw it, as .png, .svg or .pdf. It needs matplotlib.",
+    help="Save a plot of the data and the fit, as .png, .svg or .pdf. It needs matplotlib.",
 )
 
 

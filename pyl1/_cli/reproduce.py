@@ -64,7 +64,8 @@ def command(
     """Recompute the papers' results and print each beside the printed figure.
 
     NAME is castillo, or one of its parts: examples, estimators, 6.1, 6.2, 6.3, table5, table6, table7, table8, table10,
-    table11; or kim, or one of its parts: kim-table2.1, kim-table3.1.
+    table11; or kim, or one of its parts: kim-table2.1, kim-table3.1. They are named after the papers' sections
+    and tables.
 
     A reference is a value derived without pyl1's estimators. It exits 1 if a figure is not within the tolerance of
     its reference, or differs from the printed one other than by a known discrepancy.

@@ -35,7 +35,11 @@ _MOST_SHOWN = 20
 @click.option("--seed", type=int, default=0, show_default=True, help="The seed of the fresh cases.")
 @click.option("--vectors", "folder", metavar="FOLDER", help="Read the vector files from FOLDER.")
 @click.option(
-    "--precision", type=click.Choice(PRECISIONS), default="double", show_default=True, help="The one shown; both run."
+    "--precision",
+    type=click.Choice(PRECISIONS),
+    default="double",
+    show_default=True,
+    help="The precision to report; both are checked.",
 )
 @click.option("--all", "all_methods", is_flag=True, help="Show the table of the other algorithms and pyl1.fit too.")
 @click.option("--large", is_flag=True, help="Give every case the slow checks: both twins and a second solve.")
@@ -54,7 +58,7 @@ def command(
 ) -> int:
     """Cross-check the Fortran, the Python twin and the exact optimum, for the published and the mended code.
 
-    A fault of the published code that is faithfully reproduced passes. Any disagreement exits 1.
+    The twin is a line-by-line Python copy of the Fortran. A fault of the published code that is faithfully reproduced passes. Any disagreement exits 1.
     """
     if proof is not None:
         _refuse_options_beside_proof()
@@ -155,7 +159,10 @@ def _print_methods(result: Verification, as_table: bool) -> None:
         print_table(["data set", *NAMES], rows, right=range(1, len(NAMES) + 1))
     else:
         tried = {method: [trials[method].optimal for _, trials in papers if method in trials] for method in NAMES}
-        say("\nOptimal (see --all): " + ", ".join(f"{name} on {sum(ok)} of {len(ok)}" for name, ok in tried.items()))
+        say(
+            "\nOther methods that reach the minimum (see --all): "
+            + ", ".join(f"{name} on {sum(ok)} of {len(ok)}" for name, ok in tried.items())
+        )
 
 
 def _trial_cell(trial: Trial | None) -> str:
@@ -167,7 +174,9 @@ def _trial_cell(trial: Trial | None) -> str:
 def _print_summary(result: Verification, precision: str) -> None:
     vectors = sum(isinstance(finding.case, golden.Vector) for finding in result.findings)
     fresh = len(result.findings) - vectors
-    say(f"\n{vectors} golden vectors{f' and {fresh} fresh cases' if fresh else ''}, {precision} precision:")
+    say(
+        f"\n{vectors} golden vectors{f' and {fresh} fresh cases' if fresh else ''}, {precision} precision; an excess is a share of the minimum:"
+    )
     by_verdict = defaultdict(list)
     for finding in result.findings:
         by_verdict[finding.verdicts.get(precision, "failed")].append(_excess(finding, precision))

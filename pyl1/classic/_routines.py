@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .._base.inputs import whole_number
 from .._data import read_vectors
 from ._engines import choose_engine, run_lwmed, run_regression
 from ._numbers import arithmetic
@@ -82,6 +83,7 @@ def bl1s(
     precision: str | int = "single",
     start: Any = None,
     trace: bool | str = False,
+    max_iterations: int | None = None,
 ) -> Run:
     """Fit a line as the printed program BL1S does, faults included.
 
@@ -98,6 +100,9 @@ def bl1s(
         the middle row.
     trace : bool or "rows", default False
         Whether to record every iteration; "rows" keeps only its pivots and median.
+    max_iterations : int, optional
+        Give up after so many, with the status "unfinished". By default a run goes on until it stops or repeats a
+        state. Where rounding makes it wander, as on many thousands of rows in single precision, that can take hours.
 
     Returns
     -------
@@ -121,7 +126,7 @@ def bl1s(
     >>> classic.bl1s([8, 6, 0], [4, 0, 4]).status
     'cycle'
     """
-    return _regression("bl1s", x, y, engine, precision, start, trace)
+    return _regression("bl1s", x, y, engine, precision, start, trace, _budget(max_iterations))
 
 
 def bl1(
@@ -132,6 +137,7 @@ def bl1(
     precision: str | int = "single",
     start: Any = None,
     trace: bool | str = False,
+    max_iterations: int | None = None,
 ) -> Run:
     """Fit an intercept and one coefficient a column as the printed program BL1 does, faults included.
 
@@ -152,6 +158,9 @@ def bl1(
         By default they are the listing's, spread evenly over the rows.
     trace : bool or "rows", default False
         Whether to record every iteration; "rows" keeps only its pivots and median.
+    max_iterations : int, optional
+        Give up after so many, with the status "unfinished". By default a run goes on until it stops or repeats a
+        state. Where rounding makes it wander, as on many thousands of rows in single precision, that can take hours.
 
     Returns
     -------
@@ -170,12 +179,16 @@ def bl1(
     >>> run.status, run.coef.round(3)
     ('stopped', array([ 2., -2.,  5.]))
     """
-    return _regression("bl1", X, y, engine, precision, start, trace)
+    return _regression("bl1", X, y, engine, precision, start, trace, _budget(max_iterations))
 
 
 def run_within(budget: int, routine: str, X: Any, y: Any, engine: str, precision: str | int) -> Run:
     """For pyl1's own tools: the listing's run with its rows traced, given up after so many iterations."""
     return _regression(routine, X, y, engine, precision, None, "rows", budget)
+
+
+def _budget(max_iterations: int | None) -> int:
+    return NO_BUDGET if max_iterations is None else min(whole_number(max_iterations, "max_iterations", 1), NO_BUDGET)
 
 
 def _regression(

@@ -7,7 +7,7 @@ from .._base.display import html_table
 
 STATUSES = ("stopped", "cycle", "not_finite", "out_of_bounds")
 UNFINISHED = "unfinished"
-"""Only `audit` and `check` see this status, since only they limit the iterations."""
+"""Only a run whose iterations are limited can get this status."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +55,9 @@ class Run:
 
     Attributes
     ----------
-    status : {"stopped", "cycle", "not_finite", "out_of_bounds"}
+    status : {"stopped", "cycle", "not_finite", "out_of_bounds", "unfinished"}
         The listing stops with finite coefficients, never stops, prints NaN or infinity, or indexes past an array.
-        "stopped" does not mean optimal.
+        "stopped" does not mean optimal. Only a run with ``max_iterations`` can be "unfinished".
     coef : ndarray, tuple or None
         Intercept first; None if the run never gets as far as computing them.
     basis : tuple of int

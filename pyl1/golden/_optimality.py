@@ -241,6 +241,8 @@ class Judge:
             verdict = UNDECIDED
             if on_rounded == UNDECIDED:
                 reason = f"rounding in {self._precision} precision can explain up to {digits(allowance, 2)}"
+                if 2 * (scale := self._rounded.scale) < as_rounded.minimum:
+                    reason += f", but all of the minimum except {digits(scale, 2)} comes from outliers"
             else:
                 reason = f"but {self._precision} precision rounds the data, and on the data as written {as_written}"
         gap = as_rounded.objective, as_rounded.minimum, as_rounded.share

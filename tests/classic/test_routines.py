@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support import l1_objective, with_ones
 
+import pyl1
 from pyl1 import classic, datasets, golden
 from pyl1._tools.verify.cross_check import trace_difference
 from pyl1.classic._numbers import Extended
@@ -151,3 +152,15 @@ def test_other_misuse_is_refused_by_name():
         classic.bl1s([[1, 2]] * 3, [1, 2, 3])
     with pytest.raises(ValueError, match="lengths differ"):
         classic.lwmed([1, 2], [1])
+
+
+@pytest.mark.parametrize("engine", ["fortran", "python"])
+def test_a_run_may_be_given_a_limit(engine):
+    """The listing takes five iterations on Kim's data."""
+    kim = pyl1.datasets.load("kim")
+    short, enough = (classic.bl1(kim.X, kim.y, engine=engine, max_iterations=limit) for limit in (3, 5))
+    assert (short.status, short.coef, short.iterations) == ("unfinished", None, 3)
+    assert (enough.status, enough.iterations) == ("stopped", 5)
+    assert classic.bl1s([8, 6, 0], [4, 0, 4], engine=engine, max_iterations=10**12).status == "cycle"
+    with pytest.raises(pyl1.InputError, match="max_iterations"):
+        classic.bl1s([8, 6, 0], [4, 0, 4], max_iterations=0)

@@ -100,3 +100,9 @@ def test_a_median_that_names_a_row_gets_no_allowance_for_rounding():
     case = make_case("median", "lwmed", [[1], [1], [1]], [2**23, 2**23 + 1, 2**23 + 2])
     judge = Judge(case, "single")
     assert [judge.median_row(row).verdict for row in range(3)] == [ABOVE, OPTIMAL, ABOVE]
+
+
+def test_the_reason_says_when_outliers_make_the_minimum():
+    """The median of these is 2. The answer 3 costs 1 more, which is 1e-15 of the minimum but far above the rest."""
+    case = make_case("", "lwmed", [[1]] * 5, [0, 1, 2, 3, 10**15])
+    assert "comes from outliers" in Judge(case, "double").median_row(3).reason

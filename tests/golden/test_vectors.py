@@ -147,3 +147,9 @@ def test_data_sets_have_sources_and_kims_differ_in_one_cell():
     assert (printed.exact_X, printed.exact_y[1:]) == (corrected.exact_X, corrected.exact_y[1:])
     with pytest.raises(ValueError, match="castillo-12"):
         datasets.load("nothing")
+
+
+def test_the_list_may_be_narrowed_by_tag(cli):
+    listed = cli("golden", "list", "--tag", "paper", "--json").json["vectors"]
+    assert [entry["id"] for entry in listed] == [vector.id for vector in golden.load() if "paper" in vector.tags]
+    assert cli("golden", "list", "--tag", "papers").refused("no tag 'papers'")
