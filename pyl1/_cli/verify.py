@@ -58,7 +58,8 @@ def command(
 ) -> int:
     """Cross-check the Fortran, the Python twin and the exact optimum, for the published and the mended code.
 
-    The twin is a line-by-line Python copy of the Fortran. A fault of the published code that is faithfully reproduced passes. Any disagreement exits 1.
+    The twin is a line-by-line Python copy of the Fortran. A fault of the published code that is faithfully
+    reproduced passes. Any disagreement exits 1.
     """
     if proof is not None:
         _refuse_options_beside_proof()
@@ -174,9 +175,8 @@ def _trial_cell(trial: Trial | None) -> str:
 def _print_summary(result: Verification, precision: str) -> None:
     vectors = sum(isinstance(finding.case, golden.Vector) for finding in result.findings)
     fresh = len(result.findings) - vectors
-    say(
-        f"\n{vectors} golden vectors{f' and {fresh} fresh cases' if fresh else ''}, {precision} precision; an excess is a share of the minimum:"
-    )
+    cases = f"{vectors} golden vectors" + f" and {fresh} fresh cases" * bool(fresh)
+    say(f"\n{cases}, {precision} precision; an excess is a share of the minimum:")
     by_verdict = defaultdict(list)
     for finding in result.findings:
         by_verdict[finding.verdicts.get(precision, "failed")].append(_excess(finding, precision))

@@ -157,7 +157,7 @@ def test_other_misuse_is_refused_by_name():
 @pytest.mark.parametrize("engine", ["fortran", "python"])
 def test_a_run_may_be_given_a_limit(engine):
     """The listing takes five iterations on Kim's data."""
-    kim = pyl1.datasets.load("kim")
+    kim = datasets.load("kim")
     short, enough = (classic.bl1(kim.X, kim.y, engine=engine, max_iterations=limit) for limit in (3, 5))
     assert (short.status, short.coef, short.iterations) == ("unfinished", None, 3)
     assert (enough.status, enough.iterations) == ("stopped", 5)

@@ -81,7 +81,7 @@ def test_solutions(cli):
     [
         (["--tau", "2"], "tau"),
         (["--norm", "big"], "norm"),
-        (["--norm", "2", "--exact"], "rational"),
+        (["--norm", "2", "--exact"], "goes with --norm 1 or inf"),
         (["--method", "sli", "--tau", "0.2"], "--method"),
         (["--plot", "kim.csv"], ".png"),
         (["--plot", "nowhere/kim.png"], "nowhere"),
