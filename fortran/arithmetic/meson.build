@@ -21,13 +21,15 @@ foreach flag : given
   endforeach
 endforeach
 
-# A wrapper or a file of options can hide a flag, so the arithmetic itself is tried too.
-if meson.can_run_host_binaries()
-  probe = fc.run(files('probe.f90'), args: ['-O2'], name: 'IEEE arithmetic')
-  if not probe.compiled() or probe.returncode() != 0
-    cause = probe.compiled() ? probe.stdout().strip() : 'cannot build a small program'
-    error('pyl1 needs IEEE arithmetic, but this compiler with these flags @0@. Find the flag. @1@'.format(
-      cause != '' ? cause : 'stops at a NaN', way_on,
-    ))
+# A wrapper or a file of options can hide a flag, so the arithmetic itself is tried too. The compiler is called directly,
+# since meson's own checks add options that flang refuses.
+if not meson.is_cross_build()
+  program = meson.project_build_root() / 'arithmetic_probe'
+  flags = ['-O2'] + get_option('fortran_args') + get_option('fortran_link_args')
+  run_command(fc.cmd_array(), flags, files('probe.f90'), '-o', program, check: true)
+  probe = run_command(program, check: false)
+  if probe.returncode() != 0
+    cause = probe.stdout().strip() != '' ? probe.stdout().strip() : 'stops at a NaN'
+    error('pyl1 needs IEEE arithmetic, but with these flags the compiler @0@. Find the flag. @1@'.format(cause, way_on))
   endif
 endif
