@@ -10,7 +10,7 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats
 from .._base.levels import Level
-from .decimals import as_integers
+from .decimals import as_integers, decimal_columns
 from .program import Program, Vertex
 from .solution import Solution
 
@@ -77,7 +77,8 @@ def sli_in_rationals(program: Program, columns: Sequence[int]) -> Solution:
     """SLI on the independent columns, read as decimals so that the data's ties hold."""
     from .. import exact
 
-    numerators, denominator = as_integers(np.column_stack([program.design()[:, columns], program.y]))
+    doubles = np.column_stack([program.design()[:, columns], program.y])
+    numerators, denominator = as_integers(doubles, decimal_columns(doubles))
     table = numerators * Fraction(1, denominator)
     design, y = table[:, :-1], table[:, -1]
     found = _rounded(exact.sli(design, y, intercept=False), design, y)

@@ -120,3 +120,8 @@ def test_a_slope_of_zero_on_timestamps_leaves_the_intercept_right():
 )
 def test_ties_on_timestamps(number, method):
     assert campaign.complaint(number, method) is None
+
+
+def test_a_y_that_is_near_a_decimal_by_chance_is_not_moved_there():
+    """The minimum is 1e-11, so moving one y by a rounding would change its sixth digit."""
+    assert campaign.complaint(9514, "sli") is None
