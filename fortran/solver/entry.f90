@@ -62,8 +62,8 @@ contains
     end subroutine classify
 
     subroutine verify_vertex(x, y, weight, intercept, down, across, low, high, n, m, cells, weights, &
-                             sources, recoding, first, last, coef, coef_errors, sides, fitted, residual, totals, status) &
-        bind(c, name="pyl1_verify_vertex")
+                             sources, recoding, first, last, coef, coef_errors, sides, fitted, residual, &
+                             totals, status) bind(c, name="pyl1_verify_vertex")
         integer(c_int), intent(in) :: intercept, n, m, weights, first, last
         integer(c_int64_t), intent(in) :: cells, down, across
         real(c_double), intent(in), target :: x(cells), y(n), weight(weights), recoding(m, m)
