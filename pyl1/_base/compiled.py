@@ -45,11 +45,9 @@ def why_not_compiled() -> str:
     from .shipped import IS_CHECKOUT
 
     for name, error in _LOAD_ERRORS.items():
-        lacks_library = "libgfortran" in error
-        way_on = (
-            "Install that library (on Debian, libgfortran5)" if lacks_library else "Install pyl1 afresh on this machine"
-        )
-        return f"Its {_load_error(name)}. {way_on}."
+        if "libgfortran" in error:
+            return f"Its {_load_error(name)}. Install that library (on Debian, libgfortran5)."
+        return f"Its {_load_error(name)}. Install pyl1 afresh on this machine."
     if IS_CHECKOUT:
         return (
             "It was imported from its source folder. To compile that, install gfortran and use scripts/run; "
