@@ -5,7 +5,6 @@ and for aarch64 under qemu. It needs x86-64 Linux, and installs any of those fro
 be. It exits 1 if pyl1's routines, with pyl1's flags, lose a bit anywhere.
 """
 
-import re
 import subprocess
 import sys
 import tempfile
@@ -17,6 +16,7 @@ import click
 from compilers.builds import COMPILERS, OWN_FLAGS, ROOT, Build, Compiler
 from compilers.runs import LAST_BITS, OTHER_ENDING, OTHER_ROWS, departures, mended_failures
 from joblib import Parallel, delayed
+from pages import line, with_section
 
 from pyl1 import golden
 from pyl1._tools.listing import Statement, read_routines
@@ -64,7 +64,7 @@ def measure(compiler: Compiler, flags: str, routines: dict[str, list[Statement]]
 
 def table(header: list[str], rows: list[list[str]]) -> str:
     rule = ["---", "---", *["---:"] * (len(header) - 2)]
-    return "".join(f"| {' | '.join(cells)} |\n" for cells in [header, rule, *rows])
+    return "".join(map(line, [header, rule, *rows]))
 
 
 def both(counts: list[int]) -> str:
@@ -127,8 +127,7 @@ def main(listing: str | None, ids: bool, write: bool) -> None:
     for name, text in tables.items():
         print(text)
         if write:
-            section = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-            PAGE.write_text(re.sub(section, text, PAGE.read_text(), count=1, flags=re.S))
+            PAGE.write_text(with_section(PAGE.read_text(), name, text))
     if broken := [row.compiler for row in rows if row.breaks_the_promise]:
         sys.exit(f"With pyl1's own flags, the bits differ on {'; '.join(broken)}. --ids names the vectors.")
 

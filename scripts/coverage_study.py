@@ -4,7 +4,6 @@ A call is honest if its interval covers, or it gives an InferenceWarning or a re
 coefficient. The study fails if a cell is honest in under 90% of its calls, or if well-behaved data get warnings.
 """
 
-import re
 import sys
 import warnings
 from collections.abc import Iterable
@@ -14,6 +13,7 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 from joblib import Parallel, delayed
+from pages import with_section
 
 import pyl1
 from pyl1._base.inputs import Floats
@@ -165,7 +165,7 @@ def main(samples: int, methods: tuple[str, ...], write: bool) -> None:
         cells = dict(zip(keys, bar, strict=True))
     print(table := report(cells, methods or METHODS), *faults(cells), sep="\n")
     if write:
-        page = re.sub(r"(?<=<!-- study -->\n).*?(?=<!-- end -->)", table, PAGE.read_text(encoding="utf-8"), flags=re.S)
+        page = with_section(PAGE.read_text(encoding="utf-8"), "study", table)
         PAGE.write_text(page, encoding="utf-8")
     sys.exit(bool(faults(cells)))
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
+from pages import line, with_section
 
 from pyl1 import golden
 from pyl1._base.numerals import digits
@@ -136,10 +137,6 @@ def commonest(struck: Counter[int]) -> str:
     return ", ".join(f"{number} ({count})" for number, count in struck.most_common(3))
 
 
-def line(cells: Iterable[str]) -> str:
-    return "| " + " | ".join(cells) + " |\n"
-
-
 def listing_size_row(kind: str, precision: str) -> str:
     found = seeded_tally(kind, LISTING_SIZE, precision)
     return line([kind, precision, *outcome_cells(found), commonest(found.faults), str(found.mended)])
@@ -169,10 +166,6 @@ def rates() -> dict[str, str]:
 def register() -> str:
     vectors = {vector.id: vector for vector in golden.load()}
     return "\n".join(entry(fault, vectors[fault.vector]) for fault in faults().values())
-
-
-def with_section(page: str, name: str, text: str) -> str:
-    return re.sub(rf"(<!-- {name} -->\n).*?(<!-- end -->)", lambda m: m[1] + text + m[2], page, count=1, flags=re.S)
 
 
 @click.command(help=__doc__)

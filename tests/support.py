@@ -3,6 +3,8 @@
 import itertools
 import os
 import shutil
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -30,6 +32,12 @@ def shared(name):
 
 def program(name):
     return require(shutil.which(name), name)
+
+
+def run_python(script, check=False, **variables):
+    """In a new interpreter, with those environment variables. It does not import from the current folder."""
+    command = [sys.executable, "-P", "-c", script]
+    return subprocess.run(command, env=os.environ | variables, text=True, capture_output=True, check=check)
 
 
 def solve(rows, targets):

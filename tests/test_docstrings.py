@@ -5,13 +5,12 @@ import doctest
 import importlib
 import inspect
 import pydoc
-import subprocess
-import sys
 import typing
 
 import pytest
 from numpydoc.docscrape import NumpyDocString
 from released_interface import MODULES
+from support import run_python
 
 import pyl1
 
@@ -100,4 +99,4 @@ def test_help_on_the_package_shows_the_functions():
 
 def test_help_needs_no_scikit_learn():
     script = "import sys; sys.modules['sklearn'] = None; import pyl1; help(pyl1)"
-    assert "fit_formula(" in subprocess.run([sys.executable, "-P", "-c", script], text=True, capture_output=True).stdout
+    assert "fit_formula(" in run_python(script).stdout

@@ -44,10 +44,11 @@ def why_not_compiled() -> str:
     """The cause, and the way on."""
     from .shipped import IS_CHECKOUT
 
-    for name, error in _LOAD_ERRORS.items():
+    if _LOAD_ERRORS:
+        error = _load_error(next(iter(_LOAD_ERRORS)))
         if "libgfortran" in error:
-            return f"Its {_load_error(name)}. Install that library (on Debian, libgfortran5)."
-        return f"Its {_load_error(name)}. Install pyl1 afresh on this machine."
+            return f"Its {error}. Install that library (on Debian, libgfortran5)."
+        return f"Its {error}. Install pyl1 afresh on this machine."
     if IS_CHECKOUT:
         return (
             "It was imported from its source folder. To compile that, install gfortran and use scripts/run; "
@@ -61,6 +62,14 @@ def warn_once_of_substitute(substitute: str) -> None:
     lack = "part of its compiled Fortran" if _LOAD_ERRORS else "its compiled Fortran"
     message = f"pyl1 is running without {lack} and uses {substitute} instead. {why_not_compiled()}"
     warnings.warn(message, NotCompiledWarning, stacklevel=callers_stack_level())
+
+
+def call_that_allocates(routine: Callable[..., Any], *arguments: Any, cells: int, is_long: bool, no_memory: int) -> Any:
+    """For a routine whose first result is its status. `no_memory` is the status that becomes a MemoryError."""
+    results = interruptibly(routine, *arguments) if is_long else routine(*arguments)
+    if results[0] == no_memory:
+        raise MemoryError(f"there is no memory for the work arrays of {cells:,} cells")
+    return results
 
 
 def interruptibly(routine: Callable[..., Any], *arguments: Any) -> Any:

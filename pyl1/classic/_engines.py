@@ -29,13 +29,10 @@ class Fortran:
     def regression(self, routine: str, x: Cells, y: Cells, start: list[int], history: History) -> tuple[Any, ...]:
         def call(columns: int) -> Any:
             arguments = (routine == "bl1s", x, y, start, history.budget, columns, len(y) if history.whole else 0)
-            if x.size > _CELLS_OF_A_LONG_RUN:
-                results = compiled.interruptibly(self.module.call_regression, *arguments)
-            else:
-                results = self.module.call_regression(*arguments)
-            if results[0] == no_memory:
-                raise MemoryError(f"there is no memory for the work arrays of {x.size:,} cells")
-            return results
+            is_long = x.size > _CELLS_OF_A_LONG_RUN
+            return compiled.call_that_allocates(
+                self.module.call_regression, *arguments, cells=x.size, is_long=is_long, no_memory=no_memory
+            )
 
         # The record is allocated in advance. Unless it is small, a first run counts the iterations.
         guess = 0 if history.whole else min(history.room, _ITERATIONS_OF_A_SMALL_RECORD)

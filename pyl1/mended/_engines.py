@@ -52,10 +52,8 @@ class Fortran:
 
 
 def _call(routine: Callable[..., Any], cells: int, *arguments: Any) -> Any:
-    results = compiled.interruptibly(routine, *arguments) if cells > _CELLS_OF_A_LONG_RUN else routine(*arguments)
-    if results[0] == no_memory:
-        raise MemoryError(f"there is no memory for the work arrays of {cells:,} cells")
-    return results
+    is_long = cells > _CELLS_OF_A_LONG_RUN
+    return compiled.call_that_allocates(routine, *arguments, cells=cells, is_long=is_long, no_memory=no_memory)
 
 
 @dataclass(frozen=True)

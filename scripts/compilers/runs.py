@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from pyl1._tools.listing.runner import SPARE_ITERATIONS
 from pyl1.check import check_command
 from pyl1.classic._run import STATUSES
 from pyl1.golden import Outcome, Vector
 from pyl1.golden._internal import ROUTINES, to_bits
 
 LAST_BITS, OTHER_ROWS, OTHER_ENDING = "only the bits", "other rows", "another ending"
-# As when the vectors were recorded: a run counts as endless after this many iterations and one for each row.
-_SPARE_ITERATIONS = 1000
 # Generous, since an emulator is some thirty times slower. Only a loop inside LWMED takes longer.
 _SECONDS_FOR_A_CASE, _SECONDS_FOR_A_NUMBER = 5.0, 1e-3
 
@@ -21,7 +20,7 @@ _SECONDS_FOR_A_CASE, _SECONDS_FOR_A_NUMBER = 5.0, 1e-3
 def outcome(command: Sequence[str], vector: Vector, precision: str, folder: Path) -> Outcome:
     X, y = vector.arrays(precision)
     width = 1 if vector.routine == "lwmed" else X.shape[1] + 1
-    head = np.array([ROUTINES.index(vector.routine), len(y), width, _SPARE_ITERATIONS + len(y)], dtype=np.int32)
+    head = np.array([ROUTINES.index(vector.routine), len(y), width, SPARE_ITERATIONS + len(y)], dtype=np.int32)
     (path := folder / "case").write_bytes(head.tobytes() + X.tobytes("F") + y.tobytes())
     seconds = _SECONDS_FOR_A_CASE + _SECONDS_FOR_A_NUMBER * X.size
     try:

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 from floors import floors
-from support import ROOT, program
+from support import ROOT, program, run_python
 
 IS_X86_LINUX = (sys.platform, platform.machine()) == ("linux", "x86_64")
 
@@ -87,7 +87,7 @@ pyl1.fit(X, y, penalty=1), pyl1.fit(X, y, norm=np.inf), pyl1.fit(X, y).exact(), 
 )
 def test_no_import_or_fit_changes_the_floating_point_mode(fortran, work, is_kept):
     script = MODE_BEFORE_AND_AFTER.format(work=work)
-    done = subprocess.run([sys.executable, "-P", "-c", script], text=True, capture_output=True, check=True)
+    done = run_python(script, check=True)
     assert done.stdout.split() == [str(is_kept)]
 
 
@@ -126,7 +126,7 @@ def needy_module(tmp_path_factory):
 )
 def test_a_module_that_does_not_load_says_why(needy_module, start, work):
     script = WITH_BROKEN_MODULES.format(start=start, file=needy_module, work=work)
-    done = subprocess.run([sys.executable, "-P", "-c", script], text=True, capture_output=True, check=True)
+    done = run_python(script, check=True)
     assert done.stdout.split() == ["3.0"]
     assert "does not load: libgfortran.so.99: cannot open shared object file" in done.stderr
     assert "reinstall" not in done.stderr
@@ -136,7 +136,7 @@ def test_a_module_that_does_not_load_says_why(needy_module, start, work):
 def test_verify_is_not_ok_with_a_module_that_does_not_load(needy_module):
     work = f"from pyl1._cli import main; main(['verify', '--vectors', {str(ROOT / 'tests/released/vectors-1')!r}])"
     script = WITH_BROKEN_MODULES.format(start="mended_single", file=needy_module, work=work)
-    done = subprocess.run([sys.executable, "-P", "-c", script], text=True, capture_output=True)
+    done = run_python(script)
     assert done.returncode == 1
     assert "FAILED: 1 disagreement(s)\n  module mended_single is installed but does not load" in done.stdout
 

@@ -1,14 +1,12 @@
 """Running out of memory in any Fortran routine is a MemoryError, and never the end of the interpreter."""
 
-import os
 import platform
 import subprocess
-import sys
 import threading
 from pathlib import Path
 
 import pytest
-from support import program
+from support import program, run_python
 
 from pyl1._base.compiled import interruptibly
 
@@ -56,12 +54,6 @@ CALLS = """{
     "penalty": lambda: pyl1.fit(X, y, penalty=2).objective,
     "sparse": lambda: pyl1.fit(groups, y).objective,
 }"""
-
-
-def run_python(script, **variables):
-    return subprocess.run(
-        [sys.executable, "-P", "-c", script], env=os.environ | variables, text=True, capture_output=True
-    )
 
 
 @pytest.fixture(scope="module")

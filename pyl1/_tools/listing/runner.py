@@ -20,7 +20,7 @@ from .edits import callable_source
 from .source import read_routines
 
 # A run counts as a cycle after this many iterations and one for each row. The longest descents known take under half.
-_SPARE_ITERATIONS = 1000
+SPARE_ITERATIONS = 1000
 STEPS_KEPT_OF_A_CYCLE = 24
 SECONDS_FOR_A_CASE, SECONDS_FOR_A_NUMBER = 2.0, 1e-4
 
@@ -48,7 +48,7 @@ class Listing:
     def run(self, case: Case, precision: str, start: Sequence[int] = (), least_budget: int = 0) -> Outcome:
         """What the listing does. It counts as cycling if it has not stopped within its budget of iterations."""
         x, y = case.arrays(precision)
-        budget = max(least_budget, _SPARE_ITERATIONS + len(y))
+        budget = max(least_budget, SPARE_ITERATIONS + len(y))
         seconds = SECONDS_FOR_A_CASE + SECONDS_FOR_A_NUMBER * x.size
         first_rows = [row + 1 for row in start] or [0] * x.shape[1]
         worker = self._worker(precision)
