@@ -7,22 +7,16 @@ Usage: .venv/bin/python scripts/mended_campaign.py [--count N] [--first K] [--jo
 import sys
 from collections import Counter
 from decimal import Decimal
-from fractions import Fraction
 
 import click
 import numpy as np
 from campaign import KINDS, problem
 from joblib import Parallel, delayed
 
-from pyl1 import exact
-from pyl1.classic._internal import DTYPES
-from pyl1.golden import Case
 from pyl1.golden._case import PRECISIONS, make_case
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, UNPROVED, Judge
-from pyl1.mended import Run
 
 OUT_OF_RANGE = "out of range"
-ROUNDED = "an exact optimum, rounded"
 Tally = Counter[tuple[str, str, str]]
 """By precision, verdict and kind."""
 
@@ -35,24 +29,7 @@ def verdict(number: int, precision: str) -> str:
     if not np.isfinite(y).all():
         return OUT_OF_RANGE
     case = make_case(str(number), "bl1", [map(Decimal, row) for row in X.tolist()], map(Decimal, y.tolist()))
-    judge, run = Judge(case, precision), case.run_mended(precision)
-    result = judge.mended(run)
-    if result.verdict == ABOVE and _is_an_optimum_rounded(case, run, judge.written.objective, precision):
-        return ROUNDED
-    return result.verdict
-
-
-def _is_an_optimum_rounded(case: Case, run: Run, minimum: Fraction, precision: str) -> bool:
-    """Whether the exact fit through the run's basis is optimal, and the run's coefficients are that fit, rounded.
-
-    Of several optima, the judge measures by the one that it found, which the precision may hold more closely.
-    """
-    rows = list(run.basis)
-    if len(rows) < len(run.coef):
-        return False
-    through = exact.l1([case.X[row] for row in rows], [case.y[row] for row in rows]).coef
-    rounded = np.array([float(value) for value in through]).astype(DTYPES[precision])
-    return case.table().objective(through) == minimum and np.array_equal(rounded, run.coef)
+    return Judge(case, precision).mended(case.run_mended(precision)).verdict
 
 
 def tally(numbers: range) -> Tally:
@@ -75,7 +52,7 @@ def main(count: int, first: int, jobs: int) -> None:
     with click.progressbar(results, len(batches), label="Judging", file=sys.stderr) as bar:
         found: Tally = sum(bar, Counter())
     for precision in PRECISIONS:
-        for said in (OPTIMAL, UNDECIDED, ROUNDED, UNPROVED, ABOVE, OUT_OF_RANGE):
+        for said in (OPTIMAL, UNDECIDED, UNPROVED, ABOVE, OUT_OF_RANGE):
             counts = {kind: found[precision, said, kind] for kind in KINDS if found[precision, said, kind]}
             print(f"{precision}, {said}: {sum(counts.values()):,}", *([counts] if counts and said != OPTIMAL else []))
     sys.exit(any(said == ABOVE for _, said, _ in found))

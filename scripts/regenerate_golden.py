@@ -6,18 +6,20 @@ Usage: .venv/bin/python scripts/regenerate_golden.py [--listing FILE] [--check]
 import itertools
 import sys
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 
 import click
 from built_vectors import RECIPES, built_cases
+from general_vectors import general_cases
 
 from pyl1 import datasets, exact
 from pyl1._tools.listing import Listing
 from pyl1.golden import Case, Optimum, Vector
-from pyl1.golden._case import PRECISIONS, ROUTINES, make_case, routine_for
+from pyl1.golden._case import GENERAL_ROUTINES, PRECISIONS, ROUTINES, make_case, routine_for
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge
 from pyl1.golden._random import KINDS, random_case
-from pyl1.golden._vectors import LARGE, file_name, file_text
+from pyl1.golden._vectors import GENERAL_VERSION, LARGE, file_name, file_text, with_difficulty
 
 ROOT = Path(__file__).resolve().parents[1]
 PAPER = ROOT.parent / "shared" / "papers" / "002_e9d252cb02932c18.txt"
@@ -59,14 +61,35 @@ def optimum_of(case: Case) -> Optimum:
     return Optimum(fit.objective, fit.coef, fit.dual, fit.basis, fit.unique)
 
 
+def general_optimum(case: Case) -> Optimum:
+    design, y = case.regression()
+    if not any(map(float, case.weights)):  # `exact` refuses that; every point is optimal, and the dual is zero
+        return Optimum(Fraction(0), (Fraction(0),) * case.shape[1], (Fraction(0),) * len(y), (), unique=False)
+    options = {"intercept": False, "weights": case.weights}
+    fit = exact.minimax(design, y, **options) if case.tau is None else exact.l1(design, y, tau=case.tau, **options)
+    return Optimum(fit.objective, fit.coef, fit.dual, fit.basis, fit.unique)
+
+
+def tags_of(case: Case, kinds: str, best: Optimum) -> tuple[str, ...]:
+    rows, columns = case.shape
+    size = (LARGE,) if rows >= MANY_ROWS or columns >= MANY_PREDICTORS else ()
+    return with_difficulty((*kinds.split(), *size, *(() if best.unique else ("not-unique",))), case)
+
+
+def general_vector(case: Case, kinds: str) -> Vector:
+    best = general_optimum(case)
+    if set(case.weights) != {"1"} and "weighted" not in kinds.split():
+        kinds += " weighted"
+    tags = tags_of(case, kinds, best)
+    return Vector(case.id, case.routine, case.X, case.y, tags, best, {}, weights=case.weights, tau=case.tau)
+
+
 def make_vector(case: Case, kinds: str, listing: Listing) -> Vector:
     best = optimum_of(case)
     outcomes = {precision: listing.run(case, precision) for precision in PRECISIONS}
     judgement = Judge(case, "double").outcome(outcomes["double"])
     ending = judgement.verdict if judgement else outcomes["double"].status
-    rows, columns = case.shape
-    size = (LARGE,) if rows >= MANY_ROWS or columns >= MANY_PREDICTORS else ()
-    tags = (*kinds.split(), *size, *(() if best.unique else ("not-unique",)), ENDING_TAGS[ending])
+    tags = (*tags_of(case, kinds, best), ENDING_TAGS[ending])
     return Vector(case.id, case.routine, case.X, case.y, tags, best, outcomes)
 
 
@@ -79,7 +102,10 @@ def main(path: str, check: bool) -> None:
             version: [make_vector(case, kinds, listing) for case, kinds in cases]
             for version, cases in ((1, tagged_cases()), (2, built_cases()))
         }
-    for (version, vectors), routine in itertools.product(by_version.items(), ROUTINES):
+    by_version[GENERAL_VERSION] = [general_vector(*one) for name in GENERAL_ROUTINES for one in general_cases(name)]
+    files = [*itertools.product((1, 2), ROUTINES), *itertools.product([GENERAL_VERSION], GENERAL_ROUTINES)]
+    for version, routine in files:
+        vectors = by_version[version]
         file = ROOT / "golden" / "vectors" / file_name(routine, version)
         text = file_text(routine, version, (vector for vector in vectors if vector.routine == routine), RECIPES)
         if not check:

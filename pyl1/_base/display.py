@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .text import printable
+from .text import for_the_console, printable
 
 MOST_ROWS = 50
-_GAP = "  "
+_GAP, _RULE = "  ", "\u2500"
 
 
 class Text(str):
@@ -28,7 +28,8 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[object]], right: S
         return blanks + cell if place in right else cell + blanks
 
     top, *body = (_GAP.join(padded(place, cell) for place, cell in enumerate(line)).rstrip() for line in lines)
-    return "\n".join([top, "\u2500" * (sum(widths) + len(_GAP) * (len(widths) - 1)), *body])
+    rule = _RULE if for_the_console(_RULE) == _RULE else "-"
+    return "\n".join([top, rule * (sum(widths) + len(_GAP) * (len(widths) - 1)), *body])
 
 
 def html_table(caption: str, header: Sequence[str] | None, rows: Sequence[Sequence[Any]]) -> str:

@@ -37,6 +37,12 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
+def for_the_console(text: str) -> str:
+    """Printable, and with an escape for each character that standard output's encoding lacks, as cp1252 lacks most."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
+
+
 def read_bytes(path: str | os.PathLike[str], limit_mb: int) -> bytes:
     """The contents of a file, or of standard input for "-"."""
     limit = limit_mb << 20

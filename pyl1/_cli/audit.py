@@ -30,7 +30,8 @@ from ..golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, Men
 from .files import Data, file_options, read
 from .mended import mended_report
 from .output import as_float, counted, help_examples, json_option, print_json, say, some
-from .proof import proof_option, provenance, require_another_file, save_proof
+from .paths import Command, InputFile
+from .proof import proof_option, provenance, save_proof
 from .tables import classic_case
 
 _MOST_ROWS_LISTED = 8
@@ -38,10 +39,11 @@ _MOST_ROWS_LISTED = 8
 
 @click.command(
     "audit",
+    cls=Command,
     short_help="Say whether the published code is right on your data.",
     epilog=help_examples("audit kim", "audit data.csv --y price --x size --proof proof.json"),
 )
-@click.argument("file")
+@click.argument("file", type=InputFile())
 @proof_option
 @file_options
 @json_option
@@ -53,8 +55,6 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool) -> i
     FILE is a table, - for standard input, a bundled data set's name, or an input that `pyl1 check` saved.
     """
     data = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
-    if proof:
-        require_another_file(proof, data)
     case = classic_case(data, MOST_PREDICTORS)
     with progress("Auditing"):
         audits = audit_both(case)
@@ -185,7 +185,7 @@ def _coefficient(value: Fraction) -> str:
 def _doubt(judgement: Judgement, precision: str) -> str:
     if judgement.verdict_as_rounded == UNDECIDED:
         return judgement.reason
-    as_rounded = Gap(judgement.objective, judgement.minimum, judgement.share)
+    as_rounded = Gap(judgement.objective, judgement.minimum, judgement.share, judgement.measure)
     return f"{precision} precision rounds the data, and on the rounded data {as_rounded}"
 
 

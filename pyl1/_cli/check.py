@@ -7,134 +7,174 @@ import click
 
 from .._base.errors import InputError
 from .._base.progress import progress
-from .._base.text import printable
 from .._data.reader import Request
 from ..check import Report, check_command
-from ..check._internal import LEVELS, MOST_CELLS, MOST_ROWS, REFERENCES, Data
-from ..check._internal import request as port_input
-from ..golden._internal import PRECISIONS, ROUTINES
-from .files import file_options, read
+from ..check._internal import LEVELS, REFERENCES, waiting_listener
+from ..golden._internal import ALL_ROUTINES, PRECISIONS
+from .check_data import Model, read_own_data
+from .check_failures import explain_command, save_failures
+from .files import file_options
 from .output import help_examples, json_option, print_json, say
-from .tables import decimals
+from .paths import Command, InputFile, OutputFile
 
 
 @click.command(
     "check",
-    short_help="Test your own port of a routine, in any language.",
+    cls=Command,
+    short_help="Test any L1, quantile or minimax solver, or a port, in any language.",
     epilog=help_examples(
-        "check --routine bl1s --tag paper -- ./port", "check --routine bl1s --batch --random 20 -- ./port"
+        "check --routine bl1s --tag paper -- ./port",
+        "check --routine bl1s --batch --random 20 -- ./port",
+        "check --routine quantile --batch --report report.md -- ./solver",
     ),
-    context_settings={"allow_interspersed_args": False, "show_default": True},
+    context_settings={"allow_interspersed_args": False},
 )
 @click.option(
     "--routine",
-    type=click.Choice(ROUTINES),
+    type=click.Choice(ALL_ROUTINES),
     required=True,
-    help="What it stands for: the weighted median, the line, or the general fit.",
+    help="quantile or minimax for any solver. For a port of the published code: the weighted median, the line, or the "
+    "general fit.",
 )
 @click.option(
     "--level",
     type=click.Choice(LEVELS),
-    default="faithful",
-    help="Ask for the reference's very bits, or only for a right answer.",
+    help="Ask for the reference's very bits, or only for a right answer.  "
+    "[default: faithful; for quantile and minimax, optimal]",
 )
 @click.option(
     "--reference",
     type=click.Choice(REFERENCES),
-    default="published",
-    help="In a faithful check, which routines it is a port of.",
+    help="In a faithful check, which routines it is a port of.  [default: published]",
 )
-@click.option("--precision", type=click.Choice(PRECISIONS), default="single", help="The precision that it works in.")
+@click.option(
+    "--precision",
+    type=click.Choice(PRECISIONS),
+    help="The precision that it works in.  [default: single; for quantile and minimax, double; or a saved input's]",
+)
 @click.option(
     "--tolerance",
     type=float,
-    help="In an optimal check, the share by which the minimum may be exceeded.  "
-    "[default: 1e-5 in single, 1e-9 in double]",
+    help="In an optimal check, the fraction by which the minimum may be exceeded; where that is zero or nearly so, a "
+    "fraction of the spread of y.  [default: 1e-5 in single, 1e-9 in double]",
+)
+@click.option(
+    "--decimals",
+    type=click.IntRange(0),
+    metavar="N",
+    help="In an optimal check: it prints N decimals, and is right if an optimum rounds to what it printed.",
 )
 @click.option("--batch", is_flag=True, help="Keep COMMAND running for many cases. It prints a line 'end' after each.")
 @click.option("--id", "ids", multiple=True, metavar="PATTERN", help="Run these vectors; * is a wild card. Repeatable.")
-@click.option("--tag", "tags", multiple=True, metavar="TAG", help="Run the vectors with this tag. Repeatable.")
+@click.option(
+    "--tag", "tags", multiple=True, metavar="TAG", help="Run the cases with this tag, such as ordinary. Repeatable."
+)
 @click.option(
     "--skip-tag", "skip_tags", multiple=True, metavar="TAG", help="Leave out those with this tag. Repeatable."
 )
-@click.option("--skip", metavar="FILE", help="Ids that are known to fail, one a line. One that passes fails the check.")
-@click.option("--random", type=int, default=0, metavar="N", help="Run N fresh cases in place of the vectors.")
-@click.option("--seed", type=int, default=0, help="The seed of the fresh cases.")
+@click.option(
+    "--skip",
+    type=InputFile(),
+    metavar="FILE",
+    help="Ids that are known to fail, one a line. One that passes fails the check.",
+)
+@click.option("--random", type=int, metavar="N", help="Run N fresh cases in place of the vectors.")
+@click.option("--seed", type=int, help="The seed of the fresh cases.  [default: 0]")
 @click.option("--rows", type=int, metavar="N", help="The rows of each fresh case.  [default: up to about 40]")
 @click.option("--timeout", type=float, help="Seconds for each case.  [default: 5, and more for a large case]")
 @click.option("--output-limit", type=int, help="Bytes of output a case.  [default: 1000000, and more for a large case]")
 @click.option("--jobs", "-j", type=int, help="Cases at a time.  [default: one a processor; with --batch, one]")
-@click.option("--shrink", type=click.IntRange(0), default=3, metavar="N", help="Shrink and save N failing inputs.")
+@click.option(
+    "--shrink",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Shrink and save N failing inputs.  [default: 3; with --report, one of each kind]",
+)
 @click.option(
     "--save",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=OutputFile(is_folder=True),
     default="pyl1-failures",
+    show_default=True,
     help="The folder for those inputs.",
 )
-@click.option("--junit", type=click.Path(dir_okay=False, path_type=Path), help="Also write a JUnit XML report.")
+@click.option(
+    "--report", "markdown", type=OutputFile(makes_folders=True), metavar="FILE.md", help="Also write a report to paste."
+)
+@click.option("--junit", type=OutputFile(makes_folders=True), help="Also write a JUnit XML report.")
 @json_option
-@click.option("--data", metavar="FILE", help="Run this table in place of the vectors. The options below read it.")
+@click.option(
+    "--data",
+    type=InputFile(),
+    metavar="FILE",
+    help="Run this table, or a saved input, in place of the vectors. The options below read it.",
+)
+@click.option("--tau", metavar="T", help="For quantile.  [default: 0.5]")
+@click.option("--weights", metavar="COL", help="For quantile and minimax, a column of weights.")
+@click.option(
+    "--intercept/--no-intercept", default=True, help="For those two, whether to add a column of ones.  [default: yes]"
+)
 @file_options
-@click.argument("port", nargs=-1, required=True, type=click.UNPROCESSED, metavar="-- COMMAND...")
+@click.argument("port", nargs=-1, required=True, type=InputFile(), metavar="-- COMMAND...")
 def command(
-    port: list[str], data: str | None, request: Request, save: Path, junit: Path | None, as_json: bool, **options: Any
+    port: list[str],
+    data: str | None,
+    request: Request,
+    save: Path,
+    markdown: Path | None,
+    junit: Path | None,
+    as_json: bool,
+    **options: Any,
 ) -> int:
-    """Run a port, in any language, over the golden vectors: pyl1's stored test cases.
+    """Run a solver or a port, in any language, over the golden vectors: pyl1's stored test cases.
 
-    COMMAND is started once for each case. It reads "ROUTINE PRECISION ROWS COLUMNS" and then "y x1 .. xk" for
-    each row, and prints lines that begin with coef, basis and iterations (for lwmed, row). With --batch it reads
-    one case after another, and after each answer prints a line "end" and flushes.
+    COMMAND is started once for each case. With --batch it reads one case after another, and after each answer prints
+    a line "end" and flushes.
+
+    For quantile it reads "quantile PRECISION ROWS COLUMNS TAU" and then "y weight x1 .. xk" for each row, which is the
+    whole design; minimax has no TAU. It prints "coef b1 .. bk", or "refused", or "unsupported".
+
+    For the published routines it reads "ROUTINE PRECISION ROWS COLUMNS" and then "y x1 .. xk" for each row, and prints
+    lines that begin with coef, basis and iterations (for lwmed, row).
     """
+    model = Model(*(options.pop(name) for name in Model._fields))
     given = {name: value for name, value in options.items() if value is not None}
     notes = []
     if data is not None:
-        given["data"], note = _read_data(data, request, options["routine"])
+        given["data"], note, precision = read_own_data(data, request, options["routine"], model)
+        given = ({"precision": precision} if precision else {}) | given
         notes.append(note)
-    elif request != Request():
+    elif (request, model) != (Request(), Model()):
         raise InputError("the options that read a table go with --data FILE")
-    try:
-        with progress("Checking") as tell:
-            report = check_command(port, progress=tell, **given)
-    except KeyboardInterrupt as interrupt:
-        if not hasattr(interrupt, "report"):
-            raise
-        report = interrupt.report
+    report = _check(port, ({"shrink": "kinds"} if markdown else {}) | given)
     report.notes[:0] = notes
     try:
-        _save_inputs(report, save)
+        save_failures(report, save, port, given)
+        if explain := explain_command(report):
+            report.notes.append(f"To step through the reference on the first of those inputs: {explain}")
     finally:  # a file that cannot be written must not cost the results
-        _publish(report, junit, as_json)
+        _publish(report, markdown, junit, as_json)
     return 130 if report.interrupted else 0 if report.ok else 1
 
 
-def _read_data(path: str, request: Request, routine: str) -> tuple[Data, str]:
-    """The table as the routine's two arguments, and a note of the columns that they are."""
-    data = read(path, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
-    y_name = data.table.y_name
-    if not data.terms:
-        needed = "weights" if routine == "lwmed" else "a predictor"
-        raise InputError(f"{data.name}: {routine} needs {needed}, but the only column is {y_name}")
-    X, y = decimals(data)
-    y_role, x_role = ("values", "weights") if routine == "lwmed" else ("response", "predictors")
-    note = f"Data: {data.name}, {len(y):,} rows; {y_role}: {y_name}; {x_role}: {', '.join(data.terms)}."
-    return (y, X) if routine == "lwmed" else (X, y), printable(note)
-
-
-def _save_inputs(report: Report, folder: Path) -> None:
-    for result in report.results:
-        if result.shrunk:
-            folder.mkdir(parents=True, exist_ok=True)
-            standard = "mended" if (report.level, report.reference) == ("faithful", "mended") else report.level
-            path = folder / f"{result.case.id}-{standard}-{report.precision}.txt"
-            path.write_text(port_input(result.shrunk, report.precision))
-            result.saved_to = str(path)
-
-
-def _publish(report: Report, junit: Path | None, as_json: bool) -> None:
+def _check(port: list[str], options: dict[str, Any]) -> Report:
+    listening = waiting_listener.set(lambda reason: click.echo(f"pyl1: note: {reason}", err=True))
     try:
-        if junit:
-            junit.parent.mkdir(parents=True, exist_ok=True)
-            junit.write_text(report.as_junit(), encoding="utf-8")
+        with progress("Checking") as tell:
+            return check_command(port, progress=tell, **options)
+    except KeyboardInterrupt as interrupt:
+        if not hasattr(interrupt, "report"):
+            raise
+        return interrupt.report
+    finally:
+        waiting_listener.reset(listening)
+
+
+def _publish(report: Report, markdown: Path | None, junit: Path | None, as_json: bool) -> None:
+    try:
+        for path, text_of in ((junit, report.as_junit), (markdown, report.as_markdown)):
+            if path:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_text(text_of(), encoding="utf-8")
     finally:
         if as_json:
             print_json(report.as_json())

@@ -15,6 +15,7 @@ from .._base.text import printable
 from .._data import CategoryTerm, Design
 from .._data.reader import DATE_ORDERS, FORMATS, TOTALS, Request, Table, read_table
 from .output import some
+from .paths import require_no_output_holds
 
 _OPTIONS = {
     "y": click.option("--y", metavar="COL", help="The response, by name or number.  [default: the last column]"),
@@ -102,6 +103,8 @@ def read(path: str, request: Request, degree: int = 1, **needs: Any) -> Data:
             design = table.design(request.intercept, degree)
         except InputError as error:
             raise InputError(f"{table.name}: {error}") from None
+    if table.sha256:
+        require_no_output_holds(table.sha256)
     notes = [*table.notes, *_notes_on_design(design, request.exact)]
     for note in notes:
         click.echo(printable(f"pyl1: note: {note}"), err=True)

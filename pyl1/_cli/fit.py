@@ -1,6 +1,5 @@
 """`pyl1 fit`."""
 
-import os
 import re
 from dataclasses import replace
 from fractions import Fraction
@@ -34,8 +33,9 @@ from .files import Data, file_options
 from .fit_report import Result, print_results
 from .model import model_options, read_model
 from .output import help_examples, json_option
+from .paths import Command, InputFile
 from .plots import draw, draw_against_tau, plot_option
-from .proof import proof_option, provenance, require_another_file, save_proof
+from .proof import proof_option, provenance, save_proof
 
 _OPTIONS_OF_KEYWORDS = {
     r"needs groups, a label for each row": "needs --cluster COL",
@@ -53,6 +53,7 @@ _OPTIONS_OF_KEYWORDS = {
 
 @click.command(
     "fit",
+    cls=Command,
     short_help="Fit a linear model to a file.",
     epilog=help_examples(
         "fit data.csv --y price --se auto",
@@ -60,7 +61,7 @@ _OPTIONS_OF_KEYWORDS = {
         "fit kim --exact",
     ),
 )
-@click.argument("file")
+@click.argument("file", type=InputFile())
 @model_options
 @click.option("--norm", metavar="P", help="1, any P above 1, or inf for minimax.  [default: 1]")
 @click.option(
@@ -105,14 +106,10 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
     proof = options["proof"]
     if proof and not exact:
         raise InputError("--proof goes with --exact; only the exact optimum has a proof")
-    if proof and plot and os.path.realpath(proof) == os.path.realpath(plot):
-        raise InputError(f"--proof and --plot both name {proof}; give each a file of its own")
     penalty = _penalty(options["penalty"], estimators[0])
     data = read_model(file, request, exact, options)
     restrictions = read_restrictions(data.design.encoding, data.design.intercept, penalty, None, None)
     estimators = [restricted(estimator, restrictions) for estimator in estimators]
-    if proof:
-        require_another_file(proof, data)
     method = None if errors == "auto" else errors
     has_errors = bool(errors or options["cluster"])
     with progress("Fitting") as tell, listening(tell):

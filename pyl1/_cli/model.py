@@ -41,6 +41,11 @@ def read_model(file: str, request: Request, exact: bool, options: dict[str, Any]
             f"{data.name} holds LWMED's values and weights, not a regression; "
             "give --weights weight for their weighted median, or --x weight to fit a line all the same"
         )
+    if head and head.has_weights and not (weights or request.x or formula):
+        problem = f"--tau {head.tau}" if head.tau else "--norm inf"
+        raise InputError(
+            f"{data.name} holds weights and a whole design; to fit it, give --weights weight --no-intercept {problem}"
+        )
     if exact and len(data.terms) > MOST_EXACT_TERMS:
         raise InputError(f"{len(data.terms)} terms are past the limit of {MOST_EXACT_TERMS} for exact work")
     if exact and (cells := len(data.design.y) * len(data.terms)) > MOST_EXACT_CELLS:

@@ -15,6 +15,7 @@ from .._base.text import printable
 from .._data import Design, NumberTerm
 from .._models import Fit, Inference, estimator_of_norm
 from .files import Data
+from .paths import OutputFile
 
 MOST_POINTS, MOST_CURVES, MOST_PANELS = 20_000, 64, 24
 _FORMATS = (".png", ".svg", ".pdf")
@@ -31,7 +32,7 @@ def _checked(_: click.Context, __: click.Parameter, path: Path | None) -> Path |
 
 plot_option = click.option(
     "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OutputFile(),
     callback=_checked,
     metavar="FILE",
     help="Save a plot of the data and the fit, as .png, .svg or .pdf. It needs matplotlib.",

@@ -1,8 +1,6 @@
 """The `--proof` option: saving a proof, and `pyl1 verify --proof`."""
 
-import hashlib
 import json
-import os
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
@@ -17,25 +15,16 @@ from .._base.progress import progress
 from .._tools.proof import Finding, Optimum, Proof, flaws, read_proof, write_proof
 from .files import Data
 from .output import counted, print_json, say
+from .paths import OutputFile
 
 _LONGEST_RECORD = 90
 
 proof_option = click.option(
     "--proof",
-    type=click.Path(dir_okay=False, readable=False, path_type=Path),
+    type=OutputFile(),
     metavar="PROOF.json",
     help="Save a proof that `pyl1 verify --proof` re-checks.",
 )
-
-
-def require_another_file(path: Path, data: Data) -> None:
-    """The input is known by its contents, which also catches a link, or a file that came through standard input."""
-    if str(path) == "-":
-        raise InputError("--proof takes the name of a file; the results go to standard output")
-    if os.path.isfile(path) and os.access(path, os.R_OK):
-        with path.open("rb") as file:
-            if hashlib.file_digest(file, "sha256").hexdigest() == data.table.sha256:
-                raise InputError(f"{path} is also the input; choose another name for the proof")
 
 
 def provenance(data: Data, names: list[str]) -> dict[str, Any]:

@@ -25,6 +25,7 @@ from .._tools.reproduce import (
 )
 from .files import read
 from .output import help_examples, json_option, print_json, print_table, say
+from .paths import Command
 
 _GROUPS = {
     "castillo": [name for name in SECTIONS if not name.startswith("kim")],
@@ -44,6 +45,7 @@ _TALLIES = {
 
 @click.command(
     "reproduce",
+    cls=Command,
     short_help="Recompute the results of Castillo's and Kim's papers.",
     epilog=help_examples("reproduce kim-table2.1"),
 )

@@ -15,6 +15,7 @@ from ..exact._internal import MOST_VERTICES
 from .files import Data, file_options
 from .model import model_options, read_model
 from .output import help_examples, json_option, print_json, print_table, say
+from .paths import Command, InputFile
 from .plots import draw, plot_option
 
 _MOST_SHOWN = 64
@@ -22,10 +23,11 @@ _MOST_SHOWN = 64
 
 @click.command(
     "solutions",
+    cls=Command,
     short_help="List every optimal fit, when there are several.",
     epilog=help_examples("solutions castillo-12"),
 )
-@click.argument("file")
+@click.argument("file", type=InputFile())
 @model_options
 @click.option(
     "--norm",

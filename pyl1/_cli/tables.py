@@ -27,6 +27,10 @@ def _decimal(cell: Any) -> str:
 def classic_case(data: Data, most_predictors: int) -> Case:
     """For BL1S, or for BL1 if there are several predictors. A port's input names its own routine."""
     count, head = len(data.terms), data.table.port_input
+    if head and head.has_weights:
+        raise InputError(
+            f"{data.name} is an input for {head.routine}, which the published code does not solve; see pyl1 fit"
+        )
     if not count:
         raise InputError(f"{data.name}: the published code needs a predictor, but there is only {data.table.y_name}")
     if count > most_predictors:

@@ -14,10 +14,11 @@ from .._base.errors import InputError
 from .._base.numerals import digits, percent
 from .._base.progress import progress
 from .._tools.listing import Listing
-from .._tools.verify import NAMES, NOT_RUN, Finding, Trial, Verification, verify
+from .._tools.verify import NAMES, NOT_RUN, Finding, Trial, Verification, general_vectors, verify
 from ..golden._internal import PRECISIONS, ROUTINES, MendedResult, outcome_entry, random_cases
 from .mended import mended_report
 from .output import help_examples, json_option, print_json, print_table, say
+from .paths import Command, InputFile
 from .proof import check_proof_file
 
 _TITLES = {"fortran": "Fortran", "python": "Python", "listing": "listing"}
@@ -27,10 +28,16 @@ _MOST_SHOWN = 20
 
 @click.command(
     "verify",
+    cls=Command,
     short_help="Check pyl1 against the listing and the exact optimum.",
     epilog=help_examples("verify --random 30"),
 )
-@click.option("--listing", metavar="FILE", help="Compile and RUN the Fortran in FILE (the paper's text or a .f file).")
+@click.option(
+    "--listing",
+    type=InputFile(),
+    metavar="FILE",
+    help="Compile and RUN the Fortran in FILE (the paper's text or a .f file).",
+)
 @click.option("--random", "count", type=click.IntRange(0, 1_000_000), default=0, metavar="N", help="Add N fresh cases.")
 @click.option("--seed", type=int, default=0, show_default=True, help="The seed of the fresh cases.")
 @click.option("--vectors", "folder", metavar="FOLDER", help="Read the vector files from FOLDER.")
@@ -64,7 +71,7 @@ def command(
     if proof is not None:
         _refuse_options_beside_proof()
         return check_proof_file(proof, as_json)
-    cases: list[golden.Case] = [*golden.load(folder=folder)]
+    cases: list[golden.Case] = [*golden.load(folder=folder), *general_vectors(folder)]
     for place, routine in enumerate(ROUTINES):
         cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
     with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying") as tick:
@@ -185,6 +192,9 @@ def _print_summary(result: Verification, precision: str) -> None:
         say(f"{len(excesses):6}  {verdict}" + ("" if worst is None else f" (worst excess {_share(worst)})"))
     counts = ", ".join(f"{count} {verdict}" for verdict, count in _mended_verdicts(result, precision).most_common())
     say(f"The mended code: {counts}.\n")
+    if result.certificates:
+        proved = sum(flaw is None for flaw in result.certificates.values())
+        say(f"Of the {len(result.certificates)} quantile and minimax vectors, {proved} have a record that is proved.")
     if abridged := sum(finding.is_abridged for finding in result.findings):
         what = "were run in Fortran alone" if "fortran" in result.sources else "were not run"
         say(f"The {abridged} large vectors {what}; --large runs the Python twin on them too.")
@@ -234,6 +244,7 @@ def _report(result: Verification) -> dict[str, Any]:
         "abridged": [finding.case.id for finding in result.findings if finding.is_abridged],
         "datasets": papers,
         "cases": len(result.findings),
+        "certificates": Counter(id.partition("-")[0] for id, flaw in result.certificates.items() if flaw is None),
         "verdicts": {p: Counter(finding.verdicts.get(p, "failed") for finding in result.findings) for p in PRECISIONS},
         "mended_verdicts": {precision: _mended_verdicts(result, precision) for precision in PRECISIONS},
         "disagreements": result.disagreements,

@@ -1,4 +1,4 @@
-"""Checks a port of LWMED, BL1S or BL1, or any L1 solver, against the golden vectors."""
+"""Checks any L1, quantile or minimax solver, or a port of LWMED, BL1S or BL1, against the golden vectors."""
 
 from ._checks import check_command, check_function, pytest_test
 from ._report import Report

@@ -11,28 +11,41 @@ import numpy as np
 from .._base.errors import InputError
 from ..classic._internal import DTYPES, Hardware
 from ..golden import Case
-from ..golden._internal import make_case
+from ..golden._internal import GENERAL_ROUTINES, altered
+from ._printed import in_e_notation
 
-_DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.A)
 _SPECIAL = re.compile(r"([-+]?(?:nan|inf))(?:inity|\(\w*\))?")
 _REFUSED = re.compile(r"^[ \t]*refused(?![^\s:,])", re.I | re.M)
-_ANSWER_LINE = re.compile(rb"^[ \t]*(?:(?:coef|basis|row|iterations|refused)(?![^\s:,])|end[ \t\r]*$)", re.I | re.M)
+_UNSUPPORTED = re.compile(r"^[ \t]*unsupported(?![^\s:,])[ \t:,]*(.*?)\s*$", re.I | re.M)
+_WITH_A_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?(e[-+]?\d+)?", re.A)
+_TAIL = re.compile(r"[-+.\deq ]+", re.A)
+_ANSWER_LINE = re.compile(
+    rb"^[ \t]*(?:(?:coef|basis|row|iterations|refused|unsupported)(?![^\s:,])|end[ \t\r]*$)", re.I | re.M
+)
 _STEP_LINE = re.compile(rb"[ \t]*step[ \t,]+[0-9]", re.I)
 END_LINE = re.compile(rb"^[ \t]*end[ \t\r]*\n", re.I | re.M)
+
+DECIMAL_COMMAS, FOLDED_LINES = "decimal commas", "folded lines"
+# Those of cards, terminals and line printers, with or without a column for carriage control.
+_USUAL_WIDTHS = (72, 79, 80, 120, 131, 132)
 
 Steps = tuple[tuple[int, tuple[int, ...]], ...]
 
 
 class PortError(Exception):
-    """The port gave no usable answer: `kind` is "crash", "hang" or "unreadable"."""
+    """The port gave no usable answer: `kind` is "crash", "hang" or "unreadable". `slip` names a cause that shows."""
 
-    def __init__(self, kind: str, message: str, steps: Steps = ()) -> None:
-        super().__init__(kind, message, steps)
-        self.kind, self.message, self.steps = kind, message, steps
+    def __init__(self, kind: str, message: str, steps: Steps = (), slip: str | None = None) -> None:
+        super().__init__(kind, message, steps, slip)
+        self.kind, self.message, self.steps, self.slip = kind, message, steps, slip
 
 
 class Refusal(PortError):
     """The port declined to answer. That is right only where the input has no answer; elsewhere `kind` holds."""
+
+
+class Unsupported(PortError):
+    """The port does not offer what the case needs. That is allowed at level optimal; elsewhere `kind` holds."""
 
 
 @dataclass(frozen=True)
@@ -48,41 +61,116 @@ class Answer:
     """The end of its standard error, if it gave no answer."""
     status: str | None = None
     dual: tuple[str, ...] | None = field(default=None, repr=False)
-    """As spelt. Only a port of the mended routines is asked for these two; in any other, such lines are chatter."""
+    """As spelt, since a line that only starts with the word may be chatter."""
+    objective: tuple[str, ...] = ()
+    """As spelt: one for each such line."""
+    is_unsupported: bool = False
+    printed: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The coefficients as spelt."""
+    was_folded: bool = field(default=False, repr=False, compare=False)
+    """Whether a list of numbers went on in the next line."""
+    coef_path: str = field(default="{}", repr=False, compare=False)
+    """For a Python port, the expression that takes the coefficients from what it returned."""
 
 
 def as_sent(case: Case, precision: str) -> Case:
     """The case with each number spelt as the shortest decimal that round-trips in that precision."""
-    return make_case(case.id, case.routine, *case.arrays(precision))
-
-
-def data_lines(case: Case, precision: str) -> list[str]:
     X, y = case.arrays(precision)
-    columns = [map(str, column) for column in (y, *X.T)]
-    return list(map(" ".join, zip(*columns, strict=True)))
+    if case.routine not in GENERAL_ROUTINES:
+        return altered(case, X=X, y=y)
+    return altered(case, X=X, y=y, weights=case.arguments(precision)[-1], tau=_tau_as_sent(case, precision))
+
+
+def _tau_as_sent(case: Case, precision: str) -> str | None:
+    return str(DTYPES[precision](case.arguments(precision)[2])) if case.routine == "quantile" else None
 
 
 def request(case: Case, precision: str) -> str:
-    return "\n".join([f"{case.routine} {precision} {len(case.y)} {len(case.X[0])}", *data_lines(case, precision), ""])
+    X, y = case.arrays(precision)
+    head = [case.routine, precision, *map(str, case.shape), _tau_as_sent(case, precision)]
+    weights = [case.arguments(precision)[-1]] if case.routine in GENERAL_ROUTINES else []
+    columns = [map(str, column) for column in (y, *weights, *X.T)]
+    return "\n".join([" ".join(filter(None, head)), *map(" ".join, zip(*columns, strict=True)), ""])
 
 
-def parse_answer(output: str, precision: str) -> Answer:
+def coefficient_count(case: Case) -> int:
+    return case.shape[1] + (case.routine in ("bl1s", "bl1"))
+
+
+def parse_answer(output: str, precision: str, case: Case | None = None) -> Answer:
+    """The case tells how many numbers to expect, by which folded lines and decimal commas are known."""
+    output = output.lstrip("\ufeff")
+    lines = output.lower().splitlines()
+    width = coefficient_count(case) if case else 0
+    counts = {"coef": width, "basis": width, "dual": len(case.y), "objective": 1} if case else {}
     said: dict[str, Any] = {}
-    for line in output.lower().lstrip("\ufeff").splitlines():
-        keyword, *words = line.replace(",", " ").split() or [""]
+    for place, line in enumerate(lines):
+        keyword, *words = _words(line) or [""]
+        if keyword == "coef" and case:
+            _refuse_decimal_commas(line, width)
+            _refuse_a_cut_number(lines, place, width)
+        if keyword in counts and (rest := _folded_rest(lines, place, len(words), counts[keyword])):
+            words, said["was_folded"] = words + rest, True
         if keyword in ("coef", "basis", "row", "iterations"):
             name, value = _field(keyword, words, precision)
             if repr(said.setdefault(name, value)) != repr(value):
                 raise PortError("unreadable", f"two different '{keyword}' lines")
+            said |= {"printed": tuple(words)} if keyword == "coef" else {}
         elif keyword == "dual":
             said["dual"] = (*said.get("dual", ()), *words)
+        elif keyword == "objective" and words and is_number(words[0]):
+            said["objective"] = (*said.get("objective", ()), line.split()[1] if len(line.split()) == 2 else words[0])
         elif keyword == "status" and len(words) == 1:
             is_contradicted = said.get("status", words[0]) != words[0]
             said["status"] = "given twice, differently" if is_contradicted else words[0]
-    is_refusal = bool(_REFUSED.search(output.lstrip("\ufeff")))
-    if is_refusal and ("coef" in said or "basis" in said):
-        raise PortError("unreadable", "both an answer and 'refused'")
-    return Answer(**said, steps=parse_steps(output), is_refusal=is_refusal)
+    has_answer = "coef" in said or "basis" in said
+    is_refusal = bool(_REFUSED.search(output))
+    # Beside an answer, a remark such as "unsupported option" is chatter.
+    is_unsupported = any(not (has_answer and remark) for remark in _UNSUPPORTED.findall(output))
+    if has_answer and (is_refusal or is_unsupported):
+        raise PortError("unreadable", f"both an answer and '{'refused' if is_refusal else 'unsupported'}'")
+    return Answer(**said, steps=parse_steps(output), is_refusal=is_refusal, is_unsupported=is_unsupported)
+
+
+def _words(line: str) -> list[str]:
+    return line.replace(",", " ").split()
+
+
+def _refuse_decimal_commas(line: str, count: int) -> None:
+    """A comma may part two numbers, so only their count can show that it is a decimal mark."""
+    words = line.split()[1:]
+    if len(words) == count < len(_words(line)) - 1 and all(map(_WITH_A_DECIMAL_COMMA.fullmatch, words)):
+        message = f"'coef' has decimal commas, as in {next(word for word in words if ',' in word)[:40]}"
+        raise PortError("unreadable", f"{message}; print a point, as the C locale does", slip=DECIMAL_COMMAS)
+
+
+def _folded_rest(lines: list[str], place: int, found: int, count: int) -> list[str]:
+    """The numbers on the next lines, if they complete a list that is short."""
+    rest: list[str] = []
+    end = place + 1
+    while found + len(rest) < count and _holds_only_numbers(lines, end):
+        rest += _words(lines[end])
+        end += 1
+    return rest if found + len(rest) == count else []
+
+
+def _refuse_a_cut_number(lines: list[str], place: int, count: int) -> None:
+    """Lines that are cut at a fixed width, with no regard for words, give the right count once they are joined."""
+    end, width = place + 1, len(lines[place])
+    while end < len(lines) and len(lines[end - 1]) == width and _TAIL.fullmatch(lines[end]):
+        end += 1
+    joined, apart = (_words(gap.join(lines[place:end]))[1:] for gap in ("", " "))
+    if width in _USUAL_WIDTHS and len(joined) == count < len(apart) and all(map(is_number, joined)):
+        message = f"the 'coef' line is folded after {width} columns, in the middle of a number; print it on one line"
+        raise PortError("unreadable", message, slip=FOLDED_LINES)
+
+
+def _holds_only_numbers(lines: list[str], place: int) -> bool:
+    return place < len(lines) and bool(_words(lines[place])) and all(map(is_number, _words(lines[place])))
+
+
+def is_number(word: str) -> bool:
+    return bool(in_e_notation(word) or _SPECIAL.fullmatch(word) or re.match(r"[-+]?0x[0-9a-f.]", word))
 
 
 def holds_an_answer(output: bytearray) -> bool:
@@ -123,12 +211,13 @@ def read_numbers(words: Sequence[str], keyword: str, precision: str) -> tuple[fl
 def _number(word: str, keyword: str, precision: str) -> float:
     if special := _SPECIAL.fullmatch(word):
         return float(special[1])
-    if decimal := _DECIMAL.fullmatch(word):  # Fortran drops the letter before an exponent of three digits
-        word = f"{decimal[1]}e{decimal[2] or decimal[3] or 0}"
+    if decimal := in_e_notation(word):
+        if precision == "double":
+            return float(decimal)
         try:
-            return float(Hardware(precision).read([word], "coef", 1)[0])
+            return float(Hardware(precision).read([decimal], "coef", 1)[0])
         except InputError:
-            return math.copysign(math.inf, float(word))
+            return math.copysign(math.inf, float(decimal))
     try:
         if "0x" in word:
             return rounded(float.fromhex(word), precision)

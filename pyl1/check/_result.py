@@ -1,11 +1,18 @@
 """What became of one case."""
 
+import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ..golden import Case
+from ..golden._internal import difficulty
 from ._protocol import Answer
 
-CANNOT_TELL, REFUSED = "cannot tell", "refused"
+CANNOT_TELL, REFUSED, UNSUPPORTED = "cannot tell", "refused", "unsupported"
+EXCESS, BITS = "excess", "bits"
+
+# To be ranked beside the wrong answers, a failure with no excess is given one. These are conventions.
+_HARM_OF_NO_ANSWER, _HARM_OF_A_FALSE_CLAIM = 1.0, 0.01
 
 
 @dataclass
@@ -17,8 +24,9 @@ class Result:
     case : pyl1.golden.Case
         The input.
     kind : str
-        'pass'; or a failure: 'wrong', 'crash', 'hang' or 'unreadable'. At level optimal two more are neither:
-        'cannot tell', where rounding could explain the excess, and 'refused', where the input has no answer.
+        'pass'; or a failure: 'wrong', 'crash', 'hang' or 'unreadable'. At level optimal three more are neither:
+        'cannot tell', where rounding could explain the excess; 'refused', where the input has no answer; and
+        'unsupported', where the solver says that it does not offer what the case needs.
     message : str
         The reason for any kind but 'pass'.
     on_skip_list : bool
@@ -32,13 +40,24 @@ class Result:
     answer : object or None
         What the port said, if it could be read.
     excess : float or None
-        At level optimal, the share of the minimum by which the answer's objective exceeds it.
+        At level optimal, the fraction of the minimum by which the answer's objective exceeds it. Where the minimum is
+        zero or nearly so, it is a fraction of the spread of y.
     seconds : float
         How long the port took.
     slips_ruled_out : tuple of str
         For a pass, the slips suspected of other failures that would have failed this case.
     is_examined : bool
         False for a failure that was too large for slips to be tried on it.
+    flaw : str or None
+        What made an answer wrong: its 'excess', or its 'objective', 'basis' or 'dual'; at level faithful, its 'bits'.
+    smallest : Result or None
+        What became of `shrunk`, when it was run again by itself.
+    earlier : tuple of pyl1.golden.Case
+        If the case passes alone: those that the same process must answer first for it to fail.
+    needs : str or None
+        If the input alone does not fail: what else it takes.
+    replay : str or None
+        The `pyl1 check` command that shows this failure again, if that command found it.
 
     Examples
     --------
@@ -61,6 +80,32 @@ class Result:
     seconds: float = field(default=0.0, repr=False, compare=False)
     slips_ruled_out: tuple[str, ...] = field(default=(), repr=False)
     is_examined: bool = field(default=True, repr=False)
+    flaw: str | None = field(default=None, repr=False)
+    smallest: "Result | None" = field(default=None, repr=False)
+    earlier: tuple[Case, ...] = field(default=(), repr=False)
+    needs: str | None = field(default=None, repr=False)
+    replay: str | None = field(default=None, repr=False)
+
+    @cached_property
+    def difficulty(self) -> str:
+        """'ordinary' or 'extreme', by the case's data alone."""
+        return difficulty(self.case)
+
+    @property
+    def harm(self) -> float:
+        """What failures are ranked by: the excess. No usable answer counts as 1, and a false claim as 0.01."""
+        if self.flaw == EXCESS and self.excess is not None:
+            return self.excess
+        if not self.failed:
+            return 0.0
+        return _HARM_OF_NO_ANSWER if self.flaw in (None, BITS) else _HARM_OF_A_FALSE_CLAIM
+
+    @property
+    def symptom(self) -> str:
+        """What failures of one kind share: the flaw, or else the message without its numbers."""
+        if self.flaw or self.kind == "hang":
+            return self.flaw or ""
+        return re.sub(r"[-+]?\d[\w.,+-]*", "", self.message.partition("; parts from")[0])
 
     @property
     def verdict(self) -> str:
@@ -72,7 +117,7 @@ class Result:
     @property
     def failed(self) -> bool:
         """Whether this case fails the check."""
-        return self.verdict not in ("pass", "skipped", CANNOT_TELL, REFUSED)
+        return self.verdict not in ("pass", "skipped", CANNOT_TELL, REFUSED, UNSUPPORTED)
 
     @property
     def explanation(self) -> str:

@@ -1,39 +1,50 @@
 """Takes a port through its cases, and then looks into the failures."""
 
-import math
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Literal
 
 from .._base.progress import Progress
 from ..golden import Case
 from ..golden._internal import verdict
-from ._diagnosis import look_for_slips, size_hint
+from ._causes.carried_state import look_for_carried_state
+from ._causes.diagnosis import find_causes, size_hint
+from ._causes.silence import try_an_easy_case
 from ._mended import unchecked_parts
-from ._port import LateFault, RunningPort
+from ._own_data import require_precision_holds
+from ._ports.port import LateFault, RunningPort
+from ._protocol import FOLDED_LINES
 from ._report import Report
+from ._reports.ranking import rank
+from ._reports.reproduction import Solver
 from ._result import Result
 from ._selection import Selection, SkipList, skipped_ids
-from ._shrink import shrink
+from ._shrink import find_smallest
 from ._standard import Port, Standard
 
-SECONDS_TO_SHRINK = 4.0
+Shrink = int | Literal["kinds"]
+
+# One hang may be the case's doing. After so many and nothing else, the port itself is in doubt.
+_HANGS_THAT_RAISE_DOUBT = 2
 
 
 class Run:
     """One check, from the choice of its cases to its report."""
 
-    def __init__(self, standard: Standard, port: RunningPort, jobs: int, progress: Progress | None) -> None:
+    def __init__(
+        self, standard: Standard, port: RunningPort, solver: Solver, jobs: int, progress: Progress | None
+    ) -> None:
         self._standard, self._port, self._jobs, self._progress = standard, port, jobs, progress
         self._report = Report(standard.routine, standard.level, standard.precision, [], 0)
         self._report.tolerance, self._report.reference = standard.tolerance, standard.reference
+        self._report.decimals, self._report._solver = standard.decimals, solver
         self._cases: list[Case] = []
         self._skipped: set[str] = set()
-        self._has_been_out_of_step = False
+        self._has_been_out_of_step = self._has_weighed_silence = False
         self._results: dict[str, Result] = {}
         """By case id. Each thread adds its own, so that an interrupt loses none that is complete."""
 
-    def report(self, selection: Selection, skip: SkipList, most_shrunk: int) -> Report:
+    def report(self, selection: Selection, skip: SkipList, most_shrunk: Shrink) -> Report:
         """Run the check. A KeyboardInterrupt leaves with the report so far as its attribute `report`."""
         try:
             try:
@@ -56,8 +67,11 @@ class Run:
         report = self._report
         report.results = [self._results[case.id] for case in self._cases if case.id in self._results]
         report.not_run = len(self._cases) - len(report.results)
-        if report.not_run and self._port.reason_to_give_up:
+        if self._port.reason_to_give_up and (report.not_run or not report._causes):
             report.notes.append(self._port.reason_to_give_up)
+        report.notes += self._port.notes
+        if folded := sum(bool(result.answer and result.answer.was_folded) for result in report.results):
+            report.notes.append(f"{folded} answer(s) had {FOLDED_LINES}, which were joined and read.")
         if self._standard.follows_mended and (note := unchecked_parts(report.routine, report.results)):
             report.notes.append(note)
         return report
@@ -66,6 +80,7 @@ class Run:
         # Quick cases come first, so that a port that hangs shows it early; those known to fail come last.
         order = sorted(self._cases, key=lambda case: (case.id in self._skipped, self._port.limits(case).seconds))
         self._try_each(self._port, order)
+        self._doubt_a_silent_port(hangs=1)
         self._port.finish()
         faults = self._port.late_faults
         doubtful = [case for fault in faults if fault.is_out_of_step for case in fault.cases]
@@ -94,12 +109,14 @@ class Run:
             for case in cases:
                 attempt(case)
                 self._tell()
+                self._doubt_a_silent_port(_HANGS_THAT_RAISE_DOUBT)
             return
         pool = ThreadPoolExecutor(self._jobs)
         try:
             for done in as_completed([pool.submit(attempt, case) for case in cases]):
                 done.result()
                 self._tell()
+                self._doubt_a_silent_port(_HANGS_THAT_RAISE_DOUBT)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
@@ -109,29 +126,53 @@ class Run:
         if result.verdict == "hang":
             self._port.limits.has_hung = True
 
+    def _doubt_a_silent_port(self, hangs: int) -> None:
+        if self._has_weighed_silence or len(self._results) < hangs:
+            return
+        self._has_weighed_silence = True
+        if all(result.verdict == "hang" for result in list(self._results.values())):
+            self._report._causes += filter(None, [try_an_easy_case(self._standard, self._port)])
+
     def _tell(self) -> None:
         if self._progress:
             self._progress(len(self._results), len(self._cases))
 
-    def _diagnose_all(self, most_shrunk: int) -> None:
+    def _diagnose_all(self, most_shrunk: Shrink) -> None:
         if self._port.reason_to_give_up:
             return
-        results = [self._results[case.id] for case in self._cases]
-        look_for_slips(self._standard, results)
-        if hint := size_hint(self._standard, results):
-            self._report.notes.append(hint)
-        misses = [result for result in results if result.failed and not result.on_skip_list]
-        ask = self._port.alone if self._has_been_out_of_step else self._port
-        for result in sorted(misses, key=lambda result: len(result.case.y))[:most_shrunk]:
-            result.shrunk = smaller_failure(self._standard, self._port, result, ask)
+        report, standard, port = self._report, self._standard, self._port
+        report.results = [self._results[case.id] for case in self._cases]
+        misses = sorted((result for result in report.failures if not result.on_skip_list), key=rank)
+        # State spoils answers at random, so beside it no other cause can be told.
+        state = None if self._has_been_out_of_step else look_for_carried_state(standard, port, misses)
+        report._causes = [state] if state else find_causes(standard, report.results)
+        if not state and (hint := size_hint(standard, report.results)):
+            report.notes.append(hint)
+        ask = port.alone if state or self._has_been_out_of_step else port
+        for result in self._to_shrink(misses, most_shrunk):
+            if result.needs:
+                result.shrunk = result.case
+            else:
+                find_smallest(standard, port, result, ask)
+            if state and result.needs and not result.earlier:
+                look_for_carried_state(standard, port, [result])
+
+    def _to_shrink(self, misses: list[Result], most: Shrink) -> list[Result]:
+        """The example of each kind, and then the smallest of the rest."""
+        examples = [kind.example for kind in self._report._kinds() if not kind.example.on_skip_list]
+        if isinstance(most, str):
+            return examples
+        chosen = set(map(id, examples))
+        rest = sorted((result for result in misses if id(result) not in chosen), key=lambda result: len(result.case.y))
+        return [*examples, *rest][:most]
 
 
 def applicable_cases(standard: Standard, selection: Selection, report: Report) -> list[Case]:
     """The cases to run. What was left out, and why, goes into the report."""
     mended_in = standard.precision if standard.follows_mended else None
-    chosen, report.skipped_by_tag, report.notes = selection.choose(mended_in)
+    chosen, report.skipped_by_tag, report.notes = selection.choose(mended_in, not standard.follows_listing)
     if selection.data is not None:
-        chosen[0].arrays(standard.precision)  # refuses numbers that the precision cannot hold
+        require_precision_holds(chosen[0], standard.precision)
     cases = list(filter(standard.applies_to, chosen))
     report.not_applicable = len(chosen) - len(cases)
     if selection.data is not None and not cases:
@@ -141,20 +182,3 @@ def applicable_cases(standard: Standard, selection: Selection, report: Report) -
             f"faithful to. {'With one predictor, check bl1s.' if is_line else 'Level optimal can judge any data.'}"
         )
     return cases
-
-
-def smaller_failure(standard: Standard, port: RunningPort, result: Result, ask: Port) -> Case:
-    """A smaller input on which the port fails in the same way, or the case itself."""
-    if result.kind == "hang" and result.seconds >= SECONDS_TO_SHRINK:
-        return result.case  # there is no time to see even one more hang
-    deadline = port.limits.deadline = time.monotonic() + SECONDS_TO_SHRINK
-
-    def fails_alike(case: Case) -> bool:
-        is_alike = standard.applies_to(case) and standard.try_port(ask, case).kind == result.kind
-        return is_alike and time.monotonic() < deadline  # a run that the deadline cut short is no hang
-
-    try:
-        return shrink(result.case, fails_alike, deadline)
-    finally:
-        port.limits.deadline = math.inf
-        port.late_faults.clear()

@@ -1,27 +1,23 @@
 """What a port is held to, and how a miss is put into words."""
 
 import math
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from fractions import Fraction
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .. import mended
 from .._base.errors import InputError
-from .._base.inputs import require_choice
+from .._base.inputs import require_choice, whole_number
 from ..classic._internal import DTYPES
 from ..golden import Case, Outcome, Vector
 from ..golden._internal import (
-    ABOVE,
-    OPTIMAL,
+    ALL_ROUTINES,
+    GENERAL_ROUTINES,
     PRECISIONS,
-    ROUTINES,
-    UNDECIDED,
-    Judge,
+    InvalidCase,
     bounded_run,
     outcome_of,
     row_list,
@@ -29,15 +25,15 @@ from ..golden._internal import (
 )
 from . import _mended
 from ._bits import worst_difference
-from ._protocol import Answer, PortError, Refusal, Steps
-from ._result import CANNOT_TELL, REFUSED, Result
+from ._optimal import Optimality
+from ._printed import MOST_DECIMALS
+from ._protocol import Answer, PortError, Refusal, Steps, Unsupported, coefficient_count
+from ._result import BITS, REFUSED, UNSUPPORTED, Result
 
 LEVELS = ("faithful", "optimal")
 REFERENCES = ("published", "mended")
 Port = Callable[[Case], Answer]
 
-_KINDS = {OPTIMAL: "pass", UNDECIDED: CANNOT_TELL, ABOVE: "wrong"}
-_LARGEST = Fraction(sys.float_info.max)
 # The mended routines end with three accurate passes over the data, which cost about this many iterations.
 _ITERATIONS_FOR_A_CERTIFICATE = 10
 
@@ -49,6 +45,7 @@ class Standard:
     precision: str
     tolerance: float | None = None
     reference: str = "published"
+    decimals: int | None = None
     _outcomes: WeakKeyDictionary[Case, Outcome] = field(
         default_factory=WeakKeyDictionary, init=False, repr=False, compare=False
     )
@@ -57,12 +54,24 @@ class Standard:
     )
 
     def __post_init__(self) -> None:
-        require_choice(self.routine, "routine", ROUTINES)
+        require_choice(self.routine, "routine", ALL_ROUTINES)
         require_choice(self.level, "level", LEVELS)
         require_choice(self.precision, "precision", PRECISIONS)
         require_choice(self.reference, "reference", REFERENCES)
         if self.tolerance is not None and (self.level != "optimal" or not 0 <= self.tolerance < math.inf):
             raise InputError("a tolerance goes with level 'optimal', and must be finite and not negative")
+        if self.routine in GENERAL_ROUTINES and (self.level, self.reference) != ("optimal", "published"):
+            raise InputError(
+                f"{self.routine} has no published or mended code to be faithful to; its level is 'optimal'"
+            )
+        if self.decimals is not None and self.level != "optimal":
+            raise InputError("decimals goes with level 'optimal'; a faithful port must print every bit")
+        if self.decimals is not None and whole_number(self.decimals, "decimals", 0) > MOST_DECIMALS:
+            raise InputError(f"decimals may be at most {MOST_DECIMALS}")
+
+    @property
+    def optimality(self) -> Optimality:
+        return Optimality(self.precision, self.tolerance, self.decimals)
 
     @property
     def follows_listing(self) -> bool:
@@ -101,18 +110,22 @@ class Standard:
         return 3 * (columns + 1) * (columns + 1 + rows.bit_length())
 
     def try_port(self, port: Port, case: Case) -> Result:
-        started = time.monotonic()
+        started, answer = time.monotonic(), None
         try:
             answer = port(case)
             if answer.is_refusal:
                 raise Refusal("wrong", "refused")
+            if answer.is_unsupported:
+                raise Unsupported("wrong", "unsupported")
             self._require_complete(case, answer)
         except PortError as error:
             seconds = time.monotonic() - started
             result = self._unanswered(case, error)
+            if self.level == "optimal" and answer and answer.coef:  # too many coefficients may be an added intercept
+                result.answer = answer
         else:
             seconds = time.monotonic() - started
-            result = self._judged(case, answer) if self.level == "optimal" else self._compared(case, answer)
+            result = self.optimality.result(case, answer) if self.level == "optimal" else self._compared(case, answer)
         result.seconds = seconds
         return result
 
@@ -122,12 +135,16 @@ class Standard:
             remarks = _parting(error.steps, self.listing(case))
         elif self.follows_mended:
             remarks = _mended.parting(error.steps, self.mended_run(case))
+        if isinstance(error, Unsupported) and self.level == "optimal":
+            return Result(case, UNSUPPORTED, error.message)
+        if isinstance(error, Refusal) and isinstance(case, InvalidCase):
+            return Result(case, "pass", "")
         if isinstance(error, Refusal):
             if self.level == "optimal" and (reason := self._reason_to_refuse(case)):
                 return Result(case, REFUSED, reason)
             if error.kind == "wrong":
                 remarks = ["the listing answers this input" if self.follows_listing else "this input has an answer"]
-        return Result(case, error.kind, "; ".join([error.message, *remarks]))
+        return Result(case, error.kind, "; ".join([error.message, *remarks]), slips=(error.slip,) if error.slip else ())
 
     def _reason_to_refuse(self, case: Case) -> str | None:
         """Why the data do not determine the coefficients, if so: some change to them then moves no fitted value.
@@ -138,7 +155,9 @@ class Standard:
         tables = (case.table(reading) for reading in (self.precision, "exact"))
         if all(table.rank == table.design.shape[1] for table in tables):
             return None
-        return "all weights are zero" if self.routine == "lwmed" else "the columns are linearly dependent"
+        if self.routine == "lwmed" or not any(map(float, case.weights or "1")):
+            return "all weights are zero"
+        return "the columns are linearly dependent"
 
     def _require_complete(self, case: Case, answer: Answer) -> None:
         if self.routine == "lwmed":
@@ -150,7 +169,7 @@ class Standard:
             counted = None if answer.iterations is None else (answer.iterations,)
             needed = {"coef": answer.coef, "basis": answer.basis, "iterations": counted}
         for keyword, numbers in needed.items():
-            count = len(case.X[0]) + 1 if keyword in ("coef", "basis") else 1
+            count = coefficient_count(case) if keyword in ("coef", "basis") else 1
             if numbers is None:
                 complaint = f"; standard error ends: {answer.complaint}" if answer.complaint else ""
                 raise PortError("unreadable", f"the answer has no '{keyword}'{complaint}")
@@ -166,20 +185,7 @@ class Standard:
                 miss = _mended.difference(answer, self.mended_run(case), self.routine, self.precision)
             except PortError as error:  # the dual is read only here
                 return Result(case, error.kind, error.message)
-        return Result(case, "wrong" if miss else "pass", miss or "", answer=answer)
-
-    def _judged(self, case: Case, answer: Answer) -> Result:
-        coef, rows = answer.coef or (), len(case.y)
-        row = answer.basis[0] if self.routine == "lwmed" and answer.basis else None
-        if row is not None and not 0 <= row < rows:
-            return Result(case, "wrong", f"row {row + 1} is not among rows 1 to {rows}", answer=answer)
-        if row is None and not all(map(math.isfinite, coef)):
-            return Result(case, "wrong", "a coefficient is NaN or infinite", answer=answer)
-        judge = Judge(case, self.precision, self.tolerance)
-        judgement = judge(coef) if row is None else judge.median_row(row)
-        message = "" if judgement.optimal else str(judgement)
-        excess = float(min(judgement.shown_share, _LARGEST))
-        return Result(case, _KINDS[judgement.verdict], message, answer=answer, excess=excess)
+        return Result(case, "wrong" if miss else "pass", miss or "", answer=answer, flaw=BITS if miss else None)
 
 
 def difference(answer: Answer, reference: Outcome, routine: str, precision: str) -> str | None:

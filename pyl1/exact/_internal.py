@@ -1,7 +1,9 @@
 """What the rest of pyl1 uses of `pyl1.exact` besides its public names. None of it is promised to users."""
 
+from ._box import best_within
 from ._checker import dot, proves_l1, proves_minimax
 from ._face import Face, optimal_face
+from ._loss import L1, MINIMAX, Loss
 from ._problem import Data, Problem, read_data
 from ._program import RationalProgram
 from ._quadratic import least_squares_within
@@ -20,13 +22,16 @@ from ._rational import (
 from ._rational import dot as rational_dot
 from ._simplex import UnboundedError, Vertex, minimise
 from ._solutions import MOST_VERTICES
-from ._table import IntegerTable, Scaled, TableOptimum, difference, scaled
+from ._table import IntegerTable, Scaled, TableOptimum, difference, product, scaled
 
 __all__ = [
+    "L1",
+    "MINIMAX",
     "MOST_VERTICES",
     "Data",
     "Face",
     "IntegerTable",
+    "Loss",
     "Matrix",
     "Problem",
     "RationalProgram",
@@ -35,6 +40,7 @@ __all__ = [
     "UnboundedError",
     "Vector",
     "Vertex",
+    "best_within",
     "column",
     "difference",
     "dot",
@@ -45,6 +51,7 @@ __all__ = [
     "minimise",
     "null_space",
     "optimal_face",
+    "product",
     "proves_l1",
     "proves_minimax",
     "rational_dot",

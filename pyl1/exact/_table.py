@@ -1,4 +1,4 @@
-"""An L1 problem held in whole numbers, which makes exact work on many rows quick.
+"""A quantile or minimax problem held in whole numbers, which makes exact work on many rows quick.
 
 Each column is multiplied by its common denominator, so a pass over the data needs no fraction to be reduced.
 """
@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.inputs import Cells, to_fraction
+from ._loss import L1, Loss
 from ._rational import fraction
 from ._result import require_proof
-from ._tall import independent_integer_columns, least_absolute_vertex
+from ._tall import independent_integer_columns, optimal_vertex
 
 _BITS_OF_A_DOUBLE = 53
 
@@ -30,7 +31,7 @@ class Scaled(NamedTuple):
 
 
 class TableOptimum(NamedTuple):
-    """A proved minimum. The fields mean what those of `ExactFit` do."""
+    """A proved minimum. The fields mean what those of `ExactFit` do, for rows that hold their weights."""
 
     coef: tuple[Fraction, ...]
     objective: Fraction
@@ -74,9 +75,16 @@ def _reduced(numerators: Cells, denominator: int) -> Scaled:
 
 
 class IntegerTable:
-    """The problem of minimising sum |y - X b|. Any column of ones is among the columns given."""
+    """The problem of minimising the loss of y - X b. Any column of ones is among the columns given.
 
-    def __init__(self, columns: Sequence[Scaled], y: Scaled) -> None:
+    A weight multiplies its row's loss, which is the same as multiplying the row. So `design`, `y` and the residuals
+    all hold the weights.
+    """
+
+    def __init__(self, columns: Sequence[Scaled], y: Scaled, loss: Loss = L1, weights: Scaled | None = None) -> None:
+        self.loss, self.weights, self.unweighted_y = loss, weights, y
+        if weights is not None:
+            columns, y = [product(weights, column) for column in columns], product(weights, y)
         self.design: Cells = np.column_stack([column.numerators for column in columns])
         self.denominators = [column.denominator for column in columns]
         """X[i, j] is design[i, j] / denominators[j]."""
@@ -86,22 +94,23 @@ class IntegerTable:
 
     def has_same_numbers(self, other: "IntegerTable") -> bool:
         return (
-            (self.denominators, self.y.denominator) == (other.denominators, other.y.denominator)
+            (self.loss, self.denominators, self.y.denominator) == (other.loss, other.denominators, other.y.denominator)
             and np.array_equal(self.design, other.design)
             and np.array_equal(self.y.numerators, other.y.numerators)
         )
 
     def products(self, direction: Sequence[Any]) -> Scaled:
         """X times the direction."""
-        factors = self._factors(direction)
+        factors = self.factors(direction)
         return Scaled(self.design.dot(factors.numerators), factors.denominator)
 
     def absolute_products(self, direction: Sequence[Any]) -> Scaled:
         """|X| times |direction|: the most by which changes of those sizes can move each fitted value."""
-        factors = self._factors(direction)
+        factors = self.factors(direction)
         return Scaled(np.abs(self.design).dot(np.abs(factors.numerators)), factors.denominator)
 
-    def _factors(self, direction: Sequence[Any]) -> Scaled:
+    def factors(self, direction: Sequence[Any]) -> Scaled:
+        """What to multiply the columns of `design` by, to get those of X times the direction."""
         return scaled([to_fraction(value) / below for value, below in zip(direction, self.denominators, strict=True)])
 
     def residuals(self, coef: Sequence[Any]) -> Scaled:
@@ -112,8 +121,7 @@ class IntegerTable:
         return last[1]
 
     def objective(self, coef: Sequence[Any]) -> Fraction:
-        residuals = self.residuals(coef)
-        return Fraction(np.abs(residuals.numerators).sum(), residuals.denominator)
+        return self.loss.of(*self.residuals(coef))
 
     @cached_property
     def independent_columns(self) -> list[int]:
@@ -125,12 +133,12 @@ class IntegerTable:
         return len(self.independent_columns)
 
     def is_proved(self, coef: Sequence[Any], dual: Sequence[Any], objective: Fraction) -> bool:
-        """The test of `_checker.proves_l1`: every |d| <= 1, X'd = 0, and both d.y and coef give the objective."""
+        """The test of `_checker`: d is within its bounds, X'd = 0, and both d.y and coef give the objective."""
         if (len(dual), len(coef)) != self.design.shape:
             return False
         multipliers, below = scaled(dual)
         return bool(
-            np.abs(multipliers).max() <= below
+            self.loss.admits(multipliers, below)
             and not any(multipliers.dot(self.design))
             and Fraction(multipliers.dot(self.y.numerators), below * self.y.denominator) == objective
             and self.objective(coef) == objective
@@ -140,16 +148,41 @@ class IntegerTable:
         """Have `optimum` try this claim before it solves. It is taken only if it is proved."""
         self._offered = claimed
 
+    def rank_of(self, rows: Sequence[int]) -> int:
+        return len(independent_integer_columns(self.design[list(rows)])) if rows else 0
+
     def is_proved_vertex(self, claimed: TableOptimum) -> bool:
-        """Whether the claim is optimal, and its basis is rows with zero residuals that determine the fit."""
+        """Whether the claim is optimal, and its basis determines the fit.
+
+        The rows of a basis have zero residuals, or for minimax the largest.
+        """
         basis = list(claimed.basis)
+        if not all(0 <= row < len(self.design) for row in basis):
+            return False
+        if not self.is_proved(claimed.coef, claimed.dual, claimed.objective):
+            return False
+        residuals = self.residuals(claimed.coef)
+        size = claimed.objective * residuals.denominator if self.loss.is_minimax else 0
         return (
-            all(0 <= row < len(self.design) for row in basis)
-            and self.is_proved(claimed.coef, claimed.dual, claimed.objective)
-            and not self.residuals(claimed.coef).numerators[basis].any()
-            and len(basis) == self.rank
-            and (not basis or len(independent_integer_columns(self.design[basis])) == self.rank)
+            all(abs(residuals.numerators[row]) == size for row in basis)
+            and len(basis) <= self.rank + self.loss.is_minimax
+            and self.rank_of(basis) == self.rank
         )
+
+    @property
+    def is_surely_unique(self) -> bool:
+        """Every optimum has the same residual in a row whose multiplier is not at a bound; for minimax, not zero."""
+        best, free = self.optimum, (0,) if self.loss.is_minimax else self.loss.slopes
+        held = [row for row in best.basis if not best.objective or best.dual[row] not in free]
+        return self.rank_of(held) == len(best.coef)
+
+    @cached_property
+    def spans_constants(self) -> bool:
+        """Whether some coefficients fit every constant y: there is an intercept, or a full set of indicators."""
+        ones = np.ones(len(self.design), dtype=object) if self.weights is None else self.weights.numerators
+        if any(np.array_equal(column, ones) for column in self.design.T):
+            return True
+        return len(independent_integer_columns(np.column_stack([self.design, ones]))) == self.rank
 
     @cached_property
     def optimum(self) -> TableOptimum:
@@ -157,13 +190,17 @@ class IntegerTable:
         if self._offered is not None and self.is_proved_vertex(self._offered):
             return self._offered
         kept = self.independent_columns
-        whole_coef, dual, basis = least_absolute_vertex(self.design[:, kept], self.y.numerators)
+        whole_coef, dual, basis = optimal_vertex(self.design[:, kept], self.y.numerators, self.loss)
         coef = [Fraction(0)] * len(self.denominators)
         for j, value in zip(kept, whole_coef, strict=True):
             coef[j] = fraction(value) * self.denominators[j] / self.y.denominator
         best = TableOptimum(tuple(coef), self.objective(coef), tuple(dual), tuple(sorted(basis)))
         require_proof(self.is_proved(best.coef, best.dual, best.objective))
         return best
+
+
+def product(left: Scaled, right: Scaled) -> Scaled:
+    return Scaled(left.numerators * right.numerators, left.denominator * right.denominator)
 
 
 def difference(left: Scaled, right: Scaled) -> Scaled:

@@ -1,4 +1,4 @@
-"""The exact L1 optimum of a table of whole numbers with many rows.
+"""The exact quantile or minimax optimum of a table of whole numbers with many rows.
 
 Only the rows near a floating-point guess go to the rational simplex. Each other row is taken to keep the sign of its
 residual, which makes its term linear. If every such sign holds at the answer, the answer is optimal for all rows
@@ -8,14 +8,15 @@ residual, which makes its term linear. If every such sign holds at the answer, t
 import contextlib
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from .._base.inputs import Cells, Floats, Rows
+from ._loss import Loss
 from ._program import RationalProgram
-from ._rational import Vector, column, fraction, independent_columns, independent_rows, matrix
+from ._rational import Vector, column, fraction, independent_columns, independent_rows, matrix, rationals
 from ._simplex import UnboundedError, minimise
 from ._warm_start import guess_basis
 
@@ -28,6 +29,15 @@ _CLIP = 1000
 _PERTURBATION_BITS = 39  # the size that guess_basis expects
 
 Answer = tuple[Vector, list[Fraction], list[int]]
+"""The coefficients, the dual certificate and the basis."""
+
+
+class _Costs(NamedTuple):
+    """Those of a `RationalProgram` in which every row has the same two slopes."""
+
+    low: Fraction
+    high: Fraction
+    linear_term: list[int]
 
 
 def independent_integer_columns(design: Cells) -> list[int]:
@@ -40,26 +50,37 @@ def independent_integer_columns(design: Cells) -> list[int]:
     return independent_columns(fmpq_mat(whole.transpose() * whole).tolist(), m)  # it has the same dependencies
 
 
-def least_absolute_vertex(design: Cells, y: Cells) -> Answer:
-    """The coefficients, the dual certificate and the basis. The design must have full column rank."""
+def optimal_vertex(design: Cells, y: Cells, loss: Loss) -> Answer:
+    """The design must have full column rank."""
+    n, m = design.shape
+    if not loss.is_minimax:
+        return _minimise(design, y, _Costs(*loss.slopes, [0] * m))
+    # As in `band_program`, each row stands twice, and the last unknown is the largest residual.
+    band = np.column_stack([np.vstack([design, -design]), np.ones(2 * n, dtype=object)])
+    coef, dual, basis = _minimise(band, np.concatenate([y, -y]), _Costs(Fraction(0), Fraction(2), [0] * m + [-1]))
+    signed = [above - below if below else above for above, below in zip(dual[:n], dual[n:], strict=True)]
+    return coef[:-1], signed, sorted({row % n for row in basis})
+
+
+def _minimise(design: Cells, y: Cells, costs: _Costs) -> Answer:
     n, m = design.shape
     if m == 0:
-        return [], [Fraction(int(sign)) for sign in np.sign(y)], []
+        return [], [costs.high if value > 0 else costs.low if value < 0 else Fraction(0) for value in y], []
     perturbation = np.random.default_rng(0).integers(-(2**_PERTURBATION_BITS), 2**_PERTURBATION_BITS, n)
     size, target = _NEAR_ROWS + _NEAR_ROWS_A_COLUMN * m, y
     basis: list[int] | None = None
-    while size < n and (basis := _guess(design, target, perturbation, basis)):
+    while size < n and (basis := _guess(design, target, costs, perturbation, basis)):
         residuals = _residuals(design, y, _through(design, y, basis))
         signs, nearest = _sides_and_order(design, residuals, perturbation.astype(object), basis)
         near = np.union1d(nearest[:size], basis)
         with contextlib.suppress(UnboundedError):
-            answer = _solve_near_rows(design, y, perturbation, near, signs, basis)
+            answer = _solve_near_rows(design, y, costs, perturbation, near, signs, basis)
             if answer is not None:
                 return answer
         off_the_fit = [row for row in nearest if residuals[row]][:size]
         limit = _CLIP * max((abs(residuals[row]) for row in off_the_fit), default=0)
         size, target = _GROWTH * size, np.maximum(np.minimum(residuals, _boxed(limit)), _boxed(-limit))
-    answer = _solve_near_rows(design, y, perturbation, np.arange(n), np.zeros(n, dtype=int), basis or [])
+    answer = _solve_near_rows(design, y, costs, perturbation, np.arange(n), np.zeros(n, dtype=int), basis or [])
     assert answer is not None  # no sign was taken for granted
     return answer
 
@@ -74,28 +95,32 @@ def _sides_and_order(design: Cells, residuals: Cells, perturbation: Cells, basis
 
 
 def _solve_near_rows(
-    design: Cells, y: Cells, perturbation: Rows, near: Rows, signs: Rows, start: list[int]
+    design: Cells, y: Cells, costs: _Costs, perturbation: Rows, near: Rows, signs: Rows, start: list[int]
 ) -> Answer | None:
     """The optimum if the other rows keep their signs; None if they do not."""
     far_signs = signs.copy()
     far_signs[near] = 0
-    linear_term = [fmpq(total) for total in far_signs.astype(object).dot(design)]
+    low, high = rationals([costs.low, costs.high])
+    above, below = design[far_signs > 0].sum(axis=0), design[far_signs < 0].sum(axis=0)
+    linear_term = [own + high * up + low * down for own, up, down in zip(costs.linear_term, above, below, strict=True)]
     rows = [[fmpq(entry) for entry in row] for row in design[near].tolist()]
-    low, high = [fmpq(-1)] * len(near), [fmpq(1)] * len(near)
-    program = RationalProgram(rows, [fmpq(value) for value in y[near]], low, high, linear_term)
+    program = RationalProgram(
+        rows, [fmpq(value) for value in y[near]], [low] * len(near), [high] * len(near), linear_term
+    )
     vertex = minimise(program, np.searchsorted(near, start).tolist(), perturbation[near].tolist())
     if far_signs.any() and (_residuals(design, y, vertex.coef) * far_signs < 0).any():
         return None
-    dual = np.where(far_signs < 0, _boxed(Fraction(-1)), _boxed(Fraction(1)))
+    dual = np.where(far_signs < 0, _boxed(costs.low), _boxed(costs.high))
     dual[near] = [fraction(value) for value in vertex.dual]
     return vertex.coef, dual.tolist(), near[vertex.basis].tolist()
 
 
-def _guess(design: Cells, y: Cells, perturbation: Rows, start: list[int] | None) -> list[int] | None:
+def _guess(design: Cells, y: Cells, costs: _Costs, perturbation: Rows, start: list[int] | None) -> list[int] | None:
     """Independent rows at which a descent in doubles ends, or None."""
     n, m = design.shape
     floats: Any = np.column_stack([_as_floats(entries) for entries in design.T])
-    parts: Any = (floats, _as_floats(y), np.full(n, -1.0), np.full(n, 1.0), np.zeros(m))
+    pulls = [own and own / np.abs(entries).max() for own, entries in zip(costs.linear_term, design.T, strict=True)]
+    parts: Any = (floats, _as_floats(y), np.full(n, float(costs.low)), np.full(n, float(costs.high)), pulls)
     basis = guess_basis(RationalProgram(*parts), perturbation.tolist(), start)
     return basis if basis and len(independent_rows(design[basis].tolist())) == m else None
 

@@ -1,7 +1,7 @@
-"""One input to a classic routine, and what an implementation made of it."""
+"""One input to a routine, and what an implementation made of it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 
 from .. import classic, mended
-from .._base.inputs import Cells, fractions
+from .._base.errors import InputError
+from .._base.inputs import Cells, fractions, to_fraction
 from ..classic._internal import DTYPES, Hardware, run_within
-from ..exact._internal import IntegerTable, Scaled, scaled
+from ..exact._internal import L1, MINIMAX, IntegerTable, Loss, Scaled, product, scaled
 
 ROUTINES = ("lwmed", "bl1s", "bl1")
+"""The published ones."""
+GENERAL_ROUTINES = ("quantile", "minimax")
+"""These take weights and a whole design. No listing stands behind them, so only their optimum can be asked for."""
+ALL_ROUTINES = (*ROUTINES, *GENERAL_ROUTINES)
 PRECISIONS = ("single", "double")
 
 # A run that stops takes up to some 3 m^2 iterations for m coefficients. A small case can afford far more.
@@ -22,18 +27,23 @@ _ITERATIONS_A_SQUARED_COEFFICIENT, _ROWS_VISITED_IN_A_SECOND, _MOST_ITERATIONS =
 
 @dataclass(frozen=True)
 class Case:
-    """One input to LWMED, BL1S or BL1. Its numbers are decimals, kept as text.
+    """One input to LWMED, BL1S, BL1, or a quantile or minimax solver. Its numbers are decimals, kept as text.
 
     Attributes
     ----------
     id : str
         Its name.
-    routine : {"lwmed", "bl1s", "bl1"}
+    routine : {"lwmed", "bl1s", "bl1", "quantile", "minimax"}
         The routine that it is for.
     X : tuple of tuples of str
-        The predictors, row by row. For LWMED, one column of weights.
+        The predictors, row by row. For LWMED, one column of weights. For quantile and minimax, the whole design, with
+        its column of ones if it has one.
     y : tuple of str
         The response. For LWMED, the values.
+    weights : tuple of str or None
+        For quantile and minimax, one for each row.
+    tau : str or None
+        For quantile.
 
     Examples
     --------
@@ -47,6 +57,8 @@ class Case:
     routine: str
     X: tuple[tuple[str, ...], ...]
     y: tuple[str, ...]
+    weights: tuple[str, ...] | None = field(default=None, kw_only=True)
+    tau: str | None = field(default=None, kw_only=True)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -87,6 +99,41 @@ class Case:
         X, y = self._arrays[precision]
         return X.copy(), y.copy()  # a port may write on what it is given
 
+    def arguments(self, precision: str) -> tuple[Any, ...]:
+        """What a Python port is called with, each number rounded once to the precision.
+
+        Parameters
+        ----------
+        precision : {"single", "double"}
+            That of the arrays.
+
+        Returns
+        -------
+        tuple
+            (values, weights) for LWMED, (x, y) for BL1S, (X, y) for BL1, (X, y, tau, weights) for quantile, and
+            (X, y, weights) for minimax. The arrays are new copies.
+
+        Examples
+        --------
+        >>> from pyl1 import golden
+        >>> case = golden.Case("mine", "quantile", X=(("1",), ("1",)), y=("3", "5"), weights=("2", "1"), tau="0.25")
+        >>> case.arguments("double")[1:]
+        (array([3., 5.]), 0.25, array([2., 1.]))
+        """
+        X, y = self.arrays(precision)
+        if self.routine in ROUTINES:
+            return {"lwmed": (y, X[:, 0]), "bl1s": (X[:, 0], y), "bl1": (X, y)}[self.routine]
+        numbers = Hardware(precision)
+        weights = numbers.read(self.weights or ["1"] * len(y), "weights", 1)
+        if self.routine == "minimax":
+            return X, y, weights
+        return X, y, float(numbers.read([self.tau or "0.5"], "tau", 1)[0]), weights
+
+    def _published_input(self, precision: str | int) -> tuple[Any, Any]:
+        if self.routine not in ROUTINES:
+            raise InputError(f"the published and the mended code have no {self.routine} routine; use pyl1.fit")
+        return self.arrays(str(precision)) if precision in PRECISIONS else (self.X, self.y)
+
     def run(
         self, precision: str | int, engine: str = "fortran", start: Any = None, trace: bool | str = True
     ) -> classic.Run:
@@ -115,7 +162,7 @@ class Case:
         >>> case.run("double").coef
         array([ 2., -0.])
         """
-        X, y = self.arrays(str(precision)) if precision in PRECISIONS else (self.X, self.y)
+        X, y = self._published_input(precision)
         if self.routine == "lwmed":
             return classic.lwmed_run(y, X, engine=engine, precision=precision, trace=bool(trace))
         routine = classic.bl1s if self.routine == "bl1s" else classic.bl1
@@ -145,7 +192,7 @@ class Case:
         >>> case.run_mended("double").coef
         array([ 2.   , -0.125])
         """
-        X, y = self.arrays(str(precision)) if precision in PRECISIONS else (self.X, self.y)
+        X, y = self._published_input(precision)
         if self.routine == "lwmed":
             return mended.lwmed_run(y, X, engine=engine, precision=precision)
         routine = mended.bl1s if self.routine == "bl1s" else mended.bl1
@@ -185,12 +232,20 @@ class Case:
             X, values = self.arrays(precision)
             columns, y = [scaled(column) for column in X.T], scaled(values)
         if self.routine == "lwmed":
-            (weights,) = columns
-            return IntegerTable(columns, Scaled(weights.numerators * y.numerators, weights.denominator * y.denominator))
-        return IntegerTable([Scaled(np.ones(len(self.y), dtype=object), 1), *columns], y)
+            return IntegerTable(columns, product(columns[0], y))
+        if self.routine in ROUTINES:
+            return IntegerTable([Scaled(np.ones(len(self.y), dtype=object), 1), *columns], y, L1)
+        tau, weights = self._tau_and_weights(precision)
+        return IntegerTable(columns, y, MINIMAX if tau is None else Loss(tau), scaled(weights))
+
+    def _tau_and_weights(self, precision: str) -> tuple[Fraction | None, Any]:
+        tau, weights = self.tau or "0.5", self.weights or ["1"] * len(self.y)
+        if precision != "exact":
+            *_, tau, weights = self.arguments(precision)
+        return None if self.routine == "minimax" else to_fraction(tau), weights
 
     def regression(self, precision: str = "exact") -> tuple[list[list[Fraction]], list[Fraction]]:
-        """The L1 problem that this input poses, in fractions.
+        """The problem that this input poses, in fractions.
 
         Parameters
         ----------
@@ -200,7 +255,8 @@ class Case:
         Returns
         -------
         design : list of lists of Fraction
-            The rows, each with a 1 for the intercept. For LWMED, the weights alone.
+            The rows, each with a 1 for the intercept. For LWMED, the weights alone. For quantile and minimax, the
+            design as it is; `weights` and `tau` complete the problem.
         response : list of Fraction
             For LWMED, each value times its weight.
 
@@ -216,11 +272,29 @@ class Case:
         rows, response = fractions(X, "X", 2).tolist(), fractions(y, "y", 1).tolist()
         if self.routine == "lwmed":  # sum(|w| |v - b|) is sum(|w v - w b|)
             return rows, [weight * value for (weight,), value in zip(rows, response, strict=True)]
-        return [[Fraction(1), *row] for row in rows], response
+        return [[Fraction(1), *row] for row in rows] if self.routine in ROUTINES else rows, response
 
 
-def make_case(id: str, routine: str, X: Iterable[Iterable[Any]], y: Iterable[Any]) -> Case:
-    return Case(id, routine, tuple(tuple(map(str, row)) for row in X), tuple(map(str, y)))
+def make_case(
+    id: str,
+    routine: str,
+    X: Iterable[Iterable[Any]],
+    y: Iterable[Any],
+    weights: Iterable[Any] | None = None,
+    tau: Any = None,
+) -> Case:
+    rows, response = tuple(tuple(map(str, row)) for row in X), tuple(map(str, y))
+    if routine in ROUTINES:
+        return Case(id, routine, rows, response)
+    spelt_weights = ("1",) * len(response) if weights is None else tuple(map(str, weights))
+    spelt_tau = None if routine == "minimax" else "0.5" if tau is None else str(tau)
+    return Case(id, routine, rows, response, weights=spelt_weights, tau=spelt_tau)
+
+
+def altered(case: Case, **changes: Any) -> Case:
+    """A plain case, since what a vector records would no longer hold."""
+    parts = {name: getattr(case, name) for name in ("id", "routine", "X", "y", "weights", "tau")}
+    return make_case(**parts | changes)
 
 
 def bounded_run(case: Case, precision: str) -> classic.Run:

@@ -3,14 +3,12 @@
 It compares the exact objective at the computed coefficients with the exact minimum. The excess is
 - negligible: the answer is optimal;
 - not negligible, but no more than rounding can cause: at this precision nobody can tell; or
-- more than that: the answer is above the minimum.
+- more than that: the answer is above the minimum. An optimum, correctly rounded, never is.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,29 +16,18 @@ import numpy as np
 from .. import mended
 from .._base.inputs import to_fraction
 from .._base.numerals import digits, percent
-from ..classic._internal import DTYPES
-from ..exact._internal import IntegerTable, Scaled, TableOptimum, difference, dot
+from ..exact._internal import TableOptimum, dot
 from ._case import Case, Outcome
+from ._reading import Box, Reading, rounding_box
 
 OPTIMAL, UNDECIDED, ABOVE = "optimal", "cannot tell at this precision", "above the minimum"
 UNPROVED = "unproved"
 
-# The share of the minimum that never matters. It is some hundred roundings in single precision; in double it also
+# The fraction of the minimum that never matters. It is some hundred roundings in single precision; in double it also
 # admits the usual stopping rules of other solvers.
 TOLERANCE = {"single": Fraction(1, 10**5), "double": Fraction(1, 10**9), "exact": Fraction(0)}
-# How far each coefficient of a correct program may be from the optimum's, in units in the last place. Rounding the
-# optimum costs half a unit; the rest is for solving the basis by elimination in that precision.
-UNITS_IN_THE_LAST_PLACE = 4
-# The largest share of the minimum that is still called optimal when rounding explains it.
+# The largest fraction of the minimum that is still called optimal when rounding explains it.
 MOST_ROUNDING_CALLED_OPTIMAL = Fraction(1, 1000)
-# A residual counts in the scale up to this multiple of the typical one. Without a limit, one wild y would make the
-# minimum so large that any fit to the other rows passed.
-OUTLIER_LIMIT = 1000
-# Where most rows lie on the fit, the wild residual may be the typical one. So a residual also counts only up to this
-# multiple of y's typical distance from its median.
-LIMIT_IN_DISTANCES_OF_Y = 10
-# Values of y that differ only in a double's last bits are ties, and say nothing of that distance.
-_BITS_THAT_TELL_VALUES_APART = 49
 
 _PLUS, _MINUS = Fraction(1), Fraction(-1)
 _ENDINGS = {
@@ -58,7 +45,9 @@ class Gap:
     objective: Fraction
     minimum: Fraction
     share: Fraction
-    """The excess over the minimum; if that is zero, over the spread of y; if that is zero too, the excess itself."""
+    """The excess, as a fraction of the measure."""
+    measure: str
+    """The minimum; or where that is zero or nearly so, a size of y."""
 
     @property
     def excess(self) -> Fraction:
@@ -68,11 +57,12 @@ class Gap:
         if not self.excess:
             return f"objective {digits(self.objective)} is exactly the minimum"
         share = percent(self.share)
-        if not share.endswith("%"):
+        if self.measure != "the minimum":
+            share += f" of {self.measure}"
+        elif not share.endswith("%"):
             share += " times it" if self.share > 1 else " of it"
-        share = f" ({share})" if self.minimum else ""
         return (
-            f"objective {digits(self.objective)} is {digits(self.excess, 3)}{share} "
+            f"objective {digits(self.objective)} is {digits(self.excess, 3)} ({share}) "
             f"above the minimum {digits(self.minimum)}"
         )
 
@@ -122,84 +112,48 @@ class MendedResult:
         return self.judgement.verdict if self.judgement else ABOVE
 
 
-class _Reading:
-    """The data, either as written or as rounded, with the sizes that an excess is measured against."""
+class _Rule:
+    """The three verdicts on one reading of the data.
 
-    def __init__(self, table: IntegerTable, precision: str, spread: Fraction | None, is_median: bool) -> None:
-        self.table, self.precision, self.best = table, precision, table.optimum
-        self._residuals = table.residuals(self.best.coef)
-        self._spread = spread
-        """Given if the data as written lie exactly on a plane, when the minimum is no measure of anything."""
-        self._is_median = is_median
-        """Then the table's y is each value times its weight, and its distances mean nothing."""
+    `is_copied` says that the answer is one of the data's own numbers, so that no arithmetic rounded it.
+    """
 
-    @cached_property
-    def scale(self) -> Fraction:
-        """The minimum, less whatever may be a wild outlier. No offset in x or y changes it."""
-        if self._spread is not None:
-            return self._spread
-        limits = [OUTLIER_LIMIT * _typical_size(self._residuals), LIMIT_IN_DISTANCES_OF_Y * self._distance_of_y]
-        return _sum_up_to(min(filter(None, limits), default=Fraction(0)), self._residuals)
+    def __init__(self, reading: Reading, tolerance: Fraction | None, is_copied: bool) -> None:
+        self._reading, self._tolerance, self._is_copied = reading, tolerance, is_copied
+        self._usual = TOLERANCE[reading.precision]
+        if is_copied and reading.is_perfect:  # the right number is there to be copied
+            self._usual = Fraction(0)
 
-    @cached_property
-    def _tame_minimum(self) -> Fraction:
-        """The minimum, less only what is surely wild. A share of it is the error of a solver that stops early."""
-        limit = OUTLIER_LIMIT * self._distance_of_y
-        return _sum_up_to(limit, self._residuals) if limit else self.best.objective
+    @property
+    def negligible(self) -> Fraction:
+        reading = self._reading
+        if self._tolerance is None:
+            return self._usual * reading.scale
+        return max(self._tolerance * reading.measure.size, min(self._tolerance, self._usual) * reading.scale)
 
-    @cached_property
-    def _distance_of_y(self) -> Fraction:
-        if self._is_median:
-            return Fraction(0)
-        median, distances = _from_the_median(self.table.y)
-        return _typical_size(distances, above=abs(median) >> _BITS_THAT_TELL_VALUES_APART)
+    @property
+    def allowance(self) -> Fraction:
+        relative = self.negligible
+        if self._tolerance is None:
+            relative = max(relative, self._usual * self._reading.tame_measure)
+        return relative + (0 if self._is_copied else self._reading.rounding)
 
-    @cached_property
-    def rounding(self) -> Fraction:
-        """A bound on the excess of all coefficients within UNITS_IN_THE_LAST_PLACE of the optimum's.
-
-        With the optimal dual d, the excess is sum(|r| - d r). A row adds to that only if its residual can reach
-        zero, and then at most twice the distance by which it can pass zero.
-        """
-        if self.precision == "exact" or not self.best.basis:
-            return Fraction(0)
-        steps = [UNITS_IN_THE_LAST_PLACE * _unit_in_the_last_place(b, self.precision) for b in self.best.coef]
-        moves, below = self.table.absolute_products(steps)
-        # Elimination mixes the rows of the basis, so each of them may be off by as much as the largest.
-        basis = list(self.best.basis)
-        moves[basis] = moves[basis].max()
-        residuals = self._residuals
-        past_zero = difference(Scaled(moves, below), Scaled(np.abs(residuals.numerators), residuals.denominator))
-        return 2 * Fraction(past_zero.numerators[past_zero.numerators > 0].sum(), past_zero.denominator)
-
-    def gap(self, coef: Sequence[Any]) -> Gap:
-        objective, minimum = self.table.objective(coef), self.best.objective
-        measure = self._spread if self._spread is not None else minimum
-        return Gap(objective, minimum, (objective - minimum) / (measure or 1))
-
-    def allowance(self, tolerance: Fraction | None, is_copied: bool) -> Fraction:
-        relative = self._negligible(tolerance)
-        if tolerance is None:
-            relative = max(relative, TOLERANCE[self.precision] * self._tame_minimum)
-        return relative + (0 if is_copied else self.rounding)
-
-    def _negligible(self, tolerance: Fraction | None) -> Fraction:
-        usual = TOLERANCE[self.precision]
-        if tolerance is None:
-            return usual * self.scale
-        return max(tolerance * self.best.objective, min(tolerance, usual) * self.scale)
-
-    def verdict(self, gap: Gap, tolerance: Fraction | None, is_copied: bool) -> str:
-        if gap.excess <= self._negligible(tolerance):
+    def verdict(self, excess: Fraction) -> str:
+        if not excess or excess <= self.negligible:
             return OPTIMAL
-        if gap.excess > self.allowance(tolerance, is_copied):
+        if excess > self.allowance:
             return ABOVE
-        # With every y alike there is no other vertex that rounding could hide.
-        is_small = gap.excess <= MOST_ROUNDING_CALLED_OPTIMAL * self.scale or self._spread == 0
-        return OPTIMAL if is_small and not is_copied and gap.excess <= self._explained(tolerance) else UNDECIDED
+        reading = self._reading
+        is_small = excess <= MOST_ROUNDING_CALLED_OPTIMAL * (
+            reading.measure.size if reading.is_nearly_perfect else reading.scale
+        )
+        is_explained = not self._is_copied and excess <= self.negligible + reading.rounding
+        return OPTIMAL if is_small and is_explained else UNDECIDED
 
-    def _explained(self, tolerance: Fraction | None) -> Fraction:
-        return self._negligible(tolerance) + self.rounding
+
+def _gap(reading: Reading, coef: Sequence[Any]) -> Gap:
+    objective, minimum = reading.table.objective(coef), reading.best.objective
+    return Gap(objective, minimum, (objective - minimum) / reading.measure.size, reading.measure.name)
 
 
 class Judge:
@@ -210,14 +164,14 @@ class Judge:
     """
 
     def __init__(self, case: Case, precision: str, tolerance: float | None = None) -> None:
-        self._case, self._precision = case, precision
+        self._case, self._precision, self.tolerance = case, precision, tolerance
         self._tolerance = None if tolerance is None else Fraction(tolerance)
-        written, rounded = case.table(), case.table(precision)
-        spread, is_median = None, case.routine == "lwmed"
-        if written.optimum.objective == 0:
-            spread = Fraction(0) if is_median else _spread(written.y)
-        self._written = _Reading(written, precision, spread, is_median)
-        self._rounded = self._written if rounded is written else _Reading(rounded, precision, spread, is_median)
+        written, rounded, is_median = case.table(), case.table(precision), case.routine == "lwmed"
+        self._written = self._rounded = Reading(written, precision, is_median)
+        self._readings = [self._written]
+        if rounded is not written:
+            self._rounded = Reading(rounded, precision, is_median, self._written)
+            self._readings.append(self._rounded)
 
     @property
     def best(self) -> TableOptimum:
@@ -229,15 +183,25 @@ class Judge:
         """The optimum of the decimals as written."""
         return self._written.best
 
+    @property
+    def measure(self) -> Fraction:
+        """What an excess and a tolerance are fractions of."""
+        return self._rounded.measure.size
+
     def __call__(self, coef: Sequence[Any], is_copied: bool = False) -> Judgement:
         """`is_copied` says that the answer is one of the data's own numbers, so that no arithmetic rounded it."""
-        as_rounded = self._rounded.gap(coef)
-        as_written = as_rounded if self._written is self._rounded else self._written.gap(coef)
-        on_rounded = self._rounded.verdict(as_rounded, self._tolerance, is_copied)
-        on_written = self._written.verdict(as_written, self._tolerance, is_copied)
-        allowance = self._rounded.allowance(self._tolerance, is_copied)
+        as_rounded = _gap(self._rounded, coef)
+        as_written = as_rounded if self._written is self._rounded else _gap(self._written, coef)
+        rule = _Rule(self._rounded, self._tolerance, is_copied)
+        on_rounded, allowance = rule.verdict(as_rounded.excess), rule.allowance
+        on_written = _Rule(self._written, self._tolerance, is_copied).verdict(as_written.excess)
         verdict, reason = on_written, ""
-        if on_written != OPTIMAL and not on_written == on_rounded == ABOVE:
+        if on_written == on_rounded == ABOVE:
+            # Of several optima, the precision may hold the known one more closely than the one that was found.
+            if not is_copied and self.is_rounded_optimum(coef):
+                verdict = on_rounded = UNDECIDED
+                reason = f"but an optimum rounds to it in {self._precision} precision"
+        elif on_written != OPTIMAL:
             verdict = UNDECIDED
             if on_rounded == UNDECIDED:
                 reason = f"rounding in {self._precision} precision can explain up to {digits(allowance, 2)}"
@@ -245,8 +209,24 @@ class Judge:
                     reason += f", but all of the minimum except {digits(scale, 2)} comes from outliers"
             else:
                 reason = f"but {self._precision} precision rounds the data, and on the data as written {as_written}"
-        gap = as_rounded.objective, as_rounded.minimum, as_rounded.share
+        gap = as_rounded.objective, as_rounded.minimum, as_rounded.share, as_rounded.measure
         return Judgement(*gap, as_written, allowance, verdict, on_rounded, reason)
+
+    def is_rounded_optimum(self, coef: Sequence[Any]) -> bool:
+        """Whether some optimum, on either reading of the data, rounds to these numbers of the precision."""
+        if self._precision == "exact":
+            return False
+        return self.holds_an_optimum(rounding_box(list(map(to_fraction, coef)), self._precision))
+
+    def holds_an_optimum(self, box: Box) -> bool:
+        """Whether the box does, on either reading of the data. It is decided exactly."""
+        points = ((reading, reading.best_within(box, Fraction(0))) for reading in self._readings)
+        return any(point and reading.table.objective(point) == reading.best.objective for reading, point in points)
+
+    def best_within(self, box: Box) -> Judgement | None:
+        """Judges the best point of the box; None if that is surely above the minimum."""
+        point = self._rounded.best_within(box, _Rule(self._rounded, self._tolerance, False).allowance)
+        return None if point is None else self(point)
 
     def median_row(self, row: int) -> Judgement:
         """Judges the row that a weighted median picked."""
@@ -275,41 +255,6 @@ def verdict(status: str, judgement: Judgement | None) -> str:
     if judgement is None:
         return _ENDINGS.get(status, f"published code {status}")
     return f"published code stops {ABOVE}" if judgement.verdict == ABOVE else judgement.verdict
-
-
-def _unit_in_the_last_place(value: Fraction, precision: str) -> Fraction:
-    """The spacing of the precision's numbers at that value."""
-    limits = np.finfo(DTYPES[precision])
-    exponent = limits.minexp
-    if value:
-        exponent = abs(value.numerator).bit_length() - value.denominator.bit_length()
-        exponent -= abs(value) < Fraction(2) ** exponent
-    return Fraction(2) ** (max(exponent, limits.minexp) - limits.nmant)
-
-
-def _typical_size(values: Scaled, above: int = 0) -> Fraction:
-    """The median size of those whose numerators are larger than that."""
-    sizes = sorted(size for size in map(abs, values.numerators) if size > above)
-    return Fraction(sizes[(len(sizes) - 1) // 2] if sizes else 0, values.denominator)
-
-
-def _sum_up_to(limit: Fraction, values: Scaled) -> Fraction:
-    """The sum of their sizes, each cut off at the limit."""
-    largest = math.floor(limit * values.denominator)
-    within = [size for size in map(abs, values.numerators) if size <= largest]
-    return Fraction(sum(within), values.denominator) + limit * (len(values.numerators) - len(within))
-
-
-def _from_the_median(y: Scaled) -> tuple[int, Scaled]:
-    """The median's numerator, and each value less the median."""
-    median = sorted(y.numerators)[len(y.numerators) // 2]
-    return median, Scaled(np.array([value - median for value in y.numerators], object), y.denominator)
-
-
-def _spread(y: Scaled) -> Fraction:
-    """What the best constant leaves of y."""
-    _, distances = _from_the_median(y)
-    return _sum_up_to(OUTLIER_LIMIT * _typical_size(distances), distances)
 
 
 def objective_at(design: list[list[Fraction]], y: list[Fraction], coef: Sequence[Any]) -> Fraction:

@@ -1,35 +1,26 @@
-"""Seeded problems of each kind. The golden ids depend on these draws, so a kind's recipe never changes.
+"""Fresh cases, each of which follows from its id."""
 
-Only `Random.random` and correctly rounded arithmetic are used: they give the same digits on every platform.
-"""
-
-import math
-import random
 from collections.abc import Iterator
-from decimal import Decimal
 
 from .._base.errors import InputError
-from ._case import Case, make_case
+from ._case import ROUTINES, Case, make_case
+from ._dice import Dice, drawn_table
+from ._general_kinds import general_case, general_kinds
 
 KINDS = ("continuous", "rounded", "integer", "binary", "degenerate", "scaled", "smallest")
-_FEWEST_ROWS = {"lwmed": 1, "bl1s": 2, "bl1": 3}
-
-Table = list[list[str]]
+_FEWEST_ROWS = {"lwmed": 1, "bl1s": 2, "bl1": 3, "quantile": 2, "minimax": 2}
 
 
-class Dice:
-    def __init__(self, seed: str) -> None:
-        self.uniform = random.Random(seed).random
-
-    def between(self, least: int, most: int) -> int:
-        return least + int(self.uniform() * (most - least + 1))
-
-    def bell(self) -> float:
-        return math.fsum(self.uniform() for _ in range(12)) - 6
+def kinds_of(routine: str, rows: int | None = None) -> list[str]:
+    """The kinds of fresh case. None of a given size is "smallest"."""
+    kinds = KINDS if routine in ROUTINES else (*KINDS, *general_kinds(routine))
+    return [kind for kind in kinds if rows is None or kind != "smallest"]
 
 
 def random_case(routine: str, kind: str, id: str, rows: int | None = None) -> Case:
     """The problem that this id stands for. Its size is drawn too, unless `rows` is given."""
+    if routine not in ROUTINES:
+        return general_case(routine, kind, id, rows)
     dice = Dice(id)
     if rows is not None:
         columns = dice.between(2, min(5, rows - 1)) if routine == "bl1" else 1
@@ -39,54 +30,16 @@ def random_case(routine: str, kind: str, id: str, rows: int | None = None) -> Ca
     else:
         columns = dice.between(2, 5) if routine == "bl1" else 1
         rows = columns + dice.between(3, 12 if dice.uniform() < 0.6 else 36)
-    table = _table(dice, kind, rows, columns)
+    table = drawn_table(dice, kind, rows, columns)
     return make_case(id, routine, [row[:-1] for row in table], [row[-1] for row in table])
 
 
 def random_cases(routine: str, count: int, seed: int, rows: int | None = None) -> Iterator[Case]:
-    """Fresh problems, taking the kinds in turn. Those of a given size have ids of their own, and none is "smallest"."""
+    """Fresh problems, taking the kinds in turn. Those of a given size have ids of their own."""
     if rows is not None and rows < _FEWEST_ROWS[routine]:
         raise InputError(f"{routine} needs at least {_FEWEST_ROWS[routine]} rows, not {rows}")
-    kinds = [kind for kind in KINDS if rows is None or kind != "smallest"]
+    kinds = kinds_of(routine, rows)
     size = "" if rows is None else f"-rows{rows}"
     for number in range(count):
         kind = kinds[number % len(kinds)]
         yield random_case(routine, kind, f"{routine}-{kind}{size}-seed{seed}-{number + 1}", rows)
-
-
-def _table(dice: Dice, kind: str, rows: int, columns: int) -> Table:
-    """Rows of predictors, each followed by its response."""
-    if kind == "integer" or (kind == "smallest" and dice.uniform() < 0.5):
-        least = -4 * dice.between(0, 1)
-        return [[str(dice.between(least, least + 9)) for _ in range(columns + 1)] for _ in range(rows)]
-    if kind == "binary":
-        return [[*(str(dice.between(0, 1)) for _ in range(columns)), str(dice.between(-2, 7))] for _ in range(rows)]
-    if kind == "degenerate":
-        return _mostly_on_a_plane(dice, rows, columns)
-    coef = [2 * dice.bell() for _ in range(columns + 1)]
-    spelling = f".{dice.between(1, 3)}f" if kind == "rounded" else ".8g"
-    table = []
-    for _ in range(rows):
-        x = [dice.bell() for _ in range(columns)]
-        y = math.fsum(b * value for b, value in zip(coef, [1, *x], strict=True)) + dice.bell()
-        table.append([format(value, spelling) for value in (*x, y)])
-    if kind == "scaled":
-        units = [(dice.between(-8, 8), 1000 * (dice.uniform() < 0.3)) for _ in range(columns + 1)]
-        return [
-            [str((Decimal(cell) + offset).scaleb(power)) for cell, (power, offset) in zip(row, units, strict=True)]
-            for row in table
-        ]
-    return table
-
-
-def _mostly_on_a_plane(dice: Dice, rows: int, columns: int) -> Table:
-    coef = [dice.between(-3, 3) for _ in range(columns + 1)]
-    reach = 4 if dice.uniform() < 0.4 else 60
-    table: Table = []
-    for _ in range(rows):
-        x = [dice.between(-reach, reach) for _ in range(columns)]
-        y = sum(b * value for b, value in zip(coef, [1, *x], strict=True))
-        y += dice.between(-9, 9) * (dice.uniform() < 0.4)
-        repeat = table and dice.uniform() < 0.1
-        table.append(table[dice.between(0, len(table) - 1)] if repeat else list(map(str, (*x, y))))
-    return table

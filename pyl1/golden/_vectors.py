@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -13,11 +13,14 @@ from .._base.errors import InputError
 from .._base.inputs import finite_floats, require_choice, require_same_length, to_fraction
 from .._base.shipped import GOLDEN
 from ..exact._internal import IntegerTable, TableOptimum
-from ._case import PRECISIONS, ROUTINES, Case, Outcome, make_case
+from ._case import ALL_ROUTINES, PRECISIONS, ROUTINES, Case, Outcome, make_case
+from ._difficulty import DIFFICULTIES, difficulty
 from ._packed_dual import packed, unpacked
 from ._recipe import Recipe, read_recipe, spelt_out
 
 FORMAT, VERSIONS = "pyl1-vectors", (1, 2)
+GENERAL_VERSION = 3
+"""That of the files for quantile and minimax, which have weights and no listing."""
 LARGE = "large"
 """The tag of the vectors that take long in a slow language."""
 
@@ -29,9 +32,9 @@ class Optimum:
     Attributes
     ----------
     objective : Fraction
-        The least sum of absolute residuals.
+        The minimum: the sum of absolute residuals, or the loss of a quantile or minimax vector.
     coef : tuple of Fraction
-        Coefficients that reach it, intercept first.
+        Coefficients that reach it, one for each column of the design.
     dual : tuple of Fraction
         The certificate: one multiplier a row.
     basis : tuple of int
@@ -60,21 +63,21 @@ class Vector(Case):
 
     Attributes
     ----------
-    id, routine, X, y
+    id, routine, X, y, weights, tau
         The input, as in `Case`. The id is permanent.
     tags : tuple of str
         What kind of case it is; `tags` explains them.
     optimum : Optimum
         The right answer.
     listing : dict of Outcome
-        What the printed listing returned in "single" and in "double" precision.
+        What the printed listing returned in "single" and in "double" precision. Empty for quantile and minimax.
 
     Examples
     --------
     >>> from pyl1 import golden
     >>> vector = next(vector for vector in golden.load("bl1s") if vector.id == "bl1s-castillo-12")
     >>> vector.tags
-    ('paper', 'not-unique', 'listing-optimal')
+    ('paper', 'not-unique', 'ordinary', 'listing-optimal')
     """
 
     tags: tuple[str, ...]
@@ -84,7 +87,11 @@ class Vector(Case):
     def _new_table(self, precision: str) -> IntegerTable:
         table, best = super()._new_table(precision), self.optimum
         if precision == "exact":  # proving the record is far quicker than solving afresh
-            table.offer(TableOptimum(best.coef, best.objective, best.dual, best.basis))
+            dual = best.dual
+            if self.weights is not None:  # the table's rows hold the weights
+                weights = map(to_fraction, self.weights)
+                dual = tuple(d / weight if weight else d for d, weight in zip(dual, weights, strict=False))
+            table.offer(TableOptimum(best.coef, best.objective, dual, best.basis))
         return table
 
 
@@ -115,8 +122,8 @@ def load(routine: str | None = None, *, folder: str | os.PathLike[str] | None = 
 
     Parameters
     ----------
-    routine : {"lwmed", "bl1s", "bl1"}, optional
-        One routine's vectors. By default, those of all three.
+    routine : {"lwmed", "bl1s", "bl1", "quantile", "minimax"}, optional
+        One routine's vectors. By default, those of the first three, which are the published routines.
     folder : path, optional
         A folder of vector files, in place of the shipped ones.
 
@@ -132,8 +139,10 @@ def load(routine: str | None = None, *, folder: str | os.PathLike[str] | None = 
     'bl1s-castillo-12'
     """
     if routine is not None:
-        require_choice(routine, "routine", ROUTINES)
+        require_choice(routine, "routine", ALL_ROUTINES)
     home = GOLDEN / "vectors" if folder is None else Path(folder)
+    if routine is not None and routine not in ROUTINES:
+        return _read(home / file_name(routine, GENERAL_VERSION), routine)
     vectors = []
     for name in [routine] if routine else ROUTINES:
         plain, built = (home / file_name(name, version) for version in VERSIONS)
@@ -145,7 +154,7 @@ def load(routine: str | None = None, *, folder: str | os.PathLike[str] | None = 
 
 def file_name(routine: str, version: int) -> str:
     """Vectors that need version 2 have a file of their own, so that a reader of version 1 keeps working."""
-    return f"{routine}.json" if version == 1 else f"{routine}-built.json"
+    return f"{routine}-built.json" if version == 2 else f"{routine}.json"
 
 
 def _read(path: Path, routine: str) -> list[Vector]:
@@ -157,8 +166,12 @@ def _read(path: Path, routine: str) -> list[Vector]:
         raise InputError(f"{path} is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a pyl1 vector file")
-    if document.get("version") not in VERSIONS:
-        raise InputError(f"{path} has format version {document.get('version')!r}; this pyl1 reads versions 1 and 2")
+    versions = VERSIONS if routine in ROUTINES else (GENERAL_VERSION,)
+    if document.get("version") not in versions:
+        raise InputError(
+            f"{path} has format version {document.get('version')!r}; for {routine} this pyl1 reads version "
+            + " or ".join(map(str, versions))
+        )
     if not isinstance(document.get("vectors"), list) or not document["vectors"]:
         raise InputError(f"{path} holds no vectors")
     vectors = []
@@ -180,12 +193,33 @@ def _vector(entry: dict[str, Any], routine: str) -> Vector:
         raise ValueError("it has both a recipe and data")
     else:
         case = Case(id, routine, *spelt_out(read_recipe(entry["recipe"])))
+    if routine not in ROUTINES:
+        case = _with_weights_and_tau(case, entry)
     coef = tuple(map(to_fraction, best["coef"]))
     is_packed = isinstance(best["dual"], dict)
     dual = unpacked(best["dual"], len(case.y)) if is_packed else tuple(map(to_fraction, best["dual"]))
     optimum = Optimum(to_fraction(best["objective"]), coef, dual, _from_one(best["basis"]), best["unique"])
-    listing = {precision: _outcome(entry["listing"][precision]) for precision in PRECISIONS}
-    return Vector(case.id, routine, case.X, case.y, tuple(entry["tags"]), optimum, listing)
+    listing = {precision: _outcome(entry["listing"][precision]) for precision in PRECISIONS if routine in ROUTINES}
+    tags = with_difficulty(entry["tags"], case)
+    return Vector(case.id, routine, case.X, case.y, tags, optimum, listing, weights=case.weights, tau=case.tau)
+
+
+def _with_weights_and_tau(case: Case, entry: dict[str, Any]) -> Case:
+    tau = entry["tau"] if case.routine == "quantile" else None
+    whole = make_case(case.id, case.routine, case.X, case.y, entry.get("weights"), tau)
+    weights = finite_floats(whole.weights, "weights", 1)
+    require_same_length(weights=weights, y=case.y)
+    if (weights < 0).any() or not 0 < to_fraction(whole.tau or "0.5") < 1:
+        raise ValueError("a weight is negative, or tau is not between 0 and 1")
+    return whole
+
+
+def with_difficulty(tags: Sequence[str], case: Case) -> tuple[str, ...]:
+    """Older files lack that tag. The kind stays first and the listing's ending last, where programs look for them."""
+    if set(tags) & set(DIFFICULTIES):
+        return tuple(tags)
+    place = len(tags) - sum(tag.startswith("listing-") for tag in tags[-1:])
+    return (*tags[:place], difficulty(case), *tags[place:])
 
 
 def _outcome(entry: dict[str, Any]) -> Outcome:
@@ -222,13 +256,25 @@ def file_text(routine: str, version: int, vectors: Iterable[Vector], recipes: Ma
         optimum = {
             "objective": str(best.objective),
             "coef": list(map(str, best.coef)),
-            "dual": list(map(str, best.dual)) if version == 1 else packed(best.dual),
+            "dual": packed(best.dual) if version == 2 else list(map(str, best.dual)),
             "basis": _to_one(best.basis),
             "unique": best.unique,
         }
         listing = {precision: outcome_entry(outcome) for precision, outcome in vector.listing.items()}
-        data = {"recipe": asdict(recipes[vector.id])} if vector.id in recipes else {"X": vector.X, "y": vector.y}
-        entry = {"id": vector.id, "tags": vector.tags, **data, "optimum": optimum, "listing": listing}
+        data: dict[str, Any] = (
+            {"recipe": asdict(recipes[vector.id])} if vector.id in recipes else {"X": vector.X, "y": vector.y}
+        )
+        if vector.weights and set(vector.weights) != {"1"}:
+            data["weights"] = vector.weights
+        entry = {
+            "id": vector.id,
+            "tags": vector.tags,
+            "tau": vector.tau,
+            **data,
+            "optimum": optimum,
+            "listing": listing,
+        }
+        entry = {key: value for key, value in entry.items() if value}
         lines.append(json.dumps(entry, separators=(",", ":")))
     head = f'{{"format":"{FORMAT}","version":{version},"routine":"{routine}","vectors":[\n'
     return head + ",\n".join(lines) + "\n]}\n"

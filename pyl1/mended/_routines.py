@@ -4,9 +4,10 @@ from typing import Any
 
 from .._base import inputs
 from .._base.errors import ConvergenceError, InputError
+from .._base.inputs import Cells
 from .._data import read_face_values, read_vectors
-from ..classic._internal import MOST_CELLS, Arithmetic, Software, arithmetic, no_row, require_room, trace_room
-from ._engines import choose_engine
+from ..classic._internal import MOST_CELLS, Arithmetic, Hardware, Software, arithmetic, no_row, require_room, trace_room
+from ._engines import Fortran, Twin, choose_engine
 from ._run import STATUSES, Run, Step
 
 MOST_COLUMNS = 2_000  # the inverse of the basis is dense, and each iteration rewrites it
@@ -74,8 +75,7 @@ def lwmed_run(values: Any, weights: Any, *, engine: str = "fortran", precision: 
     values, weights = numbers.read(values, "values", 1), numbers.read(weights, "weights", 1)
     if len(values) > MOST_CELLS:
         raise InputError(f"values is past the limit of {MOST_CELLS:,} cells")
-    status, median, dual = choose_engine(engine, numbers).median(values, weights)
-    return Run(STATUSES[status], numbers.publish([values[median - 1]]), (median - 1,), 1, numbers.publish(dual))
+    return _median_run(choose_engine(engine, numbers), numbers, values, weights)
 
 
 def bl1s(x: Any, y: Any, *, engine: str = "fortran", precision: str | int = "double", trace: bool | str = False) -> Run:
@@ -156,8 +156,28 @@ def _regression(routine: str, X: Any, y: Any, engine: str, precision: str | int,
         raise InputError(f"{name} is past the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells")
     predictors, response = numbers.read(X, name, 2), numbers.read(y, "y", 1)
 
+    return _regression_run(choose_engine(engine, numbers), numbers, routine, predictors, response, trace)
+
+
+def run_engine(engine: Twin, routine: str, X: Cells, y: Cells) -> Run:
+    """The run of an edited twin, with its rows traced. X and y are in its precision; for LWMED, X is the weights."""
+    numbers = Hardware("single" if y.itemsize == 4 else "double")
+    if routine == "lwmed":
+        return _median_run(engine, numbers, y, X[:, 0])
+    return _regression_run(engine, numbers, routine, X, y, "rows")
+
+
+def _median_run(engine: Fortran | Twin, numbers: Arithmetic, values: Cells, weights: Cells) -> Run:
+    status, median, dual = engine.median(values, weights)
+    return Run(STATUSES[status], numbers.publish([values[median - 1]]), (median - 1,), 1, numbers.publish(dual))
+
+
+def _regression_run(
+    engine: Fortran | Twin, numbers: Arithmetic, routine: str, X: Cells, y: Cells, trace: bool | str
+) -> Run:
+    rows, columns = X.shape
     room = trace_room(trace, rows, columns + 1)
-    found = choose_engine(engine, numbers).regression(routine, predictors, response, room, trace != "rows")
+    found = engine.regression(routine, X, y, room, trace != "rows")
     steps = None
     if trace:
         require_room(room, found.iterations, rows)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pyl1 import golden
-from pyl1.check._slips import SLIPS
+from pyl1.check._causes.listing_slips import SLIPS
 from pyl1.check._standard import Standard
 from pyl1.golden import Vector
 from pyl1.golden._case import PRECISIONS, ROUTINES

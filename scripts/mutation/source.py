@@ -4,7 +4,7 @@ import ast
 import functools
 from collections.abc import Iterator
 
-from pyl1.check._variant import twin_source
+from pyl1.check._causes.variant import twin_source
 
 # The start option, the trace, the cycle proof and the guards act only where a check has nothing to compare.
 ADDED_PARAMETERS = ("start", "trace")

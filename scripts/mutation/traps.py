@@ -1,8 +1,8 @@
 """Each slip that `pyl1 check` knows by name, as a port."""
 
+from pyl1.check._causes.listing_slips import Slip
+from pyl1.check._causes.slipped_runs import slipped_outcomes
 from pyl1.check._protocol import Answer, PortError
-from pyl1.check._slipped_runs import slipped_outcomes
-from pyl1.check._slips import Slip
 from pyl1.check._standard import Port, Standard
 from pyl1.golden import Case
 

@@ -1,17 +1,9 @@
 """The twin with one mend undone: for each fault, the edits that bring that fault back."""
 
-import types
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
-from pyl1._base.shipped import MENDED_TWIN
-from pyl1.classic._numbers import Hardware
-from pyl1.mended._engines import Twin, twin
-
-Edit = tuple[str, str]
-"""Text of the twin, and what takes its place."""
+from pyl1.mended._edited import Edit, edited_twin
 
 LIST_EVERY_ROW = ("listed = listed + merge(1, 0, weights[row] > zero)", "listed = listed + 1")
 NO_BUDGET = ("while iterations < budget or eps == zero:", "while True:")
@@ -73,19 +65,6 @@ EDITS = {
     ],
     13: [("return 16 * int(exponent(maxval(abs(column))) / 16)", "return 0")],
 }
-
-
-def edited_twin(edits: Sequence[Edit], precision: str) -> Twin:
-    source = MENDED_TWIN.read_text()
-    for old, new in edits:
-        if source.count(old) != 1:
-            raise LookupError(f"the twin no longer holds this text just once: {old}")
-        source = source.replace(old, new)
-    edited = types.ModuleType("pyl1.mended._twin.edited")
-    vars(edited).update(__package__="pyl1.mended._twin", np=np)
-    exec(source, vars(edited))
-    kind = twin(Hardware(precision)).kind
-    return Twin(kind, edited.module(kind))
 
 
 def port(edits: Sequence[Edit], routine: str, precision: str) -> Callable[..., Any]:

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from pyl1 import InputError, classic, golden
-from pyl1.check import _run, check_command, check_function
-from pyl1.check._limits import Limits
+from pyl1.check import _shrink, check_command, check_function
+from pyl1.check._ports.limits import Limits
 from pyl1.check._standard import Standard
 from pyl1.golden._random import random_cases
 
@@ -118,7 +118,7 @@ def test_default_limits_grow_with_the_case_and_stated_ones_do_not():
 
 
 def test_shrinking_does_not_wait_for_a_slow_port(monkeypatch):
-    monkeypatch.setattr(_run, "SECONDS_TO_SHRINK", 0.1)
+    monkeypatch.setattr(_shrink, "SECONDS_TO_SHRINK", 0.1)
 
     def port(x, y):  # wrong on the case itself, and endless on any smaller one
         time.sleep(0 if len(y) == 50 else 3600)

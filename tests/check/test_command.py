@@ -153,7 +153,8 @@ def test_the_flat_export_can_be_read_word_by_word(cli):
     assert (field("pyl1-flat"), int(next(words))) == ("1", len(golden.load()))
     for vector in golden.load():
         listing = vector.listing["double"]
-        assert (field("case"), counted("tags"), field(vector.routine)) == (vector.id, list(vector.tags), "double")
+        released_tags = [tag for tag in vector.tags if tag not in ("ordinary", "extreme")]
+        assert (field("case"), counted("tags"), field(vector.routine)) == (vector.id, released_tags, "double")
         cells = [float(next(words)) for _ in range(int(next(words)) * (int(next(words)) + 1))]
         assert cells == [float(cell) for row, y in zip(vector.X, vector.y, strict=True) for cell in (y, *row)]
         assert field("status") == listing.status

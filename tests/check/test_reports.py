@@ -11,7 +11,7 @@ from support import program
 from pyl1 import classic
 from pyl1._base.display import text_table
 from pyl1.check import check_command, check_function
-from pyl1.check._last_words import last_words
+from pyl1.check._ports.last_words import last_words
 
 ONE = {"random": 1, "shrink": 0}
 NODE = """\

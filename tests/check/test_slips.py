@@ -10,9 +10,9 @@ from support import ROOT, program
 
 from pyl1 import golden
 from pyl1.check import check_command, check_function
-from pyl1.check._diagnosis import explanation, look_for_slips
+from pyl1.check._causes.faithful import explanation, look_for_slips
+from pyl1.check._causes.listing_slips import SLIPS
 from pyl1.check._protocol import Answer
-from pyl1.check._slips import SLIPS
 from pyl1.check._standard import Standard
 
 SOURCE = (ROOT / "examples/port.c").read_text()

@@ -10,7 +10,7 @@ from mended_grid import GRIDS, Grid, flaw, flaws, solve
 from support import brute_force_l1, with_ones
 
 from pyl1 import mended
-from pyl1.golden._optimality import ABOVE, OPTIMAL
+from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED
 
 pytestmark = pytest.mark.usefixtures("fortran")
 
@@ -72,7 +72,8 @@ def test_a_multiplier_just_past_its_bound_is_not_called_optimal():
 
 
 def test_only_the_rounding_of_an_exact_optimum_is_excused(monkeypatch):
-    assert mended_campaign.verdict(8264, "single") == mended_campaign.ROUNDED
+    """That problem has several optima, and single precision holds the one that the judge finds more closely."""
+    assert mended_campaign.verdict(8264, "single") == UNDECIDED
     bl1 = mended.bl1
 
     def one_unit_off(X, y, **options):

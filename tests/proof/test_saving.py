@@ -118,10 +118,10 @@ def test_a_failed_write_loses_neither_the_results_nor_the_older_file(cli, monkey
 
     Path("p.json").write_text("older")
     monkeypatch.setattr(os, "fsync", full_disk)
-    for target, cause in ("p.json", "No space left"), ("nowhere/p.json", "No such file"):
-        result = cli(*command, "kim", "--proof", target)
-        assert result.refused(f"not written to {target}: {cause}")
-        assert "9.11966" in result.out
+    result = cli(*command, "kim", "--proof", "p.json")
+    assert result.refused("not written to p.json: No space left")
+    assert "9.11966" in result.out
+    assert cli(*command, "kim", "--proof", "nowhere/p.json").refused("cannot be written: No such file")
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"p.json": "older"}
 
 

@@ -115,7 +115,7 @@ def reciprocal_division(first, last, divisor, column):
 def test_a_broken_twin_fails(cli, monkeypatch, module, name, broken):
     monkeypatch.setattr(module, name, broken)
     some = golden.load("bl1")[:8]
-    monkeypatch.setattr(golden, "load", lambda folder: some)
+    monkeypatch.setattr(golden, "load", lambda routine=None, folder=None: [] if routine else some)
     result = cli("verify")
     assert result.status == 1
     assert "FAILED" in result.out
@@ -145,7 +145,7 @@ def test_another_method_that_misses_the_optimum_fails(monkeypatch, name):
 def test_a_broken_mended_routine_fails(cli, monkeypatch, fortran, wrong, message):
     right, kim = mended.bl1, [vector for vector in golden.load("bl1") if vector.id == "bl1-kim"]
     monkeypatch.setattr(mended, "bl1", lambda *data, **options: wrong(right(*data, **options), options["engine"]))
-    monkeypatch.setattr(golden, "load", lambda folder: kim)
+    monkeypatch.setattr(golden, "load", lambda routine=None, folder=None: [] if routine else kim)
     result = cli("verify")
     assert result.status == 1
     assert message in result.out

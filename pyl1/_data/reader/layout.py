@@ -78,7 +78,7 @@ def _kinds(sample: list[Record], names: list[str]) -> list[Kind]:
 
 def _layout_of_port_input(source: Source, head: PortInput, notes: Notes) -> Layout:
     """Its first line states the size, so nothing is guessed."""
-    require_few_enough_columns(head.columns + 1)
+    require_few_enough_columns(head.width)
     records = source.records()
     if records[0].line < head.line:
         notes.add(f"skipping the text above line {head.line}")

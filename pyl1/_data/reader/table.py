@@ -143,7 +143,7 @@ def _read(
         source = open_source(content, request, notes, may_be_utf8)
         if head := source.port_input:
             request = replace(request, most_rows=request.most_rows_of_port_input or request.most_rows)
-            request.require_few_enough_rows(head.rows, head.columns + 1)
+            request.require_few_enough_rows(head.rows, head.width)
         grid = TextGrid(source, find_layout(source, request, notes), notes)
     if grid.schema.is_declared:
         request = replace(request, y=request.y or grid.schema.names[0], totals=request.totals or "keep")

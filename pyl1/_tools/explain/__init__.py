@@ -1,7 +1,8 @@
 """The teaching page: a first lesson, then the Fortran and the Python side by side, running."""
 
+from .pictures import Iteration
 from .rendering import render_page
 from .story import Story, examples, tell
 from .tracer import MOST_ITERATIONS
 
-__all__ = ["MOST_ITERATIONS", "Story", "examples", "render_page", "tell"]
+__all__ = ["MOST_ITERATIONS", "Iteration", "Story", "examples", "render_page", "tell"]

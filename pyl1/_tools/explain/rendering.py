@@ -34,6 +34,7 @@ def render_page(
     progress: Progress | None = None,
     *,
     opens_on_lesson: bool = True,
+    first_code: str = "published",
 ) -> str:
     """Without the lesson first, it opens on the first story. The listing is only read; it is not compiled or run."""
     printed = share_out(read_routines(listing)) if listing else None
@@ -45,6 +46,7 @@ def render_page(
             progress(len(runs), len(stories))
     data = {
         "opensOnLesson": opens_on_lesson,
+        "firstCode": first_code,
         "lines": [
             {"id": source.id, "function": source.function, "says": [FIELD.sub("{}", said) for said in source.sentences]}
             for source in places

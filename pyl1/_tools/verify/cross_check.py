@@ -10,6 +10,7 @@ from ..._base.progress import Progress
 from ...classic import Run
 from ...golden import Case, Outcome, Vector
 from ...golden._internal import (
+    GENERAL_ROUTINES,
     LARGE,
     PRECISIONS,
     UNDECIDED,
@@ -22,6 +23,7 @@ from ...golden._internal import (
     verdict,
 )
 from ..listing import Listing
+from .certificates import certificate_flaw
 from .mended import try_mended
 from .methods import Trial, try_methods
 from .proofs import optimum_flaw
@@ -67,6 +69,8 @@ class Verification:
     """Whether the run ended early because the file given as the listing kept hanging."""
     listing_routines: list[str]
     """Those that the file given as the listing holds."""
+    certificates: dict[str, str | None]
+    """By the id of each quantile or minimax vector: what is wrong with its record, if anything."""
 
     def require_mended_optimal(self) -> None:
         """On the shipped vectors in double precision, "unproved" is a disagreement too. On other data it may be due."""
@@ -79,13 +83,15 @@ class Verification:
     def disagreements(self) -> list[str]:
         """A compiled module that does not load is one too, since a substitute was checked in its place."""
         found = [f"{finding.case.id}: {text}" for finding in self.findings for text in finding.disagreements]
-        return load_errors() + found
+        return load_errors() + found + [f"{id}: {flaw}" for id, flaw in self.certificates.items() if flaw]
 
 
 def verify(
     cases: Sequence[Case], listing: Listing | None = None, progress: Progress | None = None, large: bool = False
 ) -> Verification:
     """`large` gives every vector the slow checks. The listing runs on the routines that it holds."""
+    general = [case for case in cases if isinstance(case, Vector) and case.routine in GENERAL_ROUTINES]
+    cases = [case for case in cases if case.routine not in GENERAL_ROUTINES]
     engines = ["fortran", "python"] if all(extension(f"classic_{name}") for name in PRECISIONS) else ["python"]
 
     def examine(place: int) -> Finding:
@@ -105,7 +111,11 @@ def verify(
             if hangs >= MOST_HANGS:
                 break
     sources = engines + ["listing"] * bool(listing)
-    return Verification(sources, findings, len(findings) < len(cases), listing.routines if listing else [])
+    with contextlib.closing(results_in_order(lambda place: certificate_flaw(general[place]), len(general))) as flaws:
+        certificates = {vector.id: flaw for vector, flaw in zip(general, flaws, strict=True)}
+    return Verification(
+        sources, findings, len(findings) < len(cases), listing.routines if listing else [], certificates
+    )
 
 
 def _examine(case: Case, engines: list[str], listing: Listing | None, large: bool) -> Finding:

@@ -15,7 +15,7 @@ const svg = (tag, attributes, ...children) =>
 const short = (value, digits = 5) => String(Number(value.toPrecision(digits))).replace("-", "\u2212");
 
 // What pyl1 wrote into the page.
-const { opensOnLesson, lines, runs, faults, listingNames, parts } = JSON.parse(byId("data").textContent);
+const { opensOnLesson, firstCode, lines, runs, faults, listingNames, parts } = JSON.parse(byId("data").textContent);
 
 /** Makes the address name what is shown, and the view's link lead back to it. */
 function setAddress(view, address) {

@@ -129,7 +129,8 @@ function openCode(asked) {
   const data = runs.find(({ id }) => id === asked.get("run"));
   const fault = faults[parseInt(asked.get("mend"), 10)];
   if (fault) return openMend(fault, parseInt(asked.get("place"), 10) - 1, data);
-  showRun(data ?? runs[0], asked.get("code") === "mended" ? "mended" : "published");
+  const code = asked.get("code") ?? (data ? "published" : firstCode);
+  showRun(data ?? runs[0], code === "mended" ? "mended" : "published");
   go((parseInt(asked.get("step"), 10) || 1) - 1);
 }
 

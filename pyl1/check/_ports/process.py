@@ -3,10 +3,10 @@
 import contextlib
 import enum
 import os
-import selectors
 import shutil
 import signal
 import subprocess
+import sys
 import threading
 import time
 import uuid
@@ -15,18 +15,37 @@ from typing import IO, Any, cast
 
 import psutil
 
-from .._base.errors import InputError
-from ._last_words import last_words
-from ._port import ending
-from ._protocol import PortError, Steps, chatter, parse_steps
+from ..._base.errors import InputError
+from .._protocol import PortError, Steps, chatter, parse_steps
+from .last_words import last_words
+from .pipes import Feed, exchange
+from .port import ending
 
 _POLL_SECONDS, _BRIEF_POLL_SECONDS = 0.02, 0.001
 _STEPS_OF_AN_ENDLESS_LOOP = 1000
 _MARK = "PYL1_CHECK_RUN"
-# No pipe holds more, so one read takes all that a process left behind.
-_PIPE_BYTES = 1 << 20
 # Java's trace of a stack overflow is 1,024 frames long, and its message comes first.
 _KEPT_ERROR_BYTES = 1 << 18
+
+APART: dict[str, Any] = {"start_new_session": True}
+"""Options for Popen that keep Ctrl-C from the child, which we end ourselves."""
+if sys.platform == "win32":
+    APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
+
+def kill_tree(child: "subprocess.Popen[bytes]") -> None:
+    """Kill a child that was started `APART`, and its own children."""
+    if sys.platform == "win32":
+        family = []
+        with contextlib.suppress(psutil.Error):
+            family = psutil.Process(child.pid).children(recursive=True) if child.poll() is None else []
+        for member in (child, *family):
+            with contextlib.suppress(psutil.Error, OSError):
+                member.kill()
+    else:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+    child.wait()
 
 
 class Stopped(Exception):
@@ -47,11 +66,14 @@ class Program:
     def __init__(self, command: Sequence[Any]) -> None:
         if isinstance(command, str) or not command:
             raise InputError("the command must be a list: the program, then its arguments")
-        self._command = [os.fspath(word) for word in command]
-        if not hasattr(os, "killpg"):
-            raise InputError("checking a program needs Linux or macOS")
-        if shutil.which(self._command[0]) is None:
-            raise InputError(f"cannot run {self._command[0]}: there is no such program, or it is not executable")
+        self.command = [os.fspath(word) for word in command]
+        found = shutil.which(self.command[0])
+        if (
+            sys.platform == "win32"
+        ):  # there Popen finds no script by its bare name, and `which` no "./port" for port.exe
+            found = self.command[0] = found or shutil.which(f"{self.command[0]}.exe") or self.command[0]
+        if found is None or not os.path.isfile(found):
+            raise InputError(f"cannot run {self.command[0]}: there is no such program, or it is not executable")
         self._environment = os.environ | {_MARK: uuid.uuid4().hex}
         self.stopping = threading.Event()
 
@@ -60,15 +82,15 @@ class Program:
             raise Stopped
         try:
             return subprocess.Popen(
-                self._command,
+                self.command,
                 stdin=stdin,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 env=self._environment,
-                start_new_session=True,
+                **APART,
             )
         except OSError as error:
-            raise InputError(f"cannot run {self._command[0]}: {error.strerror}") from None
+            raise InputError(f"cannot run {self.command[0]}: {error.strerror}") from None
 
     def stop(self) -> None:
         """Kill every process of this check, even one that left its group: each has inherited the mark."""
@@ -82,24 +104,17 @@ class Program:
 class Process:
     """One run of a program, and what it has written."""
 
-    def __init__(self, program: Program, stdin: IO[bytes]) -> None:
+    def __init__(self, program: Program, stdin: IO[bytes] | Feed) -> None:
         self._stopping = program.stopping
-        self._child = program.start(stdin)
+        self._feed = stdin if isinstance(stdin, Feed) else None
+        self._child = program.start(stdin.reading if isinstance(stdin, Feed) else stdin)
         self.output, self.errors = bytearray(), bytearray()
-        self._pipes = selectors.DefaultSelector()
         self._streams = [cast(IO[bytes], stream) for stream in (self._child.stdout, self._child.stderr)]
-        for stream, collected in zip(self._streams, (self.output, self.errors), strict=True):
-            self._pipes.register(stream, selectors.EVENT_READ, collected)
-        self.unsent = memoryview(b"")
+        self._open_streams = dict(zip(self._streams, (self.output, self.errors), strict=True))
 
     @property
     def status(self) -> int | None:
         return self._child.returncode
-
-    def send(self, pipe: IO[bytes], data: bytes) -> None:
-        """Queue data for a pipe that does not block. It is written during waits, as fast as the port takes it."""
-        self.unsent = memoryview(data)
-        self._pipes.register(pipe, selectors.EVENT_WRITE)
 
     def wait(
         self, deadline: float, output_bytes: int, until: Callable[[], bool] = lambda: False, is_brief: bool = False
@@ -111,7 +126,7 @@ class Process:
             has_ended, is_late = self._child.poll() is not None, time.monotonic() >= deadline
             if self._stopping.is_set():
                 raise Stopped
-            pause = _BRIEF_POLL_SECONDS if is_brief or not self._pipes.get_map() else _POLL_SECONDS
+            pause = _BRIEF_POLL_SECONDS if is_brief or not self._open_streams else _POLL_SECONDS
             self.exchange(0 if has_ended or is_late else pause)
             if len(self.output) > output_bytes:
                 raise self._flood(output_bytes)
@@ -122,24 +137,11 @@ class Process:
 
     def exchange(self, pause: float = 0) -> None:
         """Read and write what the pipes allow, after waiting for at most `pause` seconds."""
-        for key, _ in self._pipes.select(pause):
-            if key.events == selectors.EVENT_WRITE:
-                with contextlib.suppress(BlockingIOError):
-                    self.unsent = self.unsent[os.write(key.fd, self.unsent) :]
-                is_done = not self.unsent
-            else:
-                chunk = os.read(key.fd, _PIPE_BYTES)
-                key.data.extend(chunk)
-                is_done = not chunk
-            if is_done:
-                self._pipes.unregister(key.fileobj)
+        exchange(self._open_streams, self._feed, pause)
         del self.errors[:-_KEPT_ERROR_BYTES]
 
     def kill(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._child.pid, signal.SIGKILL)
-        self._child.wait()
-        self._pipes.close()
+        kill_tree(self._child)
         for stream in self._streams:
             stream.close()
 

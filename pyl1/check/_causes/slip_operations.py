@@ -1,4 +1,4 @@
-"""The operations that a slipped twin uses in place of the listing's."""
+"""The operations that a slipped twin uses in place of its own."""
 
 import math
 from collections.abc import Callable
@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._base.inputs import Cells
-from ..classic._internal import DTYPES, Hardware, Vector
+from ..._base.inputs import Cells
+from ...classic._internal import DTYPES, Hardware, Vector
 
 _WIDER = {"single": np.float64, "double": np.longdouble}
 
 
 class Operations:
-    """Each public method is a function that an edit in `_slips` may call."""
+    """Each public method is a function that an edit in `listing_slips` or `mended_slips` may call."""
 
     def __init__(self, precision: str) -> None:
         self._precision = precision
@@ -31,7 +31,15 @@ class Operations:
         if not np.isfinite(twice) or not left or not right:
             return twice
         exact = Fraction(float(start)) - Fraction(float(left)) * Fraction(float(right))
+        if self._precision == "double" or float(exact) == exact:  # then going through a double rounds only once
+            return self.narrow(float(exact))
         return Hardware(self._precision).read([exact], "coef", 1)[0]
+
+    def all_fused(self, starts: Cells, left: Any, rights: Cells) -> Cells:
+        return np.array([self.fused(start, left, right) for start, right in zip(starts, rights, strict=True)])
+
+    def times_a_power_of_two(self, numbers: Cells, power: Any) -> Cells:
+        return numbers * np.ldexp(self.narrow(1), power)
 
     def divided_or_raising(self, above: Any, below: Any) -> Any:
         if not below:

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.inputs import Cells
-from ..classic._internal import DTYPES, TWIN, Twin
-from ..golden import Case, Outcome
-from ..golden._internal import outcome_of, to_bits
-from ._protocol import as_sent, rounded
-from ._slip_operations import Operations
-from ._slips import Slip
-from ._variant import build_twin, run_twin, twin_source
+from ..._base.inputs import Cells
+from ...classic._internal import DTYPES, TWIN, Twin
+from ...golden import Case, Outcome
+from ...golden._internal import outcome_of, to_bits
+from .._protocol import as_sent, rounded
+from .listing_slips import Slip
+from .slip_operations import Operations
+from .variant import build_twin, run_twin, twin_source
 
 _RAISES, _OUT_OF_BOUNDS = (Outcome(status, None, None, ()) for status in ("raises", "out_of_bounds"))
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from .._base.text import printable
-from ._result import Result
+from ..._base.text import printable
+from .._result import Result
 
 
 def junit_xml(name: str, results: Sequence[Result], flaw: tuple[str, str] | None) -> str:

@@ -7,18 +7,18 @@ An answer does not name its case, so three rules keep the two matched:
 A stray answer makes a late fault, which casts doubt on everything that its process said.
 """
 
-import array
-import os
+import contextlib
 import time
 from collections.abc import Sequence
 from typing import Any
 
-from ..golden import Case
-from ._command import CommandPort
-from ._limits import LEAST_BYTES, Limit, Limits
-from ._port import LateFault
-from ._process import Process, Program, State
-from ._protocol import END_LINE, Answer, PortError, holds_an_answer, request
+from ...golden import Case
+from .._protocol import END_LINE, Answer, PortError, holds_an_answer, request
+from .command import CommandPort
+from .limits import LEAST_BYTES, Limit, Limits
+from .pipes import Feed
+from .port import LateFault
+from .process import Process, Program, State
 
 # How long a port gets to end once its input is closed. One that stays is killed, and is not blamed for it.
 _SECONDS_TO_END = 1.0
@@ -37,28 +37,15 @@ class _Session:
     """A process that reads from a pipe, and the cases that it has answered."""
 
     def __init__(self, program: Program) -> None:
-        # Holding the reading end too, we can see what the port has not read, and never write to a broken pipe.
-        reading, writing = os.pipe()
-        os.set_blocking(writing, False)
-        self._reading, self._writing = os.fdopen(reading, "rb", 0), os.fdopen(writing, "wb", 0)
+        self.feed = Feed()
         try:
-            self.process = Process(program, self._reading)
+            self.process = Process(program, self.feed)
         except BaseException:
-            self._close_pipe()
+            self.feed.close()
             raise
+        self.feed.handed_over()
         self.answered: list[Case] = []
         self._searched = 0
-
-    def send(self, data: bytes) -> None:
-        self.process.send(self._writing, data)
-
-    def unread_bytes(self) -> int:
-        import fcntl  # neither module exists on Windows
-        import termios
-
-        in_pipe = array.array("i", [0])
-        fcntl.ioctl(self._reading, termios.FIONREAD, in_pipe)
-        return in_pipe[0] + len(self.process.unsent)
 
     def has_printed_end(self) -> bool:
         output = self.process.output
@@ -77,16 +64,12 @@ class _Session:
 
     def end_input(self, deadline: float, output_bytes: int) -> State:
         """Close the port's input, all of which must have been sent, and give it a moment to end."""
-        self._writing.close()
+        self.feed.end()
         return self.process.wait(min(deadline, time.monotonic() + _SECONDS_TO_END), output_bytes)
 
     def kill(self) -> None:
         self.process.kill()
-        self._close_pipe()
-
-    def _close_pipe(self) -> None:
-        self._reading.close()
-        self._writing.close()
+        self.feed.close()
 
 
 class BatchPort(CommandPort):
@@ -111,14 +94,24 @@ class BatchPort(CommandPort):
             self._count_unanswered(error)
             raise
         self._has_answered = True
-        return self._answer(*said)
+        return self._answer(case, *said)
 
     def alone(self, case: Case) -> Answer:
         process = self._run_once(case)
         end = END_LINE.search(process.output)
         if end and holds_an_answer(process.output[end.end() :]):
             raise PortError("unreadable", _STRAY_ANSWER)
-        return self._answer(process.output, process.errors)
+        return self._answer(case, process.output, process.errors)
+
+    def after(self, earlier: Sequence[Case], case: Case) -> Answer:
+        fresh = BatchPort(self._program.command, self.precision, self.limits)
+        try:
+            for one in earlier:
+                with contextlib.suppress(PortError):
+                    fresh(one)
+            return fresh(case)
+        finally:
+            fresh.close()
 
     def finish(self) -> None:
         while self._waiting:
@@ -138,6 +131,7 @@ class BatchPort(CommandPort):
     def _ask(self, session: _Session, case: Case, text: bytes) -> tuple[bytearray, bytearray] | None:
         """What the port wrote to each stream for this case; None if a used process was not fit to take it."""
         is_kept = False
+        self.note_history(case, session.answered)
         try:
             if session.answered:
                 first_line, rows = text.split(b"\n", 1)
@@ -147,8 +141,8 @@ class BatchPort(CommandPort):
             said = self._exchange(session, text, self.limits(case))
             if said:
                 session.answered.append(case)
-                # Rows left unread would be taken for the next case. The last line end may be left.
-                is_kept = not session.process.unsent and session.unread_bytes() <= 1
+                # Rows left unread would be taken for the next case.
+                is_kept = session.feed.is_read()
                 if not is_kept:
                     self._look_back(session, State.READY)
             return said
@@ -161,19 +155,31 @@ class BatchPort(CommandPort):
     def _takes_next_case(self, session: _Session, first_line: bytes, limit: Limit) -> bool:
         """Send a case's first line. Whatever the port does before reading it still belongs to the case before."""
         process = session.process
-        session.send(first_line)
+        session.feed.send(first_line)
         try:
             deadline = time.monotonic() + limit.seconds
-            state = process.wait(deadline, limit.output_bytes, lambda: not session.unread_bytes(), is_brief=True)
+            state = process.wait(deadline, limit.output_bytes, lambda: not session.feed.unread_bytes(), is_brief=True)
         except PortError as flood:
             self._look_back(session, State.READY, flood)
             return False
         process.exchange()
+        if self._crashed_on_reading(session, limit):
+            raise process.crash()
         stall = PortError("hang", f"it did not read the next case within {limit.seconds:g} s")
         if self._look_back(session, state, stall if state is State.LATE else None) or state is State.ENDED:
             return False
         process.errors.clear()
         return True
+
+    def _crashed_on_reading(self, session: _Session, limit: Limit) -> bool:
+        """Whether the port read the first line and died of it, perhaps halfway through an answer."""
+        process = session.process
+        if session.feed.unread_bytes() or END_LINE.search(process.output):
+            return False
+        if holds_an_answer(process.output):
+            with contextlib.suppress(PortError):
+                process.wait(time.monotonic() + _SECONDS_TO_END, limit.output_bytes)
+        return bool(process.status) and not END_LINE.search(process.output)
 
     def _look_back(self, session: _Session, state: State, error: PortError | None = None) -> bool:
         """Record any fault in what the port has done since its last answer, and say whether there was one."""
@@ -190,7 +196,7 @@ class BatchPort(CommandPort):
 
     def _exchange(self, session: _Session, text: bytes, limit: Limit) -> tuple[bytearray, bytearray] | None:
         process = session.process
-        session.send(text)
+        session.feed.send(text)
         state = process.wait(time.monotonic() + limit.seconds, limit.output_bytes, session.has_printed_end)
         if state is State.READY:
             return session.take_answer(), process.errors.copy()
@@ -208,9 +214,9 @@ class BatchPort(CommandPort):
         hang = PortError("hang", limit.overrun, process.steps())
         if holds_an_answer(process.output):
             return _Breach("hang", f"no line 'end' after its answer within {limit.seconds:g} s: {_RULE}")
-        if session.unread_bytes() == sent_bytes:
+        if session.feed.unread_bytes() == sent_bytes:
             return _Breach("hang", f"{limit.overrun}, and it has not read the case: {_RULE}")
-        if self._has_answered or process.unsent:
+        if self._has_answered or session.feed.unsent:
             return hang
         session.end_input(self.limits.deadline, limit.output_bytes)
         if holds_an_answer(process.output):

@@ -20,9 +20,9 @@ from typing import Any, NoReturn
 
 import psutil
 
-from ._limits import Limit
-from ._port import ending
-from ._protocol import Answer, PortError
+from .._protocol import Answer, PortError
+from .limits import Limit
+from .port import ending
 
 _POLL_SECONDS = 0.02
 # More than a main thread usually has, since Fortran puts whole arrays on the stack. Only what is used costs memory.

@@ -4,14 +4,16 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from .._base.shipped import CLASSIC_TWIN
-from ..classic import Run
-from ..classic._internal import Hardware, Twin, no_row, run_lwmed, run_regression, support
+from ..._base.shipped import CLASSIC_TWIN
+from ...classic import Run
+from ...classic._internal import Hardware, Twin, no_row, run_lwmed, run_regression, support
 
 
 def twin_source() -> str:
     """The twin's routines as one text, without their imports."""
-    text = "\n".join((CLASSIC_TWIN / f"{name}.py").read_text() for name in ("lwmed", "columns", "bl1s", "bl1"))
+    text = "\n".join(
+        (CLASSIC_TWIN / f"{name}.py").read_text(encoding="utf-8") for name in ("lwmed", "columns", "bl1s", "bl1")
+    )
     return re.sub(r"^from \S+ import (\([^)]*\)|.*)", "", text, flags=re.M)
 
 

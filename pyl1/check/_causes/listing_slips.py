@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..golden._internal import PRECISIONS, ROUTINES
+from ...golden._internal import PRECISIONS, ROUTINES
 
 Edit = tuple[str, str]
-"""A regular expression and its replacement, which may call a method of `_slip_operations.Operations`."""
+"""A regular expression and its replacement, which may call a method of `slip_operations.Operations`."""
 
 
 class Slip(NamedTuple):
@@ -16,7 +16,7 @@ class Slip(NamedTuple):
     name: str
     edits: tuple[Edit, ...] = ()
     around: str = ""
-    """For a slip outside the routines, the function of `_slipped_runs` that makes it."""
+    """For a slip outside the routines, the function of `slipped_runs` that makes it."""
     precisions: tuple[str, ...] = PRECISIONS
     routines: tuple[str, ...] = ROUTINES
     """Those in which it can be made."""

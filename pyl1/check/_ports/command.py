@@ -6,22 +6,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..golden import Case
-from ._last_words import last_words
-from ._limits import Limits
-from ._port import RunningPort
-from ._process import Process, Program, State
-from ._protocol import Answer, PortError, parse_answer, request
+from ...golden import Case
+from .._protocol import Answer, PortError, parse_answer, request
+from .last_words import last_words
+from .limits import Limits
+from .port import RunningPort
+from .process import Process, Program, State
 
 
 class CommandPort(RunningPort):
+    way_past_a_slow_start = "Give it --timeout {seconds}, and with --batch let one process answer every case"
+
     def __init__(self, command: Sequence[Any], precision: str, limits: Limits) -> None:
         super().__init__(precision, limits)
         self._program = Program(command)
 
     def __call__(self, case: Case) -> Answer:
         process = self._run_once(case)
-        return self._answer(process.output, process.errors)
+        return self._answer(case, process.output, process.errors)
 
     def close(self) -> None:
         self._program.stop()
@@ -44,6 +46,6 @@ class CommandPort(RunningPort):
             raise process.crash()
         return process
 
-    def _answer(self, output: bytearray, errors: bytearray) -> Answer:
-        answer = parse_answer(output.decode(errors="replace"), self.precision)
+    def _answer(self, case: Case, output: bytearray, errors: bytearray) -> Answer:
+        answer = parse_answer(output.decode(errors="replace"), self.precision, case)
         return answer if answer.coef or answer.basis else replace(answer, complaint=last_words(errors))

@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from .._base.errors import InputError
-from .._base.inputs import whole_number
-from ..golden import Case
+from ..._base.errors import InputError
+from ..._base.inputs import whole_number
+from ...golden import Case
 
 Auto = Literal["auto"]
 
@@ -42,6 +42,8 @@ class Limits:
         self._iterations = iterations
         self.has_hung = False
         """Once it is set the check has failed, and waiting for minutes on each large case would add nothing."""
+        self.extended: dict[str, float] = {}
+        """By id, the seconds for a case that gets more than the rest."""
         self.deadline = math.inf
         """A time on the monotonic clock that no case may run past."""
 
@@ -54,7 +56,7 @@ class Limits:
         remark = ""
         if self._timeout is None and self.has_hung and seconds > LEAST_SECONDS:
             seconds, remark = LEAST_SECONDS, " (a port that has hung gets no extra time for a large case)"
-        seconds = max(min(seconds, self.deadline - time.monotonic()), 0)
+        seconds = max(min(self.extended.get(case.id, seconds), self.deadline - time.monotonic()), 0)
         return Limit(seconds, output_bytes, f"no answer within {seconds:g} s{remark}")
 
 
