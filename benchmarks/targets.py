@@ -149,6 +149,13 @@ def tools() -> Iterator[Row]:
             run("-m", "pyl1", "check", "--routine", name, "--", f"{folder}/port") for name in ("lwmed", "bl1s", "bl1")
         )
         yield "`pyl1 check` of the C port, slowest routine", "3 s", seconds(max(checks))
+    adapter = EXAMPLE_PORT.parent / "solvers" / "pyl1_solvers.py"
+    whole = run("-m", "pyl1", "check", "--routine", "quantile", "--batch", "--", sys.executable, adapter)
+    yield (
+        "`pyl1 check` of the quantile vectors, with `pyl1.fit` as a batch port, whose time is included",
+        "10 s",
+        seconds(whole),
+    )
 
 
 def audits() -> Iterator[Row]:

@@ -34,6 +34,16 @@ def program(name):
     return require(shutil.which(name), name)
 
 
+def python_port(script):
+    """A program that runs on any system. It sees the standard library alone, and so starts quickly."""
+    return [sys.executable, "-I", "-S", "-c", script]
+
+
+def saying(text):
+    """A program that prints that text, whatever it is asked."""
+    return python_port(f"print({text!r})") if sys.platform == "win32" else ["printf", "%s\\n", text]
+
+
 def run_python(script, check=False, **variables):
     """In a new interpreter, with those environment variables. It does not import from the current folder."""
     command = [sys.executable, "-P", "-c", script]

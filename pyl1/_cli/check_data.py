@@ -69,10 +69,11 @@ def _of_a_saved_input(data: Data, tau: str | None) -> tuple[tuple[Any, ...], str
 
 def _of_a_table(data: Data, routine: str, model: Model) -> tuple[tuple[Any, ...], str]:
     """As in `pyl1 fit`, the design gets an intercept, unless it has a column of ones already."""
-    (X, y), names = decimals(data), list(data.terms)
+    rows = data.design.complete_rows()  # a row of weight zero is part of the test
+    (X, y), names = decimals(data, rows), list(data.terms)
     if model.intercept and not (X.astype(float) == 1).all(axis=0).any():
         X, names = np.column_stack([np.full(len(y), "1", dtype=object), X]), ["a column of ones", *names]
     tau = [model.tau or "0.5"] * (routine == "quantile")
     roles = [f"response: {data.table.y_name}", f"design: {', '.join(names)}", *(f"tau: {one}" for one in tau)]
     roles += [f"weights: {data.table.weights.name}"] if data.table.weights else []
-    return (X, y, *tau, data.design.face_values().weights), "; ".join(roles)
+    return (X, y, *tau, data.design.face_values(rows).weights), "; ".join(roles)

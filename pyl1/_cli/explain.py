@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from .._base.errors import InputError
 from .._base.progress import progress
 from .._data.reader import Request
 from .._tools import audit
@@ -76,8 +77,11 @@ def command(
             reference = "mended"
             click.echo("pyl1: note: showing the mended routine, as the file's name says; see --reference", err=True)
         case = classic_case(data, audit.MOST_PREDICTORS if head else MOST_PREDICTORS)
+        if output and reference == "mended" and case.routine != "lwmed" and case.shape[0] <= case.shape[1]:
+            raise InputError("the page shows the published code too, which needs more rows than these; give --text")
+        stories.append(tell("file", Path(data.name).name, data.terms, data.table.y_name, case, precision))
         with progress("Running"):
-            stories.append(tell("file", Path(data.name).name, data.terms, data.table.y_name, case, precision))
+            _ = stories[0].mended_run if reference == "mended" else stories[0].result
     if output or not file:
         stories += examples(precision or "double")
     if text or as_json:
@@ -112,7 +116,7 @@ def _report_mended(story: Story, data: Data | None, as_json: bool) -> None:
     """With the lines that a faithful port prints, to set beside its own."""
     iterations, run = story.mended_iterations(), story.mended_run
     if as_json:
-        judged = story.result.judge.mended(run)
+        judged = story.judge.mended(run)
         ending = {"status": run.status, "iterations": run.iterations, "verdict": judged.verdict, "reference": "mended"}
         ending |= {"fault": None, "coef": run.coef, "basis": [row + 1 for row in run.basis], "dual": run.dual}
         _print_as_json(story, data, iterations, ending, judged.judgement)
@@ -129,8 +133,8 @@ def _report_mended(story: Story, data: Data | None, as_json: bool) -> None:
 def _print_as_json(
     story: Story, data: Data | None, iterations: list[Iteration], ending: dict[str, Any], judgement: Judgement | None
 ) -> None:
-    head = {"format": "pyl1-explain", "version": 1, "routine": story.case.routine, "precision": story.result.precision}
-    minimum = as_float(story.result.judge.written.objective)
+    head = {"format": "pyl1-explain", "version": 1, "routine": story.case.routine, "precision": story.precision}
+    minimum = as_float(story.judge.written.objective)
     steps = [{name: value for name, value in vars(step).items() if name != "edge"} for step in iterations]
     rest = {"minimum": minimum, "excess": judgement and as_float(judgement.as_written.excess), "steps": steps}
     print_json(head | ending | rest | (data.report() if data else {}))

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.inputs import Cells
+from .._base.inputs import Cells, Rows
 from ..golden import Case
 from ..golden._internal import make_case, routine_for
 from .files import Data
 
 
-def decimals(data: Data) -> tuple[Cells, Cells]:
+def decimals(data: Data, rows: Rows | None = None) -> tuple[Cells, Cells]:
     """X and y as text. A number stays as it was written, and an indicator or a count of days is spelt out."""
-    X, y, _ = data.design.face_values()
+    X, y, _ = data.design.face_values(rows)
     return np.frompyfunc(_decimal, 1, 1)(X), y
 
 

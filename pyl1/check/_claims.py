@@ -62,12 +62,12 @@ class Claims:
         if not math.isfinite(claimed):
             return False
         judgement, rounding = self._judgement, (MINIMAX if self._table.loss.is_minimax else L1).of(*self._terms)
-        slack = Fraction(self._tolerance) * self._judge.measure + Fraction(half_unit) / multiple
+        slack = Fraction(TOLERANCE[self._precision]) * self._judge.measure + Fraction(half_unit) / multiple
         slack += Fraction(self._epsilon) * (
             _EPSILONS_OF_A_RESIDUAL * rounding + len(self._case.y) * judgement.objective
         )
         # It may be that of the coefficients before they were rounded, which is no less than the minimum.
-        least = judgement.minimum if self._decimals is not None or not self._judge.tolerance else judgement.objective
+        least = judgement.objective if self._judge.tolerance and self._decimals is None else judgement.minimum
         return least - slack <= Fraction(claimed) / multiple <= judgement.objective + slack
 
     def _objective_flaws(self, answer: Answer) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 
 from ..golden._internal import Box, unit_in_the_last_place
@@ -14,6 +14,7 @@ MOST_DECIMALS = 400
 # Fewer decimals before an exponent are taken for %g's dropped zeros, not for a format such as %.3e.
 _LEAST_DECIMALS_OF_AN_E_FORMAT = 3
 
+_UNROUNDED = Context(prec=MAX_PREC)
 _DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.A)
 
 
@@ -29,6 +30,10 @@ def as_decimals(words: Sequence[str]) -> list[Decimal] | None:
     if not all(spelling and len(spelling.partition("e")[2]) <= len("-0400") for spelling in spellings):
         return None
     numbers = [Decimal(spelling or 0) for spelling in spellings]
+    # Python and others end every whole number with ".0", which is no digit of it.
+    numbers = [
+        one.normalize(_UNROUNDED) if word.endswith(".0") else one for word, one in zip(words, numbers, strict=True)
+    ]
     return numbers if all(abs(number.adjusted()) <= MOST_DECIMALS for number in numbers) else None
 
 
@@ -77,4 +82,4 @@ def _is_e_format(words: Sequence[str]) -> bool:
 def _may_be_g_format(words: Sequence[str], numbers: Sequence[Decimal], decimals: int) -> bool:
     """It prints significant digits, so a large number has fewer decimals. It never ends them with a zero."""
     has_fewer = any(decimals_shown(number) < decimals for number in numbers)
-    return has_fewer and not any(re.fullmatch(r"[-+]?\d*\.\d*0", word) for word in words)
+    return has_fewer and not any(re.fullmatch(r"[-+]?\d*\.\d+0", word) for word in words)

@@ -15,7 +15,7 @@ from ..golden._internal import GENERAL_ROUTINES, altered
 from ._printed import in_e_notation
 
 _SPECIAL = re.compile(r"([-+]?(?:nan|inf))(?:inity|\(\w*\))?")
-_REFUSED = re.compile(r"^[ \t]*refused(?![^\s:,])", re.I | re.M)
+_REFUSED = re.compile(r"^[ \t]*refused(?![^\s:,])[ \t:,]*(.*)", re.I | re.M)
 _UNSUPPORTED = re.compile(r"^[ \t]*unsupported(?![^\s:,])[ \t:,]*(.*?)\s*$", re.I | re.M)
 _WITH_A_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?(e[-+]?\d+)?", re.A)
 _TAIL = re.compile(r"[-+.\deq ]+", re.A)
@@ -28,6 +28,7 @@ END_LINE = re.compile(rb"^[ \t]*end[ \t\r]*\n", re.I | re.M)
 DECIMAL_COMMAS, FOLDED_LINES = "decimal commas", "folded lines"
 # Those of cards, terminals and line printers, with or without a column for carriage control.
 _USUAL_WIDTHS = (72, 79, 80, 120, 131, 132)
+_LONGEST_REASON = 200
 
 Steps = tuple[tuple[int, tuple[int, ...]], ...]
 
@@ -58,7 +59,7 @@ class Answer:
     steps: Steps = ()
     is_refusal: bool = False
     complaint: str = field(default="", compare=False)
-    """The end of its standard error, if it gave no answer."""
+    """If it gave no answer: its reason for refusing, or the end of its standard error."""
     status: str | None = None
     dual: tuple[str, ...] | None = field(default=None, repr=False)
     """As spelt, since a line that only starts with the word may be chatter."""
@@ -124,7 +125,8 @@ def parse_answer(output: str, precision: str, case: Case | None = None) -> Answe
             is_contradicted = said.get("status", words[0]) != words[0]
             said["status"] = "given twice, differently" if is_contradicted else words[0]
     has_answer = "coef" in said or "basis" in said
-    is_refusal = bool(_REFUSED.search(output))
+    is_refusal = bool(refusal := _REFUSED.search(output))
+    said |= {"complaint": refusal[1].strip()[:_LONGEST_REASON]} if refusal else {}
     # Beside an answer, a remark such as "unsupported option" is chatter.
     is_unsupported = any(not (has_answer and remark) for remark in _UNSUPPORTED.findall(output))
     if has_answer and (is_refusal or is_unsupported):

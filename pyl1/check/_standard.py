@@ -114,7 +114,7 @@ class Standard:
         try:
             answer = port(case)
             if answer.is_refusal:
-                raise Refusal("wrong", "refused")
+                raise Refusal("wrong", f"refused ({answer.complaint})" if answer.complaint else "refused")
             if answer.is_unsupported:
                 raise Unsupported("wrong", "unsupported")
             self._require_complete(case, answer)

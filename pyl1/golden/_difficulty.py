@@ -59,6 +59,8 @@ def _broken_limits(case: Case) -> Iterator[str]:
         yield f"the largest weight is {positive.max():.0e}"
     for name, column in (("y", y), *(("a column of X", column) for column in X.T)):
         yield from (f"{name} {remark}" for remark in _remarks_on(column))
+    if len(positive) <= X.shape[1]:
+        yield "there are no more rows with weight than coefficients"
     if _condition(X[weights > 0]) > MOST_CONDITION:
         yield f"the columns are dependent, or nearly so: the condition number is over {MOST_CONDITION:.0e}"
 
@@ -79,6 +81,6 @@ def _remarks_on(column: Floats) -> Iterator[str]:
 
 def _condition(design: Floats) -> float:
     lengths = np.linalg.norm(design, axis=0)
-    if len(design) < design.shape[1] or not lengths.all():
+    if not lengths.all():
         return np.inf
     return float(np.linalg.cond(design / lengths))

@@ -1,10 +1,11 @@
 """The batch protocol, with a port that misbehaves in one way at a time."""
 
-import sys
-
 import pytest
+from support import program, python_port
 
 from pyl1.check import check_command
+from pyl1.check._causes import silence
+from pyl1.check._causes.carried_state import CARRIED_STATE
 from pyl1.golden._random import random_case
 
 # A right weighted median. The hooks see `number`, the case's place in this process, and `is_marked`.
@@ -33,12 +34,12 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def check(before="pass", after="pass", last="pass", wrapper='exec "$@"', source=PORT, **options):
+def check(before="pass", after="pass", last="pass", wrapper=None, source=PORT, **options):
     marked = random_case("lwmed", "integer", MARKED, rows=9)
     rows = [[int(value), int(weight)] for value, (weight,) in zip(marked.y, marked.X, strict=True)]
     for name, text in {"MARKED": str(rows), "BEFORE": before, "AFTER": after, "LAST": last}.items():
         source = source.replace(name, text)
-    command = ["sh", "-c", wrapper, "sh", sys.executable, "-I", "-S", "-c", source]
+    command = ([program("sh"), "-c", wrapper, "sh"] if wrapper else []) + python_port(source)
     return check_command(command, "lwmed", batch=True, **CHOICE | options)
 
 
@@ -124,6 +125,57 @@ def test_a_port_that_breaks_the_protocol_is_told_so_and_given_up(old, new, messa
     assert 'type="unfinished"' in report.as_junit()
 
 
+def test_a_crash_on_the_next_cases_first_line_belongs_to_that_case():
+    source = PORT.replace("    rows = ", "    if number == 2: print('row 1', flush=True); sys.exit(3)\n    rows = ")
+    report = check(source=source, random=2)
+    assert [(result.kind, result.message) for result in report.results] == [("pass", ""), ("crash", "exit status 3")]
+
+
+@pytest.mark.parametrize(
+    ("before", "earlier"),
+    [
+        ("if is_marked and number > 1: answer = 'row 99'", ["lwmed-rounded-rows9-seed0-2"]),
+        ("if is_marked and FIRST: answer = 'row 99'", ["lwmed-continuous-rows9-seed0-1"]),
+        (
+            "if is_marked and number > 2: answer = 'row 99'",
+            [f"lwmed-{id}" for id in ("continuous-rows9-seed0-1", "rounded-rows9-seed0-2")],
+        ),
+    ],
+)
+def test_a_failure_that_needs_earlier_cases_names_the_fewest(before, earlier):
+    first = random_case("lwmed", "continuous", "lwmed-continuous-rows9-seed0-1", rows=9)
+    seen = f"FIRST = globals().get('FIRST') or rows[0][0] == Fraction('{first.y[0]}')"
+    report = check(before=f"{seen}\n    {before}", shrink=1)
+    (result,) = report.failures
+    assert (report.slip, [case.id for case in result.earlier]) == (CARRIED_STATE, earlier)
+    assert "passes alone" in result.needs
+
+
+def test_a_failure_that_does_not_come_again_says_so_and_is_not_called_state():
+    report = check(before="if is_marked and not os.path.exists('once'): open('once', 'w'); answer = 'row 99'", shrink=1)
+    assert (report.ok, report.slip) == (False, None)
+    assert "may vary from run to run" in str(report)
+
+
+def test_a_slow_start_is_named(monkeypatch):
+    monkeypatch.setattr(silence, "SECONDS_MORE", 30)
+    report = check(source=f"import time; time.sleep(0.6)\n{PORT}", timeout=0.2)
+    assert (report.ok, report.slip, report.not_run) == (False, "a slow start", 4)
+    assert "--timeout" in str(report) and "--batch" in str(report)
+
+
+@pytest.mark.parametrize("batch", [False, True])
+def test_a_port_that_only_sleeps_is_given_up_and_no_slip_is_blamed(batch):
+    report = check_command(python_port("import time; time.sleep(60)"), "bl1s", batch=batch, timeout=0.1, jobs=1)
+    assert (report.counts, report.slip) == ({"hang": 2}, None)
+    assert "never answers" in str(report)
+
+
+def test_a_port_that_hangs_on_its_first_cases_alone_is_not_given_up():
+    report = check(before="if len(rows) == 9 and len(open('starts').readlines()) < 3: time.sleep(60)", timeout=1)
+    assert report.counts == {"hang": 2, "pass": 4}
+
+
 ECHO = "for _ in range(10_001): line = input(); print('#', line); print(line, file=sys.stderr)"
 
 
@@ -137,7 +189,7 @@ ECHO = "for _ in range(10_001): line = input(); print('#', line); print(line, fi
     ],
 )
 def test_an_input_larger_than_the_pipe_cannot_block_the_check(script, timeout, kind):
-    command = [sys.executable, "-I", "-S", "-c", f"import os, sys, time\n{script}"]
+    command = python_port(f"import os, sys, time\n{script}")
     data = ([1.2345678] * 10_000, [1.2345678] * 10_000)
     report = check_command(command, "lwmed", level="optimal", data=data, batch=True, timeout=timeout, shrink=0)
     assert report.counts == {kind: 1}

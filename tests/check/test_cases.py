@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+from support import program, saying
 
 from pyl1 import InputError, classic, golden
 from pyl1.check import _shrink, check_command, check_function
@@ -46,6 +47,10 @@ def test_rows_finds_a_fault_of_size():
         (("--random", 1, "--rows", 1), "at least 2 rows"),
         (("--random", 1000, "--rows", 1_000_000), "5,000,000 in all"),
         (("--skip-tag", "huge"), "no tag 'huge'"),
+        (("--random", 20, "--tag", "paper"), "no fresh case has the tag 'paper'"),
+        (("--decimals", 999), "at most 400"),
+        (("--tau", 0.5), "--data FILE"),
+        (("--data", "imsl-example2", "--tau", 0.3), "bl1s takes none"),
         (("--y", "mass"), "--data FILE"),
         (("--data", "absent.csv"), "absent.csv"),
         (("--data", "kim"), "one column of x, not 2"),
@@ -54,23 +59,23 @@ def test_rows_finds_a_fault_of_size():
     ],
 )
 def test_bad_options_are_refused(cli, options, cause):
-    assert cli(*LINE, *options, "--", "true").refused(cause)
+    assert cli(*LINE, *options, "--", *saying("")).refused(cause)
 
 
 def test_a_table_is_read_with_the_readers_options(cli, tmp_path):
     (tmp_path / "own.csv").write_text("mass;day;dose\n1;5;8,0\n2;1;6,0\n2;9;0,0\n")
     own = (*LINE, "--data", "own.csv", "--y", "mass", "--x", "dose")
-    right = cli(*own, "--", "echo", "coef 2 -0.125")
+    right = cli(*own, "--", *saying("coef 2 -0.125"))
     assert (right.status, "own.csv, 3 rows; response: mass; predictors: dose" in right.out) == (0, True)
-    assert "above the minimum 0.75" in cli(*own, "--", "echo", "coef 2 0").out
+    assert "above the minimum 0.75" in cli(*own, "--", *saying("coef 2 0")).out
     median = ("check", "--routine", "lwmed", "--data", "own.csv", "--y", "dose", "--x", "day", "--shrink", 0)
-    assert "values: dose; weights: day" in cli(*median, "--", "sh", "-c", "cat > sent").out
+    assert "values: dose; weights: day" in cli(*median, "--", program("sh"), "-c", "cat > sent").out
     assert (tmp_path / "sent").read_text() == "lwmed single 3 1\n8.0 5.0\n6.0 1.0\n0.0 9.0\n"
 
 
 def test_data_on_which_the_listing_fails_are_not_ok(cli, tmp_path):
     (tmp_path / "cycle.csv").write_text("x,y\n8,4\n6,0\n0,4\n")
-    result = cli("check", "--routine", "bl1s", "--precision", "double", "--data", "cycle.csv", "--", "true")
+    result = cli("check", "--routine", "bl1s", "--precision", "double", "--data", "cycle.csv", "--", *saying(""))
     assert (result.status, "never stops" in result.out, "OK" in result.out) == (1, True, False)
 
 
@@ -93,10 +98,10 @@ def test_what_is_left_out_is_reported(cli):
     papers = [vector for vector in golden.load("bl1s") if "paper" in vector.tags]
     tied = sum("not-unique" in vector.tags for vector in papers)
     choice = (*LINE, "--tag", "paper", "--skip-tag", "not-unique")
-    report = cli(*choice, "--json", "--", "true").json
+    report = cli(*choice, "--json", "--", *saying("")).json
     assert (len(report["cases"]), report["skipped_by_tag"]) == (len(papers) - tied, tied)
-    assert f"({tied} left out by tag)" in cli(*choice, "--", "true").out
-    assert "chosen by the id 'typo'" in cli(*LINE, "--id", "*imsl*", "--id", "typo", "--", "echo", "coef .5 .5").out
+    assert f"({tied} left out by tag)" in cli(*choice, "--", *saying("")).out
+    assert "chosen by the id 'typo'" in cli(*LINE, "--id", "*imsl*", "--id", "typo", "--", *saying("coef .5 .5")).out
 
 
 def test_default_limits_grow_with_the_case_and_stated_ones_do_not():
@@ -134,7 +139,7 @@ def test_jobs_follow_the_processors_that_may_be_used(tmp_path):
     os.sched_setaffinity(0, {min(usable)})
     try:
         script = f"mkdir {tmp_path}/lock && sleep 0.05 && rmdir {tmp_path}/lock"
-        report = check_command(["sh", "-c", script], "lwmed", random=4, shrink=0)
+        report = check_command([program("sh"), "-c", script], "lwmed", random=4, shrink=0)
     finally:
         os.sched_setaffinity(0, usable)
     assert report.counts == {"unreadable": 4}  # two at once would crash on the lock

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -6,7 +7,7 @@ from xml.etree import ElementTree
 
 import psutil
 import pytest
-from support import ROOT, program
+from support import ROOT, program, saying
 
 from pyl1 import golden
 from pyl1.check import check_command
@@ -17,6 +18,8 @@ KIM = ("check", "--routine", "bl1", "--id", "bl1-kim", "--shrink", "0")
 
 
 def compiled(folder, source=SOURCE, *flags):
+    if (ready := os.environ.get("PYL1_TEST_PORTS")) and source == SOURCE and not flags:  # see scripts/test-windows
+        return f"{ready}/port"
     (folder / "port.c").write_text(source)
     subprocess.run(
         [program("cc"), "-O1", "-ffp-contract=off", *flags, "-o", "port", "port.c", "-lm"], cwd=folder, check=True
@@ -57,8 +60,8 @@ def test_a_failure_is_located_shrunk_and_saved(cli, tmp_path, port):
 
 def test_units_in_the_last_place_are_counted(cli):
     first, *others = golden.load("bl1")[0].listing["single"].coef
-    answer = f"coef {(first + 3 * 2.0**-22).hex()} {others[0]} {others[1]}\\nbasis 7 5 4\\niterations 5"
-    assert "3 unit(s) in the last place" in cli(*KIM, "--", "printf", answer).out
+    answer = f"coef {(first + 3 * 2.0**-22).hex()} {others[0]} {others[1]}\nbasis 7 5 4\niterations 5"
+    assert "3 unit(s) in the last place" in cli(*KIM, "--", *saying(answer)).out
 
 
 @pytest.mark.parametrize(
@@ -78,7 +81,7 @@ def test_units_in_the_last_place_are_counted(cli):
     ],
 )
 def test_failures_are_told_apart(cli, script, verdict, message):
-    result = cli(*KIM, "--timeout", 1, "--json", "--", "sh", "-c", script)
+    result = cli(*KIM, "--timeout", 1, "--json", "--", program("sh"), "-c", script)
     (case,) = result.json["cases"]
     assert (result.status, case["verdict"]) == (1, verdict)
     assert message in case["message"]
@@ -87,15 +90,16 @@ def test_failures_are_told_apart(cli, script, verdict, message):
 def test_chatter_and_lingering_children_do_no_harm(cli, port):
     escape = f'{sys.executable} -c \'import os; os.setsid(); os.execvp("sleep", ["sleep", "6001"])\''
     script = f"sleep 6001 & {escape} & sleep 0.5; head -c 3000000 /dev/zero >&2; echo step aside; {port}"
-    assert cli(*KIM, "--", "sh", "-c", script).status == 0
+    assert cli(*KIM, "--", program("sh"), "-c", script).status == 0
     assert psutil.wait_procs(running("6001"), timeout=5)[1] == []
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_ends_the_run_and_its_ports(interruption):
     word = str(6100 + interruption)
     command = [sys.executable, "-m", "pyl1", "check", "--routine", "bl1", "--timeout", "600"]
-    command += ["sh", "-c", f"sleep {word}"]
+    command += [program("sh"), "-c", f"sleep {word}"]
     run = subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     while run.poll() is None and not running(word):
         time.sleep(0.05)
@@ -129,10 +133,10 @@ def test_selection(cli, port):
 
 
 def test_any_optimal_point_passes_level_optimal(cli):
-    check = ("check", "--routine", "bl1", "--level", "optimal", "--id", "*12-quadratic", "--shrink", 0, "--", "echo")
-    assert cli(*check, "coef 3 2 1").status == 0  # inside the optimal set, on no vertex
-    assert "objective 20 is 6 (42.9%) above the minimum 14" in cli(*check, "coef 6 2 1").out
-    assert cli(*check, "coef 1e30 -1e30 nan").status == 1
+    check = ("check", "--routine", "bl1", "--level", "optimal", "--id", "*12-quadratic", "--shrink", 0, "--")
+    assert cli(*check, *saying("coef 3 2 1")).status == 0  # inside the optimal set, on no vertex
+    assert "objective 20 is 6 (42.9%) above the minimum 14" in cli(*check, *saying("coef 6 2 1")).out
+    assert cli(*check, *saying("coef 1e30 -1e30 nan")).status == 1
 
 
 @pytest.mark.parametrize("word", ["1.5D+00", "15e-1", "+1.50E0", "0x1.8p+0", ".15d1", "0.15+001"])

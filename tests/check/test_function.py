@@ -97,6 +97,7 @@ def counts_of_closures(shift):
     return right.counts, check_function(spin, "bl1s", random=1, timeout=0.1, shrink=0).counts
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="the system has no forks")
 @pytest.mark.filterwarnings("ignore:.*multi-threaded")
 def test_a_check_runs_inside_a_pools_worker():
     with multiprocessing.get_context("fork").Pool(1) as pool:

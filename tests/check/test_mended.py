@@ -1,12 +1,24 @@
 """`check --reference mended` holds a port to the mended routines' bits and steps."""
 
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from mutation.mended_slips import OF_THE_MEDIAN, OF_THE_REGRESSIONS, is_caught
 from mutation.undone_mends import edited_twin
+from support import ROOT, program, saying
 
 from pyl1 import InputError, classic, mended
 from pyl1.check import check_command, check_function
+from pyl1.check._causes.mended_slips import MENDED_SLIPS
+from pyl1.check._mended import difference
+from pyl1.check._ports.returned import answer_of
+from pyl1.check._protocol import parse_answer
+from pyl1.check._selection import stored_cases
 from pyl1.check._standard import Standard
 from pyl1.golden._safeguards import safeguard_cases
 
@@ -92,7 +104,7 @@ def test_the_safeguards_run_only_for_a_port_of_the_mended_routines():
 
 
 def test_two_statuses_fail():
-    port = ["printf", "row 1\\nstatus unproved\\nstatus optimal\\n"]
+    port = saying("row 1\nstatus unproved\nstatus optimal\n")
     assert not check_command(port, "lwmed", reference="mended", ids="lwmed-zero-skipped", shrink=0)
 
 
@@ -111,16 +123,132 @@ def test_data_may_have_fewer_rows_than_coefficients():
 
 
 def test_status_and_dual_lines_are_chatter_unless_the_reference_is_mended():
-    port = ["printf", "coef 2 -0.125\\nbasis 1 3\\niterations 3\\nstatus fine\\ndual simplex method\\n"]
+    port = saying("coef 2 -0.125\nbasis 1 3\niterations 3\nstatus fine\ndual simplex method\n")
     assert check_command(port, "bl1s", level="optimal", data=LINE)
     assert check_command(port, "bl1s", reference="mended", data=LINE, shrink=0).counts == {"unreadable": 1}
 
 
 def test_the_command_saves_a_failure_under_a_name_of_its_own(cli, tmp_path):
-    result = cli("check", "--routine", "lwmed", "--reference", "mended", "--id", "lwmed-zero-skipped", "echo", "row 2")
+    result = cli("check", "--routine", "lwmed", "--reference", "mended", "--id", "lwmed-zero-skipped", *saying("row 2"))
     assert result.status == 1
     assert "the mended routine picks row 1" in result.out
     assert (tmp_path / "pyl1-failures/lwmed-zero-skipped-mended-single.txt").exists()
+
+
+def fortran_port(folder, *flags, edits=()):
+    """The mended Fortran itself, which shares no code with the twin in which pyl1 makes its slips."""
+    package = ROOT / "fortran/mended"
+    source = (package / "src/mended.f90").read_text()
+    for before, after in edits:
+        source, count = re.subn(before, after, source)
+        assert count
+    (folder / "mended.f90").write_text(source)
+    for name in ("single.F90", "c_interface.f90"):
+        shutil.copy(package / "src" / name, folder)
+    files = ["mended.f90", "single.F90", package / "example/fortran/driver.f90"]
+    subprocess.run(
+        [program("gfortran"), *flags, "-ffree-line-length-none", "-o", "port", *files], cwd=folder, check=True
+    )
+    return [folder / "port"]
+
+
+def slip_of(port, routine, **options):
+    choice = {"reference": "mended", "precision": "double", "batch": True, "shrink": 0, "skip_tags": "large"}
+    return check_command(port, routine, **choice | options).slip
+
+
+def test_a_port_that_is_checked_against_the_wrong_thing_is_told_so(tmp_path):
+    port, few = fortran_port(tmp_path), {"ids": "*-smallest-0*"}
+    assert slip_of(port, "bl1", reference="published", **few).endswith("checked without --reference mended")
+    in_double = [program("sh"), "-c", f"sed s/single/double/ | {port[0]}"]
+    assert (
+        slip_of(in_double, "bl1", precision="single", batch=False, **few) == "the other precision (double for single)"
+    )
+    both = slip_of(in_double, "bl1", precision="single", reference="published", batch=False, **few)
+    assert both.endswith("without --reference mended and --precision double")
+
+
+@pytest.mark.skipif(
+    " fma " not in Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else True, reason="no FMA"
+)
+def test_a_fused_multiply_add_is_named(tmp_path):
+    port = fortran_port(tmp_path, "-O2", "-mfma", "-ffp-contract=fast")
+    assert slip_of(port, "bl1", ids="*-smallest-*").startswith("fused multiply-add")
+
+
+PLANTED = [
+    ("lwmed", r"maxloc\(sizes, 1\)", "maxloc(sizes, 1, back=.true.)", "ties in maxloc"),
+    (
+        "bl1s",
+        r"residual\(:\) = residual - residual\(median\) .*",
+        "block; integer :: i; do i = 1, n; residual(i) = residual(i) - residual(median)*table(i, k); end do; end block",
+        "reads what it writes",
+    ),
+    (
+        "bl1s",
+        r"scale\((?!one)(\w+|\w+\([^()]*\)), ((?:[^()]|\(\w*\))+)\)",
+        r"((\1) * 2.0_wp**(\2))",
+        "scale(x, n) as x * 2**n",
+    ),
+]
+
+
+@pytest.mark.parametrize(("routine", "before", "after", "slip"), PLANTED, ids=[entry[3] for entry in PLANTED])
+def test_a_slip_in_the_fortran_is_named(tmp_path, routine, before, after, slip):
+    port = fortran_port(tmp_path, edits=[(before, after)])
+    assert slip in slip_of(port, routine, tags=["fault", "smallest", "subnormal", "safeguard", "integer"])
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("slip", MENDED_SLIPS, ids=lambda slip: slip.name[:70])
+def test_every_known_slip_fails_some_case(slip):
+    def fails(routine, precision):
+        standard = Standard(routine, "faithful", precision, reference="mended")
+        for case in (case for case in stored_cases(routine, precision) if len(case.y) < 50):
+            right = standard.mended_run(case)
+            for run in slip.runs(case, precision, right)[:1]:
+                if difference(answer_of(lambda run=run: run, precision, "bl1", ()), right, routine, precision):
+                    return True
+
+    assert any(fails(routine, precision) for routine in slip.routines for precision in ("single", "double"))
+
+
+def test_the_export_has_what_a_faithful_port_prints(cli):
+    text = cli("golden", "export", "--routine", "bl1s", "--reference", "mended", "--skip-tag", "large").out
+    head, *records = re.split(r"(?m)^(?=case )", text)
+    assert head == f"pyl1-flat 2 {len(records)}\n"
+    answers = {}
+    for record in records:
+        lines = [line.split() for line in record.splitlines()]
+        said = {words[0]: words[1:] for words in lines}
+        steps = [
+            f"step {count} {' '.join(words[2:])}" for count, words in enumerate((w for w in lines if w[0] == "step"), 1)
+        ]
+        lists = [" ".join([name, *said[name][1:]]) for name in ("coef", "basis", "dual")]
+        answers[said["case"][0]] = "\n".join(
+            [*lists, *steps, *(f"{name} {said[name][0]}" for name in ("status", "iterations"))]
+        )
+    standard, cases = Standard("bl1s", "faithful", "single", reference="mended"), stored_cases("bl1s", "single")
+    results = [
+        standard.try_port(lambda case: parse_answer(answers[case.id], "single"), one)
+        for one in cases
+        if one.id in answers
+    ]
+    assert ({result.kind for result in results}, len(results)) == ({"pass"}, len(records))
+    assert any("safeguard" in id for id in answers)
+    assert cli("golden", "export", "--routine", "quantile", "--reference", "mended").refused("no quantile routine")
+
+
+def test_explain_follows_the_mended_routine_on_a_saved_failure(cli, tmp_path):
+    wrong = saying("coef 9 9\nbasis 1 2\niterations 1")
+    result = cli("check", "--routine", "bl1s", "--reference", "mended", "--id", "bl1s-wrong-stop", *wrong)
+    assert "pyl1 explain pyl1-failures/bl1s-wrong-stop-mended-single.txt --reference mended" in result.out
+    (tmp_path / "own-mended-single.txt").write_text("bl1s single 3 1\n1 8\n2 6\n2 0\n")
+    assert "coef 2.0 -0.125\n  basis 1 3\n  iterations 3" in cli("explain", "own-mended-single.txt", "--text").out
+    assert cli("explain", "own-mended-single.txt", "--json", "--reference", "published").json["fault"]
+    (tmp_path / "few.txt").write_text("bl1 double 2 3\n1 1 2 3\n2 4 0 6\n")
+    assert "give --text" in cli("explain", "few.txt", "--reference", "mended").err
+    assert cli("explain", "few.txt", "--json", "--reference", "mended").json["status"] == "optimal"
 
 
 def test_an_unknown_reference_is_refused():

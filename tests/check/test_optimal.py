@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from support import program, saying
 
 import pyl1
 from pyl1 import exact
@@ -23,7 +24,7 @@ def refuse(*data):
 def test_the_summary_tells_a_hair_from_a_mile(cli):
     """On the papers' data (12) the minimum is 14, and these intercepts exceed it by 6 and by 2e-6."""
     check = ("check", "--routine", "bl1", "--level", "optimal", "--precision", "double", "--id", "*12-quadratic")
-    mile, hair = (("--shrink", 0, "--", "echo", f"coef {intercept} 2 1") for intercept in (6, 4.000001))
+    mile, hair = (("--shrink", 0, "--", *saying(f"coef {intercept} 2 1")) for intercept in (6, 4.000001))
     assert "median 42.9%, worst 42.9% (bl1-castillo-12-quadratic)" in cli(*check, *mile).out
     assert "median 1.4e-7, worst 1.4e-7" in cli(*check, *hair).out
     assert ["paper", "1", "42.9%"] in [line.split() for line in cli(*check, *mile).out.splitlines()]
@@ -101,7 +102,7 @@ def test_the_pytest_helper_follows_the_same_verdicts(tmp_path):
 def test_a_refusal_is_right_only_where_the_data_fix_no_answer(routine, data, kind):
     for report in (
         check_function(refuse, routine, data=data, **OPTIONS),
-        check_command(["echo", " Refused: singular"], routine, data=data, **OPTIONS | {"timeout": "auto"}),
+        check_command(saying(" Refused: singular"), routine, data=data, **OPTIONS | {"timeout": "auto"}),
     ):
         assert (report.counts, report.ok) == ({kind: 1}, False)
 
@@ -112,8 +113,8 @@ def test_a_refusal_is_not_faithful():
 
 def test_a_refusal_beside_an_answer_or_an_error_is_not_taken():
     options = {"level": "optimal", "data": ([1, 2], [0, 0]), "shrink": 0}
-    assert check_command(["printf", "row 1\\nrefused"], "lwmed", **options).counts == {"unreadable": 1}
-    assert check_command(["sh", "-c", "echo refused; exit 1"], "lwmed", **options).counts == {"crash": 1}
+    assert check_command(saying("row 1\nrefused"), "lwmed", **options).counts == {"unreadable": 1}
+    assert check_command([program("sh"), "-c", "echo refused; exit 1"], "lwmed", **options).counts == {"crash": 1}
     assert check_function(lambda v, w: 1 / 0, "lwmed", **options).counts == {"crash": 1}
 
 

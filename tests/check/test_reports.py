@@ -70,7 +70,7 @@ def test_a_crash_shows_its_message(command, message):
 
 
 def test_a_port_that_complains_but_ends_well_is_heard():
-    report = check_command(["sh", "-c", "echo oh dear >&2"], "lwmed", **ONE)
+    report = check_command([program("sh"), "-c", "echo oh dear >&2"], "lwmed", **ONE)
     assert report.failures[0].message == "the answer has no 'row'; standard error ends: oh dear"
 
 
@@ -82,7 +82,7 @@ def test_a_report_shows_its_verdict():
 
 
 def test_a_junit_failure_has_its_text_and_time():
-    report = check_command(["sh", "-c", "sleep 0.05; printf 'oh <dear>\\033' >&2; exit 1"], "lwmed", **ONE)
+    report = check_command([program("sh"), "-c", "sleep 0.05; printf 'oh <dear>\\033' >&2; exit 1"], "lwmed", **ONE)
     suite = ElementTree.fromstring(report.as_junit()).find("testsuite")
     assert "crash: exit status 1: oh <dear>\\x1b" in suite.find("*/failure").text
     assert float(suite.get("time")) == float(suite.find("testcase").get("time")) >= 0.05
@@ -95,7 +95,7 @@ def test_an_interrupt_reports_what_ran_and_never_as_ok(cli, tmp_path, monkeypatc
             raise KeyboardInterrupt
 
     monkeypatch.setattr("pyl1.check._run.Run._tell", interrupt)
-    port = ["sh", "-c", "while read first && read row; do sleep 0.01; echo row 1; echo end; done"]
+    port = [program("sh"), "-c", "while read first && read row; do sleep 0.01; echo row 1; echo end; done"]
     check = ("check", "--routine", "lwmed", "--level", "optimal", "--random", 500, "--rows", 1, *mode)
     result = cli(*check, "--json", "--junit", "report.xml", "--", *port)
     report = result.json
@@ -116,6 +116,7 @@ def test_an_interrupt_in_python_is_raised_with_the_report():
     assert (caught.value.report.counts, caught.value.report.ok) == ({"pass": 2}, False)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")
 def test_a_closed_pipe_is_not_a_failed_check():
     reading, writing = os.pipe()
     os.close(reading)

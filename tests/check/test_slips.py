@@ -9,10 +9,15 @@ from mutation.traps import slipped_port
 from support import ROOT, program
 
 from pyl1 import golden
-from pyl1.check import check_command, check_function
+from pyl1.check import Result, check_command, check_function
+from pyl1.check._causes.carried_state import CARRIED_STATE
 from pyl1.check._causes.faithful import explanation, look_for_slips
 from pyl1.check._causes.listing_slips import SLIPS
-from pyl1.check._protocol import Answer
+from pyl1.check._causes.mended_slips import MENDED_SLIPS
+from pyl1.check._causes.silence import SLOW_START
+from pyl1.check._causes.solver_slips import solver_slips
+from pyl1.check._optimal import Optimality
+from pyl1.check._protocol import DECIMAL_COMMAS, FOLDED_LINES, Answer
 from pyl1.check._standard import Standard
 
 SOURCE = (ROOT / "examples/port.c").read_text()
@@ -115,6 +120,12 @@ def test_a_processor_that_flushes_subnormals_is_named(tmp_path, routine, precisi
     assert "subnormal numbers flushed" in str(report)
 
 
+def test_a_port_that_has_never_answered_is_given_no_slip():
+    """On this vector a division by zero would raise. But a port that always raises shows nothing of the kind."""
+    report = check_function(lambda x, y: 1 / 0, "bl1s", ids="bl1s-binary-15", timeout=None, shrink=0)
+    assert (report.failures[0].slips != (), report.slip) == (True, None)
+
+
 def test_an_unknown_fault_is_given_no_name():
     for port in (lambda values, weights: 0, lambda values, weights: int(abs(weights).argmax())):
         report = check_function(port, "lwmed", skip_tags="large", timeout=None, shrink=0)
@@ -138,5 +149,10 @@ def test_a_slip_that_the_passes_rule_out_is_not_named():
 
 
 def test_the_page_and_the_checker_know_the_same_traps():
-    rows = set(re.findall(r"^\| ([A-Z][^|]*) \|", (ROOT / "docs/traps.md").read_text(), re.M))
-    assert rows == {slip.trap for slip in SLIPS} | {"Sizes"}
+    sections = (ROOT / "docs/traps.md").read_text(encoding="utf-8").split("\n## ")[1:4]
+    published, mended, solvers = (set(re.findall(r"^\| ([^|]*) \|", text, re.M)[2:]) for text in sections)
+    assert published == {slip.trap for slip in SLIPS} | {"Sizes", "The other routines"}
+    assert {name.strip("`") for name in mended} == {slip.trap for slip in MENDED_SLIPS}
+    printing = Result(golden.load("bl1s")[0], "pass", "", answer=Answer(printed=("0.5",)))
+    named = {slip.name for tier in solver_slips(Optimality("double"), [printing]) for slip in tier}
+    assert solvers == named | {CARRIED_STATE, SLOW_START, DECIMAL_COMMAS, FOLDED_LINES}

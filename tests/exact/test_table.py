@@ -4,8 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import brute_force_l1, highs_l1, l1_objective
+from scipy.optimize import linprog
+from support import brute_force_l1, highs_l1, highs_minimax, l1_objective
 
+from pyl1.exact._box import best_within
+from pyl1.exact._loss import MINIMAX, Loss
 from pyl1.exact._table import IntegerTable, scaled
 
 
@@ -71,3 +74,40 @@ def test_an_offered_optimum_is_taken_only_if_it_is_proved(change):
     table = table_of(*problem)
     table.offer(right._replace(**change))
     assert table.optimum == right
+
+
+@pytest.mark.parametrize("rows", [12, 600])
+def test_weighted_quantiles_and_minimax_have_the_minimum_of_highs(rows):
+    draw = np.random.default_rng(1)
+    design, y = np.column_stack([np.ones(rows), draw.integers(0, 9, (rows, 2))]), draw.normal(size=rows).round(1)
+    weights = draw.integers(0, 4, rows) / 2
+    for loss, minimum in (
+        (Loss(Fraction(1, 10)), highs_l1(design, y, weights, 0.1)),
+        (MINIMAX, highs_minimax(design * weights[:, None], y * weights)),
+    ):
+        table = IntegerTable([scaled(column) for column in design.T], scaled(y), loss, scaled(weights))
+        assert float(table.optimum.objective) == pytest.approx(minimum, rel=1e-9)
+        assert table.is_proved_vertex(table.optimum)
+        assert not table.is_proved(table.optimum.coef, [2 * d for d in table.optimum.dual], table.optimum.objective)
+
+
+@pytest.mark.parametrize("tau", [Fraction(3, 10), None])
+def test_the_best_point_of_a_box_has_the_minimum_of_highs(tau):
+    draw = np.random.default_rng(2)
+    for _ in range(15):
+        design, y = draw.integers(-3, 4, (9, 3)).astype(float), draw.integers(-9, 9, 9).astype(float)
+        centre, widths = draw.integers(-8, 8, 3) / 4, draw.choice([1 / 64, 1, 8], 3)
+        bounds, bound_of_row = (
+            list(zip(centre - widths, centre + widths, strict=True)),
+            np.ones((9, 1)) if tau is None else np.eye(9),
+        )
+        up, down = (1, 1) if tau is None else (2 * float(tau), 2 - 2 * float(tau))
+        walls = np.block([[-up * design, -bound_of_row], [down * design, -bound_of_row]])
+        extra = bound_of_row.shape[1]
+        least = linprog(
+            [0] * 3 + [1] * extra, walls, np.concatenate([-up * y, down * y]), bounds=bounds + [(0, None)] * extra
+        ).fun
+        table = IntegerTable([scaled(column) for column in design.T], scaled(y), Loss(tau))
+        point = best_within(table, list(map(Fraction, centre)), list(map(Fraction, widths)))
+        assert all(low <= b <= high for b, (low, high) in zip(point, bounds, strict=True))
+        assert float(table.objective(point)) == pytest.approx(least, rel=1e-9)

@@ -10,13 +10,14 @@ import pytest
 from support import ROOT
 
 from pyl1 import datasets, golden
+from pyl1.golden._internal import DIFFICULTIES, altered, difficulty, kinds_of, make_case, why_extreme
 
 
 def test_the_files_follow_their_schema():
     schema = json.loads((ROOT / "golden/schema.json").read_text())
     documents = {path.stem: json.loads(path.read_text()) for path in (ROOT / "golden/vectors").iterdir()}
     for document in documents.values():
-        jsonschema.validate(document, schema)
+        jsonschema.Draft202012Validator(schema).validate(document)
     assert [documents[routine]["version"] for routine in ("lwmed", "bl1s", "bl1")] == [1, 1, 1]
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(documents["lwmed-built"] | {"version": 1}, schema)
@@ -90,6 +91,50 @@ def test_the_list_names_its_format_and_the_export_leaves_out_by_tag(cli):
     small = [entry["id"] for entry in listed["vectors"] if "large" not in entry["tags"]]
     assert re.findall("^case (.*)", exported, re.M) == small
     assert cli("golden", "export", "--skip-tag", "huge").refused("there is no tag 'huge'")
+
+
+@pytest.mark.parametrize(("routine", "least"), [("quantile", 300), ("minimax", 150)])
+def test_the_general_vectors_come_only_when_asked_for_and_cover_each_kind(cli, routine, least):
+    vectors = golden.load(routine)
+    tags = {tag for vector in vectors for tag in vector.tags}
+    assert len({vector.id for vector in vectors}) == len(vectors) >= least
+    assert {"paper", "not-unique", "large", *kinds_of(routine)} <= tags <= set(golden.tags())
+    assert {vector.routine for vector in golden.load()} == {"lwmed", "bl1s", "bl1"}
+    assert routine not in cli("golden", "list").out
+    assert len(cli("golden", "list", "--routine", routine, "--json").json["vectors"]) == len(vectors)
+    for vector in (vector for vector in vectors if "whole-rank" in vector.tags):
+        assert (sum(map(Fraction, vector.weights)) * Fraction(vector.tau) * 10).denominator == 1
+
+
+@pytest.mark.parametrize("routine", ["lwmed", "bl1s", "bl1", "quantile", "minimax"])
+def test_every_vector_has_the_difficulty_that_the_rule_gives(routine):
+    for vector in golden.load(routine):
+        assert [tag for tag in vector.tags if tag in DIFFICULTIES] == [difficulty(altered(vector))]
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({}, None),
+        ({"tau": "0.01"}, None),
+        ({"tau": "0.995"}, "tau"),
+        ({"weights": [0, 1, 1e6, 1]}, None),
+        ({"weights": [0, 1, 2e6, 1]}, "times another"),
+        ({"weights": [1e-5] * 4}, "largest weight"),
+        ({"weights": [0] * 4}, "no row"),
+        ({"weights": [0, 0, 1, 1]}, "no more rows"),
+        ({"y": [1e9, 2e9, 0, 0]}, "size 2e+09"),
+        ({"y": [1e-5, 2e-5, 0, 0]}, "size 2e-05"),
+        ({"y": [1e-7, 2, 0, 0]}, "both"),
+        ({"y": [1e6, 1e6 + 1, 1e6, 1e6]}, "varies"),
+        ({"y": [1, 1 + 1e-11, 0, 5]}, "agree"),
+        ({"X": [[x, 2 * x] for x in (1, 2, 3, 4)]}, "dependent"),
+    ],
+)
+def test_each_limit_of_ordinary_data(change, reason):
+    plain = make_case("", "quantile", [[1, x] for x in (1, 2, 3, 4)], [3, 1, 4, 0])
+    found = why_extreme(altered(plain, **change))
+    assert found is None if reason is None else reason in found
 
 
 def test_the_set_is_large_small_and_explained():

@@ -63,6 +63,28 @@ def test_a_tampered_vector_fails(cli, tmp_path, tamper, message):
     assert message in result.out
 
 
+@pytest.mark.parametrize("routine", ["quantile", "minimax"])
+@pytest.mark.parametrize(
+    ("tamper", "message"),
+    [
+        (lambda vector: vector["y"].__setitem__(vector["optimum"]["basis"][0] - 1, "99"), "certificate"),
+        (lambda vector: vector.update(weights=["0.5"] * len(vector["y"])), "certificate"),
+        (lambda vector: vector["optimum"]["dual"].pop(), "certificate"),
+        (lambda vector: vector["optimum"].update(basis=[1, 1, 1]), "basis"),
+        (lambda vector: vector["optimum"].update(unique=not vector["optimum"]["unique"]), "uniqueness"),
+        (lambda vector: vector.update(tags=["extreme"]), "against its tag"),
+    ],
+)
+def test_a_tampered_general_vector_fails(cli, tmp_path, routine, tamper, message):
+    folder = shutil.copytree(ROOT / "tests/released/vectors-1", tmp_path / "vectors")
+    document = json.loads((ROOT / f"golden/vectors/{routine}.json").read_text())
+    del document["vectors"][1:]
+    tamper(document["vectors"][0])
+    (folder / f"{routine}.json").write_text(json.dumps(document))
+    (found,) = cli("verify", "--vectors", folder, "--json").json["disagreements"]
+    assert found.startswith(routine) and message in found
+
+
 def few_vectors(tmp_path, tamper):
     """A folder with a small vector of each routine, and one large one."""
     for path in (ROOT / "golden/vectors").iterdir():

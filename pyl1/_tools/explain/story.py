@@ -9,7 +9,7 @@ from ..._base.inputs import to_fraction
 from ..._base.numerals import digits
 from ...classic._internal import Hardware, no_row
 from ...golden import Case
-from ...golden._internal import OPTIMAL, UNDECIDED, UNPROVED, make_case, routine_for
+from ...golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Judge, make_case, routine_for
 from ...mended._internal import choose_engine
 from ..audit import Audit, Geometry, audit
 from .pictures import Iteration, as_float, partial_picture, picture
@@ -37,7 +37,16 @@ class Story:
     x_names: list[str]
     y_name: str
     case: Case
-    result: Audit
+    precision: str
+
+    @cached_property
+    def result(self) -> Audit:
+        """Of the published code, which unlike the mended needs as many rows as coefficients."""
+        return audit(self.case, self.precision)
+
+    @cached_property
+    def judge(self) -> Judge:
+        return Judge(self.case, self.precision)
 
     def iterations(self, with_edges: bool = True) -> list[Iteration]:
         geometry = Geometry(self.case)
@@ -48,14 +57,14 @@ class Story:
 
     @cached_property
     def mended_run(self) -> mended.Run:
-        return self.case.run_mended(self.result.precision, trace="rows")
+        return self.case.run_mended(self.precision, trace="rows")
 
     def mended_iterations(self) -> list[Iteration]:
         geometry, run = Geometry(self.case), self.mended_run
         if self.case.routine == "lwmed":
             return [self._at_value(picture(geometry, mended.Step(1, (), run.basis[0], (), ())), run.basis[0])]
         # The engine's own record also tells which columns have a row so far.
-        precision = self.result.precision
+        precision = self.precision
         engine, (X, y) = choose_engine("fortran", Hardware(precision)), self.case.arrays(precision)
         records = engine.regression(self.case.routine, X, y, run.iterations, False).records
         return [
@@ -70,7 +79,7 @@ class Story:
 
     @property
     def outcome(self) -> str:
-        result, minimum = self.result, digits(self.result.judge.written.objective, 7)
+        result, minimum = self.result, digits(self.judge.written.objective, 7)
         head = f"{self.case.routine.upper()} in {result.precision} precision"
         if result.judgement and result.judgement.optimal:
             count, excess = result.run.iterations, digits(result.judgement.as_written.excess, 3)
@@ -88,9 +97,9 @@ class Story:
 
     @property
     def mended_outcome(self) -> str:
-        judge, count = self.result.judge, self.mended_run.iterations
+        judge, count = self.judge, self.mended_run.iterations
         result, minimum = judge.mended(self.mended_run), digits(judge.written.objective, 7)
-        head = f"The mended {self.case.routine.upper()} in {self.result.precision} precision"
+        head = f"The mended {self.case.routine.upper()} in {self.precision} precision"
         if result.verdict == OPTIMAL:
             return f"{head} reaches the minimum, {minimum}, in {count} iteration{'s' * (count != 1)}, and proves it."
         if result.verdict == UNPROVED or result.judgement is None:
@@ -113,7 +122,7 @@ class Story:
 
 def tell(id: str, title: str, x_names: list[str], y_name: str, case: Case, precision: str) -> Story:
     """For LWMED the column of weights is no predictor, so its name is left out."""
-    return Story(id, title, [] if case.routine == "lwmed" else x_names, y_name, case, audit(case, precision))
+    return Story(id, title, [] if case.routine == "lwmed" else x_names, y_name, case, precision)
 
 
 def examples(precision: str) -> list[Story]:

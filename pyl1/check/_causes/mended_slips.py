@@ -170,12 +170,12 @@ MENDED_SLIPS = (
         (("wp.exponent, wp.scale", "wp.exponent, times_a_power_of_two"),),
     ),
     MendedSlip(
-        "exponent",
-        "exponent one too low, as ilogb or floor(log2) gives it (Fortran's is frexp's)",
-        (("exponent(maxval(abs(column))) / 16", "(exponent(maxval(abs(column))) - bool(column.any())) / 16"),),
+        "scale",
+        "scale(x, n) as x * 2**n, with a negative power taken as a reciprocal (use ldexp or scalbn)",
+        (("wp.exponent, wp.scale", "wp.exponent, times_a_reciprocal_power"),),
     ),
     MendedSlip(
-        "exponent",
+        "Integer division",
         "the shift rounded down, not towards zero, as by Python's //",
         (("int(exponent(maxval(abs(column))) / 16)", "(exponent(maxval(abs(column))) // 16)"),),
     ),

@@ -41,6 +41,11 @@ class Operations:
     def times_a_power_of_two(self, numbers: Cells, power: Any) -> Cells:
         return numbers * np.ldexp(self.narrow(1), power)
 
+    def times_a_reciprocal_power(self, numbers: Cells, power: Any) -> Cells:
+        """Rust's powi and Fortran's ** take a negative power as 1 over the positive one."""
+        size = np.ldexp(self.narrow(1), np.abs(power))
+        return numbers * np.where(np.less(power, 0), 1 / size, size)
+
     def divided_or_raising(self, above: Any, below: Any) -> Any:
         if not below:
             raise ZeroDivisionError

@@ -30,6 +30,9 @@ _MOST_EXCESS_OF_AN_EARLY_VERTEX = 0.25
 _SAME = 1e-6
 # Nearer than this fraction of the gap to one of two values, an answer is inexact and not interpolated.
 _LEAST_INTERPOLATION = 1e-3
+# So many digits below the largest coefficient, another one may be the rounding noise of a zero.
+_DIGITS_ABOVE_NOISE = 12
+_DIGITS_THAT_SHOW_A_FORMAT, _SUPPORT_FOR_A_VAGUE_SLIP = 3, 3
 
 
 class SolverSlip(NamedTuple):
@@ -68,7 +71,7 @@ def solver_slips(rule: Optimality, results: Sequence[Result]) -> Iterator[list[S
     # One step of any simplex method solves a problem of one column, so a failure there shows another cause.
     misses_one_column = any(one.flaw == EXCESS and coefficient_count(one.case) == 1 for one in results)
     stops_early = functools.partial(_stops_early, rule, at_a_vertex=not misses_one_column)
-    yield [SolverSlip("an iteration stopped early", stops_early, short, least_support=3)]
+    yield [SolverSlip("an iteration stopped early", stops_early, short, _SUPPORT_FOR_A_VAGUE_SLIP)]
 
 
 def _is_judged(result: Result) -> bool:
@@ -165,24 +168,25 @@ def _too_few_digits(rule: Optimality, results: Sequence[Result]) -> Iterator[Sol
     """One answer may be short by chance, so the format is read from all of them."""
     numbers = [number for one in results if one.answer for number in as_decimals(one.answer.printed) or ()]
     digits = max(map(digits_shown, numbers), default=0)
-    decimals = min(max(map(decimals_shown, numbers), default=0), max(digits, USUAL_DIGITS))
-    if decimals < 1 or (rule.decimals is not None and rule.decimals <= decimals):
+    decimals = max(map(decimals_shown, numbers), default=0)
+    advised = min(decimals, max(digits, USUAL_DIGITS))
+    enough = 17 if rule.precision == "double" else 9
+    if decimals < 1 or min(digits, decimals) >= enough - 1 or (rule.decimals is not None and rule.decimals <= advised):
         return
 
-    def fits(result: Result, least_digits: int = digits) -> bool | None:
-        if result.flaw != EXCESS or not result.answer or not result.answer.printed:
+    def fits(result: Result) -> bool | None:
+        printed = as_decimals(result.answer.printed) if result.answer and result.flaw == EXCESS else None
+        if not printed or not result.answer:
             return None
-        box = printed_box(result.answer.printed, result.answer.coef or (), decimals, rule.precision, least_digits)
+        # A coefficient that should be zero is printed by %g as the noise that it is.
+        finest = _DIGITS_ABOVE_NOISE - max(map(abs, printed)).adjusted()
+        box = printed_box(result.answer.printed, (), min(decimals, finest), rule.precision, digits)
         return Judge(result.case, rule.precision).holds_an_optimum(box)
 
-    enough = 17 if rule.precision == "double" else 9
-    if digits < enough - 1 or decimals < enough - 1:
-        option = f", or give --decimals {decimals}" * (digits >= USUAL_DIGITS or _is_fixed(numbers, decimals))
-        yield SolverSlip("too few digits printed", fits, f"Print {enough} significant digits{option}.")
-
-
-def _is_fixed(numbers: Sequence[Decimal], decimals: int) -> bool:
-    return max(map(decimals_shown, numbers)) == decimals
+    option = f", or give --decimals {advised}" * (digits >= USUAL_DIGITS or advised == decimals)
+    # An exact answer such as 0.5 is short too, and an optimum may round to it by chance.
+    least_support = 1 if digits >= _DIGITS_THAT_SHOW_A_FORMAT else _SUPPORT_FOR_A_VAGUE_SLIP
+    yield SolverSlip("too few digits printed", fits, f"Print {enough} significant digits{option}.", least_support)
 
 
 class _Floats(NamedTuple):

@@ -48,4 +48,8 @@ class CommandPort(RunningPort):
 
     def _answer(self, case: Case, output: bytearray, errors: bytearray) -> Answer:
         answer = parse_answer(output.decode(errors="replace"), self.precision, case)
-        return answer if answer.coef or answer.basis else replace(answer, complaint=last_words(errors))
+        return (
+            answer
+            if answer.coef or answer.basis or answer.is_refusal
+            else replace(answer, complaint=last_words(errors))
+        )

@@ -68,9 +68,8 @@ class Program:
             raise InputError("the command must be a list: the program, then its arguments")
         self.command = [os.fspath(word) for word in command]
         found = shutil.which(self.command[0])
-        if (
-            sys.platform == "win32"
-        ):  # there Popen finds no script by its bare name, and `which` no "./port" for port.exe
+        # On Windows, Popen finds no script by its bare name, and `which` does not take ./port for port.exe.
+        if sys.platform == "win32":
             found = self.command[0] = found or shutil.which(f"{self.command[0]}.exe") or self.command[0]
         if found is None or not os.path.isfile(found):
             raise InputError(f"cannot run {self.command[0]}: there is no such program, or it is not executable")

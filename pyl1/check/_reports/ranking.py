@@ -30,7 +30,7 @@ def ranked_kinds(failures: Sequence[Result], named_slips: Collection[str]) -> li
     for result in failures:
         groups[result.difficulty, result.verdict, result.symptom, _label(result, named_slips)].append(result)
     kinds = [Kind(key[-1], min(members, key=_as_an_example), members) for key, members in groups.items()]
-    return sorted(kinds, key=lambda kind: rank(kind.example))
+    return sorted(kinds, key=lambda kind: (*rank(kind.example)[:2], -len(kind.members)))
 
 
 def rank(result: Result) -> tuple[bool, float, int]:
