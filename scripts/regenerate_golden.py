@@ -15,6 +15,7 @@ from general_vectors import general_cases
 
 from pyl1 import datasets, exact
 from pyl1._tools.listing import Listing
+from pyl1._tools.listing.record import RECORD, record_text
 from pyl1.golden import Case, Optimum, Vector
 from pyl1.golden._case import GENERAL_ROUTINES, PRECISIONS, ROUTINES, make_case, routine_for
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge
@@ -104,10 +105,12 @@ def main(path: str, check: bool) -> None:
         }
     by_version[GENERAL_VERSION] = [general_vector(*one) for name in GENERAL_ROUTINES for one in general_cases(name)]
     files = [*itertools.product((1, 2), ROUTINES), *itertools.product([GENERAL_VERSION], GENERAL_ROUTINES)]
+    texts = {RECORD: record_text(listing.statements)}
     for version, routine in files:
         vectors = by_version[version]
         file = ROOT / "golden" / "vectors" / file_name(routine, version)
-        text = file_text(routine, version, (vector for vector in vectors if vector.routine == routine), RECIPES)
+        texts[file] = file_text(routine, version, (vector for vector in vectors if vector.routine == routine), RECIPES)
+    for file, text in texts.items():
         if not check:
             file.write_text(text)
         elif file.read_text() != text:

@@ -17,6 +17,7 @@ LAYERS = [
     {"_models"},
     {"_models.curve", "sklearn", "golden"},
     {"_tools.listing", "_tools.audit", "check"},
+    {"_tools.equivalence"},
     {"_tools.verify", "_tools.explain", "_tools.reproduce", "_tools.proof"},
     {"_cli"},
     {"__main__"},

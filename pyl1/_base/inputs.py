@@ -90,7 +90,9 @@ def doubles_hold(array: Cells) -> bool:
 def to_fraction(value: Any) -> Fraction:
     """A number at face value: a float is its binary value, and text is what it says."""
     if isinstance(value, Fraction):
-        return value
+        # One that was made from NumPy's integers keeps them, and would overflow.
+        is_plain = type(value.numerator) is int and type(value.denominator) is int
+        return value if is_plain else Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Integral | np.bool_):
         return Fraction(int(value))
     try:

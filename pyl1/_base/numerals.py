@@ -1,9 +1,18 @@
 """Numbers as people read them."""
 
+import re
 from dataclasses import fields
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
+
+_DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.A)
+
+
+def in_e_notation(word: str) -> str | None:
+    """None unless the word is a decimal. Fortran writes D for E, and drops the letter before three digits."""
+    found = _DECIMAL.fullmatch(word)
+    return f"{found[1]}e{found[2] or found[3] or 0}" if found else None
 
 
 def digits(value: Fraction, count: int = 10) -> str:

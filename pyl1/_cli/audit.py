@@ -27,8 +27,11 @@ from .._tools.proof import proof_of_audit
 from ..classic._internal import UNFINISHED
 from ..golden import Case
 from ..golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
+from .audit_printed import audit_printed
 from .files import Data, file_options, read
 from .mended import mended_report
+from .model import model_options
+from .options import given_flags
 from .output import as_float, counted, help_examples, json_option, print_json, say, some
 from .paths import Command, InputFile
 from .proof import proof_option, provenance, save_proof
@@ -40,20 +43,36 @@ _MOST_ROWS_LISTED = 8
 @click.command(
     "audit",
     cls=Command,
-    short_help="Say whether the published code is right on your data.",
-    epilog=help_examples("audit kim", "audit data.csv --y price --x size --proof proof.json"),
+    short_help="Say whether the published code, or a printed answer, is right on your data.",
+    epilog=help_examples(
+        "audit kim", "audit data.csv --coef 2.00,-0.125", "audit data.csv --y price --x size --proof proof.json"
+    ),
 )
 @click.argument("file", type=InputFile())
+@click.option("--coef", metavar="B0,B1,...", help="Audit these printed coefficients, in place of the published code.")
+@click.option("--tau", metavar="T", help="With --coef, the quantile.  [default: 0.5]")
+@click.option("--norm", metavar="P", help="With --coef: 1, or inf for minimax.  [default: 1]")
+@model_options
 @proof_option
 @file_options
 @json_option
-def command(file: str, request: Request, proof: Path | None, as_json: bool) -> int:
+def command(file: str, request: Request, proof: Path | None, as_json: bool, **options: Any) -> int:
     """Does the published code reach the optimum on this data?
 
     Runs BL1S, or BL1 if there are several predictors, in both precisions. Exits 1 unless both are optimal.
     Where one is not, it shows what the mended routine gives.
+
+    With --coef it audits any program's printed answer instead, intercept first. Each number is read with the digits
+    that it was printed to. Exits 1 unless some optimum rounds to them.
+
     FILE is a table, - for standard input, a bundled data set's name, or an input that `pyl1 check` saved.
     """
+    if options["coef"] is not None:
+        return audit_printed(file, request, options, proof, as_json)
+    if flags := given_flags(options):
+        raise InputError(
+            f"{flags[0]} goes with --coef; the published code fits the median, with an intercept and no weights"
+        )
     data = read(file, request, exact=True, most_rows=MOST_ROWS, most_cells=MOST_CELLS)
     case = classic_case(data, MOST_PREDICTORS)
     with progress("Auditing"):

@@ -23,8 +23,8 @@ def save_failures(report: Report, folder: Path, port: Sequence[str], options: Ma
     for result in report.results:
         if result.shrunk:
             folder.mkdir(parents=True, exist_ok=True)
-            path = _free_path(folder, f"{result.case.id}-{standard}-{report.precision}")
             text = "".join(request(case, report.precision) for case in (*result.earlier, result.shrunk))
+            path = _free_path(folder, f"{result.case.id}-{standard}-{report.precision}", text, "data" in options)
             path.write_text(text, encoding="ascii", newline="\n")
             result.saved_to = str(path)
             result.replay = _joined([*_replay(report.routine, result, options), "--", *port])
@@ -38,10 +38,15 @@ def explain_command(report: Report) -> str | None:
     return _joined(["pyl1", "explain", saved[0], *["--reference", "mended"] * (report.reference == "mended")])
 
 
-def _free_path(folder: Path, stem: str) -> Path:
-    """A saved input that is being replayed must not be replaced by what is left of it."""
+def _free_path(folder: Path, stem: str, text: str, is_own_data: bool) -> Path:
+    """A saved input that is being replayed is not replaced. Nor is that of another table, which has the same id."""
+
+    def is_taken(path: Path) -> bool:
+        holds_other_data = is_own_data and path.is_file() and path.read_bytes() != text.encode()
+        return holds_other_data or is_an_input(path) or is_an_output(path)
+
     paths = (folder / f"{stem}{f'-{number}' * (number > 1)}.txt" for number in itertools.count(1))
-    return next(path for path in paths if not (is_an_input(path) or is_an_output(path)))
+    return next(itertools.filterfalse(is_taken, paths))
 
 
 def _replay(routine: str, result: Result, options: Mapping[str, Any]) -> list[str]:

@@ -44,6 +44,8 @@ _OPTIONS = {
     ),
 }
 
+READER_OPTIONS = tuple(_OPTIONS)
+
 
 def file_options(command: Callable[..., int]) -> Callable[..., int]:
     """Adds the reader's options, and hands them to the command as one `request`."""
@@ -65,6 +67,8 @@ class Data:
     table: Table
     design: Design
     notes: list[str]
+    request: Request
+    degree: int
 
     @property
     def name(self) -> str:
@@ -108,7 +112,7 @@ def read(path: str, request: Request, degree: int = 1, **needs: Any) -> Data:
     notes = [*table.notes, *_notes_on_design(design, request.exact)]
     for note in notes:
         click.echo(printable(f"pyl1: note: {note}"), err=True)
-    return Data(table, design, notes)
+    return Data(table, design, notes, request, degree)
 
 
 def _notes_on_design(design: Design, is_exact: bool) -> Iterator[str]:

@@ -1,36 +1,52 @@
 """`pyl1 verify`."""
 
 import contextlib
+import textwrap
 from collections import Counter, defaultdict
 from fractions import Fraction
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from .. import golden
 from .._base.compiled import why_not_compiled
 from .._base.errors import InputError
 from .._base.numerals import digits, percent
 from .._base.progress import progress
+from .._data.reader import Request
+from .._tools.equivalence import MOST_ROWS, Bounds
 from .._tools.listing import Listing
-from .._tools.verify import NAMES, NOT_RUN, Finding, Trial, Verification, general_vectors, verify
+from .._tools.verify import (
+    NAMES,
+    NOT_RUN,
+    Finding,
+    ListingReview,
+    Trial,
+    Verification,
+    general_vectors,
+    review_listing,
+    verify,
+)
 from ..golden._internal import PRECISIONS, ROUTINES, MendedResult, outcome_entry, random_cases
+from .files import READER_OPTIONS, file_options
 from .mended import mended_report
+from .model import model_options
+from .options import given_flags
 from .output import help_examples, json_option, print_json, print_table, say
 from .paths import Command, InputFile
 from .proof import check_proof_file
+from .verify_listing import check_equivalence, print_review, review_report
 
 _TITLES = {"fortran": "Fortran", "python": "Python", "listing": "listing"}
 _STATUS_CELLS = {"not_finite": "not finite", "out_of_bounds": "overrun"}
-_MOST_SHOWN = 20
+_MOST_SHOWN, _MOST_SHOWN_OF_A_CHANGED_LISTING, _LONGEST_LINE = 20, 3, 300
 
 
 @click.command(
     "verify",
     cls=Command,
     short_help="Check pyl1 against the listing and the exact optimum.",
-    epilog=help_examples("verify --random 30"),
+    epilog=help_examples("verify --random 30", "verify --equivalence --rows 4"),
 )
 @click.option(
     "--listing",
@@ -50,7 +66,30 @@ _MOST_SHOWN = 20
 )
 @click.option("--all", "all_methods", is_flag=True, help="Show the table of the other algorithms and pyl1.fit too.")
 @click.option("--large", is_flag=True, help="Give every case the slow checks: both twins and a second solve.")
-@click.option("--proof", metavar="PROOF.json", help="Re-check a saved proof, and nothing else.")
+@click.option("--equivalence", is_flag=True, help="Prove the same bits for every small input, and do nothing else.")
+@click.option(
+    "--rows",
+    type=click.IntRange(3, MOST_ROWS),
+    default=Bounds.rows,
+    show_default=True,
+    help="With --equivalence, the rows of LWMED and BL1S. BL1 gets one fewer. One more takes far longer.",
+)
+@click.option(
+    "--iterations",
+    type=click.IntRange(4, 20),
+    default=Bounds.iterations,
+    show_default=True,
+    help="With --equivalence, the iterations of BL1S. BL1 gets 4 fewer, and one more for each coefficient.",
+)
+@click.option("--proof", type=InputFile(), metavar="PROOF.json", help="Re-check a saved proof, and do nothing else.")
+@click.option(
+    "--data",
+    type=InputFile(),
+    metavar="FILE",
+    help="With --proof, check that its numbers are this file's. The options below read it.",
+)
+@model_options
+@file_options
 @json_option
 def command(
     listing: str | None,
@@ -60,40 +99,57 @@ def command(
     precision: str,
     all_methods: bool,
     large: bool,
+    equivalence: bool,
+    rows: int,
+    iterations: int,
     proof: str | None,
+    data: str | None,
+    request: Request,
     as_json: bool,
+    **model: Any,
 ) -> int:
     """Cross-check the Fortran, the Python twin and the exact optimum, for the published and the mended code.
 
     The twin is a line-by-line Python copy of the Fortran. A fault of the published code that is faithfully
     reproduced passes. Any disagreement exits 1.
     """
+    reading = [*READER_OPTIONS, *model]
     if proof is not None:
-        _refuse_options_beside_proof()
-        return check_proof_file(proof, as_json)
+        _refuse_others("--proof checks that file alone", ["proof", "data", *(reading if data is not None else ())])
+        if data == proof == "-":
+            raise InputError("the proof and the data cannot both come through standard input")
+        return check_proof_file(proof, data, request, model, as_json)
+    if equivalence:
+        _refuse_others("--equivalence runs no cases", ["equivalence", "listing", "rows", "iterations"])
+        return check_equivalence(listing, Bounds(rows, iterations), as_json)
+    if flags := given_flags(["rows", "iterations", "data", *reading]):
+        mode = "--equivalence" if flags[0] in ("--rows", "--iterations") else "--proof PROOF.json --data FILE"
+        raise InputError(f"{flags[0]} goes with {mode}")
     cases: list[golden.Case] = [*golden.load(folder=folder), *general_vectors(folder)]
     for place, routine in enumerate(ROUTINES):
         cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
     with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying") as tick:
         result = verify(cases, judge, tick, large)
+        review = review_listing(judge, result.findings) if judge else None
     if folder is None:
         result.require_mended_optimal()
     if as_json:
-        print_json(_report(result))
+        print_json(_report(result, review))
     else:
         _print_papers(result, precision)
         _print_methods(result, all_methods)
-        _print_summary(result, precision)
-    return 1 if result.disagreements else 0
+        _print_summary(result, review, precision)
+    return 1 if _disagreements(result, review) else 0
 
 
-def _refuse_options_beside_proof() -> None:
-    """An OK for the proof must not be taken for an OK of something else that was asked for."""
-    context = click.get_current_context()
-    for option in context.command.params:
-        is_given = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
-        if is_given and option.name not in ("proof", "as_json"):
-            raise InputError(f"--proof checks that file alone, so it does not go with {option.opts[0]}")
+def _refuse_others(reason: str, allowed: list[str]) -> None:
+    """An OK for one thing must not be taken for an OK of something else that was asked for."""
+    if flags := given_flags(but=[*allowed, "as_json"]):
+        raise InputError(f"{reason}, so it does not go with {flags[0]}")
+
+
+def _disagreements(result: Verification, review: ListingReview | None) -> list[str]:
+    return result.disagreements + (review.disagreements if review else [])
 
 
 def _papers(result: Verification) -> list[tuple[str, golden.Vector, Finding]]:
@@ -179,7 +235,7 @@ def _trial_cell(trial: Trial | None) -> str:
     return digits(trial.objective, 7) + "*" * (not trial.optimal)
 
 
-def _print_summary(result: Verification, precision: str) -> None:
+def _print_summary(result: Verification, review: ListingReview | None, precision: str) -> None:
     vectors = sum(isinstance(finding.case, golden.Vector) for finding in result.findings)
     fresh = len(result.findings) - vectors
     cases = f"{vectors} golden vectors" + f" and {fresh} fresh cases" * bool(fresh)
@@ -202,11 +258,16 @@ def _print_summary(result: Verification, precision: str) -> None:
         say(f"The file holds no {' or '.join(map(str.upper, absent))}, so only the recorded output judged that.")
     if result.cut_short:
         say("Stopped early: the code given as the listing keeps hanging.")
-    if disagreements := result.disagreements:
-        say(f"FAILED: {len(disagreements)} disagreement(s)")
-        for text in disagreements[:_MOST_SHOWN]:
-            say(f"  {text}")
-        if len(disagreements) > _MOST_SHOWN:
+    if review:
+        print_review(review)
+    if disagreements := _disagreements(result, review):
+        is_explained = bool(review and review.changes)
+        cause = f"; the first statement that differs is in {review.changes[0]}" if review and is_explained else ""
+        say(f"FAILED: {len(disagreements)} disagreement(s){cause}")
+        most = _MOST_SHOWN_OF_A_CHANGED_LISTING if is_explained else _MOST_SHOWN
+        for text in disagreements[:most]:
+            say(f"  {textwrap.shorten(text, _LONGEST_LINE)}")
+        if len(disagreements) > most:
             say("  ... (--json lists them all)")
     else:
         who = "Fortran and Python match" if "fortran" in result.sources else "Python matches"
@@ -217,7 +278,7 @@ def _print_summary(result: Verification, precision: str) -> None:
         say(f"OK: {who} {record} bit for bit in both precisions; every optimum is proved.")
 
 
-def _report(result: Verification) -> dict[str, Any]:
+def _report(result: Verification, review: ListingReview | None) -> dict[str, Any]:
     papers = [
         {
             "name": name,
@@ -238,7 +299,7 @@ def _report(result: Verification) -> dict[str, Any]:
     return {
         "format": "pyl1-verify",
         "version": 1,
-        "ok": not result.disagreements,
+        "ok": not _disagreements(result, review),
         "sources": result.sources,
         "listing_routines": result.listing_routines,
         "abridged": [finding.case.id for finding in result.findings if finding.is_abridged],
@@ -247,5 +308,6 @@ def _report(result: Verification) -> dict[str, Any]:
         "certificates": Counter(id.partition("-")[0] for id, flaw in result.certificates.items() if flaw is None),
         "verdicts": {p: Counter(finding.verdicts.get(p, "failed") for finding in result.findings) for p in PRECISIONS},
         "mended_verdicts": {precision: _mended_verdicts(result, precision) for precision in PRECISIONS},
-        "disagreements": result.disagreements,
+        "disagreements": _disagreements(result, review),
+        "listing": review and review_report(review),
     }

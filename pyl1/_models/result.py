@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.display import Text, html_table, text_table
+from .._base.errors import InputError
 from .._base.inputs import Floats
 from .._base.levels import Level
 from .._base.progress import Progress
@@ -21,7 +22,7 @@ from .inference import Inference, Sample, infer, inference_table, resample, samp
 from .resampling import DEFAULT_RUNS, Bootstrap
 
 if TYPE_CHECKING:
-    from ..exact import ExactFit
+    from ..exact import Audit, ExactFit
 
 DEFAULT_LEVEL = 0.95
 _WIDTH_OF_A_NOTE = 100
@@ -232,6 +233,42 @@ class Fit:
         dual[design.rows_in_use()] = best.dual
         levels = best.levels and tuple(Level(error, design.as_given(rows)) for error, rows in best.levels)
         return replace(best, dual=tuple(dual), basis=design.as_given(best.basis), levels=levels)
+
+    def audit(self, coef: Any) -> "Audit":
+        """Decide, exactly, whether some optimum of this fit's problem rounds to what another program printed.
+
+        It is `pyl1.exact.audit` on this fit's data, terms, weights and loss. A float is taken as its binary value.
+
+        Parameters
+        ----------
+        coef : str, or sequence of str or Decimal
+            The printed numbers, in the order of `names`.
+
+        Returns
+        -------
+        pyl1.exact.Audit
+            True if they are right.
+
+        Raises
+        ------
+        InputError
+            For any norm but 1 and infinity, and with a penalty, bounds or constraints.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> pyl1.fit_formula("y ~ x", {"x": [8, 6, 0], "y": [1, 2, 2]}).audit("2.00, -0.13").is_right
+        True
+        """
+        from ..exact._internal import audit_data, data_of
+
+        design, estimator = self._design, self._estimator
+        if not estimator.is_rational or estimator.unrestricted() is not estimator:
+            raise InputError(
+                "only an L1, quantile or minimax fit with no penalty, bounds or constraints can be audited"
+            )
+        data = data_of(design.face_values(design.complete_rows()), design.intercept)
+        return audit_data(data, design.intercept, estimator.proved_loss[1], coef, design.names)
 
     @cached_property
     def pseudo_r2(self) -> float:

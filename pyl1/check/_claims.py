@@ -19,7 +19,7 @@ from ..exact._internal import L1, MINIMAX, IntegerTable, Scaled, scaled
 from ..golden import Case
 from ..golden._internal import ABOVE, ROUTINES, Judge, Judgement, altered, bounded_run
 from ._printed import as_decimals, printed_box, significant_half_widths
-from ._protocol import Answer, PortError, is_number, read_numbers
+from ._protocol import Answer, PortError, is_chatter, read_numbers
 
 OBJECTIVE, BASIS, DUAL = CLAIMS = ("objective", "basis", "dual")
 
@@ -28,7 +28,23 @@ TOLERANCE = {"single": 1e-4, "double": 1e-7}
 # A residual that is computed in floating point is off by up to so many epsilons of the sum of its terms' sizes. It
 # allows for a dozen terms, and for the growth of errors in solving the basis.
 _EPSILONS_OF_A_RESIDUAL = 16
+# Without `decimals`, a short number such as 50000 may be exact. Its printing excuses no more of the minimum than this.
+_MOST_UNDECLARED_PRINTING = Fraction(1, 1000)
 _NO_ROW = -1
+
+
+def claims_made(answer: Answer, case: Case) -> Iterator[str]:
+    """Those that are checked."""
+    if not all(map(is_chatter, answer.objective)):
+        yield OBJECTIVE
+    if not _is_withdrawn(answer, case):
+        yield from [BASIS] * (answer.basis is not None and case.routine != "lwmed")
+        yield from [DUAL] * bool(answer.dual and not is_chatter(answer.dual[0]))
+
+
+def _is_withdrawn(answer: Answer, case: Case) -> bool:
+    """With that status, the mended routines say that their basis and their dual prove nothing."""
+    return answer.status == "unproved" and case.routine in ROUTINES
 
 
 class Claims:
@@ -51,7 +67,7 @@ class Claims:
     def first_false(self, answer: Answer) -> tuple[str, str] | None:
         """The claim's name, and what is wrong with it."""
         checks = {OBJECTIVE: self._objective_flaws(answer)}
-        if answer.status != "unproved":  # with that word, the mended routines withdraw their basis and their dual
+        if not _is_withdrawn(answer, self._case):
             checks |= {BASIS: self._basis_flaws(answer), DUAL: self._dual_flaws(answer)}
         found = {name: flaw for name, flaws in checks.items() if (flaw := next(flaws, None))}
         return (next(iter(found)), "; ".join(found.values())) if found else None
@@ -71,7 +87,7 @@ class Claims:
         return least - slack <= Fraction(claimed) / multiple <= judgement.objective + slack
 
     def _objective_flaws(self, answer: Answer) -> Iterator[str]:
-        for word in answer.objective:
+        for word in (word for word in answer.objective if not is_chatter(word)):
             try:
                 if not self.is_objective(word):
                     claimed = self._read([word], OBJECTIVE)[0][0]
@@ -124,10 +140,12 @@ class Claims:
         # For minimax, the level itself is a residual of any row.
         chosen = slice(None) if self._table.loss.is_minimax else rows
         printing, rounding = (MINIMAX.of(one.numerators[chosen], one.denominator) for one in (moves, terms))
+        if self._decimals is None:
+            printing = min(printing, _MOST_UNDECLARED_PRINTING * self._judge.measure / len(self._case.y))
         return self._judgement.allowance + 2 * (printing + _EPSILONS_OF_A_RESIDUAL * Fraction(self._epsilon) * rounding)
 
     def _dual_flaws(self, answer: Answer) -> Iterator[str]:
-        if not answer.dual or not is_number(answer.dual[0]):  # such as "dual simplex"
+        if not answer.dual or is_chatter(answer.dual[0]):
             return
         try:
             dual, half_units = self._read(answer.dual, DUAL)

@@ -5,6 +5,7 @@ from ._export import flat_text
 from ._own_data import MOST_CELLS, MOST_ROWS, Data
 from ._protocol import request
 from ._selection import has_tag, stored_cases, tags_of
+from ._shrink import shrink
 from ._standard import LEVELS, REFERENCES
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "flat_text",
     "has_tag",
     "request",
+    "shrink",
     "stored_cases",
     "tags_of",
     "waiting_listener",

@@ -15,7 +15,7 @@ MOST_ROWS, MOST_CELLS, MOST_PREDICTORS = 1_000_000, 6_000_000, 100
 
 Data = tuple[Any, ...]
 
-_ARGUMENTS = {
+ARGUMENTS = {
     "lwmed": ("values", "weights"),
     "bl1s": ("x", "y"),
     "bl1": ("X", "y"),
@@ -30,7 +30,7 @@ def is_own_data(case: Case) -> bool:
 
 def case_of(routine: str, data: Data, takes_few_rows: bool) -> Case:
     """`data` holds the routine's arguments. Those after the first two may be left out."""
-    names = _ARGUMENTS[routine]
+    names = ARGUMENTS[routine]
     if not isinstance(data, tuple | list) or not 2 <= len(data) <= len(names):
         whole = f", or ({', '.join(names)})" * (len(names) > 2)
         raise InputError(f"data must be the pair ({', '.join(names[:2])}){whole}")

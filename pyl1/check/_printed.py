@@ -5,23 +5,18 @@ from collections.abc import Sequence
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 
-from ..golden._internal import Box, unit_in_the_last_place
+from .._base.numerals import in_e_notation
+from ..exact._internal import Box
+from ..golden._internal import unit_in_the_last_place
 
 # C's %g, and the default output of C++, R and Fortran, give at least so many significant digits.
 USUAL_DIGITS = 6
 # Past these, a double is zero or infinite.
 MOST_DECIMALS = 400
-# Fewer decimals before an exponent are taken for %g's dropped zeros, not for a format such as %.3e.
+# Fewer decimals before an exponent are taken for %g's dropped zeros, unless the port is said to print so few.
 _LEAST_DECIMALS_OF_AN_E_FORMAT = 3
 
 _UNROUNDED = Context(prec=MAX_PREC)
-_DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?", re.A)
-
-
-def in_e_notation(word: str) -> str | None:
-    """None unless the word is a decimal. Fortran writes D for E, and drops the letter before three digits."""
-    found = _DECIMAL.fullmatch(word)
-    return f"{found[1]}e{found[2] or found[3] or 0}" if found else None
 
 
 def as_decimals(words: Sequence[str]) -> list[Decimal] | None:
@@ -61,7 +56,7 @@ def printed_box(
     numbers = as_decimals(words) if words else None
     centre = [Fraction(number) for number in numbers or values]
     half_widths = [_half_unit(-decimals)] * len(centre)
-    if numbers and _is_e_format(words):
+    if numbers and _is_e_format(words, decimals):
         half_widths = [_half_unit(-decimals_shown(number)) if number else Fraction(0) for number in numbers]
     elif numbers and _may_be_g_format(words, numbers, decimals):
         half_widths = list(map(max, half_widths, significant_half_widths(numbers, least_digits)))
@@ -73,10 +68,10 @@ def _half_unit(power: int) -> Fraction:
     return Fraction(10) ** power / 2
 
 
-def _is_e_format(words: Sequence[str]) -> bool:
+def _is_e_format(words: Sequence[str], decimals: int) -> bool:
     mantissas = [re.fullmatch(r"[-+]?\d?\.(\d+)(?:[edq][-+]?\d+|[-+]\d{3})", word) for word in words]
     lengths = {len(found[1]) if found else 0 for found in mantissas}
-    return len(lengths) == 1 and min(lengths) >= _LEAST_DECIMALS_OF_AN_E_FORMAT
+    return len(lengths) == 1 and min(lengths) >= max(1, min(decimals, _LEAST_DECIMALS_OF_AN_E_FORMAT))
 
 
 def _may_be_g_format(words: Sequence[str], numbers: Sequence[Decimal], decimals: int) -> bool:

@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
+from .._base.numerals import in_e_notation
 from ..classic._internal import DTYPES, Hardware
 from ..golden import Case
 from ..golden._internal import GENERAL_ROUTINES, altered
-from ._printed import in_e_notation
 
 _SPECIAL = re.compile(r"([-+]?(?:nan|inf))(?:inity|\(\w*\))?")
 _REFUSED = re.compile(r"^[ \t]*refused(?![^\s:,])[ \t:,]*(.*)", re.I | re.M)
 _UNSUPPORTED = re.compile(r"^[ \t]*unsupported(?![^\s:,])[ \t:,]*(.*?)\s*$", re.I | re.M)
 _WITH_A_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?(e[-+]?\d+)?", re.A)
 _TAIL = re.compile(r"[-+.\deq ]+", re.A)
+_CLAIM_WITH_A_SIGN = re.compile(r"^\s*(objective|basis|dual)\s*[:=]")
 _ANSWER_LINE = re.compile(
     rb"^[ \t]*(?:(?:coef|basis|row|iterations|refused|unsupported)(?![^\s:,])|end[ \t\r]*$)", re.I | re.M
 )
@@ -27,7 +28,8 @@ END_LINE = re.compile(rb"^[ \t]*end[ \t\r]*\n", re.I | re.M)
 
 DECIMAL_COMMAS, FOLDED_LINES = "decimal commas", "folded lines"
 # Those of cards, terminals and line printers, with or without a column for carriage control.
-_USUAL_WIDTHS = (72, 79, 80, 120, 131, 132)
+_USUAL_WIDTHS = (40, 60, 64, 72, 79, 80, 100, 120, 131, 132)
+_NO_VALUE = ("na", "null", "none", "nil", "undefined", "missing")
 _LONGEST_REASON = 200
 
 Steps = tuple[tuple[int, tuple[int, ...]], ...]
@@ -106,6 +108,8 @@ def parse_answer(output: str, precision: str, case: Case | None = None) -> Answe
     counts = {"coef": width, "basis": width, "dual": len(case.y), "objective": 1} if case else {}
     said: dict[str, Any] = {}
     for place, line in enumerate(lines):
+        if case and case.routine in GENERAL_ROUTINES:  # no released port prints such lines as chatter
+            line = _CLAIM_WITH_A_SIGN.sub(r"\1 ", line)
         keyword, *words = _words(line) or [""]
         if keyword == "coef" and case:
             _refuse_decimal_commas(line, width)
@@ -119,7 +123,7 @@ def parse_answer(output: str, precision: str, case: Case | None = None) -> Answe
             said |= {"printed": tuple(words)} if keyword == "coef" else {}
         elif keyword == "dual":
             said["dual"] = (*said.get("dual", ()), *words)
-        elif keyword == "objective" and words and is_number(words[0]):
+        elif keyword == "objective" and words:
             said["objective"] = (*said.get("objective", ()), line.split()[1] if len(line.split()) == 2 else words[0])
         elif keyword == "status" and len(words) == 1:
             is_contradicted = said.get("status", words[0]) != words[0]
@@ -171,8 +175,17 @@ def _holds_only_numbers(lines: list[str], place: int) -> bool:
     return place < len(lines) and bool(_words(lines[place])) and all(map(is_number, _words(lines[place])))
 
 
+def is_chatter(word: str) -> bool:
+    """Whether a line that has this word after `objective` or `dual` is prose, such as "dual simplex", and no claim."""
+    return bool(re.fullmatch(r"[^\W\d]+[:.]?|[:=]", word)) and not is_number(word) and word not in _NO_VALUE
+
+
 def is_number(word: str) -> bool:
-    return bool(in_e_notation(word) or _SPECIAL.fullmatch(word) or re.match(r"[-+]?0x[0-9a-f.]", word))
+    return bool(
+        in_e_notation(word)
+        or _SPECIAL.fullmatch(word)
+        or re.fullmatch(r"[-+]?0x[0-9a-f]+\.?[0-9a-f]*(p[-+]?\d{1,4})?", word)
+    )
 
 
 def holds_an_answer(output: bytearray) -> bool:

@@ -303,7 +303,9 @@ def _saved_input(result: Result, rows: int) -> str:
     if result.earlier:
         return f"the {len(result.earlier) + 1} inputs, which fail only in that order and in one process"
     return (
-        "the input, which may pass when it is replayed" if result.needs else f"an input of {rows} rows that fails too"
+        "the input, which may pass when it is replayed"
+        if result.needs
+        else f"an input of {rows} row{'s' * (rows != 1)} that fails too"
     )
 
 

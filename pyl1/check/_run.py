@@ -1,5 +1,6 @@
 """Takes a port through its cases, and then looks into the failures."""
 
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Literal
@@ -10,6 +11,7 @@ from ..golden._internal import verdict
 from ._causes.carried_state import look_for_carried_state
 from ._causes.diagnosis import find_causes, size_hint
 from ._causes.silence import try_an_easy_case
+from ._claims import CLAIMS, claims_made
 from ._mended import unchecked_parts
 from ._own_data import require_precision_holds
 from ._ports.port import LateFault, RunningPort
@@ -17,7 +19,7 @@ from ._protocol import FOLDED_LINES
 from ._report import Report
 from ._reports.ranking import rank
 from ._reports.reproduction import Solver
-from ._result import Result
+from ._result import EXCESS, Result
 from ._selection import Selection, SkipList, skipped_ids
 from ._shrink import find_smallest
 from ._standard import Port, Standard
@@ -70,6 +72,8 @@ class Run:
         if self._port.reason_to_give_up and (report.not_run or not report._causes):
             report.notes.append(self._port.reason_to_give_up)
         report.notes += self._port.notes
+        if self._standard.level == "optimal" and (note := _checked_claims(report.results)):
+            report.notes.append(note)
         if folded := sum(bool(result.answer and result.answer.was_folded) for result in report.results):
             report.notes.append(f"{folded} answer(s) had {FOLDED_LINES}, which were joined and read.")
         if self._standard.follows_mended and (note := unchecked_parts(report.routine, report.results)):
@@ -165,6 +169,14 @@ class Run:
         chosen = set(map(id, examples))
         rest = sorted((result for result in misses if id(result) not in chosen), key=lambda result: len(result.case.y))
         return [*examples, *rest][:most]
+
+
+def _checked_claims(results: Sequence[Result]) -> str | None:
+    """So that a claim which was meant, but was not read as one, does not go unseen."""
+    judged = [(one.answer, one.case) for one in results if one.answer and one.excess is not None and one.flaw != EXCESS]
+    counts = Counter(claim for answer, case in judged for claim in claims_made(answer, case))
+    made = ", ".join(f"the {claim} of {counts[claim]}" for claim in CLAIMS if counts[claim])
+    return f"Besides the coefficients, these claims were checked: {made} answer(s)." if made else None
 
 
 def applicable_cases(standard: Standard, selection: Selection, report: Report) -> list[Case]:

@@ -5,7 +5,7 @@ from ._engines import TWIN, Twin, compiled_module, require_room, run_lwmed, run_
 from ._numbers import DTYPES, Arithmetic, Hardware, Software, arithmetic
 from ._problem import MOST_CELLS
 from ._routines import run_within
-from ._run import UNFINISHED, run_html
+from ._run import STATUSES, UNFINISHED, run_html
 from ._twin import support
 from ._twin.bl1 import eliminate
 from ._twin.support import History, Vector, filled, matrix, no_row, span, vector, zero
@@ -13,6 +13,7 @@ from ._twin.support import History, Vector, filled, matrix, no_row, span, vector
 __all__ = [
     "DTYPES",
     "MOST_CELLS",
+    "STATUSES",
     "TWIN",
     "UNFINISHED",
     "Arithmetic",

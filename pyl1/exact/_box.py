@@ -6,6 +6,7 @@ more than the loss can gain. Only the rows that matter somewhere in the box go t
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -19,40 +20,51 @@ from ._simplex import minimise
 from ._table import IntegerTable
 
 
-def best_within(table: IntegerTable, centre: Sequence[Fraction], half_widths: Sequence[Fraction]) -> list[Fraction]:
-    """A point of the closed box at which the table's objective is least."""
-    factors, residuals = table.factors(half_widths), table.residuals(centre)
+class Box(NamedTuple):
+    """The coefficients from centre - half_widths to centre + half_widths, both ends included."""
+
+    centre: Sequence[Fraction]
+    half_widths: Sequence[Fraction]
+
+    def holds(self, coef: Sequence[Fraction]) -> bool:
+        return all(abs(b - middle) <= width for b, middle, width in zip(coef, *self, strict=True))
+
+
+class BoxMinimum(NamedTuple):
+    coef: list[Fraction]
+    dual: list[Fraction]
+    """The certificate of `proves_least_within`, for rows that hold their weights."""
+
+
+def best_within(table: IntegerTable, box: Box) -> BoxMinimum:
+    """A point of the box at which the table's objective is least."""
+    factors, residuals = table.factors(box.half_widths), table.residuals(box.centre)
     # Over one denominator, the residuals at u are targets - rates u.
     rates = table.design * (factors.numerators * residuals.denominator)
     targets = residuals.numerators * factors.denominator
-    reach = np.abs(rates).sum(axis=1)
-    unit = reach.max()  # dividing by it keeps the numbers within the range of the warm start's doubles
-    if not unit:
-        return list(centre)
-    if table.loss.is_minimax:
-        program = _minimax_program(rates, targets, reach, unit)
-    else:
-        program = _quantile_program(table.loss, rates, targets, reach, unit)
+    sizes, reach = np.abs(targets), np.abs(rates).sum(axis=1)
+    unit = reach.max() or 1  # dividing by it keeps the numbers within the range of the warm start's doubles
+    dual = np.full(len(targets), Fraction(0))
+    if table.loss.is_minimax:  # a residual that is everywhere smaller than some other is left out
+        matters = sizes + reach >= (sizes - reach).max()
+        program = band_program(*_in_units(rates[matters], targets[matters], unit))
+    else:  # a residual that keeps its sign throughout the box is linear in u
+        matters = sizes < reach
+        dual[targets < 0], dual[targets > 0] = table.loss.slopes
+        program = _quantile_program(table.loss, rates, targets, matters, unit)
     # No row's slope exceeds 2, and no rate exceeds the unit.
-    position = minimise(_walled(program, len(centre), price=2 * len(targets) + 1)).coef
-    return [b + width * fraction(u) for b, width, u in zip(centre, half_widths, position, strict=False)]
+    vertex = minimise(_walled(program, len(box.centre), price=2 * len(targets) + 1))
+    multipliers = np.array([fraction(d) for d in vertex.dual[2 * len(box.centre) :]], dtype=object)
+    dual[matters] = np.subtract(*np.split(multipliers, 2)) if table.loss.is_minimax else multipliers
+    return BoxMinimum([b + width * fraction(u) for b, width, u in zip(*box, vertex.coef, strict=False)], dual.tolist())
 
 
-def _quantile_program(loss: Loss, rates: Cells, targets: Cells, reach: Cells, unit: int) -> RationalProgram:
-    """A residual that keeps its sign throughout the box is linear in u."""
+def _quantile_program(loss: Loss, rates: Cells, targets: Cells, matters: Cells, unit: int) -> RationalProgram:
     low, high = rationals(loss.slopes)
-    may_cross = np.abs(targets) < reach
-    above, below = (rates[~may_cross & side].sum(axis=0) for side in (targets > 0, targets < 0))
+    above, below = (rates[~matters & side].sum(axis=0) for side in (targets > 0, targets < 0))
     linear_term = [(high * up + low * down) / unit for up, down in zip(above, below, strict=True)]
-    rows, y = _in_units(rates[may_cross], targets[may_cross], unit)
+    rows, y = _in_units(rates[matters], targets[matters], unit)
     return RationalProgram(rows, y, [low] * len(y), [high] * len(y), linear_term)
-
-
-def _minimax_program(rates: Cells, targets: Cells, reach: Cells, unit: int) -> RationalProgram:
-    """A residual that is everywhere smaller than some other is left out."""
-    sizes = np.abs(targets)
-    may_lead = sizes + reach >= (sizes - reach).max()
-    return band_program(*_in_units(rates[may_lead], targets[may_lead], unit))
 
 
 def _in_units(rates: Cells, targets: Cells, unit: int) -> tuple[list[Vector], Vector]:

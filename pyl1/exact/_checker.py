@@ -100,3 +100,34 @@ def proves_minimax(
         and all(dot(dual, column) == 0 for column in zip(*design, strict=True))
         and dot(dual, y) == least == max(sizes)
     )
+
+
+def proves_least_within(
+    design: Sequence[Numbers],
+    y: Numbers,
+    weights: Numbers,
+    tau: Fraction | None,
+    centre: Numbers,
+    half_widths: Numbers,
+    coef: Numbers,
+    dual: Numbers,
+    least: Fraction,
+) -> bool:
+    """Let g = X'd. If d is within its bounds, every b with |b - centre| <= half_widths has
+
+        objective(b) >= d.(y - Xb) >= d.y - g.centre - |g|.half_widths,
+
+    and coef is such a b that attains it. With no tau the objective is minimax.
+    """
+    residuals = [value - dot(row, coef) for row, value in zip(design, y, strict=True)]
+    rows = list(zip(dual, weights, residuals, strict=True))
+    if tau is None:
+        objective = max(w * abs(r) for _, w, r in rows)
+        is_bounded = all(w or not d for d, w, _ in rows) and sum(abs(d) / w for d, w, _ in rows if d) <= 1
+    else:
+        objective = dot([2 * w * (tau - (r < 0)) for _, w, r in rows], residuals)
+        is_bounded = all(2 * (tau - 1) * w <= d <= 2 * tau * w for d, w, _ in rows)
+    products = [dot(dual, column) for column in zip(*design, strict=True)]
+    bound = dot(dual, y) - dot(products, centre) - dot([abs(g) for g in products], half_widths)
+    is_within = all(abs(b - middle) <= width for b, middle, width in zip(coef, centre, half_widths, strict=True))
+    return is_bounded and is_within and bound == least == objective

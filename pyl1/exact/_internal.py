@@ -1,10 +1,12 @@
 """What the rest of pyl1 uses of `pyl1.exact` besides its public names. None of it is promised to users."""
 
-from ._box import best_within
-from ._checker import dot, proves_l1, proves_minimax
+from ._audit import audit_data
+from ._box import Box, best_within
+from ._checker import dot, proves_l1, proves_least_within, proves_minimax
 from ._face import Face, optimal_face
 from ._loss import L1, MINIMAX, Loss
-from ._problem import Data, Problem, read_data
+from ._printed import printed_words
+from ._problem import Data, Problem, data_of, read_data
 from ._program import RationalProgram
 from ._quadratic import least_squares_within
 from ._rational import (
@@ -28,6 +30,7 @@ __all__ = [
     "L1",
     "MINIMAX",
     "MOST_VERTICES",
+    "Box",
     "Data",
     "Face",
     "IntegerTable",
@@ -40,8 +43,10 @@ __all__ = [
     "UnboundedError",
     "Vector",
     "Vertex",
+    "audit_data",
     "best_within",
     "column",
+    "data_of",
     "difference",
     "dot",
     "fraction",
@@ -51,8 +56,10 @@ __all__ = [
     "minimise",
     "null_space",
     "optimal_face",
+    "printed_words",
     "product",
     "proves_l1",
+    "proves_least_within",
     "proves_minimax",
     "rational_dot",
     "rationals",

@@ -18,7 +18,7 @@ from ._difficulty import DIFFICULTIES, EXTREME, ORDINARY, difficulty, why_extrem
 from ._invalid import INVALID, InvalidCase, invalid_cases
 from ._optimality import ABOVE, OPTIMAL, TOLERANCE, UNDECIDED, UNPROVED, Gap, Judge, Judgement, MendedResult, verdict
 from ._random import kinds_of, random_cases
-from ._reading import Box, unit_in_the_last_place
+from ._reading import unit_in_the_last_place
 from ._safeguards import SAFEGUARD, safeguard_cases
 from ._vectors import LARGE, outcome_entry, require_known_tags
 
@@ -38,7 +38,6 @@ __all__ = [
     "TOLERANCE",
     "UNDECIDED",
     "UNPROVED",
-    "Box",
     "Gap",
     "InvalidCase",
     "Judge",

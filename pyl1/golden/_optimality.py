@@ -16,9 +16,9 @@ import numpy as np
 from .. import mended
 from .._base.inputs import to_fraction
 from .._base.numerals import digits, percent
-from ..exact._internal import TableOptimum, dot
+from ..exact._internal import Box, TableOptimum, dot
 from ._case import Case, Outcome
-from ._reading import Box, Reading, rounding_box
+from ._reading import Reading, rounding_box
 
 OPTIMAL, UNDECIDED, ABOVE = "optimal", "cannot tell at this precision", "above the minimum"
 UNPROVED = "unproved"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..classic._internal import DTYPES
-from ..exact._internal import L1, MINIMAX, IntegerTable, Scaled, best_within, difference, product
+from ..exact._internal import L1, MINIMAX, Box, IntegerTable, Scaled, best_within, difference, product
 
 # How far each coefficient of a correct program may be from the optimum's, in units in the last place. Rounding the
 # optimum costs half a unit; the rest is for solving the basis by elimination in that precision.
@@ -37,13 +37,6 @@ class Measure(NamedTuple):
 
     size: Fraction
     name: str
-
-
-class Box(NamedTuple):
-    """The coefficients that round to an answer: centre - half_widths to centre + half_widths, both ends included."""
-
-    centre: Sequence[Fraction]
-    half_widths: Sequence[Fraction]
 
 
 class Reading:
@@ -116,13 +109,13 @@ class Reading:
         table = self.table
         if table.rank < len(box.centre) and self._has_runaway_terms(box.centre):
             return None
-        if all(abs(b - middle) <= width for b, middle, width in zip(self.best.coef, *box, strict=True)):
+        if box.holds(self.best.coef):
             return self.best.coef
         moves, below = table.absolute_products(box.half_widths)
         most_gain = max(table.loss.of(moves, below), table.loss.of(-moves, below))  # every row at its steeper slope
         if table.objective(box.centre) - most_gain > self.best.objective + most_excess:
             return None
-        return None if table.is_surely_unique and not most_excess else best_within(table, *box)
+        return None if table.is_surely_unique and not most_excess else best_within(table, box).coef
 
     def _has_runaway_terms(self, coef: Sequence[Fraction]) -> bool:
         given, known = (MINIMAX.of(*self.table.absolute_products(point)) for point in (coef, self.best.coef))

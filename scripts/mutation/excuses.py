@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from pyl1.golden._case import ROUTINES
+from pyl1.golden._case import PRECISIONS, ROUTINES
 
 from .score import Trial
 
@@ -15,15 +15,16 @@ REASONS = Path(__file__).resolve().parents[1] / "surviving_mutants.toml"
 class Excuses:
     def __init__(self) -> None:
         self._fates = {
-            (name, routine): fate
+            (name, routine, precision): fate
             for fate, entries in tomllib.loads(REASONS.read_text()).items()
             for entry in entries
             for name in entry["mutants"]
             for routine in entry.get("routines", ROUTINES)
+            for precision in entry.get("precisions", PRECISIONS)
         }
 
     def of(self, trial: Trial) -> str | None:
-        return self._fates.get((trial.name, trial.routine))
+        return self._fates.get((trial.name, trial.routine, trial.precision))
 
     def complaints(self, trials: Sequence[Trial]) -> Iterator[str]:
         for trial in trials:
@@ -34,5 +35,5 @@ class Excuses:
                 yield f"is excused, but {trial.killer} kills it: {port}"
 
     def unused(self, trials: Sequence[Trial]) -> Iterator[str]:
-        for name in sorted({name for name, _ in self._fates} - {trial.name for trial in trials}):
+        for name in sorted({name for name, *_ in self._fates} - {trial.name for trial in trials}):
             yield f"is excused, but there is no such mutant: {name}"

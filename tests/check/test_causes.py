@@ -58,6 +58,11 @@ def statsmodels(iterations, tau_of=lambda tau: tau):
         ("an intercept added", lambda X, y, tau, w: np.roll(solve(with_ones(X), y, tau, w), -1)),
         ("an intercept added", scikit_learns_default_intercept),
         ("an objective halved", halved),
+        ("single precision", lambda X, y, tau, w: solve(X, y, tau, w).astype(np.float32)),
+        (
+            "single precision",
+            lambda X, y, tau, w: solve(*(one.astype(np.float32).astype(float) for one in (X, y)), tau, w),
+        ),
         ("least squares", lambda X, y, tau, w: np.linalg.lstsq(X, y)[0]),
         ("an iteration stopped early", statsmodels(8)),
     ],
@@ -94,10 +99,18 @@ def test_an_interpolated_median_is_named_and_a_mean_is_not_taken_for_one():
         lambda X, y, tau, w: solve(X, y, tau, w) + 0.01 * np.eye(X.shape[1])[0],
         lambda X, y, tau, w: solve(X, y, tau / 2, w),
         lambda X, y, tau, w: solve(X, abs(y), tau, w),
+        lambda X, y, tau, w: solve(X, y, tau, np.ceil(w)),
     ],
 )
 def test_an_unknown_fault_is_given_no_name(solver):
     report = check_function(solver, "quantile", **SOME)
+    assert (report.ok, report.slips) == (False, [])
+
+
+def test_one_tiny_miss_is_no_evidence():
+    report = check_function(
+        lambda *case: [1 + 1e-7, 2], "quantile", data=([[1, 0], [1, 1], [1, 2]], [1, 3, 5]), shrink=0
+    )
     assert (report.ok, report.slips) == (False, [])
 
 

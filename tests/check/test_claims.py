@@ -43,6 +43,10 @@ def test_true_claims_and_chatter_pass(claims):
         ("objective 13.9999", "objective", "13.9999"),
         ("objective 14\nobjective 15", "objective", "15"),
         ("objective nan", "objective", "nan"),
+        ("objective NA", "objective", "not a number"),
+        ("objective ********", "objective", "not a number"),
+        ("objective np.float64(14.0)", "objective", "not a number"),
+        ("dual NA NA NA NA NA NA", "dual", "not a number"),
         ("objective 14,5", "objective", "decimal comma"),
         ("basis 9 9", "basis", "names row 9"),
         ("basis 1 2", "basis", "row 2 of its basis misses the fit by 2"),
@@ -63,6 +67,40 @@ def test_a_false_claim_fails(claims, flaw, message):
     result = on_castillos_points(claims)
     assert (result.kind, result.flaw) == ("wrong", flaw)
     assert message in result.message
+
+
+@pytest.mark.parametrize("claims", ["objective: 5", "objective = 5", "status unproved\ndual 9 9 9 9 9", "basis 1 3"])
+def test_no_spelling_hides_a_false_claim_of_a_quantile_solver(claims):
+    data = [[1, x] for x in range(5)], ["50000", "50000.3", "50000.64", "50000.9", "50001.2"]
+    assert check_command(saying(f"coef 50000 0.3\n{claims}"), "quantile", data=data, shrink=0).counts == {"wrong": 1}
+    right = check_command(saying("coef 50000 0.3\nobjective: 0.04\nbasis 1 2"), "quantile", data=data)
+    assert (right.ok, right.notes) == (
+        True,
+        ["Besides the coefficients, these claims were checked: the objective of 1, the basis of 1 answer(s)."],
+    )
+
+
+@pytest.mark.parametrize(
+    ("parts", "kind"),
+    [
+        (
+            {
+                "coef": np.array([[2.0]]),
+                "objective": np.array([3.0]),
+                "dual": np.array([[-1.0], [0], [1]]),
+                "basis": [1.0],
+            },
+            "pass",
+        ),
+        ({"objective": np.array([-1.0])}, "wrong"),
+        ({"dual": np.full((3, 1), 99.0)}, "wrong"),
+        ({"basis": [0.5]}, "unreadable"),
+        ({"coef": np.array([2 + 1j])}, "unreadable"),
+    ],
+)
+def test_a_functions_claims_are_read_in_any_shape(parts, kind):
+    report = check_function(lambda *case: {"coef": [2.0]} | parts, "quantile", data=([[1]] * 3, [1, 2, 4]), **QUICK)
+    assert report.counts == {kind: 1}
 
 
 def test_a_claim_is_read_to_the_digits_that_it_has():

@@ -31,8 +31,6 @@ LINE = [8, 6, 0], [1, 2, 2]
 UNSEEN = {
     ("bl1s", "single"): {"rows need not cancel", "half the noise", "multipliers unchecked"},
     ("bl1s", "double"): {"rows need not cancel", "half the noise"},
-    ("bl1", "single"): {"shift rounded down"},
-    ("bl1", "double"): {"shift rounded down"},
 }
 
 

@@ -33,7 +33,7 @@ def run_alone(script, tmp_path):
 
 
 def test_ordinary_failures_come_first_and_then_the_more_harmful():
-    answers = {3: [8.001], 2e15: [0.0, 0.0], 10: [45.01], 5: [-99.0, 0.0]}  # by each case's first y; 1 is a crash
+    answers = {3: [8.001], 2e15: [0.0, 0.0], 10: [70.0], 5: [-99.0, 0.0]}  # by each case's first y; 1 is a crash
     ids = ["*-huge-y", "*-two-rows", "*-heavy-last", "*-on-a-line", "*-repeated-rows"]
     report = check_function(lambda X, y, *rest: answers[y[0]], "quantile", ids=ids, timeout=None, shrink=0)
     # Far off, a crash, partly off and a hair off; and then far off on extreme data.
@@ -100,6 +100,37 @@ def test_a_functions_failure_is_reproduced_too(tmp_path, monkeypatch, routine, b
     report = check_function(__import__("my_solver").fit, routine, level="optimal", random=1, timeout=None)
     (script,) = blocks(report.as_markdown(), "python")
     assert "AssertionError" in run_alone(script, tmp_path).stderr
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        "coef 3\nlog: coef written",
+        "coef 2\nobjective 1.5",
+        "coef 2\nbasis 1",
+        "coef 2\ndual 0 0 0",
+        "coef 2\ndual 9 -15 6",
+        "coef 2\ndual 0 0.5 1",
+        "coef nan",
+        "coef 1 2",
+        "refused",
+    ],
+)
+def test_the_lines_fail_for_as_long_as_the_fault_is_there(tmp_path, monkeypatch, wrong):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "answer").write_text(wrong)
+    port = python_port("print(open('answer').read())")
+    (script,) = blocks(check_command(port, "quantile", data=([[1]] * 3, [1, 2, 4]), shrink=0).as_markdown(), "python")
+    assert run_alone(script, tmp_path).returncode == 1
+    (tmp_path / "answer").write_text("coef 2\nobjective 3\nbasis 2\ndual -1 0 1")
+    assert run_alone(script, tmp_path).returncode == 0
+
+
+def test_one_tables_saved_failure_does_not_replace_anothers(cli, tmp_path):
+    for y in (5, 7):
+        (tmp_path / "d.csv").write_text(f"y\n{y}\n{y}\n")
+        cli("check", "--routine", "minimax", "--data", "d.csv", *saying("coef 0"))
+    assert len(list((tmp_path / "pyl1-failures").iterdir())) == 2
 
 
 def test_shrinking_keeps_the_data_ordinary_and_the_harm_large():

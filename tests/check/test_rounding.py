@@ -32,6 +32,8 @@ def kind(text, data=LINE, routine="bl1s", **options):
         ("2 0", 0, "pass"),
         ("2.000E+00 -1.250E-01", 3, "pass"),
         ("2.000E+00 -1.252E-01", 3, "wrong"),
+        ("2.0e+00 -1.3e-01", 1, "pass"),
+        ("2.0e+00 -1.4e-01", 1, "wrong"),
         ("2.00 -0.12", None, "wrong"),
     ],
 )

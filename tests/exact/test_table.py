@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 from support import brute_force_l1, highs_l1, highs_minimax, l1_objective
 
-from pyl1.exact._box import best_within
+from pyl1.exact._box import Box, best_within
 from pyl1.exact._loss import MINIMAX, Loss
 from pyl1.exact._table import IntegerTable, scaled
 
@@ -108,6 +108,6 @@ def test_the_best_point_of_a_box_has_the_minimum_of_highs(tau):
             [0] * 3 + [1] * extra, walls, np.concatenate([-up * y, down * y]), bounds=bounds + [(0, None)] * extra
         ).fun
         table = IntegerTable([scaled(column) for column in design.T], scaled(y), Loss(tau))
-        point = best_within(table, list(map(Fraction, centre)), list(map(Fraction, widths)))
+        point = best_within(table, Box(list(map(Fraction, centre)), list(map(Fraction, widths)))).coef
         assert all(low <= b <= high for b, (low, high) in zip(point, bounds, strict=True))
         assert float(table.objective(point)) == pytest.approx(least, rel=1e-9)

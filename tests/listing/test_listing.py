@@ -1,12 +1,14 @@
+import json
 import random
 import re
-import subprocess
 
 import pytest
+from support import ROOT
 
-from pyl1 import classic, golden
-from pyl1._tools.listing import Listing, read_routines
-from pyl1.golden._case import outcome_of
+from pyl1 import golden
+from pyl1._tools.equivalence import Bounds
+from pyl1._tools.listing import Listing, changes, printed_runs, read_routines
+from pyl1.golden._case import make_case, outcome_of
 from pyl1.golden._random import random_cases
 
 
@@ -14,7 +16,7 @@ def fixed_form(paper, names=None):
     """The listing as a .f file, with long statements continued."""
     lines = []
     for name, statements in read_routines(paper).items():
-        for label, text in statements if names is None or name in names else ():
+        for label, text, _ in statements if names is None or name in names else ():
             lines += ["C comment", f"{label:5} {text[:40]}", *([f"     &{text[40:]}"] if text[40:] else [])]
     return "\n".join(lines) + "\n"
 
@@ -29,14 +31,14 @@ def listing(paper):
 def integer_vectors(monkeypatch):
     """`verify` meets only these."""
     some = [vector for vector in golden.load() if "integer" in vector.tags]
-    monkeypatch.setattr(golden, "load", lambda folder: some)
+    monkeypatch.setattr(golden, "load", lambda routine=None, folder=None: [] if routine else some)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_thousand_fresh_problems_and_half_of_the_vectors(cli, paper, fortran, monkeypatch, seed):
     half = golden.load()[seed - 1 :: 2]  # the two runs together meet every vector
-    monkeypatch.setattr(golden, "load", lambda folder: half)
+    monkeypatch.setattr(golden, "load", lambda routine=None, folder=None: [] if routine else half)
     report = cli("verify", "--listing", paper, "--random", 1050, "--seed", seed, "--json").json
     assert report["disagreements"] == []
     assert report["sources"] == ["fortran", "python", "listing"]
@@ -52,17 +54,99 @@ def test_any_start_rows(listing, routine):
         assert outcome_of(case.run("single", start=start)).difference(listing.run(case, "single", start)) is None
 
 
-def test_the_edits_change_nothing_that_the_program_prints(paper, tmp_path):
-    """Against the program itself, with only N and M changed, reading its own cards."""
-    choose = random.Random(1).uniform
-    rows = [[f"{choose(-99, 99):10.3f}" for _ in range(4)] for _ in range(25)]
-    source = fixed_form(paper, ("BL1", "LWMED", "COL1", "COL2", "COL3")).replace("N=1000,M=5", "N=25,M=4")
-    (tmp_path / "bl1.f").write_text(source)
-    subprocess.run(["gfortran", "-std=legacy", "-finit-local-zero", "-o", "bl1", "bl1.f"], cwd=tmp_path, check=True)
-    cards = "".join("".join(row) + "\n" for row in rows)
-    printed = subprocess.run([tmp_path / "bl1"], input=cards, text=True, capture_output=True, timeout=20).stdout.split()
-    run = classic.bl1([row[1:] for row in rows], [row[0] for row in rows])
-    assert printed == [*(f"{b:.5f}" for b in run.coef), *(str(row + 1) for row in run.basis), str(run.iterations)]
+def altered(paper, tmp_path, before, after, routine=None):
+    """The paper's own text with one statement changed, and that statement's line."""
+    lines = paper.read_text(encoding="utf-8").split("\n")
+    statements = [one for name, body in read_routines(paper).items() for one in body if routine in (None, name)]
+    line = next(one.line for one in statements if before in one.text)
+    lines[line - 1] = lines[line - 1].replace(before, after)
+    (tmp_path / "altered.txt").write_text("\n".join(lines), encoding="utf-8")
+    return tmp_path / "altered.txt", line
+
+
+def test_the_programs_as_printed_print_what_pyl1_computes(paper):
+    runs = list(printed_runs(read_routines(paper)))
+    assert [(run.program, run.agrees) for run in runs] == [("BL1S", True)] * 2 + [("BL1", True)] * 3
+    assert list(changes(read_routines(paper))) == []
+
+
+# Every statement that the callable form cuts out, or replaces.
+CUT_OUT = [
+    ("BL1S", "(N=1000)", "(N=1000/2)"),
+    ("BL1S", "Y(I),X2(I)", "X2(I),Y(I)"),
+    ("BL1S", "READ(5,", "READ(7,"),
+    ("BL1S", "2F10.3", "2F10.2"),
+    ("BL1S", "2F10.3", "2F9.3"),
+    ("BL1S", "70,B1,B2", "70,B2,B1"),
+    ("BL1S", "'B1='", "'B0='"),
+    ("BL1S", "3X,'B2=',F13.5", "3X,'B2=',F13.4"),
+    ("BL1S", "STOP", "STOP 1"),
+    ("BL1", "M2=M-2", "M2=M-3"),
+    ("BL1", "M1=M-1", "M1=M-2"),
+    ("BL1", "Y(I),(X(I,J),J=1,M1)", "(X(I,J),J=1,M1),Y(I)"),
+    ("BL1", "10F10.3", "10F10.4"),
+    ("BL1", "10F10.3", "9F10.3"),
+    ("BL1", "10F10.3", "11F10.3"),
+    ("BL1", "(B(J),J=1,M)", "(B(J),J=1,M1)"),
+    ("BL1", "1X,F13.5", "1X,F14.5"),
+    ("BL1", "LM,ITER", "ITER,LM"),
+    ("BL1", "1X,I13", "1X,I12"),
+]
+
+
+@pytest.mark.parametrize(("routine", "before", "after"), CUT_OUT)
+def test_a_change_to_a_statement_that_is_cut_out_shows_and_is_placed(paper, tmp_path, routine, before, after):
+    path, line = altered(paper, tmp_path, before, after, routine)
+    routines = {name: body for name, body in read_routines(path).items() if name == routine or "BL1" not in name}
+    assert not all(run.agrees for run in printed_runs(routines))
+    assert [(change.routine, change.line) for change in changes(routines)] == [(routine, line)]
+
+
+@pytest.mark.usefixtures("integer_vectors")
+def test_verify_fails_on_such_a_change_and_names_it(cli, paper, tmp_path):
+    path, line = altered(paper, tmp_path, "70,B1,B2", "70,B2,B1")
+    result = cli("verify", "--listing", path)
+    assert result.status == 1
+    assert f"differs is in BL1S, label 60+2, line {line}: PRINT 70,B2,B1 is changed" in result.out
+    assert "BL1S as printed, with N=3, reads these cards" in result.out
+
+
+@pytest.mark.usefixtures("integer_vectors")
+def test_a_changed_comparison_is_placed_and_gets_a_smallest_input(cli, paper, tmp_path):
+    path, line = altered(paper, tmp_path, "TEST.GE.ABS", "TEST.GT.ABS")
+    found = cli("verify", "--listing", path, "--json").json["listing"]
+    assert [(one["routine"], one["place"], one["line"]) for one in found["changes"]] == [("LWMED", "label 100", line)]
+    text = found["smallest_input"]["input"]
+    routine, precision, rows, _ = text.split()[:4]
+    cells = [line.split() for line in text.splitlines()[1:]]
+    case = make_case("", routine, [row[1:] for row in cells], [row[0] for row in cells])
+    with Listing(path) as changed, Listing(paper) as printed:
+        assert changed.run(case, precision) != printed.run(case, precision)
+    assert int(rows) <= 4
+
+
+@pytest.mark.usefixtures("integer_vectors")
+def test_a_change_that_no_case_shows_goes_through_the_proof(cli, paper, tmp_path, monkeypatch):
+    monkeypatch.setattr("pyl1._tools.verify.listing.QUICK_BOUNDS", Bounds(3, 4))
+    source = fixed_form(paper, ["LWMED"])
+    (tmp_path / "magic.f").write_text(source.replace("      SZ=0.\n", "      SZ=0.\n      IF(YS(1).EQ.777.25) SZ=1.\n"))
+    (tmp_path / "harmless.f").write_text(source.replace("LT=L(MID)", "LT=L((LO+HI)/2)"))
+    magic, harmless = (cli("verify", "--listing", name) for name in ("magic.f", "harmless.f"))
+    assert (magic.status, "is added" in magic.out, "777.25" in magic.out) == (1, True, True)
+    assert (harmless.status, "LT=L((LO+HI)/2) is changed" in harmless.out) == (0, True)
+
+
+def test_the_sizes_may_be_changed_and_a_missing_statement_is_placed(paper, tmp_path):
+    assert list(changes(read_routines(altered(paper, tmp_path, "N=1000,M=5", "N = 25, M = 4")[0]))) == []
+    path, line = altered(paper, tmp_path, "W(K1)=0.", "")
+    assert [(one.line, one.kind) for one in changes(read_routines(path))] == [
+        (line + 1, "comes after a missing statement")
+    ]
+
+
+def test_the_record_holds_hashes_and_no_text():
+    recorded = json.loads((ROOT / "golden/listing.json").read_text())["routines"]
+    assert all(re.fullmatch("[0-9a-f]{16}", entry) for entries in recorded.values() for entry in entries)
 
 
 def test_a_plain_fortran_file_reads_like_the_paper(paper, tmp_path):

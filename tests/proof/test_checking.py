@@ -143,7 +143,7 @@ DAMAGED = {
     "nested without end": ("[" * 100_000, "JSON"),
     "another format": ({"format": "pyl1-fit", "version": 1}, "not a proof"),
     "a list": ([], "not a proof"),
-    "a later version": (proof(MEDIAN) | {"version": 2}, "upgrade pyl1"),
+    "a later version": (proof(MEDIAN) | {"version": 3}, "upgrade pyl1"),
     "true for a version": (proof(MEDIAN) | {"version": True}, "version"),
     "null for the fits": (proof() | {"fits": None}, "fits"),
     "no certificate": (proof({key: value for key, value in MEDIAN.items() if key != "dual"}), "lacks the field 'dual'"),

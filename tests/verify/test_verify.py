@@ -9,8 +9,8 @@ from support import ROOT
 
 import pyl1
 from pyl1 import golden, mended
+from pyl1._base.workers import results_in_order
 from pyl1._tools.verify import methods, verify
-from pyl1._tools.verify.workers import results_in_order
 from pyl1.classic._twin import bl1, lwmed
 
 

@@ -30,11 +30,20 @@ _FLAGS = [
 _LONGEST_BUILD = 300
 
 
-def build(source: str, routines: Collection[str], precision: str, flags: tuple[str, ...]) -> Path:
-    """The folder that holds the extension module `listing`."""
+class CompileError(InputError):
+    """The compiler refused a source."""
+
+
+def find_gfortran(purpose: str) -> str:
     compiler = shutil.which(os.environ.get("FC") or "gfortran")
     if compiler is None or not hasattr(os, "fork"):
-        raise InputError("running the listing needs gfortran on the PATH, on Linux or macOS")
+        raise InputError(f"{purpose} needs gfortran and its C compiler on the PATH, or named in FC, on Linux or macOS")
+    return compiler
+
+
+def build(source: str, routines: Collection[str], precision: str, flags: tuple[str, ...]) -> Path:
+    """The folder that holds the extension module `listing`."""
+    compiler = find_gfortran("running the listing")
     options = [*_FLAGS, *flags, *(["-fdefault-real-8"] if precision == "double" else [])]
     interface = signatures(8 if precision == "double" else 4, routines)
     recipe = repr((source, interface, options, compiler, os.path.getmtime(compiler), sys.version, np.__version__))
@@ -48,13 +57,13 @@ def build(source: str, routines: Collection[str], precision: str, flags: tuple[s
         work.mkdir()
         (work / "routines.f90").write_text(source, encoding="utf-8")
         (work / "listing.pyf").write_text(interface)
-        _run([compiler, "-c", "-fPIC", *options, "routines.f90"], work)
-        _run([sys.executable, "-m", "numpy.f2py", "listing.pyf", "--quiet"], work)
+        run_compiler([compiler, "-c", "-fPIC", *options, "routines.f90"], work)
+        run_compiler([sys.executable, "-m", "numpy.f2py", "listing.pyf", "--quiet"], work)
         runtime = Path(numpy.f2py.get_include())
         includes = [f"-I{folder}" for folder in (sysconfig.get_path("include"), np.get_include(), runtime)]
         linking = ["-shared", "-fPIC", *(["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else [])]
         parts = ["listingmodule.c", str(runtime / "fortranobject.c"), "routines.o"]
-        _run([compiler, *linking, *includes, *parts, "-o", "listing.so"], work)
+        run_compiler([compiler, *linking, *includes, *parts, "-o", "listing.so"], work)
         try:
             work.rename(home)
         except OSError:
@@ -63,17 +72,17 @@ def build(source: str, routines: Collection[str], precision: str, flags: tuple[s
     return home
 
 
-def _run(command: list[str], folder: Path) -> None:
+def run_compiler(command: list[str], folder: Path, subject: str = "the listing") -> None:
     try:
         done = subprocess.run(
             command, cwd=folder, capture_output=True, text=True, errors="replace", timeout=_LONGEST_BUILD
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"the listing did not compile within {_LONGEST_BUILD} s") from None
+        raise InputError(f"{subject} did not compile within {_LONGEST_BUILD} s") from None
     if done.returncode:
         lines = (done.stderr + done.stdout).splitlines() or ["no message"]
         cause = next((line for line in lines if "error" in line.lower()), lines[-1])
         statement = next((line.partition("|")[2].strip() for line in lines if "|" in line), "")
-        raise InputError(
-            f"the listing does not compile: {cause.strip()}" + (f", in {statement!r}" if statement else "")
+        raise CompileError(
+            f"{subject} does not compile: {cause.strip()}" + (f", in {statement!r}" if statement else "")
         )

@@ -1,7 +1,7 @@
 """Makes the listing's two programs callable, by edits that touch no arithmetic."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from ..._base.errors import InputError
@@ -54,12 +54,12 @@ def signatures(kind: int, routines: Collection[str]) -> str:
     return SIGNATURES.format(kind=kind, programs=programs)
 
 
-def callable_source(routines: dict[str, list[Statement]]) -> str:
+def callable_source(routines: Mapping[str, list[Statement]]) -> str:
     """Free-form source in which the programs are subroutines."""
     lines = []
     for name, statements in routines.items():
         edited = _as_subroutine(name, statements) if name in _PROGRAMS else map(_with_open_arrays, statements)
-        lines += [f"{label} {text}" for label, text in edited]
+        lines += [f"{one.label} {one.text}" for one in edited]
     return "\n".join([*lines, _MEDIAN_CALLER])
 
 

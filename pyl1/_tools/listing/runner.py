@@ -29,7 +29,7 @@ class Listing:
     """The code in a file, compiled on first use. Use it in a `with` block."""
 
     def __init__(self, path: str | os.PathLike[str], flags: tuple[str, ...] = ("-ffp-contract=off",)) -> None:
-        found = read_routines(path)
+        found = self.statements = read_routines(path)
         self._names, self._source = list(found), callable_source(found)
         self.routines = [routine for routine in ROUTINES if routine.upper() in found]
         """Those of pyl1's three that the file holds."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from ..._base.numerals import digits
-from ...exact._internal import dot, proves_l1, proves_minimax
-from .content import Numbers, Optimum, Proof
+from ...exact._internal import dot, proves_l1, proves_least_within, proves_minimax
+from .content import Numbers, Optimum, Printed, Proof
 from .findings import flaws_of_findings
 
 
@@ -18,9 +18,23 @@ def flaws(proof: Proof) -> list[str]:
     for number, fit in enumerate(proof.fits, 1):
         if flaw := _flaw_of_fit(design, proof.y, weights, fit):
             found.append(f"fit {number}: {flaw}")
+    if proof.printed and not found:
+        found += _flaws_of_printed(design, weights, proof, proof.printed)
     if proof.routine is not None and not found:
         found += flaws_of_findings(proof)
     return found
+
+
+def _flaws_of_printed(design: Sequence[Numbers], weights: Numbers, proof: Proof, claim: Printed) -> Iterator[str]:
+    box = claim.numbers, claim.half_widths
+    if len(proof.fits) != 1:
+        yield "the printed numbers: they go with just one fit"
+    elif {len(part) for part in (*box, claim.coef)} != {len(design[0])} or len(claim.dual) != len(design):
+        yield "the printed numbers: a list does not have one entry for each term, or the certificate one for each row"
+    elif not proves_least_within(
+        design, proof.y, weights, proof.fits[0].tau, *box, claim.coef, claim.dual, claim.objective
+    ):
+        yield "the printed numbers: the certificate does not prove the least objective that they allow"
 
 
 def _flaws_of_data(proof: Proof) -> Iterator[str]:

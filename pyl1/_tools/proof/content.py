@@ -7,7 +7,8 @@ from typing import Any
 
 from flint import fmpq
 
-FORMAT, VERSION = "pyl1-proof", 1
+FORMAT, VERSION = "pyl1-proof", 2
+"""Version 2 adds `printed`. A proof without that is written as version 1, which older checkers read."""
 
 Numbers = Sequence[Fraction]
 
@@ -54,6 +55,20 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Printed:
+    """The claim that `objective` is the least loss of any coefficients within `half_widths` of `numbers`.
+
+    `coef` reaches it, and `dual` is the certificate. An optimum rounds to the numbers just if it is the minimum too.
+    """
+
+    numbers: Numbers
+    half_widths: Numbers
+    objective: Fraction
+    coef: Numbers
+    dual: Numbers
+
+
+@dataclass(frozen=True)
 class Proof:
     intercept: bool
     X: Sequence[Numbers]
@@ -66,3 +81,4 @@ class Proof:
     """An audit's, by precision."""
     recorded: dict[str, Any] = field(default_factory=dict)
     """Names, the source and the like. Nothing here is proved, and everything else is."""
+    printed: Printed | None = None

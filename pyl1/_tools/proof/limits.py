@@ -26,10 +26,13 @@ def _lists_that_are_summed(proof: Proof) -> Iterator[Numbers]:
     yield [value for row in proof.X for value in row]
     yield proof.y
     yield proof.weights or ()
+    if printed := proof.printed:
+        yield from (printed.numbers, printed.half_widths, [printed.objective], printed.coef, printed.dual)
     for fit in proof.fits:
         yield from ([fit.objective], [fit.tau] if fit.tau else (), fit.coef, fit.dual)
         if fit.loss == "minimax" and proof.weights:
-            yield [d / w for d, w in zip(fit.dual, proof.weights, strict=False) if d and w]
+            for dual in (fit.dual, printed.dual if printed else ()):
+                yield [d / w for d, w in zip(dual, proof.weights, strict=False) if d and w]
 
 
 def _digits(values: Numbers) -> int:

@@ -12,7 +12,7 @@ from flint import fmpz
 from ..._base.errors import InputError
 from ..._base.text import decode, read_bytes
 from ...golden._internal import PRECISIONS
-from .content import FORMAT, NEGATIVE_ZERO, VERSION, Finding, Optimum, Proof
+from .content import FORMAT, NEGATIVE_ZERO, VERSION, Finding, Optimum, Printed, Proof
 from .limits import LIMIT_MB, MOST_DIGITS, require_within_limits
 
 # There are no exponents, so a number is never larger than its spelling.
@@ -41,7 +41,9 @@ def read_proof(path: str) -> Proof:
         raise InputError(f"{name} is not a proof: its format is not {FORMAT!r}; --proof on fit or audit writes one")
     version = document.get("version")
     if type(version) is int and version > VERSION:
-        raise InputError(f"{name} is a proof of version {version}, and this pyl1 reads version {VERSION}; upgrade pyl1")
+        raise InputError(
+            f"{name} is a proof of version {version}, and this pyl1 reads up to version {VERSION}; upgrade pyl1"
+        )
     try:
         proof = _proof(document)
         require_within_limits(proof)
@@ -72,8 +74,9 @@ def _real(text: str) -> int | float:
 
 
 def _proof(document: dict[str, Any]) -> Proof:
-    _require_fields(document, "the proof", "format version recorded data fits" + " audit" * ("audit" in document))
-    if _typed(document["version"], "version", int) != VERSION:
+    more = " printed" if document.get("version") == 2 else " audit" * ("audit" in document)
+    _require_fields(document, "the proof", f"format version recorded data fits{more}")
+    if _typed(document["version"], "version", int) not in (1, VERSION):
         raise _DamageError(f"there is no version {document['version']}")
     data, routine, findings = document["data"], None, {}
     _require_fields(data, "data", "intercept X y weights")
@@ -90,6 +93,7 @@ def _proof(document: dict[str, Any]) -> Proof:
         routine=routine,
         findings=findings,
         recorded=_typed(document["recorded"], "recorded", dict),
+        printed=_printed(document["printed"]) if "printed" in document else None,
     )
 
 
@@ -104,6 +108,12 @@ def _optimum(entry: Any, place: str) -> Optimum:
         coef=_numbers(entry["coef"], f"{place}.coef"),
         dual=_numbers(entry["dual"], f"{place}.dual"),
     )
+
+
+def _printed(entry: Any) -> Printed:
+    _require_fields(entry, "printed", "numbers half_widths objective coef dual")
+    lists = {key: _numbers(values, f"printed.{key}") for key, values in entry.items() if key != "objective"}
+    return Printed(objective=_number(entry["objective"], "printed.objective"), **lists)
 
 
 def _finding(entry: Any, place: str) -> Finding:

@@ -27,9 +27,15 @@ def write_proof(proof: Proof, path: Path) -> None:
 
 
 def _document(proof: Proof) -> dict[str, Any]:
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "recorded": proof.recorded}
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION if proof.printed else 1,
+        "recorded": proof.recorded,
+    }
     if proof.routine:
         document["audit"] = {"routine": proof.routine} | {name: vars(found) for name, found in proof.findings.items()}
+    if proof.printed:
+        document["printed"] = vars(proof.printed)
     document["fits"] = [vars(fit) for fit in proof.fits]
     document["data"] = {"intercept": proof.intercept, "X": proof.X, "y": proof.y, "weights": proof.weights}
     return document

@@ -2,6 +2,18 @@
 
 from .certificates import general_vectors
 from .cross_check import NOT_RUN, Finding, Verification, verify
+from .listing import QUICK_BOUNDS, ListingReview, review_listing
 from .methods import NAMES, Trial
 
-__all__ = ["NAMES", "NOT_RUN", "Finding", "Trial", "Verification", "general_vectors", "verify"]
+__all__ = [
+    "NAMES",
+    "NOT_RUN",
+    "QUICK_BOUNDS",
+    "Finding",
+    "ListingReview",
+    "Trial",
+    "Verification",
+    "general_vectors",
+    "review_listing",
+    "verify",
+]

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from ..._base.compiled import extension, load_errors
 from ..._base.progress import Progress
+from ..._base.workers import results_in_order
 from ...classic import Run
 from ...golden import Case, Outcome, Vector
 from ...golden._internal import (
@@ -27,7 +28,6 @@ from .certificates import certificate_flaw
 from .mended import try_mended
 from .methods import Trial, try_methods
 from .proofs import optimum_flaw
-from .workers import results_in_order
 
 MOST_HANGS = 3
 NOT_RUN = "not run"

@@ -18,14 +18,18 @@ from ...golden._internal import GENERAL_ROUTINES, Judge, altered
 from .._claims import OBJECTIVE, Claims
 from .._optimal import Optimality, coefficients
 from .._printed import USUAL_DIGITS, as_decimals, decimals_shown, digits_shown, printed_box
-from .._protocol import Answer, coefficient_count
+from .._protocol import Answer, coefficient_count, is_number, rounded
 from .._result import EXCESS, Result
 
 # A solver that is not exact still solves the other problem if its excess there is under this fraction of the minimum,
 # and this many times smaller than on the problem that it was given.
 _NEARLY_SOLVED, _TIMES_NEARER = 1e-3, 100
+# An answer that is nearer than this to the minimum is merely inexact, and so fits any problem with the same optimum.
+_TELLING_EXCESS = 1e-5
 # A simplex method that stops early is at a vertex within this fraction of the minimum.
 _MOST_EXCESS_OF_AN_EARLY_VERTEX = 0.25
+# As a tolerance, this admits a method that ends at a vertex, and no iteration.
+_EXACTLY = 1e-13
 # Numbers that agree to this fraction are taken to be the same. It is above single precision's rounding.
 _SAME = 1e-6
 # Nearer than this fraction of the gap to one of two values, an answer is inexact and not interpolated.
@@ -46,8 +50,10 @@ class SolverSlip(NamedTuple):
 def solver_slips(rule: Optimality, results: Sequence[Result]) -> Iterator[list[SolverSlip]]:
     """In tiers. A later tier is vaguer, and is tried only on the failures that the earlier ones leave."""
 
-    def other_problem(name: str, change: Callable[[Case], Case | None], advice: str = "") -> SolverSlip:
-        return SolverSlip(name, functools.partial(_solves, rule, change), advice)
+    def other_problem(
+        name: str, change: Callable[[Case], Case | None], advice: str = "", support: int = 1
+    ) -> SolverSlip:
+        return SolverSlip(name, functools.partial(_solves, rule, change), advice, support)
 
     loss = "Here it is the sum of 2 w r (tau - [r < 0]), which at tau 0.5 is the sum of w |r|."
     yield [
@@ -60,23 +66,34 @@ def solver_slips(rule: Optimality, results: Sequence[Result]) -> Iterator[list[S
         other_problem("weights ignored", _with_weights(lambda w: 1.0), "It may answer 'unsupported' instead."),
         other_problem("weights squared", _with_weights(lambda w: w * w), "A weight multiplies its row's loss once."),
         other_problem("weights rooted", _with_weights(math.sqrt), "Multiply a row by its weight, not by the root."),
-        other_problem("the first row left out", _with_rows(slice(1, None))),
-        other_problem("the last row left out", _with_rows(slice(-1))),
+        other_problem("the first row left out", _with_rows(slice(1, None)), "", _SUPPORT_FOR_A_VAGUE_SLIP),
+        other_problem("the last row left out", _with_rows(slice(-1)), "", _SUPPORT_FOR_A_VAGUE_SLIP),
         SolverSlip("an intercept added", functools.partial(_adds_an_intercept, rule), "The design is complete."),
         SolverSlip("least squares", functools.partial(_is_least_squares, rule), "It minimises the sum of squares."),
     ]
     between = "Its answers lie between two neighbouring values. That is another estimator, which need not minimise."
+    if rule.precision == "double":
+        advice = "Its numbers pass through single precision. If that is meant, give --precision single."
+        yield [
+            SolverSlip("single precision", functools.partial(_works_in_single, rule), advice, _SUPPORT_FOR_A_VAGUE_SLIP)
+        ]
     yield [SolverSlip("an interpolated median", functools.partial(_interpolates, rule), between)]
-    short = "Its answers come near the minimum and do not reach it. If that is as documented, give --tolerance."
-    # One step of any simplex method solves a problem of one column, so a failure there shows another cause.
-    misses_one_column = any(one.flaw == EXCESS and coefficient_count(one.case) == 1 for one in results)
-    stops_early = functools.partial(_stops_early, rule, at_a_vertex=not misses_one_column)
+    short = "Another small error can look the same. If the solver is meant to stop short, give --tolerance."
+    # One step of any simplex method solves a problem of one column, and weights make no problem harder for it. So a
+    # failure on one column, or failures with weights alone, show another cause.
+    wrong = [result.case for result in results if result.flaw == EXCESS]
+    may_be_a_simplex = all(coefficient_count(case) > 1 for case in wrong) and any(
+        len(set(case.weights or ())) < 2 for case in wrong
+    )
+    stops_early = functools.partial(_stops_early, rule, at_a_vertex=may_be_a_simplex)
     yield [SolverSlip("an iteration stopped early", stops_early, short, _SUPPORT_FOR_A_VAGUE_SLIP)]
 
 
 def _is_judged(result: Result) -> bool:
-    """Whether its coefficients were, and either passed or were above the minimum."""
-    return result.excess is not None and (result.kind == "pass" or result.flaw == EXCESS)
+    """Whether its coefficients passed, or were so far above the minimum that they tell of another problem."""
+    return result.excess is not None and (
+        result.kind == "pass" or (result.flaw == EXCESS and result.excess > _TELLING_EXCESS)
+    )
 
 
 def _coef(rule: Optimality, result: Result) -> tuple[float, ...]:
@@ -156,7 +173,7 @@ def _adds_an_intercept(rule: Optimality, result: Result) -> bool | None:
 
 def _halves_the_objective(rule: Optimality, result: Result) -> bool | None:
     words = result.answer.objective if result.answer else ()
-    if not words or "," in words[0] or not (result.flaw == OBJECTIVE or result.kind == "pass"):
+    if not words or not is_number(words[0]) or not (result.flaw == OBJECTIVE or result.kind == "pass"):
         return None
     judge, coef = Judge(result.case, rule.precision, rule.tolerance), _coef(rule, result)
     return Claims(result.case, rule.precision, coef, judge, judge(coef), rule.decimals).is_objective(
@@ -171,7 +188,7 @@ def _too_few_digits(rule: Optimality, results: Sequence[Result]) -> Iterator[Sol
     decimals = max(map(decimals_shown, numbers), default=0)
     advised = min(decimals, max(digits, USUAL_DIGITS))
     enough = 17 if rule.precision == "double" else 9
-    if decimals < 1 or min(digits, decimals) >= enough - 1 or (rule.decimals is not None and rule.decimals <= advised):
+    if decimals < 1 or min(digits, decimals) >= enough - 1:
         return
 
     def fits(result: Result) -> bool | None:
@@ -183,7 +200,9 @@ def _too_few_digits(rule: Optimality, results: Sequence[Result]) -> Iterator[Sol
         box = printed_box(result.answer.printed, (), min(decimals, finest), rule.precision, digits)
         return Judge(result.case, rule.precision).holds_an_optimum(box)
 
-    option = f", or give --decimals {advised}" * (digits >= USUAL_DIGITS or advised == decimals)
+    option = f", or give --decimals {advised}" * (
+        rule.decimals != advised and (digits >= USUAL_DIGITS or advised == decimals)
+    )
     # An exact answer such as 0.5 is short too, and an optimum may round to it by chance.
     least_support = 1 if digits >= _DIGITS_THAT_SHOW_A_FORMAT else _SUPPORT_FOR_A_VAGUE_SLIP
     yield SolverSlip("too few digits printed", fits, f"Print {enough} significant digits{option}.", least_support)
@@ -229,6 +248,20 @@ def _is_least_squares(rule: Optimality, result: Result) -> bool | None:
         return None
     given = _Floats.of(rule, result)
     return any(fit is not None and _are_same(given.coef, fit).all() for fit in map(given.least_squares, (1, 0, 2)))
+
+
+def _works_in_single(rule: Optimality, result: Result) -> bool | None:
+    """It rounds its answers to single precision, or solves the rounded data. An inexact method does neither exactly."""
+    if result.flaw != EXCESS:
+        return None
+    case, coef = result.case, _coef(rule, result)
+    try:
+        if all(rounded(value, "single") == value for value in coef):
+            return replace(rule, precision="single").of_coefficients(case, Answer(coef)).kind == "pass"
+        X, y = (part.astype(float) for part in case.arrays("single"))
+    except InputError:
+        return None
+    return replace(rule, tolerance=_EXACTLY).of_coefficients(altered(case, X=X, y=y), Answer(coef)).kind == "pass"
 
 
 def _interpolates(rule: Optimality, result: Result) -> bool | None:

@@ -3,13 +3,15 @@
 import operator
 import os
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ... import mended
+from .._own_data import ARGUMENTS
 from .._protocol import Answer, PortError, Refusal, Unsupported, rounded
 from .last_words import MOST_CHARACTERS
 
@@ -22,6 +24,10 @@ def answer_of(function: Callable[..., Any], precision: str, routine: str, argume
     except (Exception, SystemExit) as error:  # a port's sys.exit(0) must not end its check as a success
         frame = traceback.extract_tb(error.__traceback__)[-1]
         message = f"raised {repr(error)[:MOST_CHARACTERS]} at {os.path.basename(frame.filename)}:{frame.lineno}"
+        if frame.filename == __file__:  # the call itself failed
+            message = (
+                f"raised {repr(error)[:MOST_CHARACTERS]} when it was called with ({', '.join(ARGUMENTS[routine])})"
+            )
         if isinstance(error, NotImplementedError):
             raise Unsupported("crash", message) from error
         # ValueError is Python's way to refuse an input.
@@ -30,9 +36,15 @@ def answer_of(function: Callable[..., Any], precision: str, routine: str, argume
         return Answer(is_refusal=returned == "refused", is_unsupported=returned == "unsupported")
     try:
         return _median(returned, precision) if routine == "lwmed" else _regression(returned, precision)
-    except (TypeError, ValueError, OverflowError):
-        wanted = "a row" if routine == "lwmed" else "coefficients, or (coef, basis, iterations)"
-        raise PortError("unreadable", f"returned {repr(returned)[:80]}, not {wanted}") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        wanted = (
+            "a row or a value"
+            if routine == "lwmed"
+            else "real coefficients, alone or as coef beside whole rows as basis"
+        )
+        raise PortError(
+            "unreadable", f"returned {' '.join(repr(returned).split())[:80]}, not {wanted} ({error})"
+        ) from None
 
 
 def _median(returned: Any, precision: str) -> Answer:
@@ -55,17 +67,34 @@ def _regression(returned: Any, precision: str) -> Answer:
     else:
         parts, path = {"coef": list(returned)}, "{}"
     coef, basis, iterations, steps = (parts.get(name) for name in _IN_A_TUPLE)
+    coef = None if coef is None else _flat(coef)
+    if any(isinstance(value, complex | np.complexfloating) for value in coef or ()):
+        raise TypeError("a coefficient is complex")
+    objective, dual = (None if callable(parts.get(name)) else parts.get(name) for name in ("objective", "dual"))
     return Answer(
         None if coef is None else tuple(rounded(float(value), precision) for value in coef),
-        None if basis is None else tuple(map(operator.index, basis)),
+        None if basis is None else tuple(map(_row, _flat(basis))),
         None if iterations is None else operator.index(iterations),
         tuple(enumerate((tuple(map(operator.index, rows)) for rows in (() if steps is None else steps)), 1)),
         status=parts["status"] if isinstance(parts.get("status"), str) else None,
-        dual=_spelt(parts.get("dual")),
-        objective=_spelt([parts["objective"]]) or () if isinstance(parts.get("objective"), Real) else (),
+        dual=None if dual is None else _spelt(dual),
+        objective=() if objective is None else _spelt(objective),
         printed=() if coef is None else tuple(map(_decimal, coef)),
         coef_path=path,
     )
+
+
+def _flat(values: Any) -> list[Any]:
+    """A column vector is a list too, and a lone value is a list of one."""
+    if hasattr(values, "__array__"):
+        return list(np.ravel(np.asarray(values)))
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values]
+    return [value for inner in values for value in _flat(inner)]
+
+
+def _row(value: Any) -> int:
+    return int(value) if isinstance(value, float | np.floating) and float(value).is_integer() else operator.index(value)
 
 
 def _decimal(value: Any) -> str:
@@ -73,8 +102,6 @@ def _decimal(value: Any) -> str:
     return str(value) if isinstance(value, np.floating) else repr(float(value))
 
 
-def _spelt(numbers: Any) -> tuple[str, ...] | None:
-    """As a program would print them in full. Whatever else a port may call its dual is no claim."""
-    if not isinstance(numbers, list | tuple) and np.ndim(numbers) != 1:
-        return None
-    return tuple(float(value).hex() if isinstance(value, Real) else str(value) for value in list(numbers))
+def _spelt(numbers: Any) -> tuple[str, ...]:
+    """As a program would print them in full."""
+    return tuple(float(one).hex() if isinstance(one, Real | Decimal) else str(one).lower() for one in _flat(numbers))

@@ -9,13 +9,14 @@ from ... import __version__, golden
 from ..._base.numerals import digits, percent
 from ..._base.text import printable
 from ...golden._internal import INVALID, SAFEGUARD, InvalidCase, Judge, row_list, why_extreme
+from .._claims import TOLERANCE as CLAIM_TOLERANCE
 from .._optimal import coefficients
 from .._protocol import Answer, request
 from .._result import EXCESS, Result
 from .._selection import tags_of
 from .._standard import Standard
 from .ranking import Kind
-from .reproduction import MOST_ROWS_SHOWN, Comparison, Solver, reproduction
+from .reproduction import MOST_ROWS_SHOWN, Goal, Solver, reproduction
 
 _PROBLEMS = {
     "lwmed": "Each row is a value and its weight. The answer b minimises the sum of |weight| |value - b|.",
@@ -74,26 +75,40 @@ def _example(standard: Standard, solver: Solver, result: Result) -> Iterator[str
     if result.needs:
         yield f"This input is not enough: {_code(result.needs)}."
     is_smaller = shown is not result and shown.message != result.message
-    place = f" It is saved as {_code(result.saved_to)}." if result.saved_to else ""
+    place = (
+        f" It is saved{' after the earlier input(s)' * bool(result.earlier)} as {_code(result.saved_to)}."
+        if result.saved_to
+        else ""
+    )
     yield f"The smallest input found has {rows:,} row{'s' * (rows != 1)}.{place}"
     if rows <= MOST_ROWS_SHOWN:
         yield _fenced(request(case, standard.precision).rstrip())
     if is_smaller:
         yield _fenced(f"{shown.kind}: {shown.message}")
-    goal = None
     if standard.level == "faithful":
         yield _bits_table(standard, shown)
-    elif not isinstance(case, InvalidCase):
+        run = standard.mended_run(case) if standard.follows_mended else standard.listing(case)
+        expected = run.basis if case.routine == "lwmed" else run.coef
+        goal = Goal(shown.flaw, [] if expected is None else [Fraction(float(value)) for value in expected])
+    elif isinstance(case, InvalidCase):
+        goal = Goal(must_refuse=True)
+    else:
         judge = Judge(case, standard.precision, standard.tolerance)
         yield _objective_table(standard, shown, judge)
-        if shown.flaw == EXCESS:
-            judgement = judge(coefficients(case, shown.answer or Answer(), standard.precision))
-            allowed = min(judgement.allowance, judgement.as_written.excess / 2)
-            goal = Comparison(judge.written.coef, allowed if standard.decimals is None else None)
+        goal = Goal(shown.flaw, judge.written.coef, _slack(standard, shown, judge))
     cases = [*result.earlier, case]
     if code := reproduction(solver, cases, standard.precision, result.saved_to, shown.answer or Answer(), goal):
         yield "To reproduce it without pyl1:"
         yield _fenced(code, "python")
+
+
+def _slack(standard: Standard, result: Result, judge: Judge) -> Fraction:
+    """By how much the lines that reproduce a failure let a right solver miss."""
+    if result.flaw != EXCESS:
+        return Fraction(CLAIM_TOLERANCE[standard.precision]) * judge.measure
+    judgement = judge(coefficients(result.case, result.answer or Answer(), standard.precision))
+    half = judgement.as_written.excess / 2
+    return min(judgement.allowance, half) if standard.decimals is None else half
 
 
 def _tag_lines(result: Result) -> Iterator[str]:
