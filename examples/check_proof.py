@@ -44,6 +44,8 @@ try:
     ok = len(proof["fits"]) and all(holds(proof["data"], fit, run) for fit in proof["fits"] for run in [fit, *runs])
     if ok and "printed" in proof:
         ok = len(proof["fits"]) == 1 and holds(proof["data"], proof["fits"][0], proof["printed"], is_printed=True)
+        is_right = ok and exact(proof["printed"]["objective"]) == exact(proof["fits"][0]["objective"])
+        sys.stdout.write(f"{'Some' if is_right else 'No'} optimum lies within the limits in 'printed'.\n" * ok)
 except Exception as error:
     sys.stderr.write(f"cannot read the proof: {error!r:.200}\n")
     sys.exit(2)

@@ -22,6 +22,8 @@ _DIGITS_OF_A_COMPUTED_DOUBLE = 12
 
 
 def audit_printed(file: str, request: Request, options: dict[str, Any], proof: Path | None, as_json: bool) -> int:
+    if options["tau"] and options["norm"] not in (None, 1):
+        raise InputError("--tau goes with --norm 1 only")
     estimator = estimator_of_norm(options["norm"] or 1, options["tau"] or "1/2")
     if not estimator.is_rational:
         raise InputError("--coef goes with --norm 1 or inf only, since no other optimum is a fraction")
@@ -39,7 +41,7 @@ def audit_printed(file: str, request: Request, options: dict[str, Any], proof: P
             _print(found, data, words, tau)
     finally:  # a reader who closes the pipe early must not cost the proof
         if proof:
-            save_proof(proof, lambda: _proof(found, data, words, loss, tau), as_json)
+            save_proof(proof, lambda: _proof(found, data, loss, tau), as_json)
     return 0 if found else 1
 
 
@@ -66,7 +68,10 @@ def _print(found: Audit, data: Data, words: list[str], tau: Fraction | None) -> 
     last = ["an optimum"] if found else ["nearest optimum", "rounds to it"]
     print_table(["term", "printed", "stands for", *last], rows, right=(1, 3))
     if found:
-        say("\nRIGHT: an optimum rounds to these numbers.")
+        limits_met = zip(found.optimum, found.printed, found.half_widths, strict=True)
+        is_half_way = any(abs(b - printed) == width for b, printed, width in limits_met)
+        say("\nA number that lies half-way may be rounded either way." if is_half_way else "")
+        say("RIGHT: an optimum rounds to these numbers.")
         return
     share = f" ({percent(found.least_excess / found.minimum)} of it)" if found.minimum else ""
     say(f"\nThe least excess over the minimum that these digits allow is {digits(found.least_excess, 3)}{share}.")
@@ -89,10 +94,10 @@ def _report(found: Audit, data: Data, words: list[str], loss: str, tau: Fraction
     )
 
 
-def _proof(found: Audit, data: Data, words: list[str], loss: str, tau: Fraction | None) -> Proof:
+def _proof(found: Audit, data: Data, loss: str, tau: Fraction | None) -> Proof:
     X, y, weights = data.design.fractions(data.design.complete_rows())
     least = found.minimum + found.least_excess
-    recorded = provenance(data, data.design.names) | {"printed": words}
+    recorded = provenance(data, data.design.names)
     return Proof(
         intercept=data.design.intercept,
         X=X.tolist(),

@@ -106,7 +106,10 @@ def _scope(compared: Comparison | None) -> str:
     if compared is None:
         return "This covers only the numbers inside the proof. To check that they are a file's, give --data FILE."
     penalty = f" The proof adds a penalty of {digits(compared.penalty)} on the slopes." if compared.penalty else ""
-    return f"Its numbers are those of {compared.data.name}, cell for cell; {compared.data.columns_used()}.{penalty}"
+    notes = " See the notes above on how it was read, which name any rows left out." * bool(compared.data.notes)
+    return (
+        f"Its numbers are those of {compared.data.name}, cell for cell; {compared.data.columns_used()}.{penalty}{notes}"
+    )
 
 
 def _claims(proof: Proof) -> list[str]:

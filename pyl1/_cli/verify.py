@@ -260,7 +260,9 @@ def _print_summary(result: Verification, review: ListingReview | None, precision
         say("Stopped early: the code given as the listing keeps hanging.")
     if review:
         print_review(review)
-    if disagreements := _disagreements(result, review):
+    if review and review.why_unproved and not result.disagreements:
+        say(f"FAILED: no case shows a difference, but the change is not proved harmless: {review.why_unproved}")
+    elif disagreements := _disagreements(result, review):
         is_explained = bool(review and review.changes)
         cause = f"; the first statement that differs is in {review.changes[0]}" if review and is_explained else ""
         say(f"FAILED: {len(disagreements)} disagreement(s){cause}")

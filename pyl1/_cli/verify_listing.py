@@ -1,15 +1,15 @@
 """How `pyl1 verify` reports on a listing's text, and on the proof of equivalence."""
 
+import re
 import textwrap
 from dataclasses import asdict
 from typing import Any
 
 from .._base.progress import progress
-from .._tools.equivalence import Bounds, Difference, Equivalence, prove_equivalence
+from .._tools.equivalence import PROVED_ROUTINES, Bounds, Difference, Equivalence, prove_equivalence
 from .._tools.listing import CompileError, changes, read_routines
-from .._tools.verify import QUICK_BOUNDS, ListingReview
+from .._tools.verify import QUICK_BOUNDS, ListingReview, why_outside_the_proof
 from ..check._internal import request
-from ..golden._internal import ROUTINES
 from .output import print_json, print_table, say
 
 _MOST_CHANGES_SHOWN = 5
@@ -28,7 +28,8 @@ def print_review(review: ListingReview) -> None:
     if review.difference:
         _print_difference(review.difference)
     if review.changes and not review.disagreements and not review.smallest:
-        say(f"No case shows a change, and none exists up to {QUICK_BOUNDS.rows - 1} rows; --equivalence proves more.")
+        rows = QUICK_BOUNDS.rows
+        say(f"The change is proved harmless up to {rows} rows, and {rows - 1} in BL1; --equivalence proves more.")
     if review.printed and all(run.agrees for run in review.printed):
         programs = " and ".join(dict.fromkeys(run.program for run in review.printed))
         say(f"{programs}, compiled with nothing changed but N and M, read their cards and print what pyl1 computes.")
@@ -61,7 +62,8 @@ def check_equivalence(path: str | None, bounds: Bounds, as_json: bool) -> int:
             result = prove_equivalence(listing, bounds, tell)
     except CompileError as error:  # such as for an operation that the recorded programs do not have
         obstacle = str(error)
-    is_proved = result is not None and result.difference is None
+    obstacle = obstacle or why_outside_the_proof(changed)
+    is_proved = result is not None and result.difference is None and not obstacle
     if as_json:
         head = {"format": "pyl1-equivalence", "version": 1, "ok": is_proved, "bounds": asdict(bounds)}
         rest = {"changes": [change._asdict() for change in changed], "obstacle": obstacle}
@@ -73,6 +75,8 @@ def check_equivalence(path: str | None, bounds: Bounds, as_json: bool) -> int:
     elif result.difference:
         _print_difference(result.difference)
         say(f"FAILED: {' and '.join(result.difference.expressions)} are not proved to give the same bits.")
+    elif obstacle:
+        say(f"FAILED: the arithmetic is proved the same, but {obstacle}.")
     else:
         _print_proved(result)
     return 0 if is_proved else 1
@@ -81,23 +85,27 @@ def check_equivalence(path: str | None, bounds: Bounds, as_json: bool) -> int:
 def _proof_report(result: Equivalence) -> dict[str, Any]:
     return {
         "listing_routines": result.listing_routines,
-        "reach": {routine: result.bounds.of(routine) for routine in ROUTINES},
+        "reach": {routine: result.bounds.of(routine) for routine in PROVED_ROUTINES},
         "paths": result.paths,
         "statuses": {routine: sorted(found) for routine, found in result.statuses.items()},
         "difference": result.difference and asdict(result.difference),
     }
 
 
+def _title(routine: str) -> str:
+    return routine.upper().replace("MENDED", "mended")
+
+
 def _print_proved(result: Equivalence) -> None:
     rows = [
         [
-            routine.upper(),
+            _title(routine),
             result.bounds.of(routine),
             f"{result.paths[routine]:,}",
             "listing, Fortran, twin" if routine in result.listing_routines else "Fortran, twin",
             ", ".join(sorted(result.statuses[routine])),
         ]
-        for routine in ROUTINES
+        for routine in PROVED_ROUTINES
     ]
     print_table(["routine", "up to", "paths", "programs", "statuses met"], rows, right=[2])
     say("\nEvery given start is covered too, for fewer iterations. This is a proof about the source, and not about")
@@ -107,10 +115,12 @@ def _print_proved(result: Equivalence) -> None:
 
 def _print_difference(found: Difference) -> None:
     size = f"{found.rows} row(s)" + f" and {found.coefficients} coefficients" * (found.routine == "bl1")
-    say(f"{found.routine.upper()} with {size}, on the path where:")
+    say(f"{_title(found.routine)} with {size}, on the path where:")
     say("\n".join(f"  {step}" for step in found.path or ["nothing has been compared yet"]))
     say(f"The programs differ in {found.what}:")
     say("\n".join(f"  {program}: {text}" for program, text in found.expressions.items()))
+    if re.search(r"\bt\d", " ".join([*found.path, *found.expressions.values()])):
+        say("A name such as t12 stands for a term that is too long to show. Equal names are equal terms.")
     if found.comparisons:
         say("The first comparison in which they part:")
         say("\n".join(f"  {program}: {text}" for program, text in found.comparisons.items()))

@@ -20,6 +20,8 @@ def printed_words(coef: Any) -> list[str]:
     """Commas, blanks or semicolons part the numbers of a text. Beside semicolons, a comma is the decimal mark."""
     if isinstance(coef, str):
         text = coef.strip().strip("[]()")
+        if re.search(r";\s*;" if ";" in text else r",\s*,", text):
+            raise InputError("a coefficient is empty; write 0 for a column that the program left out")
         return [word for word in re.split(r"[\s,;]+", text.replace(",", ".") if ";" in text else text) if word]
     values = list(coef) if isinstance(coef, Iterable) else [coef]
     if not all(isinstance(value, str | Decimal | numbers.Integral) for value in values):

@@ -16,6 +16,12 @@ Edit = tuple[str, str]
 
 def edited_twin(edits: Sequence[Edit], precision: str, helpers: Mapping[str, Any] | None = None) -> Twin:
     """The new text may use `np` and the helpers."""
+    kind = twin(Hardware(precision)).kind
+    return Twin(kind, twin_module(edits, helpers).module(kind))
+
+
+def twin_module(edits: Sequence[Edit], helpers: Mapping[str, Any] | None = None) -> types.ModuleType:
+    """A fresh copy of the twin's Python module."""
     source = MENDED_TWIN.read_text(encoding="utf-8")
     for old, new in edits:
         if source.count(old) != 1:
@@ -25,5 +31,4 @@ def edited_twin(edits: Sequence[Edit], precision: str, helpers: Mapping[str, Any
     vars(edited).update({name: helper for name, helper in (helpers or {}).items() if not name.startswith("_")})
     vars(edited).update(__package__="pyl1.mended._twin", np=np)
     exec(source, vars(edited))
-    kind = twin(Hardware(precision)).kind
-    return Twin(kind, edited.module(kind))
+    return edited

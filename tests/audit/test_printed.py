@@ -154,6 +154,11 @@ def test_bad_usage(cli, line, options, cause):
     assert cli("audit", line, *options).refused(cause)
 
 
+def test_an_empty_field_is_refused_and_a_half_way_optimum_is_pointed_out(cli, line):
+    assert cli("audit", line, "--coef", "2.00,,-0.125").refused("is empty")
+    assert ["half-way" in cli("audit", line, "--coef", coef).out for coef in ("2,-0.12", "2,-0.125")] == [True, False]
+
+
 def test_python_refuses_what_has_lost_its_digits_or_has_no_such_audit():
     with pytest.raises(InputError, match="lost its digits"):
         exact.audit(X, Y, [2.0, -0.125])

@@ -1,6 +1,5 @@
 """The proof on symbols. Slips that no vector catches are planted in the listing, our Fortran and the twin."""
 
-import ctypes
 import itertools
 import math
 import shutil
@@ -11,7 +10,8 @@ import pytest
 from support import ROOT, program
 
 from pyl1._tools.equivalence import Bounds, prove_equivalence, sources
-from pyl1._tools.equivalence.paths import FORTRAN, Programs, Size
+from pyl1._tools.equivalence.mended import MendedTwin
+from pyl1._tools.equivalence.paths import FORTRAN, MENDED_LWMED, Programs, Size
 from pyl1._tools.listing import Listing
 from pyl1.check._causes.variant import build_twin, twin_source
 from pyl1.classic._internal import TWIN, vector
@@ -66,7 +66,7 @@ def test_the_search_misses_no_path_that_numbers_take(library):
     with programs.searching(Size("lwmed", 3)):
         while True:
             path = programs.run()
-            log = ((ctypes.c_int * 5) * programs.cell("log_count").value).in_dll(library, "comparison_log")
+            log = programs.log()
             paths.add((tuple(bool(row[4]) for row in log if row[0] == 0), *path.traces[FORTRAN].results[:1]))
             if library.next_path(1 << 30) < 0:
                 break
@@ -105,6 +105,28 @@ def test_a_slip_in_the_twin_is_found(library, before, after, routine, shown):
     found = difference_of_twin(library, before, after, rows=5 if "up > high" in after else 4)
     assert (found.routine, list(found.expressions)) == (routine, ["the Fortran", "the twin"])
     assert shown in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "shown"),
+    [
+        ("median = maxloc(sizes, 1)", "median = 1 if values[1] == 77.5 else maxloc(sizes, 1)", "77.5"),
+        ("optimal, unproved, need <= zero", "optimal, unproved, need < zero", "unproved"),
+        ("a_low = a[i] - a_high", "a_low = zero", "Difference"),
+        ("16 * int(exponent(maxval(abs(column))) / 16)", "16 * (exponent(maxval(abs(column))) // 16)", "Difference"),
+    ],
+)
+def test_a_slip_in_the_mended_twin_is_found(library, before, after, shown):
+    programs = Programs(library, TWIN, [])
+    programs.mended = MendedTwin(programs.terms, [(before, after)])
+    assert shown in repr(prove_equivalence(None, Bounds(3, 4), None, programs, [MENDED_LWMED]).difference)
+
+
+def test_a_mended_fortran_that_refuses_finite_input_is_not_excused(cli, tmp_path, monkeypatch):
+    program("gfortran")
+    (tmp_path / "mended.f90").write_text(sources.MENDED_FORTRAN.read_text().replace("n < 1 .or.", "n < 2 .or."))
+    monkeypatch.setattr(sources, "MENDED_FORTRAN", tmp_path / "mended.f90")
+    assert "mended LWMED with 1 row" in cli("verify", *SMALL).out
 
 
 def test_other_code_that_gives_the_same_terms_is_proved(library):

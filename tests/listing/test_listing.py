@@ -136,6 +136,31 @@ def test_a_change_that_no_case_shows_goes_through_the_proof(cli, paper, tmp_path
     assert (harmless.status, "LT=L((LO+HI)/2) is changed" in harmless.out) == (0, True)
 
 
+@pytest.mark.parametrize(
+    ("before", "after", "bears_on_io"),
+    [
+        ("10F10.3", "BZ,10F10.3", True),  # a field with trailing blanks is misread
+        ("FORMAT(1X,F13.5)", "FORMAT(F14.5)", True),  # no asterisks at 10,000,000
+        ("70,B1,B2", "70,MERGE(0.,B1,B1.EQ.1234.5),B2", True),
+        ("B1=Y(K1)-B2*X2(K1)", "B1=Y(K1)-B2*X2(K1)\nIF(B1.EQ.1234.5) STOP", True),
+        ("II=0", "II=0\nIF(N.EQ.777) PRINT *,N", True),
+        ("B1=Y(K1)-B2*X2(K1)", "B1=Y(K1)-(B2*X2(K1))", False),
+    ],
+)
+def test_a_change_to_input_or_output_that_no_card_shows_is_told_apart(paper, tmp_path, before, after, bears_on_io):
+    (change,) = changes(read_routines(altered(paper, tmp_path, before, after)[0]))
+    assert change.bears_on_io == bears_on_io
+
+
+@pytest.mark.usefixtures("integer_vectors")
+def test_such_a_change_is_never_cleared_by_the_proof(cli, paper, tmp_path):
+    source = fixed_form(paper, ["LWMED", "BL1S"]).replace("70,B1,B2", "70,MERGE(0.,B1,B1.EQ.1234.5),B2")
+    (tmp_path / "print.f").write_text(source)
+    for mode in ([], ["--equivalence", "--rows", 3, "--iterations", 4]):
+        result = cli("verify", "--listing", "print.f", *mode)
+        assert (result.status, "bears on what is read or printed" in result.out) == (1, True)
+
+
 def test_the_sizes_may_be_changed_and_a_missing_statement_is_placed(paper, tmp_path):
     assert list(changes(read_routines(altered(paper, tmp_path, "N=1000,M=5", "N = 25, M = 4")[0]))) == []
     path, line = altered(paper, tmp_path, "W(K1)=0.", "")

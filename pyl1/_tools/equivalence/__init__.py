@@ -5,11 +5,11 @@ equal terms mean the same operations on the same operands, and hence equal bits.
 both ways are followed. docs/equivalence.md says what is proved and what is assumed.
 
 Read `runtime.c` (terms, comparisons and the search), `sources` (the Fortran, turned to terms), `terms` (the same for
-Python), `paths` (one path through each program), `difference` and `witness` (a failure, and numbers for it), and
-`proof` (the sizes).
+Python), `mended` (what the mended twin needs besides), `paths` (one path through each program), `difference` and
+`witness` (a failure, and numbers for it), and `proof` (the sizes).
 """
 
 from .difference import Difference
-from .proof import MOST_ROWS, Bounds, Equivalence, prove_equivalence
+from .proof import MOST_ROWS, PROVED_ROUTINES, Bounds, Equivalence, prove_equivalence
 
-__all__ = ["MOST_ROWS", "Bounds", "Difference", "Equivalence", "prove_equivalence"]
+__all__ = ["MOST_ROWS", "PROVED_ROUTINES", "Bounds", "Difference", "Equivalence", "prove_equivalence"]

@@ -1,13 +1,12 @@
 """Whether the programs agree on a path, and if not, the path and the two expressions in words."""
 
-import ctypes
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...classic._internal import support
-from .paths import CYCLE, FORTRAN, LISTING, OUT_OF_BOUNDS, PROGRAMS, Path, Programs, Size, Trace
+from .paths import CYCLE, FORTRAN, LISTING, MENDED_LWMED, OUT_OF_BOUNDS, PROGRAMS, Path, Programs, Size, Trace
 from .terms import COMPARISONS, Terms
 
 _SIGNS = {truths: sign for sign, truths in COMPARISONS.items()}
@@ -97,6 +96,8 @@ def _first_mismatch(size: Size, program: str, ours: Trace, theirs: Trace) -> Mis
             return Mismatch(program, f"{name} in call {call + 1} of LWMED", one, other, are_terms, medians[:call])
     if size.routine == "lwmed":
         results = [arguments[-1], *arguments[:-1]]
+    elif size.routine == MENDED_LWMED:
+        results = [("the median", False), *_places("dual", n, True)]
     else:
         results = [("the iterations", False), *_places("coef", m, True), *_places("basis", m, False)]
     if len(ours.calls) == len(theirs.calls):
@@ -116,8 +117,7 @@ def _places(name: str, count: int, are_terms: bool) -> Iterator[tuple[str, bool]
 
 def comparisons_made(programs: Programs, found: Mismatch) -> dict[str, list[Comparison]]:
     """By our Fortran and by the program that differs, on the current path."""
-    count = programs.cell("log_count").value
-    log = ((ctypes.c_int * 5) * count).in_dll(programs.library, "comparison_log")
+    log = programs.log()
     return {
         name: [Comparison(*row[1:]) for row in log if PROGRAMS[row[0]] == name] for name in (FORTRAN, found.program)
     }

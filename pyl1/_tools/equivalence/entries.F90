@@ -1,6 +1,7 @@
 !> Runs each routine on one array of integers, in which a term is its number. paths.py fills it and reads it.
 !>
 !> For LWMED it holds n, the median, then the values, the weights and the work array.
+!> For the mended LWMED it holds n, the status, the median, then the dual, the values and the weights.
 !> For BL1S and BL1 it holds n, m, 1 for BL1S, the budget, the status and the iterations; then coef, basis, start, y, x.
 module pyl1_entries
    use pyl1_symbols, only: pyl1_term
@@ -20,6 +21,17 @@ contains
          cells(3 + n:2 + 2 * n) = weights%number
       end associate
    end subroutine fortran_median
+
+   subroutine fortran_mended_median(cells) bind(c)
+      use pyl1_mended, only: lwmed
+      integer, intent(inout) :: cells(*)
+      type(pyl1_term) :: dual(cells(1))
+
+      associate (n => cells(1))
+         cells(2) = lwmed(n, terms(cells(4 + n:3 + 2 * n)), terms(cells(4 + 2 * n:3 + 3 * n)), cells(3), dual)
+         cells(4:3 + n) = dual%number
+      end associate
+   end subroutine fortran_mended_median
 
    subroutine fortran_regression(cells) bind(c)
       use classic_bl1, only: bl1

@@ -2,14 +2,19 @@
 
 import contextlib
 import ctypes
+import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...classic._internal import STATUSES, History, Twin, no_row, support
+from .mended import MendedTwin
 from .terms import EndlessError, Terms
 
 FORTRAN, TWIN, LISTING = PROGRAMS = ("the Fortran", "the twin", "the listing")
 OUT_OF_BOUNDS, CYCLE = "out_of_bounds", "cycle"
+MENDED_LWMED = "mended lwmed"
+MEDIANS = ("lwmed", MENDED_LWMED)
+_MENDED_STATUSES = ("optimal", "unproved", "no_memory")
 # Why the runtime left a program, by its code. Ours must report an index out of bounds; the listing just has one.
 _ABRUPT_ENDS = (
     None,
@@ -43,7 +48,8 @@ class Trace(NamedTuple):
     """For each call of LWMED: the values, the weights, the work array and the median."""
     status: str
     results: list[int]
-    """For LWMED the median, the values, the weights and the work array. Otherwise the iterations, coef and basis."""
+    """For LWMED the median, the values, the weights and the work array. For the mended one, the median and the
+    dual. Otherwise the iterations, coef and basis."""
 
 
 class Path(NamedTuple):
@@ -67,6 +73,7 @@ class _Unknown:
 class Programs:
     def __init__(self, library: ctypes.CDLL, twin: Twin, listing_routines: list[str]) -> None:
         self.library, self.terms, self._twin, self._listing_routines = library, Terms(library), twin, listing_routines
+        self.mended = MendedTwin(self.terms)
         self._record, self._record_length = (ctypes.c_int * 4096).in_dll(library, "record"), self.cell("record_length")
         self._bad_index = ctypes.c_long.in_dll(library, "bad_index")
         self._twin_calls: list[int] = []
@@ -75,11 +82,15 @@ class Programs:
     def cell(self, name: str) -> ctypes.c_int:
         return ctypes.c_int.in_dll(self.library, name)
 
+    def log(self) -> Any:
+        """Each comparison on the current path: the program, the truths, the two terms and the outcome."""
+        return ((ctypes.c_int * 5) * self.cell("log_count").value).in_dll(self.library, "comparison_log")
+
     @contextlib.contextmanager
     def searching(self, size: Size) -> Iterator[None]:
         """Within this, the twin's zero is a term, and its BL1S and BL1 call the stand-in."""
         self._size, rows, name = size, range(1, size.rows + 1), self.terms.input
-        if size.routine == "lwmed":
+        if size.routine in MEDIANS:
             self._y, self._x = [name(f"value{row}") for row in rows], [[name(f"weight{row}") for row in rows]]
         else:
             self._y = [name(f"y{row}") for row in rows]
@@ -89,6 +100,7 @@ class Programs:
             ]
         self.inputs = [term.number for column in (self._y, *self._x) for term in column]
         self.cell("free_calls").value, self.cell("changes_order").value = size.iterations, size.changes_order
+        self.cell("folds_constants").value = size.routine == MENDED_LWMED
         self.library.start_search()
         spaces = [function.__globals__ for function in (self._twin.lwmed, self._twin.bl1s, self._twin.bl1)]
         saved = [{key: space[key] for key in ("zero", "lwmed")} for space in spaces]
@@ -102,7 +114,26 @@ class Programs:
 
     def run(self) -> Path:
         self.library.start_path()
+        if self._size.routine == MENDED_LWMED:
+            return self._mended_medians()
         return self._medians() if self._size.routine == "lwmed" else self._regressions()
+
+    def _mended_medians(self) -> Path:
+        n = self._size.rows
+        cells = (ctypes.c_int * (3 + 3 * n))(n, 0, 0, *[0] * n, *self.inputs)
+        abrupt_end = self._call(FORTRAN, "mended_median", cells)
+        ours = Trace([], abrupt_end or _MENDED_STATUSES[cells[1]], [] if abrupt_end else cells[2 : 3 + n])
+        top = self.terms.number_of(sys.float_info.max)
+        if ours.results[:1] == [no_row] and any(right == top and not holds for *_, right, holds in self.log()):
+            # The Fortran's first test has refused a number that is not finite. For the twin, its caller does that.
+            return Path({FORTRAN: ours}, [])
+        self.library.start_program(PROGRAMS.index(TWIN))
+        try:
+            status, *results = self.mended.lwmed(self._y, self._x[0])
+            theirs = Trace([], _MENDED_STATUSES[status], results)
+        except _BROKEN_TWIN as error:
+            theirs = Trace([], _why_broken(error), [])
+        return Path({FORTRAN: ours, TWIN: theirs}, [])
 
     def _medians(self) -> Path:
         """The work array may hold any rows from earlier calls. An entry is chosen only once a program reads it."""

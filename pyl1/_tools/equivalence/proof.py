@@ -14,11 +14,14 @@ from ...classic._internal import TWIN, Twin
 from ...golden._internal import ROUTINES
 from ..listing import Statement
 from .difference import Comparison, Difference, Mismatch, comparisons_made, describe, mismatch
-from .paths import FORTRAN, Path, Programs, Size
+from .paths import FORTRAN, MEDIANS, MENDED_LWMED, Path, Programs, Size
 from .sources import build_library
 from .witness import Goal
 
+PROVED_ROUTINES = (*ROUTINES, MENDED_LWMED)
 MOST_ROWS = 12
+# The mended LWMED weighs its rows up to four times over. With a third row it has too many paths to wait for.
+_MENDED_ROWS = 2
 # Past so many rows, the time goes in the search and not in compiling.
 _ROWS_WORTH_OPTIMISING = 5
 # A large search is dealt out in parts, by its first choices. These depths give some hundreds of beginnings.
@@ -39,13 +42,15 @@ class Bounds:
     iterations: int = 6
 
     def of(self, routine: str) -> str:
+        if routine == MENDED_LWMED:
+            return f"{_MENDED_ROWS} rows, in double precision"
         if routine == "bl1":
             return f"{self.rows - 1} rows by {self.rows - 1} coefficients m, and m + {self.iterations - 4} iterations"
         return f"{self.rows} rows" + f" and {self.iterations} iterations" * (routine == "bl1s")
 
     def sizes(self, routine: str, rows: int) -> Iterator[Size]:
-        if routine == "lwmed":
-            yield Size(routine, rows)
+        if routine in MEDIANS:
+            yield from [Size(routine, rows)] * (routine == "lwmed" or rows <= _MENDED_ROWS)
             return
         counts = [2] * (rows >= 2) if routine == "bl1s" else range(2, rows + 1) if rows < self.rows else []
         for m, changes_order in itertools.product(counts, (True, False)):
@@ -84,7 +89,7 @@ def prove_equivalence(
     bounds: Bounds,
     progress: Progress | None = None,
     programs: Programs | None = None,
-    routines: Sequence[str] = ROUTINES,
+    routines: Sequence[str] = PROVED_ROUTINES,
 ) -> Equivalence:
     """Without a listing, our Fortran is proved against the twin. The smallest sizes come first."""
     found = Equivalence(bounds, [routine for routine in ROUTINES if routine.upper() in (listing or ())])
@@ -126,7 +131,7 @@ def _lack(difference: Difference | None) -> int:
 def _search(programs: Programs, part: _Part) -> _Searched:
     """Each beginning of a path belongs to one part. The other parts follow it once, and go on to the next."""
     size, next_path, is_impossible = part.size, programs.library.next_path, programs.cell("is_impossible")
-    depth = _DEPTH_FOR_LWMED if size.routine == "lwmed" else _DEPTH_FOR_A_REGRESSION
+    depth = _DEPTH_FOR_LWMED if size.routine in MEDIANS else _DEPTH_FOR_A_REGRESSION
     paths, statuses, beginnings = 0, set(), 0
     differing: list[tuple[Path, Mismatch, dict[str, list[Comparison]]]] = []
     with programs.searching(size):
@@ -158,7 +163,7 @@ def _with_numbers(
     witness = Goal(programs.terms, size, programs.inputs, path.traces[FORTRAN].calls, found, comparisons).search()
     if witness is None:
         return difference
-    names = ["values", "weights"] if size.routine == "lwmed" else ["y", *(f"x{j}" for j in range(1, size.coefficients))]
+    names = ["values", "weights"] if size.routine in MEDIANS else ["y", *(f"x{j}" for j in range(1, size.coefficients))]
     columns = {name: witness.inputs[place * size.rows :][: size.rows] for place, name in enumerate(names)}
     is_plain = witness.is_finite and not any(path.setting)
     return replace(difference, numbers=columns, precision=witness.precision, is_plain_input=is_plain)

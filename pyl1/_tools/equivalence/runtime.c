@@ -52,7 +52,7 @@ OURS void _gfortran_abort(void) { leave(HALTED); }
 
 /* ---- Terms. Equal terms get one number, and the constant +0 gets 0, which is what unset storage holds. ---- */
 
-enum { CONSTANT };
+enum { CONSTANT, MAGNITUDE, NEGATION, SUM, DIFFERENCE, PRODUCT, QUOTIENT }; /* as in terms.py */
 typedef struct { int operation, left, right; } Term; /* a constant keeps its 64 bits in the two operands */
 
 Term *terms;
@@ -68,7 +68,27 @@ static int *slot_of(Term term) {
     }
 }
 
+int make_constant(double value);
+double value_of(int number);
+
+/* Whether arithmetic on two constants is done at once, in double precision, as the mended twin does it. */
+int folds_constants;
+
+static double folded(int operation, double a, double b) {
+    switch (operation) {
+    case MAGNITUDE: return fabs(a);
+    case NEGATION: return -a;
+    case SUM: return a + b;
+    case DIFFERENCE: return a - b;
+    case PRODUCT: return a * b;
+    default: return a / b;
+    }
+}
+
 int make_term(int operation, int left, int right) {
+    if (folds_constants && operation != CONSTANT && operation <= QUOTIENT && terms[left].operation == CONSTANT &&
+        terms[right].operation == CONSTANT)
+        return make_constant(folded(operation, value_of(left), value_of(right)));
     if (2 * term_count >= slot_count) {
         slot_count = slot_count ? 2 * slot_count : 1024;
         free(slots);
@@ -183,7 +203,7 @@ int compare(int truths, int left, int right) {
  * It records its arguments and returns any row, or 0 for an index out of bounds. Every program gets the same answer to
  * its k-th call. Like LWMED, it gives the same answer to the same arguments, and makes the weights their magnitudes. */
 
-enum { MAGNITUDE = 1, MOST_CALLS = 64, MOST_RECORDED = 4096 };
+enum { MOST_CALLS = 64, MOST_RECORDED = 4096 };
 int free_calls, changes_order; /* the call after the free ones returns 0, which ends any run */
 int record_length, record[MOST_RECORDED];
 static int calls, answer_count, answers[MOST_CALLS];

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from ..._base.shipped import CLASSIC_FORTRAN
+from ..._base.shipped import CLASSIC_FORTRAN, MENDED_FORTRAN
 from ..listing import Statement, callable_source, find_gfortran, run_compiler
 from .terms import COMPARISONS, OPERATIONS
 
@@ -30,16 +30,18 @@ def build_library(listing: Mapping[str, list[Statement]] | None, is_optimised: b
     flags = [*_FLAGS, "-O1" if is_optimised else "-O0"]
     defines = [f"-DHAS_{name}" for name in listing or ()]
     ours = "\n".join(_ours((CLASSIC_FORTRAN / f"{name}.f90").read_text(encoding="utf-8")) for name in _OUR_FILES)
+    ours += _mended(MENDED_FORTRAN.read_text(encoding="utf-8"))
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         texts = {"symbols": _symbols_module(), "ours": ours, "listing": _listing(listing) if listing else ""}
         for name, text in texts.items():
             (work / f"{name}.f90").write_text(text, encoding="utf-8")
         run_compiler([compiler, "-c", "-fPIC", "-O2", str(_HERE / "runtime.c")], work, "the proof's runtime")
-        run_compiler([compiler, "-c", *flags, "symbols.f90", str(_HERE / "stand_in.f90")], work, "the proof's runtime")
+        modules = ["symbols.f90", str(_HERE / "stand_in.f90"), str(_HERE / "intrinsics.f90")]
+        run_compiler([compiler, "-c", *flags, *modules], work, "the proof's runtime")
         run_compiler([compiler, "-c", *flags, *_WATCHED, "ours.f90"], work, "our Fortran, on symbols,")
         run_compiler([compiler, "-c", *flags, *_WATCHED, "listing.f90"], work, "the listing, on symbols,")
-        objects = [f"{name}.o" for name in ("runtime", "stand_in", *texts)]
+        objects = [f"{name}.o" for name in ("runtime", "stand_in", "intrinsics", *texts)]
         entries = [*flags, *defines, str(_HERE / "entries.F90")]
         run_compiler([compiler, "-shared", *entries, *objects, "-o", "symbolic.so"], work, "the proof")
         return ctypes.CDLL(str(work / "symbolic.so"))
@@ -52,6 +54,13 @@ def _ours(source: str) -> str:
     source = re.sub(r"use, intrinsic :: ieee_arithmetic, only: ieee_is_finite", "", source)
     source = source.replace("use classic_lwmed", "use pyl1_stand_in")
     return source.replace("use classic_precision, only: wp", "use classic_precision, only: wp; use pyl1_symbols")
+
+
+def _mended(source: str) -> str:
+    """LWMED and what it calls. The constants stay real."""
+    source = re.sub(r"integer function bl1s\(.*end function bl1\n", "", source, flags=re.S).replace(", bl1s, bl1", "")
+    source = re.sub(r"real\(wp\)(?!, parameter)", _TERM, source).replace("remainder(zero,", "remainder(pyl1_term(0),")
+    return source.replace("implicit none", "use pyl1_symbols; use pyl1_intrinsics; implicit none", 1)
 
 
 def _listing(routines: Mapping[str, list[Statement]]) -> str:

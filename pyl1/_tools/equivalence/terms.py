@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 CONSTANT, INPUT = 0, 7
+LARGER, SMALLER, SCALED = 8, 9, 10
+_FUNCTIONS = {LARGER: "max", SMALLER: "min", SCALED: "scale"}
 OPERATIONS = {"abs": 1, "neg": 2, "+": 3, "-": 4, "*": 5, "/": 6}
 # Each comparison is the set of relations in which it is true: less 1, equal 2, greater 4, unordered 8.
 COMPARISONS = {"<": 1, "<=": 3, "==": 2, "!=": 13, ">": 4, ">=": 6}
@@ -55,6 +57,9 @@ class Terms:
         """The twin's arrays start as plain zeros."""
         return value.number if isinstance(value, self._type) else self._library.make_constant(value)
 
+    def apply(self, operation: int, left: Any, right: Any) -> Any:
+        return self._type(self._library.make_term(operation, self.number_of(left), self.number_of(right)))
+
     def node(self, number: int) -> Node:
         cells = ctypes.POINTER(ctypes.c_int).in_dll(self._library, "terms")
         return Node(*cells[3 * number : 3 * number + 3])
@@ -72,6 +77,9 @@ class Terms:
             return f"-{self.text(left, depth, True)}"
         if depth <= 0:
             return f"t{number}"
+        if operation in _FUNCTIONS:  # the power of a scaling only names a term, and would mislead
+            second = "shift" if operation == SCALED else self.text(right, depth - 1)
+            return f"{_FUNCTIONS[operation]}({self.text(left, depth - 1)}, {second})"
         text = f"{self.text(left, depth - 1, True)} {_SIGNS[operation]} {self.text(right, depth - 1, True)}"
         return f"({text})" if is_operand else text
 

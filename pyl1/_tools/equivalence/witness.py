@@ -10,12 +10,15 @@ import numpy as np
 
 from ...classic._internal import DTYPES, TWIN, support
 from .difference import Comparison, Mismatch
-from .paths import Size
-from .terms import COMPARISONS, CONSTANT, INPUT, OPERATIONS, Node, Terms
+from .paths import MENDED_LWMED, Size
+from .terms import COMPARISONS, CONSTANT, INPUT, LARGER, OPERATIONS, SCALED, SMALLER, Node, Terms
 
 _ARITHMETIC: dict[int, Callable[[Any, Any], Any]] = {
     OPERATIONS["abs"]: lambda left, _: abs(left),
     OPERATIONS["neg"]: lambda left, _: -left,
+    LARGER: max,
+    SMALLER: min,
+    SCALED: lambda left, _: left,  # for numbers of everyday size, which are all that are tried with it
     **{
         OPERATIONS[sign]: one
         for sign, one in zip("+-*/", (operator.add, operator.sub, operator.mul, operator.truediv), strict=True)
@@ -29,6 +32,8 @@ _TESTS = dict(
     )
 )
 _TRIALS = 1500
+# The mended routines scale no column whose largest entry is within this factor of 1.
+_UNSCALED = 2**14
 # Small whole numbers make ties, and tenths make rounding show.
 _PLAIN = (*range(-4, 10), 0, 0, 1, 0.1, 0.3, 0.7, -0.9, 2.3, 5.9)
 
@@ -50,6 +55,7 @@ class Goal:
     ) -> None:
         self._rows, self._inputs, self._made, width = size.rows, inputs, made, 3 * size.rows + 1
         self._calls = [(calls[k * width :][: 2 * size.rows], median) for k, median in enumerate(found.medians)]
+        self._is_mended = size.routine == MENDED_LWMED
         self._differing = [int(found.ours), int(found.theirs)] if found.are_terms else []
         wanted = [
             *self._differing,
@@ -74,12 +80,15 @@ class Goal:
         special = [value for value in self._constants.values() if value and math.isfinite(value)]
         plain = [*_PLAIN, *(near for value in special for near in (value, value, -value, 2 * value, value / 2))]
         huge = [*plain, *[3e38, -3e38, 2e38, 1e-30] * 3]
-        for pool, precision in (
+        pools = [
             (plain, "single"),
             (plain, "double"),
             (huge, "single"),
             ([*plain, *[math.nan, math.inf] * 3], "single"),
-        ):
+        ]
+        if self._is_mended:
+            pools = [([value for value in plain if not value or 1 / _UNSCALED < abs(value) < _UNSCALED], "double")]
+        for pool, precision in pools:
             with np.errstate(all="ignore"):
                 found = self._climb([DTYPES[precision](value) for value in pool], precision)
             if found is not None:

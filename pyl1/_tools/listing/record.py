@@ -3,6 +3,7 @@
 import difflib
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from .printing import with_sizes
 from .source import Statement
 
 RECORD = GOLDEN / "listing.json"
+# A statement that the callable form cuts out or replaces, or that may reach outside the program.
+_OUTWARD = re.compile(r"(^|[);])(READ|PRINT|WRITE|FORMAT|PARAMETER|STOP|PAUSE|OPEN|CLOSE|REWIND|BACKSPACE|CALL(?!COL))")
 
 
 class Change(NamedTuple):
@@ -21,6 +24,8 @@ class Change(NamedTuple):
     statement: str
     kind: str
     """How that statement differs: "is changed", "is added", or "comes after a missing one"."""
+    bears_on_io: bool
+    """Whether it may change what is read or printed, which no run on symbols would show."""
 
     def __str__(self) -> str:
         return f"{self.routine}, {self.place}, line {self.line}: {self.statement.strip()} {self.kind}"
@@ -47,12 +52,19 @@ def changes(routines: Mapping[str, list[Statement]]) -> Iterator[Change]:
     kinds = {"replace": "is changed", "insert": "is added", "delete": "comes after a missing statement"}
     for name, statements in routines.items():
         matcher = difflib.SequenceMatcher(None, recorded[name], hashes(statements), autojunk=False)
-        for kind, _, _, first, _ in matcher.get_opcodes():
+        for kind, _, _, first, end in matcher.get_opcodes():
             if kind != "equal":
                 place = min(first, len(statements) - 1)
-                yield Change(
-                    name, _place(statements, place), statements[place].line, statements[place].text, kinds[kind]
-                )
+                one, bears_on_io = statements[place], _bears_on_io(statements, range(place, max(end, place + 1)))
+                yield Change(name, _place(statements, place), one.line, one.text, kinds[kind], bears_on_io)
+
+
+def _bears_on_io(statements: list[Statement], changed: range) -> bool:
+    """A program computes between its last READ and its first PRINT. A subroutine has neither."""
+    codes = [one.squeezed for one in statements]
+    last_read = max((place for place, code in enumerate(codes) if code.startswith("READ")), default=-1)
+    first_print = next((place for place, code in enumerate(codes) if code.startswith(("PRINT", "WRITE"))), len(codes))
+    return any(not last_read < place < first_print or _OUTWARD.search(codes[place]) for place in changed)
 
 
 def _place(statements: list[Statement], place: int) -> str:

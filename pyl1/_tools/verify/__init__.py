@@ -2,7 +2,7 @@
 
 from .certificates import general_vectors
 from .cross_check import NOT_RUN, Finding, Verification, verify
-from .listing import QUICK_BOUNDS, ListingReview, review_listing
+from .listing import QUICK_BOUNDS, ListingReview, review_listing, why_outside_the_proof
 from .methods import NAMES, Trial
 
 __all__ = [
@@ -16,4 +16,5 @@ __all__ = [
     "general_vectors",
     "review_listing",
     "verify",
+    "why_outside_the_proof",
 ]

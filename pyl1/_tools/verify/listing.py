@@ -31,7 +31,7 @@ class ListingReview:
     difference: Difference | None = None
     """What the proof found, if it was tried."""
     why_unproved: str | None = None
-    """If the changed listing could not be run on symbols."""
+    """If no input shows a change, and yet it is not proved harmless."""
 
     @property
     def disagreements(self) -> list[str]:
@@ -40,7 +40,7 @@ class ListingReview:
             for run in self.printed
             if not run.agrees
         ]
-        if self.difference:
+        if self.difference and self.difference.numbers:
             found.append(f"{self.difference.routine} on symbols: {self.difference.what} differs")
         return found + ([self.why_unproved] if self.why_unproved else [])
 
@@ -51,12 +51,19 @@ def review_listing(listing: Listing, findings: Sequence[Finding]) -> ListingRevi
     if not changed or smallest or not all(run.agrees for run in printed):
         return ListingReview(changed, printed, smallest)
     # No case shows the change. It may be harmless, or strike only on one value.
+    if why := why_outside_the_proof(changed):
+        return ListingReview(changed, printed, why_unproved=why)
     try:
-        return ListingReview(
-            changed, printed, difference=prove_equivalence(listing.statements, QUICK_BOUNDS).difference
-        )
+        found = prove_equivalence(listing.statements, QUICK_BOUNDS).difference
     except CompileError as error:
-        return ListingReview(changed, printed, why_unproved=f"its change cannot be proved harmless: {error}")
+        return ListingReview(changed, printed, why_unproved=str(error))
+    why = "its operations are not those of pyl1" if found and not found.numbers else None
+    return ListingReview(changed, printed, difference=found, why_unproved=why)
+
+
+def why_outside_the_proof(changed: Sequence[Change]) -> str | None:
+    lines = (change.line for change in changed if change.bears_on_io)
+    return next((f"line {line} bears on what is read or printed, which the proof leaves out" for line in lines), None)
 
 
 def _smallest_input(listing: Listing, findings: Sequence[Finding]) -> SmallestInput | None:

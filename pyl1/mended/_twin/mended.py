@@ -42,7 +42,7 @@ def module(wp: Kind) -> Routines:
             dual[:] = merge(1, 0, values > values[median]) - merge(1, 0, values < values[median])
             direction = merge(one, -one, remainder(zero, sizes, dual) < zero)
             dual[:] = merge(direction, -direction, dual == direction)
-            need = -direction * remainder(zero, sizes, dual) / 2
+            need = -(direction * remainder(zero, sizes, dual) / 2)
             if not need > zero or attempt == attempts:
                 break
             distances[:] = direction * values
