@@ -22,8 +22,6 @@ _DIGITS_OF_A_COMPUTED_DOUBLE = 12
 
 
 def audit_printed(file: str, request: Request, options: dict[str, Any], proof: Path | None, as_json: bool) -> int:
-    if options["tau"] and options["norm"] not in (None, 1):
-        raise InputError("--tau goes with --norm 1 only")
     estimator = estimator_of_norm(options["norm"] or 1, options["tau"] or "1/2")
     if not estimator.is_rational:
         raise InputError("--coef goes with --norm 1 or inf only, since no other optimum is a fraction")

@@ -64,3 +64,8 @@ def test_a_skip_list_of_version_1_is_read(cli, tmp_path, first_line):
     (tmp_path / "skip.txt").write_text(f"{first_line}bl1s-wrong-stop  # known\n")
     check = ("check", "--routine", "bl1s", "--id", "bl1s-wrong-stop", "--skip", "skip.txt", "--json")
     assert cli(*check, "--", "echo", "coef 9 9").json["counts"] == {"skipped": 1}
+
+
+def test_a_proof_of_version_2_opens(cli):
+    result = cli("verify", "--proof", HERE / "proof-2-printed.json")
+    assert (result.status, "the least excess there is 1/25" in result.out) == (0, True)
