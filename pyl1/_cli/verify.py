@@ -130,7 +130,7 @@ def command(
         cases += random_cases(routine, (count + place) // len(ROUTINES), seed)
     with Listing(listing) if listing else contextlib.nullcontext() as judge, progress("Verifying") as tick:
         result = verify(cases, judge, tick, large)
-        review = review_listing(judge, result.findings) if judge else None
+        review = review_listing(judge, result) if judge else None
     if folder is None:
         result.require_mended_optimal()
     if as_json:

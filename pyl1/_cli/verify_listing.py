@@ -27,7 +27,7 @@ def print_review(review: ListingReview) -> None:
             say("\n".join(filter(None, [title, textwrap.indent(text.rstrip("\n") or "(nothing)", "  ")])))
     if review.difference:
         _print_difference(review.difference)
-    if review.changes and not review.disagreements and not review.smallest:
+    if review.is_proved_harmless:
         rows = QUICK_BOUNDS.rows
         say(f"The change is proved harmless up to {rows} rows, and {rows - 1} in BL1; --equivalence proves more.")
     if review.printed and all(run.agrees for run in review.printed):

@@ -67,6 +67,7 @@ def statsmodels(iterations, tau_of=lambda tau: tau):
         ("an iteration stopped early", statsmodels(8)),
     ],
 )
+@pytest.mark.exhaustive
 def test_a_slip_is_named(slip, solver):
     report = check_function(solver, "quantile", **SOME)
     assert report.slip == slip

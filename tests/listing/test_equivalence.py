@@ -9,7 +9,7 @@ import prove_mutants
 import pytest
 from support import ROOT, program
 
-from pyl1._tools.equivalence import Bounds, prove_equivalence, sources
+from pyl1._tools.equivalence import Bounds, proof, prove_equivalence, sources
 from pyl1._tools.equivalence.mended import MendedTwin
 from pyl1._tools.equivalence.paths import FORTRAN, MENDED_LWMED, Programs, Size
 from pyl1._tools.listing import Listing
@@ -26,10 +26,10 @@ def library():
     return sources.build_library(None, is_optimised=False)
 
 
-def difference_of_twin(library, before, after, rows=4):
+def difference_of_twin(library, before, after, routine, rows=4):
     assert before in twin_source()
     twin = build_twin(twin_source().replace(before, after))
-    return prove_equivalence(None, Bounds(rows, 5), None, Programs(library, twin, [])).difference
+    return prove_equivalence(None, Bounds(rows, 5), None, Programs(library, twin, []), [routine]).difference
 
 
 def test_the_fortran_is_the_twin_and_every_status_is_met(cli):
@@ -101,8 +101,10 @@ def test_the_search_misses_no_path_that_numbers_take(library):
         ("    if m == 2:", "    if m == 1:", "bl1", "indexes out of bounds"),
     ],
 )
-def test_a_slip_in_the_twin_is_found(library, before, after, routine, shown):
-    found = difference_of_twin(library, before, after, rows=5 if "up > high" in after else 4)
+@pytest.mark.exhaustive
+def test_a_slip_in_the_twin_is_found(library, before, after, routine, shown, monkeypatch):
+    monkeypatch.setattr(proof, "_MOST_PARTS_AFTER_A_DIFFERENCE", 3)
+    found = difference_of_twin(library, before, after, routine, rows=5 if "up > high" in after else 4)
     assert (found.routine, list(found.expressions)) == (routine, ["the Fortran", "the twin"])
     assert shown in repr(found)
 
@@ -130,8 +132,8 @@ def test_a_mended_fortran_that_refuses_finite_input_is_not_excused(cli, tmp_path
 
 
 def test_other_code_that_gives_the_same_terms_is_proved(library):
-    assert difference_of_twin(library, "elif values[row] == zero:", "elif values[row] <= zero:") is None
-    assert difference_of_twin(library, "if up == down:", "if up <= down:") is None
+    assert difference_of_twin(library, "elif values[row] == zero:", "elif values[row] <= zero:", "lwmed") is None
+    assert difference_of_twin(library, "if up == down:", "if up <= down:", "lwmed") is None
 
 
 def test_a_slip_in_the_real_fortran_source_is_found_with_numbers(cli, tmp_path, monkeypatch):
@@ -171,6 +173,7 @@ def test_a_magic_value_in_the_listing_is_found_with_numbers_that_show_it(cli, pa
         ("W(I)=ABS(W(I))", "W(I)=SQRT(W(I)*W(I))", "nothing is proved"),
     ],
 )
+@pytest.mark.exhaustive
 def test_other_changes_to_the_listing_fail(cli, paper, tmp_path, before, after, shown):
     result = cli("verify", *SMALL, "--listing", with_change(paper, tmp_path, before, after))
     assert (result.status, shown in result.out, "LWMED, " in result.out) == (1, True, True)

@@ -95,6 +95,7 @@ CUT_OUT = [
 
 
 @pytest.mark.parametrize(("routine", "before", "after"), CUT_OUT)
+@pytest.mark.exhaustive
 def test_a_change_to_a_statement_that_is_cut_out_shows_and_is_placed(paper, tmp_path, routine, before, after):
     path, line = altered(paper, tmp_path, before, after, routine)
     routines = {name: body for name, body in read_routines(path).items() if name == routine or "BL1" not in name}
@@ -112,6 +113,7 @@ def test_verify_fails_on_such_a_change_and_names_it(cli, paper, tmp_path):
 
 
 @pytest.mark.usefixtures("integer_vectors")
+@pytest.mark.exhaustive
 def test_a_changed_comparison_is_placed_and_gets_a_smallest_input(cli, paper, tmp_path):
     path, line = altered(paper, tmp_path, "TEST.GE.ABS", "TEST.GT.ABS")
     found = cli("verify", "--listing", path, "--json").json["listing"]
@@ -126,6 +128,7 @@ def test_a_changed_comparison_is_placed_and_gets_a_smallest_input(cli, paper, tm
 
 
 @pytest.mark.usefixtures("integer_vectors")
+@pytest.mark.exhaustive
 def test_a_change_that_no_case_shows_goes_through_the_proof(cli, paper, tmp_path, monkeypatch):
     monkeypatch.setattr("pyl1._tools.verify.listing.QUICK_BOUNDS", Bounds(3, 4))
     source = fixed_form(paper, ["LWMED"])
@@ -134,6 +137,7 @@ def test_a_change_that_no_case_shows_goes_through_the_proof(cli, paper, tmp_path
     magic, harmless = (cli("verify", "--listing", name) for name in ("magic.f", "harmless.f"))
     assert (magic.status, "is added" in magic.out, "777.25" in magic.out) == (1, True, True)
     assert (harmless.status, "LT=L((LO+HI)/2) is changed" in harmless.out) == (0, True)
+    assert ["is proved harmless" in result.out for result in (magic, harmless)] == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -153,6 +157,7 @@ def test_a_change_to_input_or_output_that_no_card_shows_is_told_apart(paper, tmp
 
 
 @pytest.mark.usefixtures("integer_vectors")
+@pytest.mark.exhaustive
 def test_such_a_change_is_never_cleared_by_the_proof(cli, paper, tmp_path):
     source = fixed_form(paper, ["LWMED", "BL1S"]).replace("70,B1,B2", "70,MERGE(0.,B1,B1.EQ.1234.5),B2")
     (tmp_path / "print.f").write_text(source)

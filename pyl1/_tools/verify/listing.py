@@ -10,7 +10,7 @@ from ...golden import Case
 from ...golden._internal import bounded_run, outcome_of
 from ..equivalence import Bounds, Difference, prove_equivalence
 from ..listing import Change, CompileError, Listing, PrintedRun, changes, printed_runs
-from .cross_check import Finding
+from .cross_check import Finding, Verification
 
 # A changed listing that passes every case gets this much of the proof. It takes a few seconds.
 QUICK_BOUNDS = Bounds(rows=5, iterations=5)
@@ -32,6 +32,7 @@ class ListingReview:
     """What the proof found, if it was tried."""
     why_unproved: str | None = None
     """If no input shows a change, and yet it is not proved harmless."""
+    is_proved_harmless: bool = False
 
     @property
     def disagreements(self) -> list[str]:
@@ -45,9 +46,11 @@ class ListingReview:
         return found + ([self.why_unproved] if self.why_unproved else [])
 
 
-def review_listing(listing: Listing, findings: Sequence[Finding]) -> ListingReview:
-    changed, printed = list(changes(listing.statements)), list(printed_runs(listing.statements))
-    smallest = _smallest_input(listing, findings)
+def review_listing(listing: Listing, result: Verification) -> ListingReview:
+    changed = list(changes(listing.statements))
+    if result.cut_short:  # it has failed by hanging, and each further run would wait as long
+        return ListingReview(changed, [])
+    printed, smallest = list(printed_runs(listing.statements)), _smallest_input(listing, result.findings)
     if not changed or smallest or not all(run.agrees for run in printed):
         return ListingReview(changed, printed, smallest)
     # No case shows the change. It may be harmless, or strike only on one value.
@@ -58,7 +61,7 @@ def review_listing(listing: Listing, findings: Sequence[Finding]) -> ListingRevi
     except CompileError as error:
         return ListingReview(changed, printed, why_unproved=str(error))
     why = "its operations are not those of pyl1" if found and not found.numbers else None
-    return ListingReview(changed, printed, difference=found, why_unproved=why)
+    return ListingReview(changed, printed, difference=found, why_unproved=why, is_proved_harmless=found is None)
 
 
 def why_outside_the_proof(changed: Sequence[Change]) -> str | None:
