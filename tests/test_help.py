@@ -1,6 +1,7 @@
 """Every command's help describes each option, and its examples run."""
 
 import shlex
+import sys
 from pathlib import Path
 
 import click
@@ -31,5 +32,7 @@ def test_an_example_runs(cli, example):
     rows = [f"{row**1.5:.4f},{row**2 % 17.3:.4f},{3 * row**1.5 + row**3 % 7.7:.4f}" for row in range(1, 41)]
     Path("data.csv").write_text("\n".join(["size,age,price", *rows]))
     Path("port").write_text(f"#!/bin/sh\nexec {program('node')} {ROOT / 'examples/driver.js'} published\n")
-    Path("port").chmod(0o755)
+    Path("solver").write_text(f"#!/bin/sh\nexec {sys.executable} {ROOT / 'examples/solvers/pyl1_solvers.py'}\n")
+    for name in ("port", "solver"):
+        Path(name).chmod(0o755)
     assert cli(*shlex.split(example)).status == 0

@@ -45,7 +45,9 @@ _MOST_ROWS_LISTED = 8
     cls=Command,
     short_help="Say whether the published code, or a printed answer, is right on your data.",
     epilog=help_examples(
-        "audit kim", "audit data.csv --coef 2.00,-0.125", "audit data.csv --y price --x size --proof proof.json"
+        "audit kim",
+        "audit castillo-table3 --coef 5.203,-0.0418",
+        "audit data.csv --y price --x size --proof proof.json",
     ),
 )
 @click.argument("file", type=InputFile())
