@@ -7,6 +7,7 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError
 from .._data import read_face_values
+from ..exact._internal import read_tau
 from ..golden import Case
 from ..golden._internal import GENERAL_ROUTINES, make_case
 
@@ -66,13 +67,7 @@ def _require_a_fit_size(routine: str, rows: int, columns: int, takes_few_rows: b
 
 
 def _tau(given: Any) -> str:
-    try:
-        tau = inputs.to_fraction(given)
-    except InputError as error:
-        raise InputError(f"tau: {error}") from None
-    if not 0 < tau < 1:
-        raise InputError(f"tau must lie strictly between 0 and 1, not {given}")
-    return repr(float(tau))
+    return repr(float(read_tau(given)))
 
 
 def _decimals(cells: inputs.Cells, name: str) -> list[Any]:

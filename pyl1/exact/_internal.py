@@ -6,7 +6,7 @@ from ._checker import dot, proves_l1, proves_least_within, proves_minimax
 from ._face import Face, optimal_face
 from ._loss import L1, MINIMAX, Loss
 from ._printed import printed_words
-from ._problem import Data, Problem, data_of, read_data
+from ._problem import Data, Problem, data_of, read_data, read_tau
 from ._program import RationalProgram
 from ._quadratic import least_squares_within
 from ._rational import (
@@ -64,6 +64,7 @@ __all__ = [
     "rational_dot",
     "rationals",
     "read_data",
+    "read_tau",
     "scaled",
     "times",
     "unit_vectors",

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..._base.errors import InputError
 from ..._base.progress import Progress
 from ..._base.workers import results_in_order
-from ...classic._internal import TWIN, Twin
+from ...classic._internal import TWIN
 from ...golden._internal import ROUTINES
 from ..listing import Statement
 from .difference import Comparison, Difference, Mismatch, comparisons_made, describe, mismatch
@@ -93,7 +93,8 @@ def prove_equivalence(
 ) -> Equivalence:
     """Without a listing, our Fortran is proved against the twin. The smallest sizes come first."""
     found = Equivalence(bounds, [routine for routine in ROUTINES if routine.upper() in (listing or ())])
-    programs = programs or symbolic_programs(listing, TWIN, bounds.rows >= _ROWS_WORTH_OPTIMISING)
+    if programs is None:
+        programs = Programs(build_library(listing, bounds.rows >= _ROWS_WORTH_OPTIMISING), TWIN, found.listing_routines)
     sizes = [size for rows in range(1, bounds.rows + 1) for routine in routines for size in bounds.sizes(routine, rows)]
     parts = [_Part(size, number, count) for size in sizes for count in [_parts_of(size)] for number in range(count)]
     parts_left = _MOST_PARTS_AFTER_A_DIFFERENCE
@@ -108,11 +109,6 @@ def prove_equivalence(
             if progress:
                 progress(done, len(parts))
     return found
-
-
-def symbolic_programs(listing: Mapping[str, list[Statement]] | None, twin: Twin, is_optimised: bool) -> Programs:
-    held = [routine for routine in ROUTINES if routine.upper() in (listing or ())]
-    return Programs(build_library(listing, is_optimised), twin, held)
 
 
 def _parts_of(size: Size) -> int:
