@@ -1,6 +1,7 @@
 """Imports point downward, and only the command line prints."""
 
 import ast
+import collections
 import graphlib
 import importlib.util
 
@@ -69,6 +70,14 @@ def test_no_files_import_each_other():
 
 def test_a_module_of_a_private_package_has_no_underscore():
     assert [name for name in NAMES if name.startswith("pyl1._") and name.count("._") > 1] == []
+
+
+def test_a_class_name_has_one_meaning():
+    """`classic` and `mended` each have a released `Run` and `Step`, and they mean the same in both."""
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in MODULES)
+    classes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    counts = collections.Counter(node.name.lstrip("_") for node in classes)
+    assert {name: count for name, count in counts.items() if count > 1} == {"Face": 2, "Run": 2, "Step": 2}
 
 
 def test_only_the_command_line_uses_click():

@@ -18,8 +18,8 @@ from .._tools.audit import (
     MOST_CELLS,
     MOST_PREDICTORS,
     MOST_ROWS,
-    Audit,
     Diagnosis,
+    RoutineAudit,
     audit_both,
     objective_at_basis,
 )
@@ -28,7 +28,7 @@ from ..classic._internal import UNFINISHED
 from ..golden import Case
 from ..golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Gap, Judgement, MendedResult
 from .audit_printed import audit_printed
-from .files import Data, file_options, read
+from .files import LoadedFile, file_options, read
 from .mended import mended_report
 from .model import model_options
 from .options import given_flags
@@ -82,9 +82,9 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool, **op
         offers = {
             precision: result.judge.mended(case.run_mended(precision))
             for precision, result in audits.items()
-            if isinstance(result, Audit) and (as_json or not result.optimal)
+            if isinstance(result, RoutineAudit) and (as_json or not result.optimal)
         }
-    ok = all(isinstance(result, Audit) and result.optimal for result in audits.values())
+    ok = all(isinstance(result, RoutineAudit) and result.optimal for result in audits.values())
     minimum = case.table().optimum.objective
     try:
         if as_json:
@@ -107,12 +107,12 @@ def command(file: str, request: Request, proof: Path | None, as_json: bool, **op
     return 0 if ok else 1
 
 
-def _verdict(result: Audit | InputError) -> str:
-    return result.verdict if isinstance(result, Audit) else f"{CANNOT_HOLD} ({result})"
+def _verdict(result: RoutineAudit | InputError) -> str:
+    return result.verdict if isinstance(result, RoutineAudit) else f"{CANNOT_HOLD} ({result})"
 
 
-def _report(result: Audit | InputError, data: Data) -> dict[str, Any]:
-    if not isinstance(result, Audit):
+def _report(result: RoutineAudit | InputError, data: LoadedFile) -> dict[str, Any]:
+    if not isinstance(result, RoutineAudit):
         return {"optimal": False, "verdict": _verdict(result)}
     run, judgement = result.run, result.judgement
     return {
@@ -134,7 +134,7 @@ def _gap_report(gap: Gap | None) -> dict[str, float | None]:
     return {name: as_float(getattr(gap, name)) if gap else None for name in ("objective", "excess", "share")}
 
 
-def _fault_report(found: Diagnosis, data: Data) -> dict[str, Any]:
+def _fault_report(found: Diagnosis, data: LoadedFile) -> dict[str, Any]:
     return {
         "number": found.fault.number,
         "title": found.fault.title,
@@ -145,9 +145,11 @@ def _fault_report(found: Diagnosis, data: Data) -> dict[str, Any]:
     }
 
 
-def _print(precision: str, result: Audit | InputError, offer: MendedResult | None, case: Case, data: Data) -> None:
+def _print(
+    precision: str, result: RoutineAudit | InputError, offer: MendedResult | None, case: Case, data: LoadedFile
+) -> None:
     say(f"\n{precision} precision: {_verdict(result)}")
-    facts = list(_facts(result, case, data)) if isinstance(result, Audit) else []
+    facts = list(_facts(result, case, data)) if isinstance(result, RoutineAudit) else []
     if offer:
         facts.append(("mended", _offer(offer, case.routine)))
     for label, text in facts:
@@ -155,7 +157,7 @@ def _print(precision: str, result: Audit | InputError, offer: MendedResult | Non
         say(textwrap.fill(text, 100, break_on_hyphens=False, **indents))
 
 
-def _facts(result: Audit, case: Case, data: Data) -> Iterator[tuple[str, str]]:
+def _facts(result: RoutineAudit, case: Case, data: LoadedFile) -> Iterator[tuple[str, str]]:
     run, judgement = result.run, result.judgement
     if run.coef is not None and case.routine == "lwmed":
         yield "median", f"{run.coef[0]!s}, in {_rows(run.basis, data)}"
@@ -175,7 +177,7 @@ def _facts(result: Audit, case: Case, data: Data) -> Iterator[tuple[str, str]]:
         yield from _merged_values(case, result.precision, data)
 
 
-def _merged_values(case: Case, precision: str, data: Data) -> Iterator[tuple[str, str]]:
+def _merged_values(case: Case, precision: str, data: LoadedFile) -> Iterator[tuple[str, str]]:
     """The columns in which reading the data has itself made ties."""
     if case.routine == "lwmed":
         return
@@ -210,7 +212,7 @@ def _doubt(judgement: Judgement, precision: str) -> str:
     return f"{precision} precision rounds the data, and on the rounded data {as_rounded}"
 
 
-def _in_exact_arithmetic(result: Audit, case: Case, data: Data) -> str:
+def _in_exact_arithmetic(result: RoutineAudit, case: Case, data: LoadedFile) -> str:
     """What can still be shown when the coefficients are too coarse to judge."""
     objective, minimum = objective_at_basis(case, result.run), result.judge.written.objective
     fit = f"the fit through {_rows(result.run.basis, data)}, where it stops,"
@@ -221,7 +223,7 @@ def _in_exact_arithmetic(result: Audit, case: Case, data: Data) -> str:
     return f"{fit} is not optimal: its objective is {digits(objective - minimum, 3)} above the minimum"
 
 
-def _fault_facts(found: Diagnosis, case: Case, data: Data) -> Iterator[tuple[str, str]]:
+def _fault_facts(found: Diagnosis, case: Case, data: LoadedFile) -> Iterator[tuple[str, str]]:
     fault, step = found.fault, found.step
     yield "fault", f"{fault.number}, {fault.title} ({fault.place})"
     if case.routine != "lwmed":
@@ -240,5 +242,5 @@ def _fault_facts(found: Diagnosis, case: Case, data: Data) -> Iterator[tuple[str
     yield "cause", fault.cause
 
 
-def _rows(rows: Sequence[int], data: Data) -> str:
+def _rows(rows: Sequence[int], data: LoadedFile) -> str:
     return f"{'row' if len(rows) == 1 else 'rows'} {some(data.file_rows(rows), _MOST_ROWS_LISTED)}"

@@ -9,10 +9,10 @@ from .._base.numerals import digits, percent
 from .._base.progress import progress
 from .._data.reader import Request
 from .._models import estimator_of_norm
-from .._tools.proof import Optimum, Printed, Proof
+from .._tools.proof import ClaimedOptimum, Printed, Proof
 from ..exact import Audit
 from ..exact._internal import audit_data, data_of, printed_words
-from .files import Data
+from .files import LoadedFile
 from .model import read_model
 from .output import as_float, counted, print_json, print_table, say
 from .proof import loss_name, provenance, save_proof
@@ -49,7 +49,7 @@ def _right_digits(found: Audit) -> int:
     return len(str(int(max(map(abs, found.optimum)) / gap))) - 1 if gap else 0
 
 
-def _print(found: Audit, data: Data, words: list[str], tau: Fraction | None) -> None:
+def _print(found: Audit, data: LoadedFile, words: list[str], tau: Fraction | None) -> None:
     weighted = "" if data.design.weights is None else "weighted "
     size = counted(len(data.design.complete_rows()), "row")
     say(f"{data.name}: {size}; the least {weighted}{loss_name(tau)} is {digits(found.minimum)}")
@@ -80,7 +80,7 @@ def _print(found: Audit, data: Data, words: list[str], tau: Fraction | None) -> 
     say("WRONG: no optimum rounds to these numbers.")
 
 
-def _report(found: Audit, data: Data, words: list[str], loss: str, tau: Fraction | None) -> dict[str, Any]:
+def _report(found: Audit, data: LoadedFile, words: list[str], loss: str, tau: Fraction | None) -> dict[str, Any]:
     head = {"format": "pyl1-audit-printed", "version": 1, "ok": found.is_right, "loss": loss, "tau": tau}
     numbers = {"minimum": found.minimum, "least_excess": found.least_excess, "optimum": found.optimum}
     return (
@@ -92,7 +92,7 @@ def _report(found: Audit, data: Data, words: list[str], loss: str, tau: Fraction
     )
 
 
-def _proof(found: Audit, data: Data, loss: str, tau: Fraction | None) -> Proof:
+def _proof(found: Audit, data: LoadedFile, loss: str, tau: Fraction | None) -> Proof:
     X, y, weights = data.design.fractions(data.design.complete_rows())
     least = found.minimum + found.least_excess
     recorded = provenance(data, data.design.names)
@@ -101,7 +101,7 @@ def _proof(found: Audit, data: Data, loss: str, tau: Fraction | None) -> Proof:
         X=X.tolist(),
         y=y.tolist(),
         weights=None if weights is None else weights.tolist(),
-        fits=[Optimum(loss, tau, found.minimum, found.optimum, found.dual)],
+        fits=[ClaimedOptimum(loss, tau, found.minimum, found.optimum, found.dual)],
         recorded=recorded | ({"near_misses": found.near_misses} if found.near_misses else {}),
         printed=Printed(found.printed, found.half_widths, least, found.best, found.dual_within),
     )

@@ -11,7 +11,7 @@ from .._data.reader import Request
 from ..check import Report, check_command
 from ..check._internal import LEVELS, REFERENCES, waiting_listener
 from ..golden._internal import ALL_ROUTINES, PRECISIONS
-from .check_data import Model, read_own_data
+from .check_data import ModelOptions, read_own_data
 from .check_failures import explain_command, save_failures
 from .files import file_options
 from .output import help_examples, json_option, print_json, say
@@ -136,14 +136,14 @@ def command(
     For the published routines it reads "ROUTINE PRECISION ROWS COLUMNS" and then "y x1 .. xk" for each row, and prints
     lines that begin with coef, basis and iterations (for lwmed, row).
     """
-    model = Model(*(options.pop(name) for name in Model._fields))
+    model = ModelOptions(*(options.pop(name) for name in ModelOptions._fields))
     given = {name: value for name, value in options.items() if value is not None}
     notes = []
     if data is not None:
         given["data"], note, precision = read_own_data(data, request, options["routine"], model)
         given = ({"precision": precision} if precision else {}) | given
         notes.append(note)
-    elif (request, model) != (Request(), Model()):
+    elif (request, model) != (Request(), ModelOptions()):
         raise InputError("the options that read a table go with --data FILE")
     report = _check(port, ({"shrink": "kinds"} if markdown else {}) | given)
     report.notes[:0] = notes

@@ -10,11 +10,11 @@ from .._base.text import printable
 from .._data.reader import Request
 from ..check._internal import MOST_CELLS, MOST_ROWS
 from ..golden._internal import GENERAL_ROUTINES
-from .files import Data, read
+from .files import LoadedFile, read
 from .tables import decimals
 
 
-class Model(NamedTuple):
+class ModelOptions(NamedTuple):
     """What the options say of a quantile or minimax problem."""
 
     tau: str | None = None
@@ -30,8 +30,8 @@ class OwnData(NamedTuple):
     """That which a saved input names."""
 
 
-def read_own_data(path: str, request: Request, routine: str, model: Model) -> OwnData:
-    if routine not in GENERAL_ROUTINES and model != Model():
+def read_own_data(path: str, request: Request, routine: str, model: ModelOptions) -> OwnData:
+    if routine not in GENERAL_ROUTINES and model != ModelOptions():
         raise InputError(f"--tau, --weights and --no-intercept go with quantile or minimax; {routine} takes none")
     if routine == "minimax" and model.tau is not None:
         raise InputError("--tau goes with --routine quantile; a minimax fit has none")
@@ -41,7 +41,7 @@ def read_own_data(path: str, request: Request, routine: str, model: Model) -> Ow
     if head and head.routine != routine and head.routine in GENERAL_ROUTINES:
         raise InputError(f"{data.name} is an input for {head.routine}, so give --routine {head.routine}")
     if head and head.routine == routine and routine in GENERAL_ROUTINES:
-        if model != Model() or request.x or request.y:
+        if model != ModelOptions() or request.x or request.y:
             raise InputError(f"{data.name} is a saved input, which states its own design, weights and any tau")
         arguments, roles = _of_a_saved_input(data, head.tau)
     elif routine in GENERAL_ROUTINES:
@@ -52,7 +52,7 @@ def read_own_data(path: str, request: Request, routine: str, model: Model) -> Ow
     return OwnData(arguments, printable(note), head.precision if head else None)
 
 
-def _of_a_published_routine(data: Data, routine: str) -> tuple[tuple[Any, ...], str]:
+def _of_a_published_routine(data: LoadedFile, routine: str) -> tuple[tuple[Any, ...], str]:
     y_name = data.table.y_name
     if not data.terms:
         needed = "weights" if routine == "lwmed" else "a predictor"
@@ -62,12 +62,12 @@ def _of_a_published_routine(data: Data, routine: str) -> tuple[tuple[Any, ...], 
     return (y, X) if routine == "lwmed" else (X, y), f"{y_role}: {y_name}; {x_role}: {', '.join(data.terms)}"
 
 
-def _of_a_saved_input(data: Data, tau: str | None) -> tuple[tuple[Any, ...], str]:
+def _of_a_saved_input(data: LoadedFile, tau: str | None) -> tuple[tuple[Any, ...], str]:
     columns, y = decimals(data)
     return (columns[:, 1:], y, *filter(None, [tau]), columns[:, 0]), "a saved input"
 
 
-def _of_a_table(data: Data, routine: str, model: Model) -> tuple[tuple[Any, ...], str]:
+def _of_a_table(data: LoadedFile, routine: str, model: ModelOptions) -> tuple[tuple[Any, ...], str]:
     """As in `pyl1 fit`, the design gets an intercept, unless it has a column of ones already."""
     rows = data.design.complete_rows()  # a row of weight zero is part of the test
     (X, y), names = decimals(data, rows), list(data.terms)

@@ -12,7 +12,7 @@ from .._data.reader import Request
 from .._tools import audit
 from .._tools.explain import MOST_ITERATIONS, Iteration, Story, examples, render_page, tell
 from ..golden._internal import PRECISIONS, Judgement, row_list
-from .files import Data, file_options, read
+from .files import LoadedFile, file_options, read
 from .output import as_float, help_examples, json_option, print_json, print_table, say, some
 from .paths import Command, InputFile, OutputFile, require_not_an_input
 from .tables import classic_case
@@ -97,7 +97,7 @@ def command(
     return 0
 
 
-def _report(story: Story, data: Data | None, as_json: bool) -> None:
+def _report(story: Story, data: LoadedFile | None, as_json: bool) -> None:
     iterations, run, found = story.iterations(with_edges=False), story.result.run, story.result.diagnosis
     if as_json:
         ending = {"status": run.status, "iterations": run.iterations, "verdict": story.result.verdict}
@@ -112,7 +112,7 @@ def _report(story: Story, data: Data | None, as_json: bool) -> None:
         say(story.mended_outcome)
 
 
-def _report_mended(story: Story, data: Data | None, as_json: bool) -> None:
+def _report_mended(story: Story, data: LoadedFile | None, as_json: bool) -> None:
     """With the lines that a faithful port prints, to set beside its own."""
     iterations, run = story.mended_iterations(), story.mended_run
     if as_json:
@@ -131,7 +131,11 @@ def _report_mended(story: Story, data: Data | None, as_json: bool) -> None:
 
 
 def _print_as_json(
-    story: Story, data: Data | None, iterations: list[Iteration], ending: dict[str, Any], judgement: Judgement | None
+    story: Story,
+    data: LoadedFile | None,
+    iterations: list[Iteration],
+    ending: dict[str, Any],
+    judgement: Judgement | None,
 ) -> None:
     head = {"format": "pyl1-explain", "version": 1, "routine": story.case.routine, "precision": story.precision}
     minimum = as_float(story.judge.written.objective)
@@ -140,7 +144,7 @@ def _print_as_json(
     print_json(head | ending | rest | (data.report() if data else {}))
 
 
-def _print_iterations(story: Story, data: Data | None, iterations: list[Iteration], count: int) -> None:
+def _print_iterations(story: Story, data: LoadedFile | None, iterations: list[Iteration], count: int) -> None:
     rows = []
     for number, step in enumerate(iterations, 1):
         values = (

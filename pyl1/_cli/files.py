@@ -61,7 +61,7 @@ def file_options(command: Callable[..., int]) -> Callable[..., int]:
 
 
 @dataclass(frozen=True)
-class Data:
+class LoadedFile:
     """A file's chosen columns, and the Design that they make."""
 
     table: Table
@@ -98,7 +98,7 @@ class Data:
         return {"columns": columns, "notes": self.notes}
 
 
-def read(path: str, request: Request, degree: int = 1, **needs: Any) -> Data:
+def read(path: str, request: Request, degree: int = 1, **needs: Any) -> LoadedFile:
     """`needs` are further fields of the request. Every note is printed."""
     request = replace(request, **needs)
     with progress("Reading") as tell:
@@ -112,7 +112,7 @@ def read(path: str, request: Request, degree: int = 1, **needs: Any) -> Data:
     notes = [*table.notes, *_notes_on_design(design, request.exact)]
     for note in notes:
         click.echo(printable(f"pyl1: note: {note}"), err=True)
-    return Data(table, design, notes, request, degree)
+    return LoadedFile(table, design, notes, request, degree)
 
 
 def _notes_on_design(design: Design, is_exact: bool) -> Iterator[str]:

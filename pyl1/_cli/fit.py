@@ -27,10 +27,10 @@ from .._models import (
     make_fits,
     restricted,
 )
-from .._tools.proof import Optimum, Proof, with_penalty_rows
+from .._tools.proof import ClaimedOptimum, Proof, with_penalty_rows
 from ..exact import ExactFit
-from .files import Data, file_options
-from .fit_report import Result, print_results
+from .files import LoadedFile, file_options
+from .fit_report import ReportedFit, print_results
 from .model import model_options, read_model
 from .output import help_examples, json_option
 from .paths import Command, InputFile
@@ -118,7 +118,7 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
     with progress("Finding the errors" if has_errors else "Proving") as tell:
         for fit in fits:
             inference = _infer(data, fit, method, options, tell) if has_errors else None
-            results.append(Result(data, fit, fit.exact() if exact else None, inference, penalty))
+            results.append(ReportedFit(data, fit, fit.exact() if exact else None, inference, penalty))
     try:
         print_results(data, results, options["as_json"])
     finally:  # a reader who closes the pipe early must not cost the proof
@@ -130,7 +130,7 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
     return 0
 
 
-def _plot(path: Path, data: Data, results: list[Result], options: dict[str, Any]) -> None:
+def _plot(path: Path, data: LoadedFile, results: list[ReportedFit], options: dict[str, Any]) -> None:
     fits = [result.fit for result in results]
     if len(fits) == 1:
         draw(path, data, [(fits[0]._estimator.title, fits[0].coef)], fits[0].basis)
@@ -164,12 +164,12 @@ def _penalty(text: str | None, estimator: Estimator) -> Fraction:
     return penalty
 
 
-def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit], penalty: Fraction) -> Proof:
+def _proof(data: LoadedFile, estimators: list[Estimator], optima: list[ExactFit], penalty: Fraction) -> Proof:
     """A certificate shows that a fit is optimal. It does not show that it is the only one, or SLI's or RLSAD's."""
     rows = data.design.complete_rows()
     X, y, weights = data.design.fractions(rows)
     fits = [
-        Optimum(*estimator.proved_loss, best.objective, best.coef, tuple(best.dual[row] for row in rows))
+        ClaimedOptimum(*estimator.proved_loss, best.objective, best.coef, tuple(best.dual[row] for row in rows))
         for estimator, best in zip(estimators, optima, strict=True)
     ]
     recorded = provenance(data, data.design.names)
@@ -185,7 +185,7 @@ def _proof(data: Data, estimators: list[Estimator], optima: list[ExactFit], pena
     return with_penalty_rows(proof, penalty) if penalty else proof
 
 
-def _infer(data: Data, fit: Fit, method: str | None, options: dict[str, Any], tell: Progress) -> Inference:
+def _infer(data: LoadedFile, fit: Fit, method: str | None, options: dict[str, Any], tell: Progress) -> Inference:
     """Any doubt is printed as a warning."""
     settings: dict[str, Any] = {} if data.table.groups is None else {"groups": data.table.groups}
     if method in (None, "bootstrap"):

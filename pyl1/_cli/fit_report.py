@@ -11,7 +11,7 @@ from .._base.inputs import Rows
 from .._base.numerals import digits
 from .._models import Fit, Inference, crossings, inference_table
 from ..exact import ExactFit
-from .files import Data
+from .files import LoadedFile
 from .model import MOST_EXACT_TERMS
 from .output import counted, print_json, print_table, say, some
 
@@ -20,8 +20,8 @@ _ON_THE_FIT = 2.0**-48
 
 
 @dataclass(frozen=True)
-class Result:
-    data: Data
+class ReportedFit:
+    data: LoadedFile
     fit: Fit
     best: ExactFit | None
     inference: Inference | None
@@ -75,7 +75,7 @@ class Result:
         return str(value) + (f" = {digits(value)}" if value.denominator > 1 else "")
 
 
-def print_results(data: Data, results: list[Result], as_json: bool) -> None:
+def print_results(data: LoadedFile, results: list[ReportedFit], as_json: bool) -> None:
     crossed = [(low, high, data.file_rows(rows)) for low, high, rows in crossings([result.fit for result in results])]
     if as_json:
         reports = [result.report for result in results]
@@ -98,7 +98,7 @@ def print_results(data: Data, results: list[Result], as_json: bool) -> None:
     say(f"columns    {data.columns_used()}")
 
 
-def _print_one(result: Result) -> None:
+def _print_one(result: ReportedFit) -> None:
     fit, report, shown = result.fit, result.report, result.shown
     if result.best:
         rows = [[name, value, digits(value)] for name, value in zip(fit.names, report["coef"], strict=True)]
@@ -123,14 +123,14 @@ def _print_one(result: Result) -> None:
         say(f"pseudo R2  {report['pseudo_r2']:.4f}")
 
 
-def _other_optima(result: Result) -> str:
+def _other_optima(result: ReportedFit) -> str:
     if result.report["rank"] < len(result.fit.coef):
         return "the columns are dependent"
     can_list = not result.penalty and len(result.data.terms) <= MOST_EXACT_TERMS
     return "`pyl1 solutions` lists the optima" if can_list else "other coefficients reach the same objective"
 
 
-def _print_side_by_side(results: list[Result]) -> None:
+def _print_side_by_side(results: list[ReportedFit]) -> None:
     """A column for each tau."""
     found = [result.inference for result in results if result.inference]
     rows = []

@@ -7,7 +7,7 @@ import click
 
 from .._base.errors import InputError
 from .._data.reader import Request
-from .files import Data, read
+from .files import LoadedFile, read
 
 MOST_EXACT_ROWS, MOST_EXACT_CELLS, MOST_EXACT_TERMS = 100_000, 1_000_000, 100
 
@@ -27,7 +27,7 @@ def model_options(command: Callable[..., int]) -> Callable[..., int]:
     return command
 
 
-def read_model(file: str, request: Request, exact: bool, options: dict[str, Any]) -> Data:
+def read_model(file: str, request: Request, exact: bool, options: dict[str, Any]) -> LoadedFile:
     """`options` holds the values of the model's options, among others."""
     formula, degree, intercept, weights = (options[name] for name in ("formula", "degree", "intercept", "weights"))
     if formula is not None and (request.x is not None or request.y is not None or degree > 1):

@@ -14,7 +14,7 @@ from .._base.inputs import Floats, Rows
 from .._base.text import printable
 from .._data import Design, NumberTerm
 from .._models import Fit, Inference, estimator_of_norm
-from .files import Data
+from .files import LoadedFile
 from .paths import OutputFile
 
 MOST_POINTS, MOST_CURVES, MOST_PANELS = 20_000, 64, 24
@@ -50,7 +50,7 @@ def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
         figure.savefig(path, dpi=120)
 
 
-def draw(path: Path, data: Data, fits: Sequence[tuple[str, Floats]], marked: Sequence[int] = ()) -> None:
+def draw(path: Path, data: LoadedFile, fits: Sequence[tuple[str, Floats]], marked: Sequence[int] = ()) -> None:
     """Each labelled set of coefficients over the data, or its residuals unless there is just one numeric predictor."""
     with _figure(path, 8, 5) as figure:
         axes, rows = figure.subplots(), len(data.design.y)
@@ -76,7 +76,7 @@ def _draw_band(axes: Any, taus: Floats, low: Floats, high: Floats, label: str) -
     axes.fill_between(taus, low.clip(*edges), high.clip(*edges), color=_BLUE, alpha=0.2, linewidth=0, label=label)
 
 
-def draw_against_tau(path: Path, data: Data, fits: Sequence[Fit], bands: Sequence[Inference]) -> None:
+def draw_against_tau(path: Path, data: LoadedFile, fits: Sequence[Fit], bands: Sequence[Inference]) -> None:
     """A panel for each coefficient, with its intervals if there are any; and one of the curves, for one predictor."""
     names, has_curves = fits[0].names[:MOST_PANELS], data.design.encoding.is_curve
     count = len(names) + has_curves
@@ -111,7 +111,7 @@ def _colours(fits: Sequence[tuple[str, Floats]]) -> dict[str, str]:
     return {label: (_BLUE, *others)[k % 6] for k, label in enumerate(dict(fits))}
 
 
-def _curves(axes: Any, data: Data, fits: Sequence[tuple[str, Floats]], shown: Any, marked: list[int]) -> None:
+def _curves(axes: Any, data: LoadedFile, fits: Sequence[tuple[str, Floats]], shown: Any, marked: list[int]) -> None:
     design, encoding, y = data.design, data.design.encoding, data.design.y
     (term,) = encoding.terms
     assert isinstance(term, NumberTerm)
@@ -138,7 +138,7 @@ def _least_squares(design: Design) -> Floats:
     return estimator.solve(estimator.program(design)).coef
 
 
-def _residuals(axes: Any, data: Data, fits: Sequence[tuple[str, Floats]], shown: Any, marked: list[int]) -> None:
+def _residuals(axes: Any, data: LoadedFile, fits: Sequence[tuple[str, Floats]], shown: Any, marked: list[int]) -> None:
     y, colours = data.design.y, _colours(fits)
     axes.axhline(0, color="#555555", linewidth=1)
     for label, coef in fits:

@@ -13,11 +13,11 @@ from .._base.errors import InputError
 from .._base.numerals import digits, is_short
 from .._base.progress import progress
 from .._data.reader import Request
-from .._tools.proof import Finding, Optimum, Printed, Proof, flaws, read_proof, write_proof
-from .files import Data
+from .._tools.proof import ClaimedOptimum, Finding, Printed, Proof, flaws, read_proof, write_proof
+from .files import LoadedFile
 from .output import counted, print_json, say
 from .paths import OutputFile
-from .proof_data import Comparison, compare_with_file
+from .proof_data import DataComparison, compare_with_file
 
 _LONGEST_RECORD = 90
 
@@ -29,7 +29,7 @@ proof_option = click.option(
 )
 
 
-def provenance(data: Data, names: list[str]) -> dict[str, Any]:
+def provenance(data: LoadedFile, names: list[str]) -> dict[str, Any]:
     """Where a proof's data came from. `names` has one for each coefficient."""
     table, rows = data.table, data.file_rows(data.design.complete_rows())
     source: dict[str, Any] = {
@@ -102,7 +102,7 @@ def check_proof_file(path: str, source: str | None, request: Request, model: dic
     return 1 if found else 0
 
 
-def _scope(compared: Comparison | None) -> str:
+def _scope(compared: DataComparison | None) -> str:
     if compared is None:
         return "This covers only the numbers inside the proof. To check that they are a file's, give --data FILE."
     penalty = f" The proof adds a penalty of {digits(compared.penalty)} on the slopes." if compared.penalty else ""
@@ -121,7 +121,7 @@ def _claims(proof: Proof) -> list[str]:
     ] + ([_printed_claim(proof.printed, proof.fits[0])] if proof.printed else [])
 
 
-def _printed_claim(printed: Printed, fit: Optimum) -> str:
+def _printed_claim(printed: Printed, fit: ClaimedOptimum) -> str:
     """From the proved numbers alone. The spelling in the record could say anything."""
     pairs = zip(printed.numbers, printed.half_widths, strict=True)
     limits = ", ".join(f"{digits(number, 40)} +/- {digits(width, 3)}" for number, width in pairs)

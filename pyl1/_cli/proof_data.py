@@ -10,28 +10,28 @@ from .._base.inputs import to_fraction
 from .._base.numerals import digits, is_short
 from .._data.reader import Request
 from .._tools.proof import Proof, without_penalty_rows
-from .files import Data, read
+from .files import LoadedFile, read
 from .model import MOST_EXACT_ROWS, read_model
 
 
-class Comparison(NamedTuple):
-    data: Data
+class DataComparison(NamedTuple):
+    data: LoadedFile
     flaw: str | None
     """The first way in which the proof's numbers are not the file's."""
     penalty: Fraction | None
     """What the proof adds to the file's data, as rows of its own."""
 
 
-def compare_with_file(proof: Proof, path: str, request: Request, options: Mapping[str, Any]) -> Comparison:
+def compare_with_file(proof: Proof, path: str, request: Request, options: Mapping[str, Any]) -> DataComparison:
     """`options` holds the model's options as the user gave them. The proof's record fills in the rest."""
     observed, penalty = without_penalty_rows(proof)
     if proof.routine == "lwmed":  # an audit takes the one predictor for the weights, by their magnitudes
         data = read(path, request, exact=True, most_rows=MOST_EXACT_ROWS)
         as_predictor = replace(proof, X=[[weight] for weight in proof.weights or ()], weights=None)
-        return Comparison(data, next(_differences(as_predictor, data, abs), None), None)
+        return DataComparison(data, next(_differences(as_predictor, data, abs), None), None)
     request, model = _as_recorded(observed, request, options)
     data = read_model(path, request, True, model)
-    return Comparison(data, next(_differences(observed, data), None), penalty)
+    return DataComparison(data, next(_differences(observed, data), None), penalty)
 
 
 def _as_recorded(proof: Proof, request: Request, options: Mapping[str, Any]) -> tuple[Request, dict[str, Any]]:
@@ -63,7 +63,7 @@ def _as_recorded(proof: Proof, request: Request, options: Mapping[str, Any]) -> 
     return replace(request, y=request.y or text(record.get("y")), x=request.x or recorded_x or None), model
 
 
-def _differences(proof: Proof, data: Data, of_x: Callable[[Fraction], Fraction] = Fraction) -> Iterator[str]:
+def _differences(proof: Proof, data: LoadedFile, of_x: Callable[[Fraction], Fraction] = Fraction) -> Iterator[str]:
     design, rows = data.design, data.design.complete_rows()
     X, y, weights = design.fractions(rows)
     if design.intercept != proof.intercept:

@@ -12,7 +12,7 @@ from .._base.progress import progress
 from .._data.reader import Request
 from ..exact import SolutionSet, TooManyVerticesError, solution_set
 from ..exact._internal import MOST_VERTICES
-from .files import Data, file_options
+from .files import LoadedFile, file_options
 from .model import model_options, read_model
 from .output import help_examples, json_option, print_json, print_table, say
 from .paths import Command, InputFile
@@ -77,7 +77,7 @@ def command(file: str, request: Request, plot: Path | None, as_json: bool, **opt
     return 0
 
 
-def _print(data: Data, found: SolutionSet, kind: str) -> None:
+def _print(data: LoadedFile, found: SolutionSet, kind: str) -> None:
     count = f"not unique: {len(found.vertices):,} vertices" if len(found.vertices) > 1 else "not unique"
     decimal = f" = {digits(found.objective)}" * (found.objective.denominator > 1)
     say(f"{data.name}: the {kind} minimum is {found.objective}{decimal}; {'unique' if found.unique else count}\n")

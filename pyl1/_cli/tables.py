@@ -9,10 +9,10 @@ from .._base.errors import InputError
 from .._base.inputs import Cells, Rows
 from ..golden import Case
 from ..golden._internal import make_case, routine_for
-from .files import Data
+from .files import LoadedFile
 
 
-def decimals(data: Data, rows: Rows | None = None) -> tuple[Cells, Cells]:
+def decimals(data: LoadedFile, rows: Rows | None = None) -> tuple[Cells, Cells]:
     """X and y as text. A number stays as it was written, and an indicator or a count of days is spelt out."""
     X, y, _ = data.design.face_values(rows)
     return np.frompyfunc(_decimal, 1, 1)(X), y
@@ -24,7 +24,7 @@ def _decimal(cell: Any) -> str:
     return str(int(cell)) if Fraction(cell).denominator == 1 else repr(float(cell))
 
 
-def classic_case(data: Data, most_predictors: int) -> Case:
+def classic_case(data: LoadedFile, most_predictors: int) -> Case:
     """For BL1S, or for BL1 if there are several predictors. A port's input names its own routine."""
     count, head = len(data.terms), data.table.port_input
     if head and head.has_weights:

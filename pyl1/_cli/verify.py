@@ -19,7 +19,7 @@ from .._tools.listing import Listing
 from .._tools.verify import (
     NAMES,
     NOT_RUN,
-    Finding,
+    CrossCheck,
     ListingReview,
     Trial,
     Verification,
@@ -152,7 +152,7 @@ def _disagreements(result: Verification, review: ListingReview | None) -> list[s
     return result.disagreements + (review.disagreements if review else [])
 
 
-def _papers(result: Verification) -> list[tuple[str, golden.Vector, Finding]]:
+def _papers(result: Verification) -> list[tuple[str, golden.Vector, CrossCheck]]:
     found = [
         (finding.case.id.partition("-")[2], finding.case, finding)
         for finding in result.findings
@@ -161,14 +161,14 @@ def _papers(result: Verification) -> list[tuple[str, golden.Vector, Finding]]:
     return sorted(found, key=lambda entry: entry[0])
 
 
-def _cell(finding: Finding, precision: str, source: str) -> str:
+def _cell(finding: CrossCheck, precision: str, source: str) -> str:
     if source not in finding.outcomes[precision]:
         return "-" if source == "listing" else "failed"
     objective, status = finding.objective(precision, source), finding.outcomes[precision][source].status
     return _STATUS_CELLS.get(status, status) if objective is None else digits(objective, 7)
 
 
-def _excess(finding: Finding, precision: str) -> Fraction | None:
+def _excess(finding: CrossCheck, precision: str) -> Fraction | None:
     """The share of the minimum by which the published code's answer exceeds it."""
     judgement = finding.judgements.get(precision)
     return None if judgement is None else judgement.shown_share
@@ -207,7 +207,7 @@ def _mended_cell(trial: MendedResult | None) -> str:
 
 
 def _mended_verdicts(result: Verification, precision: str) -> Counter[str]:
-    def verdict(finding: Finding) -> str:
+    def verdict(finding: CrossCheck) -> str:
         if precision in finding.mended:
             return finding.mended[precision].verdict
         return NOT_RUN if finding.verdicts.get(precision) == NOT_RUN else "failed"

@@ -9,7 +9,7 @@ from .._base.inputs import Floats
 from .._base.levels import Level, find_levels
 from .condensed import Condensed
 from .face import is_plainly_unique, rounding_of
-from .minimax import Minimax, Reference, find_reference
+from .minimax import MinimaxSolver, Reference, find_reference
 from .program import EPS, TINY, Program
 from .rationals import sli_in_rationals
 from .scales import lower_quartile, probes_of
@@ -32,7 +32,7 @@ _WORST_REFERENCE = 2.0**28
 
 def solve_sli(program: Program) -> Solution:
     """The fit whose residual sizes, sorted from the largest, come first in dictionary order."""
-    minimax = Minimax(program)
+    minimax = MinimaxSolver(program)
     coordinates = minimax.coordinates
     is_rounded = rounding_of(program.X).any()
     row_error = min(_LEAST_ROW_ERROR + _ROUNDINGS * EPS * coordinates.condition * is_rounded, _LARGEST_ROW_ERROR)
@@ -47,7 +47,7 @@ def solve_sli(program: Program) -> Solution:
     )
 
 
-def _is_beyond_doubles(minimax: Minimax, row_error: float) -> bool:
+def _is_beyond_doubles(minimax: MinimaxSolver, row_error: float) -> bool:
     """Whether the rounding of huge values would make the choice among the minimax fits."""
     program, reference = minimax.program, minimax.reference
     has_a_choice = (reference.multipliers <= row_error).any()

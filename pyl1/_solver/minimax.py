@@ -88,7 +88,7 @@ def _largest(values: Floats, count: int) -> Rows:
     return np.argpartition(values, -count)[-count:] if len(values) > count else np.arange(len(values))
 
 
-class Minimax:
+class MinimaxSolver:
     """Minimises max(w |r|)."""
 
     def __init__(self, program: Program) -> None:
@@ -160,7 +160,7 @@ class Minimax:
 
 
 def solve_minimax(program: Program) -> Solution:
-    minimax = Minimax(program)
+    minimax = MinimaxSolver(program)
     return minimax.solution(minimax.reference.step)
 
 

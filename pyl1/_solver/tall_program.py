@@ -15,9 +15,9 @@ from ..exact._internal import (
     Face,
     Matrix,
     RationalProgram,
+    RationalVertex,
     UnboundedError,
     Vector,
-    Vertex,
     column,
     fraction,
     independent_columns,
@@ -56,7 +56,7 @@ class TallProgram:
         (self._high,) = self._rationals(np.array([high]))
         self._sum_of_all_rows: Matrix | None = None
 
-    def solve(self, choose: Callable[[Face], Vector]) -> tuple[Vertex, Vector]:
+    def solve(self, choose: Callable[[Face], Vector]) -> tuple[RationalVertex, Vector]:
         """An optimal vertex, whose rows are those of `near`, and the optimum that `choose` picks from its face."""
         while True:
             vertex, chosen = self._solve_near_rows(choose)
@@ -87,7 +87,7 @@ class TallProgram:
             residuals[block] = as_doubles(value / below for value in numerators[:, -1] * common - products)
         return fitted, residuals
 
-    def _solve_near_rows(self, choose: Callable[[Face], Vector]) -> tuple[Vertex | None, Vector]:
+    def _solve_near_rows(self, choose: Callable[[Face], Vector]) -> tuple[RationalVertex | None, Vector]:
         """The vertex is None if the near rows are too few to fix one."""
         numerators, denominator = self._integers(self.near)
         rows = [[fmpq(entry, denominator) for entry in row] for row in numerators[:, :-1].tolist()]

@@ -22,7 +22,7 @@ from ._protocol import request
 from ._report import Report
 from ._reports.reproduction import Solver
 from ._result import CANNOT_TELL, UNSUPPORTED
-from ._run import Run, Shrink, applicable_cases
+from ._run import CheckRun, Shrink, applicable_cases
 from ._selection import Names, Selection, SkipList, skipped_ids
 from ._shrink import find_smallest
 from ._standard import Standard
@@ -134,7 +134,9 @@ def check_command(
         jobs = 1 if batch else cpu_count()
     selection = Selection(routine, ids, tags, skip_tags, random, seed, rows, data)
     solver = Solver(list(map(os.fspath, command)))
-    return Run(standard, port, solver, whole_number(jobs, "jobs", 1), progress).report(selection, skip, _shrink(shrink))
+    return CheckRun(standard, port, solver, whole_number(jobs, "jobs", 1), progress).report(
+        selection, skip, _shrink(shrink)
+    )
 
 
 def check_function(
@@ -227,7 +229,7 @@ def check_function(
     selection = Selection(routine, ids, tags, skip_tags, random, seed, rows, data)
     most_shrunk = _shrink(shrink)
     port = function_port(function, standard.precision, timeout, standard.iterations)
-    return Run(standard, port, _solver_of(function), 1, progress).report(selection, skip, most_shrunk)
+    return CheckRun(standard, port, _solver_of(function), 1, progress).report(selection, skip, most_shrunk)
 
 
 def pytest_test(

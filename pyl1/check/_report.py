@@ -14,7 +14,7 @@ from ..golden._internal import DIFFICULTIES, why_extreme
 from ._causes.cause import Cause
 from ._reports.junit import junit_xml
 from ._reports.markdown import Summary, markdown
-from ._reports.ranking import Kind, ranked_kinds
+from ._reports.ranking import FailureGroup, ranked_kinds
 from ._reports.reproduction import Solver
 from ._result import CANNOT_TELL, Result
 from ._selection import tags_of
@@ -224,7 +224,7 @@ class Report:
                 groups[tag].append(result)
         return dict(sorted(groups.items()))
 
-    def _kinds(self) -> list[Kind]:
+    def _kinds(self) -> list[FailureGroup]:
         return ranked_kinds(self.failures, self.slips)
 
     def _failure_lines(self) -> Iterator[str]:

@@ -30,7 +30,7 @@ Shrink = int | Literal["kinds"]
 _HANGS_THAT_RAISE_DOUBT = 2
 
 
-class Run:
+class CheckRun:
     """One check, from the choice of its cases to its report."""
 
     def __init__(

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from ._program import RationalProgram
 from ._rational import Vector, independent_columns, matrix, moved
-from ._simplex import UnboundedError, Vertex, minimise
+from ._simplex import RationalVertex, UnboundedError, minimise
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Face:
             price *= price
 
 
-def optimal_face(program: RationalProgram, vertex: Vertex) -> Face:
+def optimal_face(program: RationalProgram, vertex: RationalVertex) -> Face:
     """By complementary slackness, a residual may leave zero only on the side where its dual is at its bound."""
     m = len(vertex.basis)
     sides = [(d == high) - (d == low) for d, low, high in zip(vertex.dual, program.low, program.high, strict=True)]

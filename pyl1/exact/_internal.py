@@ -22,7 +22,7 @@ from ._rational import (
     unit_vectors,
 )
 from ._rational import dot as rational_dot
-from ._simplex import UnboundedError, Vertex, minimise
+from ._simplex import RationalVertex, UnboundedError, minimise
 from ._solutions import MOST_VERTICES
 from ._table import IntegerTable, Scaled, TableOptimum, difference, product, scaled
 
@@ -38,11 +38,11 @@ __all__ = [
     "Matrix",
     "Problem",
     "RationalProgram",
+    "RationalVertex",
     "Scaled",
     "TableOptimum",
     "UnboundedError",
     "Vector",
-    "Vertex",
     "audit_data",
     "best_within",
     "column",

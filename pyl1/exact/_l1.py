@@ -12,7 +12,7 @@ from ._quadratic import least_squares_within
 from ._rational import Vector, dot, fraction, matrix, times
 from ._restricted import exact_restrictions, restricted_l1
 from ._result import ExactFit, read_claim, require_proof
-from ._simplex import Vertex, minimise
+from ._simplex import RationalVertex, minimise
 
 
 def l1(
@@ -115,7 +115,9 @@ def rlsad(X: Any, y: Any, *, intercept: bool = True) -> ExactFit:
     return _proved(problem, half, vertex, coef, basis, is_point and problem.rank == problem.width)
 
 
-def _proved(problem: Problem, tau: Fraction, vertex: Vertex, coef: Vector, basis: list[int], unique: bool) -> ExactFit:
+def _proved(
+    problem: Problem, tau: Fraction, vertex: RationalVertex, coef: Vector, basis: list[int], unique: bool
+) -> ExactFit:
     data, objective = problem.data, fraction(dot(vertex.dual, problem.y))
     fit = ExactFit(problem.coef(coef), objective, problem.dual(vertex.dual), problem.basis(basis), unique, problem.rank)
     require_proof(proves_l1(data.design, data.y, data.weights, tau, fit.coef, fit.dual, fit.objective))

@@ -9,7 +9,7 @@ from ._face import optimal_face
 from ._problem import Problem, band_program, read_data
 from ._rational import Vector, fraction, independent_columns, matrix, moved, null_space, times, unit_vectors
 from ._result import ExactFit, read_claim, require_proof
-from ._simplex import Vertex, minimise
+from ._simplex import RationalVertex, minimise
 
 
 def minimax(X: Any, y: Any, *, intercept: bool = True, weights: Any = None) -> ExactFit:
@@ -92,7 +92,7 @@ def _solve(problem: Problem, sequential: bool) -> ExactFit:
     return replace(fit, levels=_levels(problem, sizes)) if sequential else fit
 
 
-def _sequential_coef(problem: Problem, vertex: Vertex) -> Vector:
+def _sequential_coef(problem: Problem, vertex: RationalVertex) -> Vector:
     """A row with a positive multiplier has the same residual at every optimum, so it is fixed and the rest refitted."""
     rows, target = problem.rows, problem.y
     free, coef = matrix(unit_vectors(problem.rank), problem.rank), vertex.coef[:-1]

@@ -22,7 +22,7 @@ _ROWS_WORTH_A_WARM_START = 40
 
 
 @dataclass(frozen=True)
-class Vertex:
+class RationalVertex:
     basis: list[int]
     coef: Vector
     residuals: Vector
@@ -33,7 +33,9 @@ class UnboundedError(ArithmeticError):
     """The linear term outweighs the rows' slopes in some direction."""
 
 
-def minimise(program: RationalProgram, start: Sequence[int] = (), perturbations: Sequence[int] | None = None) -> Vertex:
+def minimise(
+    program: RationalProgram, start: Sequence[int] = (), perturbations: Sequence[int] | None = None
+) -> RationalVertex:
     """An optimal vertex. `start` lists the rows to try first for the basis."""
     n, m = len(program.rows), len(program.linear_term)
     if perturbations is None:
@@ -66,7 +68,7 @@ def minimise(program: RationalProgram, start: Sequence[int] = (), perturbations:
         excess = {j: max(dual[i] - program.high[i], program.low[i] - dual[i]) for j, i in enumerate(basis)}
         descents = [j for j in excess if excess[j] > 0]
         if not descents:
-            return Vertex(basis, [pair[0] for pair in coef.tolist()], [pair[0] for pair in residuals], dual)
+            return RationalVertex(basis, [pair[0] for pair in coef.tolist()], [pair[0] for pair in residuals], dual)
 
         slot = min(descents, key=basis.__getitem__) if stalled else _steepest(descents, excess, inverse, gram)
         leaving = basis[slot]

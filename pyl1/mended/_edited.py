@@ -8,16 +8,16 @@ import numpy as np
 
 from .._base.shipped import MENDED_TWIN
 from ..classic._internal import Hardware
-from ._engines import Twin, twin
+from ._engines import MendedTwin, twin
 
 Edit = tuple[str, str]
 """Text of the twin, and what takes its place."""
 
 
-def edited_twin(edits: Sequence[Edit], precision: str, helpers: Mapping[str, Any] | None = None) -> Twin:
+def edited_twin(edits: Sequence[Edit], precision: str, helpers: Mapping[str, Any] | None = None) -> MendedTwin:
     """The new text may use `np` and the helpers."""
     kind = twin(Hardware(precision)).kind
-    return Twin(kind, twin_module(edits, helpers).module(kind))
+    return MendedTwin(kind, twin_module(edits, helpers).module(kind))
 
 
 def twin_module(edits: Sequence[Edit], helpers: Mapping[str, Any] | None = None) -> types.ModuleType:

@@ -17,7 +17,7 @@ from ._twin.support import Kind, integers, no_memory
 _CELLS_OF_A_LONG_RUN = 50_000
 
 
-class Result(NamedTuple):
+class EngineResult(NamedTuple):
     status: int
     coef: Any
     basis: list[int]
@@ -28,13 +28,13 @@ class Result(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fortran:
+class MendedFortran:
     module: Any
 
     def median(self, values: Cells, weights: Cells) -> tuple[int, int, Any]:
         return _call(self.module.call_lwmed, len(values), values, weights)
 
-    def regression(self, routine: str, x: Cells, y: Cells, room: int, whole: bool) -> Result:
+    def regression(self, routine: str, x: Cells, y: Cells, room: int, whole: bool) -> EngineResult:
         by_column = x.ravel("F") if x.size else y  # f2py takes no empty array, and with no predictor none is read
 
         def call(columns: int) -> Any:
@@ -48,7 +48,7 @@ class Fortran:
             steps, trail = call(iterations)[5:]
             for place, rows in enumerate(steps.T.tolist()):
                 records.append((rows, *(np.split(trail[:, place], 2) if whole else ([], []))))
-        return Result(status, coef, basis.tolist(), dual, iterations, records)
+        return EngineResult(status, coef, basis.tolist(), dual, iterations, records)
 
 
 def _call(routine: Callable[..., Any], cells: int, *arguments: Any) -> Any:
@@ -57,7 +57,7 @@ def _call(routine: Callable[..., Any], cells: int, *arguments: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Twin:
+class MendedTwin:
     kind: Kind
     routines: Routines
 
@@ -67,7 +67,7 @@ class Twin:
             status, median = self.routines.lwmed(len(values), padded(values), padded(weights), dual)
         return status, median, dual[1:]
 
-    def regression(self, routine: str, x: Cells, y: Cells, room: int, whole: bool) -> Result:
+    def regression(self, routine: str, x: Cells, y: Cells, room: int, whole: bool) -> EngineResult:
         n, m = len(y), x.shape[1] + 1
         coef, basis, dual, history = self.kind.array(m), integers(m), self.kind.array(n), History(room, whole)
         arguments = self.kind.padded(x), self.kind.padded(y), coef, basis, dual, history
@@ -76,17 +76,17 @@ class Twin:
                 status, iterations = self.routines.bl1s(n, *arguments)
             else:
                 status, iterations = self.routines.bl1(n, m, *arguments)
-        return Result(status, coef[1:], basis[1:].tolist(), dual[1:], iterations, history.steps)
+        return EngineResult(status, coef[1:], basis[1:].tolist(), dual[1:], iterations, history.steps)
 
 
-def twin(numbers: Arithmetic) -> Twin:
+def twin(numbers: Arithmetic) -> MendedTwin:
     if isinstance(numbers, Hardware):
         kind = Kind(numbers.dtype, numbers.dtype, np.finfo(numbers.dtype).nmant + 1)
     else:
         kind = Kind(object, lambda value: numbers.number(Fraction(value)), numbers.bits)
-    return Twin(kind, module(kind))
+    return MendedTwin(kind, module(kind))
 
 
-def choose_engine(name: str, numbers: Arithmetic) -> Fortran | Twin:
+def choose_engine(name: str, numbers: Arithmetic) -> MendedFortran | MendedTwin:
     extension = compiled_module("mended", name, numbers)
-    return twin(numbers) if extension is None else Fortran(extension)
+    return twin(numbers) if extension is None else MendedFortran(extension)

@@ -7,7 +7,7 @@ from .._base.errors import ConvergenceError, InputError
 from .._base.inputs import Cells
 from .._data import read_face_values, read_vectors
 from ..classic._internal import MOST_CELLS, Arithmetic, Hardware, Software, arithmetic, no_row, require_room, trace_room
-from ._engines import Fortran, Twin, choose_engine
+from ._engines import MendedFortran, MendedTwin, choose_engine
 from ._run import STATUSES, Run, Step
 
 MOST_COLUMNS = 2_000  # the inverse of the basis is dense, and each iteration rewrites it
@@ -159,7 +159,7 @@ def _regression(routine: str, X: Any, y: Any, engine: str, precision: str | int,
     return _regression_run(choose_engine(engine, numbers), numbers, routine, predictors, response, trace)
 
 
-def run_engine(engine: Twin, routine: str, X: Cells, y: Cells) -> Run:
+def run_engine(engine: MendedTwin, routine: str, X: Cells, y: Cells) -> Run:
     """The run of an edited twin, with its rows traced. X and y are in its precision; for LWMED, X is the weights."""
     numbers = Hardware("single" if y.itemsize == 4 else "double")
     if routine == "lwmed":
@@ -167,13 +167,13 @@ def run_engine(engine: Twin, routine: str, X: Cells, y: Cells) -> Run:
     return _regression_run(engine, numbers, routine, X, y, "rows")
 
 
-def _median_run(engine: Fortran | Twin, numbers: Arithmetic, values: Cells, weights: Cells) -> Run:
+def _median_run(engine: MendedFortran | MendedTwin, numbers: Arithmetic, values: Cells, weights: Cells) -> Run:
     status, median, dual = engine.median(values, weights)
     return Run(STATUSES[status], numbers.publish([values[median - 1]]), (median - 1,), 1, numbers.publish(dual))
 
 
 def _regression_run(
-    engine: Fortran | Twin, numbers: Arithmetic, routine: str, X: Cells, y: Cells, trace: bool | str
+    engine: MendedFortran | MendedTwin, numbers: Arithmetic, routine: str, X: Cells, y: Cells, trace: bool | str
 ) -> Run:
     rows, columns = X.shape
     room = trace_room(trace, rows, columns + 1)

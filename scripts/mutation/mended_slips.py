@@ -3,7 +3,7 @@
 from pyl1.check._protocol import Answer
 from pyl1.check._standard import Standard
 from pyl1.golden import Case
-from pyl1.mended._engines import Twin
+from pyl1.mended._engines import MendedTwin
 from pyl1.mended._run import STATUSES
 
 from .undone_mends import ONE_SEARCH, ONE_START
@@ -32,7 +32,7 @@ OF_THE_REGRESSIONS = {
 }
 
 
-def is_caught(twin: Twin, case: Case, standard: Standard) -> bool:
+def is_caught(twin: MendedTwin, case: Case, standard: Standard) -> bool:
     """Whether `check --reference mended` fails that twin on the case, if it prints every line."""
 
     def port(case: Case) -> Answer:

@@ -94,7 +94,7 @@ def test_an_interrupt_reports_what_ran_and_never_as_ok(cli, tmp_path, monkeypatc
         if len(run._results) >= 2:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr("pyl1.check._run.Run._tell", interrupt)
+    monkeypatch.setattr("pyl1.check._run.CheckRun._tell", interrupt)
     port = [program("sh"), "-c", "while read first && read row; do sleep 0.01; echo row 1; echo end; done"]
     check = ("check", "--routine", "lwmed", "--level", "optimal", "--random", 500, "--rows", 1, *mode)
     result = cli(*check, "--json", "--junit", "report.xml", "--", *port)

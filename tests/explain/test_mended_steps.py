@@ -8,7 +8,7 @@ from support import brute_force_l1, l1_objective, residuals
 from pyl1._base.shipped import MENDED_FORTRAN, MENDED_TWIN
 from pyl1._tools.audit.register import faults
 from pyl1._tools.explain import tell, tracer
-from pyl1._tools.explain.alignment import MENDED, Block, align, mended_blocks, notes
+from pyl1._tools.explain.alignment import MENDED, CodeBlock, align, mended_blocks, notes
 from pyl1._tools.explain.mended_recorder import record_mended
 from pyl1.golden._case import make_case
 
@@ -63,9 +63,9 @@ def test_every_line_has_its_sentence_and_every_note_its_block():
 def test_a_missing_sentence_is_named():
     block = mended_blocks()[0]
     with pytest.raises(ValueError, match="lines but"):
-        Block(MENDED, block.function, block.tag, block.title, block.pairs * 2).sentences()
+        CodeBlock(MENDED, block.function, block.tag, block.title, block.pairs * 2).sentences()
     with pytest.raises(ValueError, match="no entry for the block 'New.'"):
-        Block(MENDED, block.function, block.tag, "New.", block.pairs).sentences()
+        CodeBlock(MENDED, block.function, block.tag, "New.", block.pairs).sentences()
 
 
 def test_every_fault_has_a_mend():

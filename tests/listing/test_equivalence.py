@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, program
 
 from pyl1._tools.equivalence import Bounds, proof, prove_equivalence, sources
-from pyl1._tools.equivalence.mended import MendedTwin
+from pyl1._tools.equivalence.mended import SymbolicMendedTwin
 from pyl1._tools.equivalence.paths import FORTRAN, MENDED_LWMED, Programs, Size
 from pyl1._tools.listing import Listing
 from pyl1.check._causes.variant import build_twin, twin_source
@@ -120,7 +120,7 @@ def test_a_slip_in_the_twin_is_found(library, before, after, routine, shown, mon
 )
 def test_a_slip_in_the_mended_twin_is_found(library, before, after, shown):
     programs = Programs(library, TWIN, [])
-    programs.mended = MendedTwin(programs.terms, [(before, after)])
+    programs.mended = SymbolicMendedTwin(programs.terms, [(before, after)])
     assert shown in repr(prove_equivalence(None, Bounds(3, 4), None, programs, [MENDED_LWMED]).difference)
 
 

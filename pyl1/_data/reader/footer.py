@@ -27,7 +27,7 @@ class Bottom(NamedTuple):
     """Counted from 0 at that offset."""
 
 
-class _Line(NamedTuple):
+class _FooterLine(NamedTuple):
     offset: int
     text: str
     record: Record | None
@@ -54,7 +54,7 @@ def find_bottom(source: Source, shape: Shape, first_row_offset: int) -> Bottom:
     return Bottom(lines[first_note].offset if notes else end, notes)
 
 
-def _lines_below_the_last_row(source: Source, shape: Shape, first_row_offset: int, end: int) -> list[_Line]:
+def _lines_below_the_last_row(source: Source, shape: Shape, first_row_offset: int, end: int) -> list[_FooterLine]:
     start = max(end - _TAIL_BYTES, first_row_offset)
     lines, offset = [], end
     # The first piece is the table's first row, or part of a line.
@@ -67,7 +67,7 @@ def _lines_below_the_last_row(source: Source, shape: Shape, first_row_offset: in
         may_close_a_cell = text.count('"') % 2 and not text.lstrip().startswith("#")
         if record and (shape.is_sound_row(record) or may_close_a_cell):
             break
-        lines.append(_Line(offset, text, record))
+        lines.append(_FooterLine(offset, text, record))
     return lines[::-1]
 
 

@@ -14,7 +14,7 @@ from .growing import GrowingArray
 from .notes import Notes
 from .numerals import DecimalMark, decimal_mark, is_missing, plain, tidy
 from .request import Request
-from .schema import Kind
+from .schema import ColumnKind
 from .totals import labels_of_totals
 
 # A total's label stands in one of the first columns of text.
@@ -48,17 +48,17 @@ def gather(
             DecimalMark(".", True) if column in grid.typed else mark,
             grid.delimiter,
             request.exact,
-            schema.kinds[column] is Kind.LOGICAL,
+            schema.kinds[column] is ColumnKind.LOGICAL,
             notes,
         )
         for column in sorted(numbers)
     }
     collectors: dict[int, NumberCollector | TextCollector] = {j: TextCollector(j, schema.label(j)) for j in texts}
     collectors |= number_collectors
-    with_labels = [j for j in schema.columns_of(Kind.TEXT, Kind.DATE)[:_LABEL_COLUMNS] if j not in numbers]
+    with_labels = [j for j in schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE)[:_LABEL_COLUMNS] if j not in numbers]
     with_labels = [] if request.totals == "keep" else with_labels
     is_choice_open = request.x is None and request.formula is None
-    empty = [j for j in schema.columns_of(Kind.EMPTY) if j not in collectors and is_choice_open]
+    empty = [j for j in schema.columns_of(ColumnKind.EMPTY) if j not in collectors and is_choice_open]
     plain_columns = set() if request.exact else {j for j in numbers if j in grid.typed or _seems_plain(grid, j, mark)}
 
     lines = GrowingArray()

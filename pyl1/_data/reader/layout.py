@@ -10,7 +10,7 @@ from .numerals import is_number
 from .port_input import PortInput
 from .records import Record
 from .request import Request, require_few_enough_columns
-from .schema import Kind, Schema, kind_of
+from .schema import ColumnKind, Schema, kind_of
 from .shape import Shape
 from .source import Source
 
@@ -62,16 +62,16 @@ def _one_name_a_column(top: Top, sample: list[Record], width: int, notes: Notes)
     return [*names, *[""] * width][:width]
 
 
-def _kinds(sample: list[Record], names: list[str]) -> list[Kind]:
+def _kinds(sample: list[Record], names: list[str]) -> list[ColumnKind]:
     kinds = []
     for column, name in enumerate(names):
         cells = [row.cells[column] for row in sample if len(row.cells) == len(names)]
         cells = cells or [row.cells[column] for row in sample if column < len(row.cells)]
         kind = kind_of(cells)
-        if kind is Kind.EMPTY and name:  # more likely lost data than a note, so it must be dealt with
-            kind = Kind.NUMBER
-        elif kind is Kind.NUMBER and any(names) and not name and 2 * cells.count("") > len(cells):
-            kind = Kind.TEXT  # a remark beside the table
+        if kind is ColumnKind.EMPTY and name:  # more likely lost data than a note, so it must be dealt with
+            kind = ColumnKind.NUMBER
+        elif kind is ColumnKind.NUMBER and any(names) and not name and 2 * cells.count("") > len(cells):
+            kind = ColumnKind.TEXT  # a remark beside the table
         kinds.append(kind)
     return kinds
 
@@ -84,5 +84,5 @@ def _layout_of_port_input(source: Source, head: PortInput, notes: Notes) -> Layo
         notes.add(f"skipping the text above line {head.line}")
     notes.add(f"reading a port's input for {head.routine.upper()}, with the columns {' '.join(head.names)}")
     sample = [record for record in records if record.line > head.line and not record.is_comment]
-    schema = Schema(head.names, [Kind.NUMBER] * len(head.names), has_header=False, is_declared=True)
+    schema = Schema(head.names, [ColumnKind.NUMBER] * len(head.names), has_header=False, is_declared=True)
     return Layout(schema, head.line + 1, source.offset_of(head.line + 1), Bottom(len(source.content), []), sample)

@@ -11,7 +11,7 @@ from .blocks import Block, Wanted
 from .numerals import tidy
 from .records import Record
 from .request import LIMIT_MB, require_few_enough_columns
-from .schema import Kind, Schema, kind_of
+from .schema import ColumnKind, Schema, kind_of
 from .storage import Content
 
 _SAMPLE_CELLS, _BATCH_CELLS = 20_000, 1 << 21
@@ -100,18 +100,18 @@ def _is_numeric(kind: Any) -> bool:
     return bool(types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind))
 
 
-def _kind(kind: Any, sample: list[str]) -> Kind:
+def _kind(kind: Any, sample: list[str]) -> ColumnKind:
     from pyarrow import types
 
     if _is_numeric(kind) or types.is_null(kind):
-        return Kind.NUMBER
+        return ColumnKind.NUMBER
     if types.is_boolean(kind):
-        return Kind.LOGICAL
+        return ColumnKind.LOGICAL
     if types.is_timestamp(kind) or types.is_date(kind):
-        return Kind.DATE
+        return ColumnKind.DATE
     is_text = types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind)
-    found = kind_of(sample) if is_text else Kind.TEXT  # a dictionary holds categories, whatever they spell
-    return Kind.TEXT if found is Kind.EMPTY else found
+    found = kind_of(sample) if is_text else ColumnKind.TEXT  # a dictionary holds categories, whatever they spell
+    return ColumnKind.TEXT if found is ColumnKind.EMPTY else found
 
 
 def _as_text(array: Any) -> Any:

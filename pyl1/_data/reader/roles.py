@@ -14,7 +14,7 @@ from ..._base.inputs import Floats
 from ..formula import Formula, parse_formula
 from .notes import listed
 from .request import Request
-from .schema import Kind, Schema
+from .schema import ColumnKind, Schema
 
 # What programs call the row labels that they write, whether or not those still count the rows.
 _INDEX_NAME = re.compile(r"unnamed: ?\d+(\.\d+)?|row[ ._]?names?|\.\.\.\d+|__index_level_\d+__|level_\d+", re.I)
@@ -51,7 +51,7 @@ def possible_row_numbers(schema: Schema) -> list[int]:
     """By their names. Of columns without one, only the first can be, since that is where programs write them."""
     if schema.is_declared:
         return []
-    first = next((j for j, kind in enumerate(schema.kinds) if kind is not Kind.EMPTY), None)
+    first = next((j for j, kind in enumerate(schema.kinds) if kind is not ColumnKind.EMPTY), None)
 
     def is_so_named(column: int) -> bool:
         name = schema.names[column]
@@ -60,7 +60,7 @@ def possible_row_numbers(schema: Schema) -> list[int]:
             return True
         return bool(_INDEX_NAME.fullmatch(name) or _COUNTER_NAME.fullmatch(name))
 
-    return list(filter(is_so_named, schema.columns_of(Kind.NUMBER)))
+    return list(filter(is_so_named, schema.columns_of(ColumnKind.NUMBER)))
 
 
 def counts_rows(values: Floats, name: str) -> bool:
@@ -74,7 +74,7 @@ def choose_roles(schema: Schema, request: Request, counters: Collection[int]) ->
     """`counters` are the columns that count the rows."""
     weights, groups = (None if name is None else _find(schema, name) for name in (request.weights, request.groups))
     # The groups' labels are no predictor unless they are named as one, and nothing is left out by passing them over.
-    others = replace(schema, kinds=[Kind.EMPTY if j == groups else kind for j, kind in enumerate(schema.kinds)])
+    others = replace(schema, kinds=[ColumnKind.EMPTY if j == groups else kind for j, kind in enumerate(schema.kinds)])
     choose = _plain_roles if request.formula is None else _roles_in_formula
     roles = choose(others, request, weights, counters)
     if groups is not None and groups not in roles.used:
@@ -86,8 +86,8 @@ def _plain_roles(schema: Schema, request: Request, weights: int | None, counters
     notes: list[str] = []
     x = None if request.x is None else [_find(schema, name) for name in _names_in_option(schema, request.x)]
     y = None if request.y is None else _find(schema, request.y)
-    spare = [j for j in schema.columns_of(Kind.NUMBER) if j not in (y, weights, *(x or ()))]
-    dates = [j for j in schema.columns_of(Kind.DATE) if j not in (y, weights)]
+    spare = [j for j in schema.columns_of(ColumnKind.NUMBER) if j not in (y, weights, *(x or ()))]
+    dates = [j for j in schema.columns_of(ColumnKind.DATE) if j not in (y, weights)]
     # Row numbers stay if they would otherwise leave no y, or no predictor.
     fewest = (y is None) + (x is None and len(dates) != 1)
     row_labels = _row_labels(schema, spare, counters, fewest, y is None)
@@ -103,7 +103,7 @@ def _plain_roles(schema: Schema, request: Request, weights: int | None, counters
     # With --x, only what stands after y is worth a word: the user may have meant that for y.
     first_unasked = 0 if request.x is None else y if request.y is None else len(schema.names)
     notes += _notes_on_text(schema, [*x, y, weights], first_unasked, f"; y is {schema.label(y)}")
-    if not x and request.x is None and schema.columns_of(Kind.TEXT, Kind.DATE, Kind.LOGICAL):
+    if not x and request.x is None and schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.LOGICAL):
         notes.append("no predictor is left, so the fit is a constant; name one in --x")
     if repeated := [j for j, count in Counter([*x, y, weights]).items() if count > 1 and j is not None]:
         raise InputError(f"column {schema.label(repeated[0])} is asked for twice")
@@ -114,8 +114,8 @@ def _roles_in_formula(schema: Schema, request: Request, weights: int | None, cou
     """A dot stands for the columns that would be predictors without a formula."""
     named = parse_formula(request.formula, schema.labels, [], request.intercept)
     response = [variable.place for variable in named.response_variables]
-    spare = [j for j in schema.columns_of(Kind.NUMBER) if j not in (weights, *response)]
-    dates = [j for j in schema.columns_of(Kind.DATE) if j not in response]
+    spare = [j for j in schema.columns_of(ColumnKind.NUMBER) if j not in (weights, *response)]
+    dates = [j for j in schema.columns_of(ColumnKind.DATE) if j not in response]
     row_labels = _row_labels(schema, spare, counters, len(dates) != 1, needs_y=False)
     others = [j for j in spare if j not in row_labels] or (dates if len(dates) == 1 else [])
     formula = parse_formula(request.formula, schema.labels, others, request.intercept)
@@ -169,7 +169,11 @@ def _notes_on_the_response(schema: Schema, y: int, weights: int | None) -> list[
 
 
 def _notes_on_text(schema: Schema, used: Collection[int | None], first: int, ending: str) -> list[str]:
-    unused = [j for j in schema.columns_of(Kind.TEXT, Kind.DATE, Kind.LOGICAL) if j not in used and j >= first]
+    unused = [
+        j
+        for j in schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.LOGICAL)
+        if j not in used and j >= first
+    ]
     return [f"leaving out the text column(s) {listed(list(map(schema.label, unused)))}{ending}"] * bool(unused)
 
 

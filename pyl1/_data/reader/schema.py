@@ -13,7 +13,7 @@ _LEAST_SHARE_OF_NUMBERS = 1 / 5
 _PLAIN_NUMBERS = re.compile(r"(?:(?:-?[0-9]++(?:[.,][0-9]++)?+(?:e[-+]?[0-9]++)?+)?+(?:\n|\Z))++")
 
 
-class Kind(enum.Enum):
+class ColumnKind(enum.Enum):
     NUMBER = "number"
     LOGICAL = "TRUE or FALSE"
     DATE = "date"
@@ -25,7 +25,7 @@ class Kind(enum.Enum):
 class Schema:
     names: list[str]
     """One for each column; empty where the header gives none."""
-    kinds: list[Kind]
+    kinds: list[ColumnKind]
     has_header: bool
     row_word: str = "line"
     """What a message calls a row's place."""
@@ -41,7 +41,7 @@ class Schema:
     def labels(self) -> list[str]:
         return [self.label(column) for column in range(len(self.names))]
 
-    def columns_of(self, *kinds: Kind) -> list[int]:
+    def columns_of(self, *kinds: ColumnKind) -> list[int]:
         return [column for column, kind in enumerate(self.kinds) if kind in kinds]
 
     def place(self, line: int, column: int) -> str:
@@ -49,20 +49,24 @@ class Schema:
         return f"{self.row_word} {line}, column {column + 1}{name}"
 
 
-def kind_of(cells: list[str]) -> Kind:
+def kind_of(cells: list[str]) -> ColumnKind:
     """From a sample of one column."""
     if _PLAIN_NUMBERS.fullmatch(joined := "\n".join(cells)) and joined.strip():  # the usual case, in one step
-        return Kind.NUMBER
+        return ColumnKind.NUMBER
     present = [cell for cell in cells if not is_missing(cell)]
     others = [cell for cell in present if not is_number(cell)]
     if not present:
-        return Kind.EMPTY
+        return ColumnKind.EMPTY
     if 2 * sum(map(is_date, others)) > len(present):
-        return Kind.DATE
+        return ColumnKind.DATE
     if 2 * sum(cell.lower() in TRUTH_VALUES for cell in others) > len(present):
-        return Kind.LOGICAL
+        return ColumnKind.LOGICAL
     quantities = len(present) - len(others) + sum(map(is_quantity, others))
-    return Kind.NUMBER if quantities >= _LEAST_SHARE_OF_NUMBERS * len(present) or has_one_unit(present) else Kind.TEXT
+    return (
+        ColumnKind.NUMBER
+        if quantities >= _LEAST_SHARE_OF_NUMBERS * len(present) or has_one_unit(present)
+        else ColumnKind.TEXT
+    )
 
 
 def has_one_unit(cells: list[str]) -> bool:

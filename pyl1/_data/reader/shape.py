@@ -7,7 +7,7 @@ from .delimiters import commonest_width
 from .numerals import is_measure, is_missing, is_number, is_quantity
 from .records import Record
 from .request import require_few_enough_columns
-from .schema import Kind, has_one_unit, kind_of
+from .schema import ColumnKind, has_one_unit, kind_of
 
 # Rows enough to tell the columns of numbers. They come from the end of the sample, far from any titles.
 _MOST_ROWS = 200
@@ -31,7 +31,7 @@ class Shape:
         width = commonest_width(list(zip(map(len, rows), shares, strict=True)), delimiter)
         require_few_enough_columns(width)
         columns = list(map(list, zip(*[row for row in rows if len(row) == width][-_MOST_ROWS:], strict=True)))
-        numeric = [j for j, cells in enumerate(columns) if kind_of(cells) is Kind.NUMBER]
+        numeric = [j for j, cells in enumerate(columns) if kind_of(cells) is ColumnKind.NUMBER]
         if not numeric:
             raise InputError("it holds no column of numbers")
         worded = [j for j in numeric if not is_quantity(columns[j][-1]) and has_one_unit(columns[j])]

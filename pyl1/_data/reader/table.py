@@ -31,7 +31,7 @@ from .parquet import ParquetGrid, is_parquet
 from .port_input import PortInput
 from .request import Request
 from .roles import Roles, choose_roles, counts_rows, possible_row_numbers
-from .schema import Kind, Schema
+from .schema import ColumnKind, Schema
 from .source import NotUtf8Error, open_source
 from .storage import Content, open_content, unpack
 from .totals import rows_of_totals
@@ -176,7 +176,7 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     used = {*with_counters.used, *without.used}
     used |= {j for j in suspects if without.response < j < with_counters.response}
     must_be_numbers = {with_counters.response, without.response, without.weights}
-    is_text = {j for j in used if schema.kinds[j] in (Kind.TEXT, Kind.DATE) and j not in must_be_numbers}
+    is_text = {j for j in used if schema.kinds[j] in (ColumnKind.TEXT, ColumnKind.DATE) and j not in must_be_numbers}
     # In C(), a column such as 1, 2, 3+ is labels. Groups always are, so that no long id is rounded.
     is_text |= without.labels & {without.groups}
     is_text |= {j for j in without.labels if not all(is_number(row.cells[j]) for row in grid.sample if row.cells[j:])}
@@ -185,7 +185,9 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
 
 def _rows_without_totals(gathered: Gathered, schema: Schema, request: Request, notes: Notes) -> Rows:
     suspects = possible_row_numbers(schema)
-    numbers = {j: c for j, c in gathered.columns.items() if isinstance(c, Numbers) and schema.kinds[j] is Kind.NUMBER}
+    numbers = {
+        j: c for j, c in gathered.columns.items() if isinstance(c, Numbers) and schema.kinds[j] is ColumnKind.NUMBER
+    }
     # A total's own row number is no sum.
     evidence = [
         c.values for j, c in numbers.items() if j not in suspects or (len(numbers) <= 2 and not schema.has_header)
@@ -212,12 +214,12 @@ def _finished(
     column = column if len(rows) == len(column) else column.take(rows)
     if not isinstance(column, Categories) or (place == roles.groups and place in roles.labels):
         return column
-    if schema.kinds[place] is Kind.DATE and place not in roles.labels:
+    if schema.kinds[place] is ColumnKind.DATE and place not in roles.labels:
         dates: Dates = read_dates(
             column, request.date_order, lambda row: schema.place(gathered.lines[rows[row]], place), notes
         )
         return dates
-    if schema.kinds[place] is Kind.NUMBER:  # labels that spell numbers keep the order of numbers
+    if schema.kinds[place] is ColumnKind.NUMBER:  # labels that spell numbers keep the order of numbers
         with contextlib.suppress(InputError):
             column = as_categories(settle_text(column))
     return column

@@ -14,7 +14,7 @@ from .model import Linearised, Model
 from .revised import revise
 from .runaway import require_no_runaway
 from .sequential import fit_later_levels, tie_tolerance
-from .trust_region import LargestResidual, Loss, QuantileLoss, descend, neighbouring_starts
+from .trust_region import CurveLoss, LargestResidual, QuantileLoss, descend, neighbouring_starts
 
 # One optimum reached in two ways differs by less than this share, and the first way then stands.
 _SAME_OPTIMUM = 1e-9
@@ -63,7 +63,7 @@ class LeastSquares(Criterion):
 class _PiecewiseLinear(Criterion):
     @property
     @abc.abstractmethod
-    def loss(self) -> Loss: ...
+    def loss(self) -> CurveLoss: ...
 
     def objective(self, residuals: Floats) -> float:
         return self.loss.value(residuals)
@@ -113,7 +113,7 @@ class LeastAbsolute(_PiecewiseLinear):
     takes_tau = True
 
     @property
-    def loss(self) -> Loss:
+    def loss(self) -> CurveLoss:
         return QuantileLoss(self.tau)
 
 
@@ -127,12 +127,12 @@ class RevisedAbsolute(LeastAbsolute):
         return coef, iterations + more
 
 
-class Minimax(_PiecewiseLinear):
+class MinimaxCriterion(_PiecewiseLinear):
     name, norm = "minimax", math.inf
     loss = LargestResidual()
 
 
-class SequentialMinimax(Minimax):
+class SequentialMinimaxCriterion(MinimaxCriterion):
     name, norm = "sli", math.inf
     takes_weights = False
 
@@ -150,5 +150,5 @@ class SequentialMinimax(Minimax):
 
 CRITERIA: dict[str, type[Criterion]] = {
     criterion.name: criterion
-    for criterion in (LeastAbsolute, LeastSquares, Minimax, SequentialMinimax, RevisedAbsolute)
+    for criterion in (LeastAbsolute, LeastSquares, MinimaxCriterion, SequentialMinimaxCriterion, RevisedAbsolute)
 }

@@ -31,7 +31,7 @@ Response = Callable[[float], tuple[float, Floats]]
 """From a change of the coefficient: the change that doubles could make, and the model's values, or NaN."""
 
 
-class Difference(NamedTuple):
+class FiniteDifference(NamedTuple):
     slope: Floats
     step: float
     change: float
@@ -52,7 +52,7 @@ def size_of(values: Floats) -> float:
     return float(largest * np.sqrt(np.mean((values / largest) ** 2))) if 0 < largest < math.inf else float(largest)
 
 
-def differentiate(response: Response, centre: Floats, step: float, noise: float, spread: float) -> Difference:
+def differentiate(response: Response, centre: Floats, step: float, noise: float, spread: float) -> FiniteDifference:
     """`step` is a first guess, `noise` the rounding of the model's values, and `spread` their variation."""
     # If moving the values by their spread bends the model by as much, this change balances the two errors.
     wanted = noise ** (1 / 3) * spread ** (2 / 3)
@@ -68,7 +68,7 @@ def differentiate(response: Response, centre: Floats, step: float, noise: float,
     if math.isnan(best.change):
         return best
     if not best.error(noise) < _USELESS:
-        return Difference(np.zeros_like(centre), step, 0.0, 0.0)
+        return FiniteDifference(np.zeros_like(centre), step, 0.0, 0.0)
     if best.error(noise) > _COARSE and best.bend <= _STRAIGHT * noise:
         longer = _difference(response, centre, best.step * best.error(noise) / _FINE)
         if size_of(longer.slope - best.slope) * best.step <= _STRAIGHT * noise and longer.bend <= _STRAIGHT * noise:
@@ -76,7 +76,7 @@ def differentiate(response: Response, centre: Floats, step: float, noise: float,
     return best
 
 
-def _better_step(found: Difference, wanted: float, noise: float) -> float:
+def _better_step(found: FiniteDifference, wanted: float, noise: float) -> float:
     """The factor by which to change it."""
     if math.isnan(found.change):
         return 1 / _LARGEST_FACTOR
@@ -87,16 +87,16 @@ def _better_step(found: Difference, wanted: float, noise: float) -> float:
     return min(max(factor, 1 / _LARGEST_FACTOR), _LARGEST_FACTOR)
 
 
-def _difference(response: Response, centre: Floats, step: float) -> Difference:
+def _difference(response: Response, centre: Floats, step: float) -> FiniteDifference:
     """Central, or one-sided of the same order where a bound or a NaN is in the way."""
     for multiples in ((1, -1), (1, 2), (-1, -2)):
         (a, first), (b, second) = (response(multiple * step) for multiple in multiples)
         if not (a and b and a != b):  # the step is lost in the coefficient's rounding
-            return Difference(np.zeros_like(centre), step, 0.0, 0.0)
+            return FiniteDifference(np.zeros_like(centre), step, 0.0, 0.0)
         # The parabola through the three points.
         slope_to_first, slope_to_second = (first - centre) / a, (second - centre) / b
         half_curvature = (slope_to_first - slope_to_second) / (a - b)
         slope = slope_to_first - a * half_curvature
         if np.isfinite(slope).all():
-            return Difference(slope, step, size_of(slope) * step, 2 * size_of(half_curvature * step) * step)
-    return Difference(slope, step, math.nan, math.nan)
+            return FiniteDifference(slope, step, size_of(slope) * step, 2 * size_of(half_curvature * step) * step)
+    return FiniteDifference(slope, step, math.nan, math.nan)

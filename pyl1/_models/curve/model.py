@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.errors import ConvergenceError, InputError
 from ..._base.inputs import Floats, Rows
-from .differences import Difference, differentiate, size_of
+from .differences import FiniteDifference, differentiate, size_of
 
 _EPS = 2.0**-52
 # The first guess of a step, as a share of the coefficient: the cube root of eps.
@@ -109,7 +109,7 @@ class Model:
         error = max((one.error(noise) for one in found if one.change > 0), default=_EPS)
         return np.column_stack([one.slope for one in found]), error
 
-    def _difference(self, coef: Floats, j: int, centre: Floats, noise: float, spread: float) -> Difference:
+    def _difference(self, coef: Floats, j: int, centre: Floats, noise: float, spread: float) -> FiniteDifference:
         def response(change: float) -> tuple[float, Floats]:
             moved = coef.copy()
             moved[j] += change

@@ -7,7 +7,7 @@ import numpy as np
 from ..._base.errors import ConvergenceError
 from ..._base.inputs import Floats
 from .model import Linearised, Model
-from .smooth import Limits, independent, minimise_within
+from .smooth import ResidualLimits, independent, minimise_within
 from .trust_region import PROBE, QuantileLoss, Region
 
 # A multiplier this near to 1 is at its bound, as far as a Jacobian of differences can tell.
@@ -30,7 +30,7 @@ def revise(model: Model, coef: Floats) -> tuple[Floats, int]:
     signs = np.concatenate([np.ones(len(held)), -np.sign(dual[sided])])
     zeros = np.zeros(len(signs))
     with contextlib.suppress(ConvergenceError):
-        limits = Limits(np.concatenate([held, sided]), signs, zeros, zeros, len(held))
+        limits = ResidualLimits(np.concatenate([held, sided]), signs, zeros, zeros, len(held))
         revised, count = minimise_within(model, coef, limits, "squares")
         # If the objective rose, the flat was only the tangent of a curved valley, and the optimum is unique.
         if loss.gain(here.residuals, model.residuals(revised)) >= -n * (_FLAT * region.scale + here.noise):

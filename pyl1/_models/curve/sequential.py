@@ -5,7 +5,7 @@ import numpy as np
 from ..._base.inputs import Floats, Rows
 from ..._solver import nonnegative_least_squares, null_space
 from .model import Linearised, Model
-from .smooth import INDEPENDENT, Limits, independent, minimise_within
+from .smooth import INDEPENDENT, ResidualLimits, independent, minimise_within
 
 # Residuals tie if they differ by less than this share of the largest, which is what SLSQP reaches, or by this many
 # times their noise.
@@ -48,7 +48,7 @@ def fit_later_levels(model: Model, coef: Floats) -> tuple[Floats, int]:
     return coef, iterations
 
 
-def _next_level(here: Linearised, fixed: Rows) -> Limits | None:
+def _next_level(here: Linearised, fixed: Rows) -> ResidualLimits | None:
     """The fixed rows keep their residuals, and the free ones stay within t. None if no row is free."""
     residuals, jacobian = here.residuals, here.jacobian
     equal = fixed[independent(jacobian[fixed])]
@@ -63,10 +63,10 @@ def _next_level(here: Linearised, fixed: Rows) -> Limits | None:
     signs = np.concatenate([np.sign(residuals[equal]), np.sign(residuals[spare]), np.repeat([1.0, -1.0], len(free))])
     lifted = np.repeat([0.0, 1.0], [len(fixed), 2 * len(free)])
     heights = np.abs(residuals[rows]) * (1 - lifted) * (1 + _GIVE * (np.arange(len(rows)) >= len(equal)))
-    return Limits(rows, signs, heights, lifted, len(equal))
+    return ResidualLimits(rows, signs, heights, lifted, len(equal))
 
 
-def _top(residuals: Floats, near: Linearised, limits: Limits) -> float:
+def _top(residuals: Floats, near: Linearised, limits: ResidualLimits) -> float:
     """The largest free residual, or infinity if a fixed one has moved."""
     excess = limits.signs * residuals[limits.rows] - limits.heights
     excess[: limits.equal] = np.abs(excess[: limits.equal])
@@ -74,7 +74,7 @@ def _top(residuals: Floats, near: Linearised, limits: Limits) -> float:
     return float(excess[limits.lifted > 0].max()) if is_kept and np.isfinite(excess).all() else np.inf
 
 
-def _support(here: Linearised, limits: Limits) -> Rows | None:
+def _support(here: Linearised, limits: ResidualLimits) -> Rows | None:
     """The free rows with a positive multiplier, or None if no multipliers make this point stationary."""
     model, coef, top = here.model, here.coef, _top(here.residuals, here, limits)
     if top <= _NOISES * here.noise:
@@ -90,7 +90,7 @@ def _support(here: Linearised, limits: Limits) -> Rows | None:
     return np.unique(limits.rows[pressed]) if miss <= here.level_slope else None
 
 
-def _is_isolated(model: Model, coef: Floats, limits: Limits) -> bool:
+def _is_isolated(model: Model, coef: Floats, limits: ResidualLimits) -> bool:
     """Whether the fixed rows are dependent at this point only. They then just touch their level, and cannot move."""
     elsewhere = Linearised(model, model.clip(coef * (1 + _ELSEWHERE * np.cos(np.arange(len(coef))))))
     return len(independent(elsewhere.jacobian[limits.rows[limits.lifted == 0]])) > limits.equal

@@ -20,7 +20,7 @@ _OPTIONS = {"ftol": 1e-15, "maxiter": 300}
 
 
 @dataclass(frozen=True)
-class Limits:
+class ResidualLimits:
     """signs * residuals[rows] <= heights, with equality in the first `equal`; plus t for those marked `lifted`."""
 
     rows: Rows
@@ -41,7 +41,7 @@ def independent(rows: Floats) -> list[int]:
     return chosen
 
 
-def minimise_within(model: Model, coef: Floats, limits: Limits, aim: str) -> tuple[Floats, int]:
+def minimise_within(model: Model, coef: Floats, limits: ResidualLimits, aim: str) -> tuple[Floats, int]:
     """By SLSQP. The aim is "t" or "squares"."""
     here = Linearised(model, coef)
     sizes, residuals, n = here.sizes, here.residuals, len(model.y)

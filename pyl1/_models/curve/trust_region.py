@@ -69,7 +69,7 @@ class Region:
         return self.here.moved(self.axes @ step)
 
 
-class Loss(abc.ABC):
+class CurveLoss(abc.ABC):
     title: str
 
     @abc.abstractmethod
@@ -87,7 +87,7 @@ class Loss(abc.ABC):
         return self.value(before) - self.value(after)
 
 
-class QuantileLoss(Loss):
+class QuantileLoss(CurveLoss):
     title = "L1"
 
     def __init__(self, tau: float = 0.5) -> None:
@@ -118,7 +118,7 @@ class QuantileLoss(Loss):
         return self.solve(region, radius, residuals).coef
 
 
-class LargestResidual(Loss):
+class LargestResidual(CurveLoss):
     title = "minimax"
 
     def value(self, residuals: Floats) -> float:
@@ -131,7 +131,7 @@ class LargestResidual(Loss):
         return solve_minimax_within(region.design, residuals, *region.limits(radius), _COST_OF_MOVING)
 
 
-def descend(model: Model, start: Floats, loss: Loss, is_near: bool) -> tuple[Linearised, int]:
+def descend(model: Model, start: Floats, loss: CurveLoss, is_near: bool) -> tuple[Linearised, int]:
     """To a point at which the objective is level. From near an optimum, the first stage is left out."""
     here, first_steps = Linearised(model, start), 0
     if not is_near:
@@ -158,7 +158,7 @@ def neighbouring_starts(here: Linearised) -> Iterator[Floats]:
             step = step * _SHRUNK
 
 
-def _descend(here: Linearised, loss: Loss, is_orthonormal: bool) -> tuple[Linearised, int]:
+def _descend(here: Linearised, loss: CurveLoss, is_orthonormal: bool) -> tuple[Linearised, int]:
     region = Region(here, is_orthonormal)
     radius = region.scale
     for count in range(_MOST_STEPS):
@@ -179,7 +179,7 @@ def _descend(here: Linearised, loss: Loss, is_orthonormal: bool) -> tuple[Linear
     return region.here, _MOST_STEPS
 
 
-def _corrected(region: Region, loss: Loss, radius: float, step: Floats, promised: float) -> tuple[Floats, float]:
+def _corrected(region: Region, loss: CurveLoss, radius: float, step: Floats, promised: float) -> tuple[Floats, float]:
     """The point that the step leads to, and what it gains.
 
     Of what the linear model missed, the part that the coefficients can make up is added to the step, outside the
@@ -205,7 +205,7 @@ def _corrected(region: Region, loss: Loss, radius: float, step: Floats, promised
     return best, most
 
 
-def _is_level(region: Region, loss: Loss) -> bool:
+def _is_level(region: Region, loss: CurveLoss) -> bool:
     here, radius = region.here, PROBE * region.scale
     gain = loss.gain(here.residuals, here.residuals - region.design @ loss.step(region, radius, here.residuals))
     allowed = loss.rows_that_count(len(here.residuals)) * (here.level_slope * radius + here.noise)

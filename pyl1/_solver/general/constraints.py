@@ -17,7 +17,7 @@ from ..rationals import solve_rows_in_rationals
 from ..solution import UnprovedError
 from .coordinates import Coordinates
 from .driver import solve_finite
-from .program import GeneralProgram, Optimum, losses
+from .program import GeneralProgram, GeneralVertex, losses
 from .sparse_gram import BreakdownError
 
 # A price is at least this many times the most that its multiplier could be, were it the only constraint.
@@ -36,7 +36,7 @@ _FAR = 2.0**24
 _MOST_RATIONAL_CELLS, _MOST_RATIONAL_COLUMNS = 2_000_000, 200
 
 
-def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> Optimum:
+def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> GeneralVertex:
     """`start` is a guess at the coefficients. The program has no intercept, and may have no constraints."""
     forbids_below, forbids_above = np.isinf(program.low), np.isinf(program.high)
     is_constraint = forbids_below | forbids_above
@@ -59,14 +59,14 @@ def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> O
     raise UnprovedError("the constraints are too nearly infeasible for double precision; rescale or loosen them")
 
 
-def _require_feasible(program: GeneralProgram, optimum: Optimum) -> None:
+def _require_feasible(program: GeneralProgram, optimum: GeneralVertex) -> None:
     """For the constraints near that fit. At a far one, such as a bound of 1e20, rounding would hide any violation."""
     sizes = np.abs(optimum.residuals)
     is_near = sizes <= _FAR * sizes[_crossed_rows(program, optimum)].max()
     solve_constrained(program.take(np.flatnonzero(np.isinf(program.high - program.low) & is_near)))
 
 
-def _crossed_rows(program: GeneralProgram, optimum: Optimum) -> Rows:
+def _crossed_rows(program: GeneralProgram, optimum: GeneralVertex) -> Rows:
     slopes = np.where(optimum.residuals > 0, program.high, program.low)
     return np.flatnonzero(np.isinf(slopes) & (optimum.residuals != 0))
 
@@ -83,7 +83,7 @@ def _first_prices(coordinates: Coordinates | None, ranges: Floats, is_constraint
     return prices
 
 
-def _keeps_the_constraints(program: GeneralProgram, optimum: Optimum, prices: Floats) -> bool:
+def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, prices: Floats) -> bool:
     residuals, is_constraint = optimum.residuals, np.isinf(program.high - program.low)
     rows = _crossed_rows(program, optimum)
     misses, terms = np.abs(residuals[rows]), np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
@@ -93,7 +93,7 @@ def _keeps_the_constraints(program: GeneralProgram, optimum: Optimum, prices: Fl
     return bool(((misses <= _VIOLATION * terms) | is_negligible).all())
 
 
-def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> Optimum:
+def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> GeneralVertex:
     if coordinates is not None:
         with contextlib.suppress(BreakdownError):
             return solve_finite(program, coordinates, start)
@@ -105,4 +105,4 @@ def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floa
     dual[vertex.basis] = vertex.basis_dual
     sides = (dual == program.high).astype(np.int8) - (dual == program.low)
     fit = vertex.fitted, vertex.residuals, dual, sides, vertex.residuals == 0
-    return Optimum(vertex.coef, np.array(columns, dtype=np.intp), vertex.basis, *fit, iterations=0)
+    return GeneralVertex(vertex.coef, np.array(columns, dtype=np.intp), vertex.basis, *fit, iterations=0)

@@ -18,7 +18,7 @@ from .coordinates import Coordinates
 from .crossover import choose_basis
 from .interior import approach
 from .narrow import guess_by_fortran, is_narrow
-from .program import GeneralProgram, Optimum
+from .program import GeneralProgram, GeneralVertex
 from .simplex import Simplex
 from .sparse_gram import BreakdownError
 from .verification import VertexCheck
@@ -54,7 +54,7 @@ _CANCELLING_TERMS = 2.0**17
 _IMBALANCE = 2.0**-32
 
 
-def solve_finite(program: GeneralProgram, coordinates: Coordinates, start: Floats | None = None) -> Optimum:
+def solve_finite(program: GeneralProgram, coordinates: Coordinates, start: Floats | None = None) -> GeneralVertex:
     """`coordinates` are those of the program's design, and `start` is a guess at the coefficients.
 
     Raises BreakdownError if doubles prove nothing.
@@ -69,7 +69,7 @@ class _Rounds:
     coordinates: Coordinates
     iterations: int = 0
 
-    def run(self, start: Floats | None) -> Optimum:
+    def run(self, start: Floats | None) -> GeneralVertex:
         program, coordinates = self.program, self.coordinates
         if not coordinates.Z.width:
             return self._without_columns()
@@ -160,7 +160,7 @@ class _Rounds:
         except BreakdownError:
             return None
 
-    def _optimum(self, simplex: Simplex, check: VertexCheck) -> Optimum:
+    def _optimum(self, simplex: Simplex, check: VertexCheck) -> GeneralVertex:
         coordinates, dual = self.coordinates, simplex.dual()
         coef, A = coordinates.coef(check.scaled), coordinates.A
         ranges = self.program.high - self.program.low
@@ -169,7 +169,7 @@ class _Rounds:
             raise BreakdownError
         is_on_the_fit = check.rows_on_the_fit()
         columns, sides = np.sort(coordinates.places), simplex.free_sides()
-        return Optimum(
+        return GeneralVertex(
             coef,
             columns,
             simplex.basis.rows,
@@ -181,10 +181,12 @@ class _Rounds:
             self.iterations,
         )
 
-    def _without_columns(self) -> Optimum:
+    def _without_columns(self) -> GeneralVertex:
         y, none = self.program.y, np.empty(0, dtype=np.intp)
         dual, sides = np.where(y > 0, self.program.high, self.program.low), np.where(y > 0, 1, -1).astype(np.int8)
-        return Optimum(np.zeros(self.coordinates.width), none, none, np.zeros(len(y)), y.copy(), dual, sides, y == 0, 0)
+        return GeneralVertex(
+            np.zeros(self.coordinates.width), none, none, np.zeros(len(y)), y.copy(), dual, sides, y == 0, 0
+        )
 
 
 def _typical_size(residuals: Floats, floors: Floats) -> float:

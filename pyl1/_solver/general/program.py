@@ -36,7 +36,7 @@ class GeneralProgram:
 
 
 @dataclass(frozen=True)
-class Optimum:
+class GeneralVertex:
     coef: Floats
     columns: Rows
     """Those that do not depend on earlier ones, in order."""

@@ -15,7 +15,7 @@ from ..program import EPS, Program
 from ..solution import Solution
 from .constraints import solve_constrained
 from .matrix import MOST_FULL_COLUMNS
-from .program import Optimum
+from .program import GeneralVertex
 from .restriction_rows import RestrictionRows, require_remote_limits_kept
 from .uniqueness import is_only_optimum
 
@@ -112,7 +112,7 @@ class RestrictedSolver:
         return is_joining
 
     def _is_unique(
-        self, restrictions: Restrictions, is_used: Cells, is_tied: Cells, optimum: Optimum, coef: Floats
+        self, restrictions: Restrictions, is_used: Cells, is_tied: Cells, optimum: GeneralVertex, coef: Floats
     ) -> bool:
         """A column outside the working set is zero in every optimum, unless it ties."""
         if not is_only_optimum(self._rows.program(restrictions, np.flatnonzero(is_used)), optimum):

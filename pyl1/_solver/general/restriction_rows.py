@@ -15,7 +15,7 @@ from ..._base.restrictions import Restrictions
 from ..program import Program, with_ones
 from ..solution import Solution
 from .matrix import require_few_enough_full_columns
-from .program import GeneralProgram, Optimum, losses
+from .program import GeneralProgram, GeneralVertex, losses
 
 # Past this, a limit times its price and the number of rows might overflow.
 _REMOTE = 1e250
@@ -24,7 +24,7 @@ _REMOTE = 1e250
 _NEGLIGIBLE = 2.0**-44
 
 
-class _Block(NamedTuple):
+class _ExtraRows(NamedTuple):
     """Rows of the program that are not observations."""
 
     X: Matrix
@@ -73,11 +73,14 @@ class RestrictionRows:
         else:
             require_few_enough_full_columns(len(columns))
             X = with_ones(X, bool(has_ones))
-        blocks = [_Block(X, observations.y, observations.low, observations.high), *self._blocks(restrictions, columns)]
+        blocks = [
+            _ExtraRows(X, observations.y, observations.low, observations.high),
+            *self._blocks(restrictions, columns),
+        ]
         y, low, high = (np.concatenate(parts) for parts in list(zip(*blocks, strict=True))[1:])
         return GeneralProgram(stack_rows([block.X for block in blocks]), False, y, low, high)
 
-    def _blocks(self, restrictions: Restrictions, columns: Rows) -> list[_Block]:
+    def _blocks(self, restrictions: Restrictions, columns: Rows) -> list[_ExtraRows]:
         """The penalties, the bounds and the constraints, in that order."""
         units, penalty = self.units[columns], restrictions.penalty[columns]
 
@@ -88,14 +91,14 @@ class RestrictionRows:
 
         places = np.flatnonzero(penalty)
         slopes = penalty[places] / units[places]
-        blocks = [_Block(axes(places), np.zeros(len(places)), -slopes, slopes)]
+        blocks = [_ExtraRows(axes(places), np.zeros(len(places)), -slopes, slopes)]
         places, limits, low, high = _limit_rows(restrictions.lower[columns], restrictions.upper[columns])
-        blocks.append(_Block(axes(places), limits * units[places], low, high))
+        blocks.append(_ExtraRows(axes(places), limits * units[places], low, high))
         places, limits, low, high = _limit_rows(restrictions.least, restrictions.most)
         if len(places):
             factors = self._constraint_factors(restrictions)[places]
             blocks.append(
-                _Block(restrictions.matrix[places][:, columns] * factors[:, None], limits * factors, low, high)
+                _ExtraRows(restrictions.matrix[places][:, columns] * factors[:, None], limits * factors, low, high)
             )
         return blocks
 
@@ -104,7 +107,7 @@ class RestrictionRows:
         np.maximum.at(largest, entry_rows(matrix), np.abs(matrix.data) / self.units[matrix.indices])
         return 1 / _power_of_two(largest)
 
-    def solution(self, restrictions: Restrictions, columns: Rows, optimum: Optimum, iterations: int) -> Solution:
+    def solution(self, restrictions: Restrictions, columns: Rows, optimum: GeneralVertex, iterations: int) -> Solution:
         observations, (penalty, lower, upper, _, least, most) = self.observations, restrictions
         count, coef = len(observations.y), np.zeros(observations.width)
         coef[columns] = optimum.coef

@@ -10,10 +10,10 @@ from ..._base.inputs import Cells
 from ..._base.matrices import Matrix, is_sparse, stack_columns, stack_rows
 from ..program import with_ones
 from .constraints import solve_constrained
-from .program import GeneralProgram, Optimum
+from .program import GeneralProgram, GeneralVertex
 
 
-def is_only_optimum(program: GeneralProgram, optimum: Optimum) -> bool:
+def is_only_optimum(program: GeneralProgram, optimum: GeneralVertex) -> bool:
     """Ties count to within the rounding of the data."""
     if len(optimum.columns) < program.width:
         return False

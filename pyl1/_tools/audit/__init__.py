@@ -1,6 +1,15 @@
 """Does the published code reach the optimum on this data, and if not, which registered fault strikes?"""
 
-from .auditing import CANNOT_HOLD, MOST_CELLS, MOST_PREDICTORS, MOST_ROWS, Audit, audit, audit_both, objective_at_basis
+from .auditing import (
+    CANNOT_HOLD,
+    MOST_CELLS,
+    MOST_PREDICTORS,
+    MOST_ROWS,
+    RoutineAudit,
+    audit,
+    audit_both,
+    objective_at_basis,
+)
 from .diagnosis import Diagnosis
 from .edge import Geometry
 from .register import Fault, faults
@@ -10,10 +19,10 @@ __all__ = [
     "MOST_CELLS",
     "MOST_PREDICTORS",
     "MOST_ROWS",
-    "Audit",
     "Diagnosis",
     "Fault",
     "Geometry",
+    "RoutineAudit",
     "audit",
     "audit_both",
     "faults",

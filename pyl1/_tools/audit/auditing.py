@@ -16,7 +16,7 @@ CANNOT_HOLD = "published code cannot hold the data"
 
 
 @dataclass(frozen=True)
-class Audit:
+class RoutineAudit:
     precision: str
     run: Run
     verdict: str
@@ -31,7 +31,7 @@ class Audit:
         return self.judgement is not None and self.judgement.optimal
 
 
-def audit(case: Case, precision: str) -> Audit:
+def audit(case: Case, precision: str) -> RoutineAudit:
     run = bounded_run(case, precision)
     judge = Judge(case, precision)
     judgement = None
@@ -40,10 +40,10 @@ def audit(case: Case, precision: str) -> Audit:
         judgement = judge.median_row(run.basis[0]) if is_rounded_row else judge(run.coef)
     has_failed = judgement is None or judgement.verdict == ABOVE
     diagnosis = diagnose(case, precision, run) if has_failed else None
-    return Audit(precision, run, verdict(run.status, judgement), judge, judgement, diagnosis)
+    return RoutineAudit(precision, run, verdict(run.status, judgement), judge, judgement, diagnosis)
 
 
-def audit_both(case: Case) -> dict[str, Audit | InputError]:
+def audit_both(case: Case) -> dict[str, RoutineAudit | InputError]:
     """By precision. Numbers too large for single precision are a finding, so that error is returned, not raised."""
     in_double = audit(case, "double")
     try:

@@ -11,7 +11,7 @@ from ...exact._internal import IntegerTable, Vector, fraction, matrix, null_spac
 from ...golden import Case
 
 
-class _Vertex(NamedTuple):
+class _VisitedVertex(NamedTuple):
     on_fit: Rows
     gradient: Cells
     """Of the terms of the other rows, up to its sign, in the table's whole numbers."""
@@ -23,7 +23,7 @@ class Geometry:
     def __init__(self, case: Case) -> None:
         self.table: IntegerTable = case.table()
         self.width = len(self.table.denominators)
-        self._vertices: dict[tuple[Fraction, ...], _Vertex] = {}
+        self._vertices: dict[tuple[Fraction, ...], _VisitedVertex] = {}
 
     @property
     def has_full_rank(self) -> bool:
@@ -50,12 +50,12 @@ class Geometry:
     def rows_on_fit(self, basis: Sequence[int]) -> list[int]:
         return self._vertex(basis).on_fit.tolist()
 
-    def _vertex(self, basis: Sequence[int]) -> _Vertex:
+    def _vertex(self, basis: Sequence[int]) -> _VisitedVertex:
         """Kept, since a long cycle visits many bases of one vertex."""
         coef = self.fit_through(basis)
         if coef not in self._vertices:
             signs = np.sign(self.table.residuals(coef).numerators)
-            self._vertices[coef] = _Vertex(np.flatnonzero(signs == 0), signs.dot(self.table.design))
+            self._vertices[coef] = _VisitedVertex(np.flatnonzero(signs == 0), signs.dot(self.table.design))
         return self._vertices[coef]
 
     def is_lowest_on_edge(self, pivots: Sequence[int], median: int | None) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...classic._internal import support
 from .paths import CYCLE, FORTRAN, LISTING, MENDED_LWMED, OUT_OF_BOUNDS, PROGRAMS, Path, Programs, Size, Trace
-from .terms import COMPARISONS, Terms
+from .terms import COMPARISONS, TermTable
 
 _SIGNS = {truths: sign for sign, truths in COMPARISONS.items()}
 _ENDINGS = {
@@ -44,7 +44,7 @@ class Comparison(NamedTuple):
     right: int
     outcome: int
 
-    def text(self, terms: Terms) -> str:
+    def text(self, terms: TermTable) -> str:
         return f"{terms.text(self.left)} {_SIGNS[self.truths]} {terms.text(self.right)}"
 
 
@@ -123,7 +123,9 @@ def comparisons_made(programs: Programs, found: Mismatch) -> dict[str, list[Comp
     }
 
 
-def describe(terms: Terms, size: Size, path: Path, found: Mismatch, made: dict[str, list[Comparison]]) -> Difference:
+def describe(
+    terms: TermTable, size: Size, path: Path, found: Mismatch, made: dict[str, list[Comparison]]
+) -> Difference:
     steps = []
     if any(path.setting):
         what = "the work array holds" if size.routine == "lwmed" else "the start rows are"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...mended._internal import Edit, twin_module
-from .terms import LARGER, SCALED, SMALLER, Terms
+from .terms import LARGER, SCALED, SMALLER, TermTable
 
 
 class _Unused:
@@ -26,10 +26,10 @@ class _Unused:
     __hash__ = object.__hash__
 
 
-class MendedTwin:
+class SymbolicMendedTwin:
     """Its constants are those of double precision."""
 
-    def __init__(self, terms: Terms, edits: Sequence[Edit] = ()) -> None:
+    def __init__(self, terms: TermTable, edits: Sequence[Edit] = ()) -> None:
         def each(code: int) -> Any:
             return np.frompyfunc(functools.partial(terms.apply, code), 2, 1)
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...classic._internal import STATUSES, History, Twin, no_row, support
-from .mended import MendedTwin
-from .terms import EndlessError, Terms
+from .mended import SymbolicMendedTwin
+from .terms import EndlessError, TermTable
 
 FORTRAN, TWIN, LISTING = PROGRAMS = ("the Fortran", "the twin", "the listing")
 OUT_OF_BOUNDS, CYCLE = "out_of_bounds", "cycle"
@@ -72,8 +72,13 @@ class _Unknown:
 
 class Programs:
     def __init__(self, library: ctypes.CDLL, twin: Twin, listing_routines: list[str]) -> None:
-        self.library, self.terms, self._twin, self._listing_routines = library, Terms(library), twin, listing_routines
-        self.mended = MendedTwin(self.terms)
+        self.library, self.terms, self._twin, self._listing_routines = (
+            library,
+            TermTable(library),
+            twin,
+            listing_routines,
+        )
+        self.mended = SymbolicMendedTwin(self.terms)
         self._record, self._record_length = (ctypes.c_int * 4096).in_dll(library, "record"), self.cell("record_length")
         self._bad_index = ctypes.c_long.in_dll(library, "bad_index")
         self._twin_calls: list[int] = []

@@ -16,7 +16,7 @@ from ..listing import Statement
 from .difference import Comparison, Difference, Mismatch, comparisons_made, describe, mismatch
 from .paths import FORTRAN, MEDIANS, MENDED_LWMED, Path, Programs, Size
 from .sources import build_library
-from .witness import Goal
+from .witness import WitnessGoal
 
 PROVED_ROUTINES = (*ROUTINES, MENDED_LWMED)
 MOST_ROWS = 12
@@ -156,7 +156,9 @@ def _with_numbers(
 ) -> Difference:
     difference = describe(programs.terms, size, path, found, made)
     comparisons = list(dict.fromkeys(itertools.chain(*made.values())))
-    witness = Goal(programs.terms, size, programs.inputs, path.traces[FORTRAN].calls, found, comparisons).search()
+    witness = WitnessGoal(
+        programs.terms, size, programs.inputs, path.traces[FORTRAN].calls, found, comparisons
+    ).search()
     if witness is None:
         return difference
     names = ["values", "weights"] if size.routine in MEDIANS else ["y", *(f"x{j}" for j in range(1, size.coefficients))]

@@ -38,7 +38,7 @@ class Node(NamedTuple):
     right: int
 
 
-class Terms:
+class TermTable:
     """The table of one library."""
 
     def __init__(self, library: ctypes.CDLL) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from ...classic._internal import DTYPES, TWIN, support
 from .difference import Comparison, Mismatch
 from .paths import MENDED_LWMED, Size
-from .terms import COMPARISONS, CONSTANT, INPUT, LARGER, OPERATIONS, SCALED, SMALLER, Node, Terms
+from .terms import COMPARISONS, CONSTANT, INPUT, LARGER, OPERATIONS, SCALED, SMALLER, Node, TermTable
 
 _ARITHMETIC: dict[int, Callable[[Any, Any], Any]] = {
     OPERATIONS["abs"]: lambda left, _: abs(left),
@@ -47,11 +47,17 @@ class Witness(NamedTuple):
         return all(map(math.isfinite, self.inputs))
 
 
-class Goal:
+class WitnessGoal:
     """The numbers must pass each comparison, get each median from the real LWMED, and make the two terms differ."""
 
     def __init__(
-        self, terms: Terms, size: Size, inputs: list[int], calls: list[int], found: Mismatch, made: Sequence[Comparison]
+        self,
+        terms: TermTable,
+        size: Size,
+        inputs: list[int],
+        calls: list[int],
+        found: Mismatch,
+        made: Sequence[Comparison],
     ) -> None:
         self._rows, self._inputs, self._made, width = size.rows, inputs, made, 3 * size.rows + 1
         self._calls = [(calls[k * width :][: 2 * size.rows], median) for k, median in enumerate(found.medians)]

@@ -39,7 +39,7 @@ class Pair(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
+class CodeBlock:
     file: str
     function: str
     tag: str
@@ -135,13 +135,13 @@ def _sections(source: str) -> dict[tuple[str, str, str], list[Line]]:
     return sections
 
 
-def align(file: str, fortran: str, python: str) -> list[Block]:
+def align(file: str, fortran: str, python: str) -> list[CodeBlock]:
     """In the Fortran's order. Raises ValueError if a block or an executable line of either has no counterpart."""
     sections, twins = _sections(fortran), _sections(python)
     if lone := sections.keys() ^ twins.keys():
         raise ValueError(f"{file}: only one of the Fortran and the Python has the blocks {sorted(lone)}")
     ends = {end[1]: Line(k, text) for k, text in enumerate(fortran.splitlines(), 1) if (end := _END.match(text))}
-    return [Block(file, *name, _pairs(lines, twins[name], ends[name[0]])) for name, lines in sections.items()]
+    return [CodeBlock(file, *name, _pairs(lines, twins[name], ends[name[0]])) for name, lines in sections.items()]
 
 
 def _pairs(fortran: list[Line], python: list[Line], end_of_function: Line) -> list[Pair]:
@@ -173,20 +173,20 @@ def _names(text: str) -> set[str]:
 
 
 @functools.cache
-def blocks() -> list[Block]:
+def blocks() -> list[CodeBlock]:
     """Of the published code."""
     sources = ((file, _read(CLASSIC_FORTRAN / f"{file}.f90"), _read(CLASSIC_TWIN / f"{file}.py")) for file in FILES)
     return [block for source in sources for block in align(*source)]
 
 
 @functools.cache
-def mended_blocks() -> list[Block]:
+def mended_blocks() -> list[CodeBlock]:
     return align(MENDED, _read(MENDED_FORTRAN), _read(MENDED_TWIN))
 
 
-def share_out(routines: dict[str, list[Statement]]) -> dict[Block, list[Statement]]:
+def share_out(routines: dict[str, list[Statement]]) -> dict[CodeBlock, list[Statement]]:
     """A block gets the listing's statements from the place in its tag up to the next such place."""
-    shares: dict[Block, list[Statement]] = {}
+    shares: dict[CodeBlock, list[Statement]] = {}
     for name, statements in routines.items():
         own = [block for block in blocks() if block.routine == name and block.tag != "Added"]
         places = {block: _place(name, statements, block.tag.partition(", ")[2]) for block in own}

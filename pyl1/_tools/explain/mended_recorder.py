@@ -10,7 +10,7 @@ from ...golden import Case
 from ...mended import Run
 from ...mended._internal import twin_package
 from .alignment import mended_blocks
-from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Change, EnoughError, Recording, Source, shown
+from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Change, EnoughError, Recording, TracedSource, shown
 
 ROW_ARRAYS = {
     "lwmed": ("values", "weights", "sizes", "distances", "ahead", "dual"),
@@ -46,7 +46,7 @@ class _Mended(Recording):
         self._watched: dict[str, tuple[Any, Any]] = {}
         """By name: a view of the part of an array that is shown, and a copy of it as it was last noted."""
 
-    def _note(self, frame: FrameType, source: Source, variant: int) -> None:
+    def _note(self, frame: FrameType, source: TracedSource, variant: int) -> None:
         # An iteration lasts until the search for the next median starts.
         if "weighted_select(" in source.text and variant == 0:
             self._iteration = min(self._medians + 1, self._run.iterations)

@@ -9,7 +9,7 @@ import numpy as np
 from ...classic._internal import twin_package
 from ...golden import Case
 from .alignment import blocks
-from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Change, EnoughError, Recording, Source, shown
+from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Change, EnoughError, Recording, TracedSource, shown
 
 _ARRAYS = ("values", "weights", "order", "pivots", "coef")
 _UNSHOWN = ("n", "m", "start", "status")
@@ -28,7 +28,7 @@ class _Published(Recording):
         super().__init__(blocks(), twin_package.__name__)
         self._arrays: dict[str, list[Any]] = {}
 
-    def _note(self, frame: FrameType, source: Source, variant: int) -> None:
+    def _note(self, frame: FrameType, source: TracedSource, variant: int) -> None:
         if self._is_full and self.lines_cut_at is None:
             self.lines_cut_at = self._iteration
         is_end = frame is self._main and source.text.startswith("return")

@@ -16,10 +16,10 @@ from pygments.lexers import FortranLexer, PythonLexer
 from ..._base.progress import Progress
 from ..audit import faults
 from ..listing import read_routines
-from .alignment import MENDED, Block, blocks, mended_blocks, notes, share_out
+from .alignment import MENDED, CodeBlock, blocks, mended_blocks, notes, share_out
 from .runs import describe
 from .story import Story
-from .tracer import FIELD, Source, line_id
+from .tracer import FIELD, TracedSource, line_id
 
 _FOLDER = Path(__file__).with_name("page")
 _PORTS = (_FOLDER / "port" / "published.js", _FOLDER / "port" / "mended.js")
@@ -38,7 +38,7 @@ def render_page(
 ) -> str:
     """Without the lesson first, it opens on the first story. The listing is only read; it is not compiled or run."""
     printed = share_out(read_routines(listing)) if listing else None
-    places: dict[Source, int] = {}
+    places: dict[TracedSource, int] = {}
     runs = []
     for story in stories:
         runs.append(describe(story, places))
@@ -72,7 +72,7 @@ def _template() -> jinja2.Template:
     return environment.get_template("page.html.jinja")
 
 
-def _tabs() -> dict[tuple[str, str], list[Block]]:
+def _tabs() -> dict[tuple[str, str], list[CodeBlock]]:
     """The blocks by code and routine."""
     tabs = {("published", tab): [b for b in blocks() if b.file == file] for file, tab in _PUBLISHED_TABS.items()}
     for tab in ("BL1S", "BL1", "LWMED"):
@@ -106,7 +106,7 @@ def _coloured(text: str, language: str) -> Markup:
     return Markup(re.sub(r'<span class="[pw]">([^<]*)</span>', r"\1", tagged))
 
 
-def _depth(text: str, block: Block, language: str) -> int:
+def _depth(text: str, block: CodeBlock, language: str) -> int:
     """How many levels a line is indented within its function."""
     siblings = mended_blocks() if block.file == MENDED else blocks()
     first = getattr(next(other for other in siblings if other.function == block.function).pairs[0], language).text

@@ -10,12 +10,12 @@ from .mended_recorder import LARGEST_INVERSE_SHOWN, ROW_ARRAYS, record_mended
 from .pictures import Iteration, as_float
 from .recorder import record
 from .story import Story
-from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Recording, Source
+from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Recording, TracedSource
 
 MOST_POINTS = 1000
 
 
-def describe(story: Story, places: dict[Source, int]) -> dict[str, Any]:
+def describe(story: Story, places: dict[TracedSource, int]) -> dict[str, Any]:
     """A step names its line by its place in `places`, which gains the lines that are new."""
     iterations, mended_iterations = story.iterations(), story.mended_iterations()
     X, y = story.case.arrays("double")
@@ -44,7 +44,7 @@ def describe(story: Story, places: dict[Source, int]) -> dict[str, Any]:
     }
 
 
-def _published(story: Story, iterations: list[Iteration], places: dict[Source, int]) -> dict[str, Any]:
+def _published(story: Story, iterations: list[Iteration], places: dict[TracedSource, int]) -> dict[str, Any]:
     routine, predictors = story.case.routine, story.case.shape[1]
     recording, fault = record(story.case, story.result.precision), None
     if found := story.result.diagnosis:
@@ -60,7 +60,7 @@ def _published(story: Story, iterations: list[Iteration], places: dict[Source, i
     }
 
 
-def _mended(story: Story, iterations: list[Iteration], places: dict[Source, int]) -> dict[str, Any]:
+def _mended(story: Story, iterations: list[Iteration], places: dict[TracedSource, int]) -> dict[str, Any]:
     is_median, m = story.case.routine == "lwmed", story.case.shape[1] + 1
     recording = record_mended(story.case, story.result.precision, story.mended_run)
     regression = [*ROW_ARRAYS["bl1"], *(f"table {k + 1}" for k in range(m))]
@@ -74,7 +74,9 @@ def _mended(story: Story, iterations: list[Iteration], places: dict[Source, int]
     }
 
 
-def _record(recording: Recording, iterations: list[Iteration], count: int, places: dict[Source, int]) -> dict[str, Any]:
+def _record(
+    recording: Recording, iterations: list[Iteration], count: int, places: dict[TracedSource, int]
+) -> dict[str, Any]:
     cuts = []
     if recording.lines_cut_at:
         cuts.append(

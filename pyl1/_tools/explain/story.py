@@ -11,9 +11,9 @@ from ...classic._internal import Hardware, no_row
 from ...golden import Case
 from ...golden._internal import OPTIMAL, UNDECIDED, UNPROVED, Judge, make_case, routine_for
 from ...mended._internal import choose_engine
-from ..audit import Audit, Geometry, audit
+from ..audit import Geometry, RoutineAudit, audit
 from .pictures import Iteration, as_float, partial_picture, picture
-from .tracer import MOST_ITERATIONS, Step
+from .tracer import MOST_ITERATIONS, TracedStep
 
 # Where each fault shows: the text of the line, or the array that first takes a NaN. Otherwise it is LWMED's answer.
 _STOPPING_TESTS = ("if median == previous:", "if median != dropped:")
@@ -40,7 +40,7 @@ class Story:
     precision: str
 
     @cached_property
-    def result(self) -> Audit:
+    def result(self) -> RoutineAudit:
         """Of the published code, which unlike the mended needs as many rows as coefficients."""
         return audit(self.case, self.precision)
 
@@ -106,7 +106,7 @@ class Story:
             return f"{head} stops, and says that it cannot prove its answer. The minimum is {minimum}."
         return f"{head} stops, and its {result.judgement.as_written}. The verdict is: {result.verdict}."
 
-    def step_of_fault(self, steps: list[Step]) -> int | None:
+    def step_of_fault(self, steps: list[TracedStep]) -> int | None:
         """The recorded step at which the run goes wrong; None if it does not, or not within the record."""
         if (found := self.result.diagnosis) is None:
             return None

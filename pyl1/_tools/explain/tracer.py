@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .alignment import Block
+from .alignment import CodeBlock
 
 MOST_STEPS, MOST_ITERATIONS, MOST_ROWS_SHOWN = 20_000, 100, 100
 FIELD = re.compile(r"\{([^}]*)\}")
@@ -21,7 +21,7 @@ Change = tuple[str, int, str]
 """A name, an index (0 for a scalar) and the new value."""
 
 
-class Source(NamedTuple):
+class TracedSource(NamedTuple):
     id: str
     function: str
     number: int
@@ -29,8 +29,8 @@ class Source(NamedTuple):
     sentences: tuple[str, ...]
 
 
-class Step(NamedTuple):
-    source: Source
+class TracedStep(NamedTuple):
+    source: TracedSource
     iteration: int
     variant: int
     """Which of the line's sentences applies."""
@@ -44,7 +44,7 @@ class EnoughError(Exception):
     """Ends a run that has reached a limit of the record."""
 
 
-def line_id(block: Block, python_number: int) -> str:
+def line_id(block: CodeBlock, python_number: int) -> str:
     return f"{block.file}-{python_number}"
 
 
@@ -62,19 +62,21 @@ def shown(value: Any) -> str:
 class Recording(abc.ABC):
     """Finds which line has run, and which of its sentences applies. A subclass says what to keep of it."""
 
-    def __init__(self, blocks: Iterable[Block], package: str) -> None:
-        self.steps: list[Step] = []
+    def __init__(self, blocks: Iterable[CodeBlock], package: str) -> None:
+        self.steps: list[TracedStep] = []
         self.lines_cut_at: int | None = None
         """The iteration in which recording line by line stopped."""
         self._package = package
-        self._sources: dict[str, dict[int, Source]] = {}
+        self._sources: dict[str, dict[int, TracedSource]] = {}
         for block in blocks:
             texts, lines = dict(block.python), self._sources.setdefault(block.function, {})
             for number, sentences in block.sentences().items():
-                lines[number] = Source(line_id(block, number), block.function, number, texts[number].strip(), sentences)
+                lines[number] = TracedSource(
+                    line_id(block, number), block.function, number, texts[number].strip(), sentences
+                )
         self._main: FrameType | None = None
         self._iteration = 1
-        self._running: dict[FrameType, Source] = {}
+        self._running: dict[FrameType, TracedSource] = {}
         self._calling: set[FrameType] = set()
         self._scalars: dict[str, dict[str, Any]] = {}
         """By function and name, as they were last noted."""
@@ -119,13 +121,13 @@ class Recording(abc.ABC):
         return len(self.steps) >= MOST_STEPS
 
     def _keep(
-        self, source: Source, variant: int, scope: Mapping[str, Any], changes: list[Change], is_median: bool
+        self, source: TracedSource, variant: int, scope: Mapping[str, Any], changes: list[Change], is_median: bool
     ) -> None:
         fields = [shown(eval(code, {}, scope)) for code in _fields(source.sentences[variant])]
-        self.steps.append(Step(source, self._iteration, variant, fields, changes, is_median))
+        self.steps.append(TracedStep(source, self._iteration, variant, fields, changes, is_median))
 
     @abc.abstractmethod
-    def _note(self, frame: FrameType, source: Source, variant: int) -> None: ...
+    def _note(self, frame: FrameType, source: TracedSource, variant: int) -> None: ...
 
 
 @functools.cache

@@ -8,7 +8,7 @@ from ..._base.errors import InputError
 from .source import Statement
 
 
-class _Program(NamedTuple):
+class _ProgramNames(NamedTuple):
     """A program's own names for what is passed in and out."""
 
     predictors: str
@@ -17,7 +17,7 @@ class _Program(NamedTuple):
     loop_label: str
 
 
-_PROGRAMS = {"BL1S": _Program("X2", "K1", "(/ B1, B2 /)", "30"), "BL1": _Program("X", "KK", "B", "40")}
+_PROGRAMS = {"BL1S": _ProgramNames("X2", "K1", "(/ B1, B2 /)", "30"), "BL1": _ProgramNames("X", "KK", "B", "40")}
 
 SIGNATURES = """\
 python module listing

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ..._base.numerals import digits
 from ...exact._internal import dot, proves_l1, proves_least_within, proves_minimax
-from .content import Numbers, Optimum, Printed, Proof
+from .content import ClaimedOptimum, Numbers, Printed, Proof
 from .findings import flaws_of_findings
 
 
@@ -60,7 +60,7 @@ def _flaws_of_data(proof: Proof) -> Iterator[str]:
         yield "every weight is zero"
 
 
-def _flaw_of_fit(design: Sequence[Numbers], y: Numbers, weights: Numbers, fit: Optimum) -> str | None:
+def _flaw_of_fit(design: Sequence[Numbers], y: Numbers, weights: Numbers, fit: ClaimedOptimum) -> str | None:
     if len(fit.coef) != len(design[0]):
         return f"there are {len(fit.coef):,} coefficients for {len(design[0]):,} terms"
     if len(fit.dual) != len(y):

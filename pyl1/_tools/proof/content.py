@@ -26,7 +26,7 @@ def spelt(value: Fraction) -> str:
 
 
 @dataclass(frozen=True)
-class Optimum:
+class ClaimedOptimum:
     """The claim that `coef` minimises the loss and that `objective` is the minimum. `dual` is the certificate."""
 
     loss: str
@@ -74,7 +74,7 @@ class Proof:
     X: Sequence[Numbers]
     y: Numbers
     weights: Numbers | None
-    fits: Sequence[Optimum]
+    fits: Sequence[ClaimedOptimum]
     routine: str | None = None
     """The routine that was audited, if any."""
     findings: dict[str, Finding] = field(default_factory=dict)

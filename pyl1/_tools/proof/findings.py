@@ -10,13 +10,13 @@ from ..._base.inputs import to_fraction
 from ..._base.numerals import digits
 from ...golden import Case
 from ...golden._internal import ROUTINES, make_case
-from ..audit import CANNOT_HOLD, MOST_CELLS, MOST_PREDICTORS, MOST_ROWS, Audit, audit_both
-from .content import NEGATIVE_ZERO, Finding, Numbers, Optimum, Proof, spelt
+from ..audit import CANNOT_HOLD, MOST_CELLS, MOST_PREDICTORS, MOST_ROWS, RoutineAudit, audit_both
+from .content import NEGATIVE_ZERO, ClaimedOptimum, Finding, Numbers, Proof, spelt
 
 _HALF = Fraction(1, 2)
 
 
-def proof_of_audit(case: Case, audits: dict[str, Audit | InputError], recorded: dict[str, Any]) -> Proof:
+def proof_of_audit(case: Case, audits: dict[str, RoutineAudit | InputError], recorded: dict[str, Any]) -> Proof:
     best = case.table().optimum
     X, y = [list(map(_signed, row)) for row in case.X], list(map(_signed, case.y))
     dual, weights = list(best.dual), None
@@ -26,7 +26,7 @@ def proof_of_audit(case: Case, audits: dict[str, Audit | InputError], recorded: 
         X, weights = [[] for _ in y], [abs(weight) for (weight,) in X]
         if not any(weights):
             raise InputError("every weight is zero, so there is no optimum to prove")
-    optimum = Optimum("l1", _HALF, best.objective, best.coef, dual)
+    optimum = ClaimedOptimum("l1", _HALF, best.objective, best.coef, dual)
     findings = {precision: _finding(result) for precision, result in audits.items()}
     return Proof(True, X, y, weights, [optimum], case.routine, findings, recorded)
 
@@ -36,7 +36,7 @@ def _signed(text: str) -> Fraction:
     return NEGATIVE_ZERO if not value and text.startswith("-") else value
 
 
-def _finding(result: Audit | InputError) -> Finding:
+def _finding(result: RoutineAudit | InputError) -> Finding:
     if isinstance(result, InputError):
         return Finding(CANNOT_HOLD)
     run, gap = result.run, result.judgement and result.judgement.as_written

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ...exact._internal import dot
-from .content import Optimum, Proof, spelt
+from .content import ClaimedOptimum, Proof, spelt
 
 
 def _penalty_rows(slopes: int, intercept: bool) -> list[list[Fraction]]:
@@ -36,7 +36,7 @@ def with_penalty_rows(proof: Proof, penalty: Fraction) -> Proof:
     zero, one, ones = Fraction(0), Fraction(1), [Fraction(1)] * proof.intercept
     rows = _penalty_rows(len(proof.X[0]), proof.intercept)
 
-    def completed(fit: Optimum) -> Optimum:
+    def completed(fit: ClaimedOptimum) -> ClaimedOptimum:
         assert fit.tau is not None
         middle, products = (
             (fit.tau - one / 2) * penalty,

@@ -12,7 +12,7 @@ from flint import fmpz
 from ..._base.errors import InputError
 from ..._base.text import decode, read_bytes
 from ...golden._internal import PRECISIONS
-from .content import FORMAT, NEGATIVE_ZERO, VERSION, Finding, Optimum, Printed, Proof
+from .content import FORMAT, NEGATIVE_ZERO, VERSION, ClaimedOptimum, Finding, Printed, Proof
 from .limits import LIMIT_MB, MOST_DIGITS, require_within_limits
 
 # There are no exponents, so a number is never larger than its spelling.
@@ -97,11 +97,11 @@ def _proof(document: dict[str, Any]) -> Proof:
     )
 
 
-def _optimum(entry: Any, place: str) -> Optimum:
+def _optimum(entry: Any, place: str) -> ClaimedOptimum:
     _require_fields(entry, place, "loss tau objective coef dual")
     if entry["loss"] not in ("l1", "minimax") or (entry["tau"] is None) != (entry["loss"] == "minimax"):
         raise _DamageError(f"{place} must have the loss 'l1' with a tau, or 'minimax' with a tau of null")
-    return Optimum(
+    return ClaimedOptimum(
         loss=entry["loss"],
         tau=None if entry["tau"] is None else _number(entry["tau"], f"{place}.tau"),
         objective=_number(entry["objective"], f"{place}.objective"),

@@ -17,12 +17,12 @@ from .estimators import UNIQUENESS
 from .figures import (
     CURVE_TOLERANCE,
     LINEAR_TOLERANCE,
-    Estimate,
     Figure,
     Moments,
-    Reference,
+    ReferenceValues,
     Section,
     Settings,
+    SimulatedValue,
     estimate,
     numbers,
     on_corrected_data,
@@ -55,7 +55,7 @@ def _levels(
     errors: str,
     rows: str,
     levels: Sequence[Level] | None,
-    reference: Reference | None = None,
+    reference: ReferenceValues | None = None,
     known: int | None = None,
 ) -> list[Figure]:
     found = levels or ()
@@ -182,6 +182,6 @@ def weibull(settings: Settings) -> Section:
         "abc", ("0.0066", "0.0398", "0.0115"), resampled.variances, errors, strict=True
     ):
         what = f"SLI: bootstrap variance of {name}"
-        ours = Estimate(variance, error, _BOOTSTRAP_RUNS)
+        ours = SimulatedValue(variance, error, _BOOTSTRAP_RUNS)
         figures.append(estimate(what, text, _BOOTSTRAP_RUNS, ours, Moments(*recorded("6.3", what))))
     return Section("Castillo 6.3: the Weibull data of Table 4", figures)

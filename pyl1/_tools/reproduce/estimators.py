@@ -16,7 +16,7 @@ from .figures import (
     CURVE_TOLERANCE,
     LINEAR_TOLERANCE,
     Figure,
-    Reference,
+    ReferenceValues,
     Section,
     Settings,
     reference_of,
@@ -64,7 +64,7 @@ def _fits_with_many_optima(label: str, name: str) -> list[Figure]:
                 # Any optimum will do, so the coefficients are judged by the objective that they reach.
                 sizes = np.abs(y - _parabola(x, *map(float, found.coef)))
                 ours = [found.objective, sizes.sum() if method == "l1" else sizes.max()]
-                twice = Reference([*reference.values] * 2, tolerance)
+                twice = ReferenceValues([*reference.values] * 2, tolerance)
                 figures.append(unprinted_numbers(f"{what}: objective claimed, reached", ours, twice))
             else:
                 figures.append(unprinted_numbers(f"{what}: coefficients", found.coef, reference))

@@ -68,12 +68,12 @@ class Section:
     notes: list[str] = field(default_factory=list)
 
 
-class Reference(NamedTuple):
+class ReferenceValues(NamedTuple):
     values: Sequence[float]
     tolerance: float
 
 
-class Estimate(NamedTuple):
+class SimulatedValue(NamedTuple):
     """Ours, from a simulation."""
 
     value: float
@@ -113,8 +113,8 @@ def on_corrected_data(figures: list[Figure], known: int) -> list[Figure]:
     return [replace(each, verdict=f"{CORRECTED} {known}") if each.verdict == AGREES else each for each in figures]
 
 
-def reference_of(section: str, what: str, tolerance: float) -> Reference:
-    return Reference(recorded(section, what), tolerance)
+def reference_of(section: str, what: str, tolerance: float) -> ReferenceValues:
+    return ReferenceValues(recorded(section, what), tolerance)
 
 
 def _floats(ours: Any) -> list[float]:
@@ -128,7 +128,7 @@ def _are_near(ours: Sequence[float], others: Sequence[float], tolerances: Sequen
     return all(abs(a - b) <= tolerance for a, b, tolerance in zip(ours, others, tolerances, strict=True))
 
 
-def _matches(ours: Sequence[float], reference: Reference) -> bool:
+def _matches(ours: Sequence[float], reference: ReferenceValues) -> bool:
     return _are_near(ours, reference.values, [reference.tolerance] * len(reference.values))
 
 
@@ -149,7 +149,7 @@ def numbers(
     what: str,
     printed: str,
     ours: Any,
-    reference: Reference | None = None,
+    reference: ReferenceValues | None = None,
     *,
     known: int | None = None,
     within: float | None = None,
@@ -172,7 +172,7 @@ def words(what: str, printed: str, ours: str) -> Figure:
     return Figure(what, printed, ours, verdict(printed == ours))
 
 
-def unprinted_numbers(what: str, ours: Any, reference: Reference) -> Figure:
+def unprinted_numbers(what: str, ours: Any, reference: ReferenceValues) -> Figure:
     """A check of an estimator for which the paper has no figure."""
     values = _floats(ours)
     matches = _matches(values, reference)
@@ -186,7 +186,7 @@ def unprinted_words(what: str, ours: str, proved: str) -> Figure:
 
 
 def estimate(
-    what: str, printed: str, printed_runs: int, ours: Estimate, reference: Moments, known: int | None = None
+    what: str, printed: str, printed_runs: int, ours: SimulatedValue, reference: Moments, known: int | None = None
 ) -> Figure:
     """Our Monte Carlo estimate beside the paper's and the reference's.
 

@@ -15,7 +15,7 @@ from .figures import (
     LINEAR_TOLERANCE,
     NOT_COMPARED,
     Figure,
-    Reference,
+    ReferenceValues,
     Section,
     Settings,
     numbers,
@@ -53,7 +53,7 @@ def _table(name: str, label: str, known: int | None) -> list[Figure]:
     data = datasets.load(name)
     run = classic.bkiml1(data.X, data.y)
 
-    def reference(what: str) -> Reference:
+    def reference(what: str) -> ReferenceValues:
         return reference_of("kim-table2.1", what, LINEAR_TOLERANCE)
 
     count, result = f"{label}: iterations", f"{label}: result"
@@ -154,7 +154,7 @@ def growth(settings: Settings) -> Section:
     sizes = [(m, n) for m, n, _ in itertools.product(widths, _HEIGHTS, range(repeats)) if m < n]
     figures = []
     for name, measured in _measure(algorithms, sizes, settings).items():
-        worst, none = np.abs(measured[:, -1]).max(), Reference([0], algorithms[name].excess)
+        worst, none = np.abs(measured[:, -1]).max(), ReferenceValues([0], algorithms[name].excess)
         figures += [*_laws(name, measured), unprinted_numbers(f"{name}: worst excess over the minimum", worst, none)]
         if name != "pyl1.fit":  # no paper fixes its path
             figures.append(_fixed_problems(name, algorithms[name]))

@@ -9,11 +9,11 @@ from ..._base.inputs import Floats
 from ..._models import rlsad, sli
 from .figures import (
     LINEAR_TOLERANCE,
-    Estimate,
     Figure,
     Moments,
     Section,
     Settings,
+    SimulatedValue,
     estimate,
     numbers,
     reference_of,
@@ -91,7 +91,7 @@ def simulated(table: int, settings: Settings) -> Section:
         references = recorded(f"table{table}", f"{label}: moments")
         for column, text, sample, moments in zip(printed["columns"], texts, samples.T, references, strict=True):
             known = _known_discrepancy(table, levels, rows, column)
-            ours = Estimate(sample.mean(), sample.std(ddof=1) / math.sqrt(runs), runs)
+            ours = SimulatedValue(sample.mean(), sample.std(ddof=1) / math.sqrt(runs), runs)
             figures.append(estimate(f"{label}: {column}", text, PAPER_RUNS, ours, Moments(*moments), known))
         fixed.append(_fixed_samples(table, levels, rows, label))
     title = f"Castillo, Table {table}: {'SLI' if table % 2 else 'RLSAD'} on a {'line' if table < 7 else 'parabola'}"

@@ -1,7 +1,7 @@
 """Cross-checks the Fortran, the Python twin, the exact optimum and the printed listing."""
 
 from .certificates import general_vectors
-from .cross_check import NOT_RUN, Finding, Verification, verify
+from .cross_check import NOT_RUN, CrossCheck, Verification, verify
 from .listing import QUICK_BOUNDS, ListingReview, review_listing, why_outside_the_proof
 from .methods import NAMES, Trial
 
@@ -9,7 +9,7 @@ __all__ = [
     "NAMES",
     "NOT_RUN",
     "QUICK_BOUNDS",
-    "Finding",
+    "CrossCheck",
     "ListingReview",
     "Trial",
     "Verification",

@@ -37,7 +37,7 @@ _BROKEN_CODE = (ArithmeticError, LookupError, TypeError, ValueError, NameError)
 
 
 @dataclass
-class Finding:
+class CrossCheck:
     """One case. The outcomes are keyed by precision, then by who produced them."""
 
     case: Case
@@ -64,7 +64,7 @@ class Finding:
 class Verification:
     sources: list[str]
     """Of "fortran", "python" and "listing", those that ran."""
-    findings: list[Finding]
+    findings: list[CrossCheck]
     cut_short: bool
     """Whether the run ended early because the file given as the listing kept hanging."""
     listing_routines: list[str]
@@ -94,7 +94,7 @@ def verify(
     cases = [case for case in cases if case.routine not in GENERAL_ROUTINES]
     engines = ["fortran", "python"] if all(extension(f"classic_{name}") for name in PRECISIONS) else ["python"]
 
-    def examine(place: int) -> Finding:
+    def examine(place: int) -> CrossCheck:
         finding = _examine(cases[place], engines, listing, large)
         return replace(finding, case=Case("", "", (), ()))  # the caller has the case, which may be large to send
 
@@ -118,9 +118,9 @@ def verify(
     )
 
 
-def _examine(case: Case, engines: list[str], listing: Listing | None, large: bool) -> Finding:
+def _examine(case: Case, engines: list[str], listing: Listing | None, large: bool) -> CrossCheck:
     tags = set(case.tags) if isinstance(case, Vector) else set()
-    finding = Finding(case, is_abridged=not large and LARGE in tags)
+    finding = CrossCheck(case, is_abridged=not large and LARGE in tags)
     engines = [engine for engine in engines if engine != "python" or not finding.is_abridged]
     meets_mended_twin = large or tags & _TAGS_FOR_THE_MENDED_TWIN
     for precision in PRECISIONS if engines or listing else ():
@@ -143,7 +143,7 @@ def _examine(case: Case, engines: list[str], listing: Listing | None, large: boo
     return finding
 
 
-def _compare_mended(finding: Finding, precision: str, engines: list[str], judge: Judge) -> None:
+def _compare_mended(finding: CrossCheck, precision: str, engines: list[str], judge: Judge) -> None:
     try:
         finding.mended[precision], flaws = try_mended(finding.case, precision, engines, judge)
     except _BROKEN_CODE as error:
@@ -151,7 +151,7 @@ def _compare_mended(finding: Finding, precision: str, engines: list[str], judge:
     finding.disagreements += [f"{precision}, mended: {flaw}" for flaw in flaws]
 
 
-def _compare(finding: Finding, precision: str, engines: list[str], listing: Listing | None, judge: Judge) -> None:
+def _compare(finding: CrossCheck, precision: str, engines: list[str], listing: Listing | None, judge: Judge) -> None:
     case, runs = finding.case, {}
     for engine in engines:
         try:

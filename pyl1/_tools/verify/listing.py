@@ -10,7 +10,7 @@ from ...golden import Case
 from ...golden._internal import bounded_run, outcome_of
 from ..equivalence import Bounds, Difference, prove_equivalence
 from ..listing import Change, CompileError, Listing, PrintedRun, changes, printed_runs
-from .cross_check import Finding, Verification
+from .cross_check import CrossCheck, Verification
 
 # A changed listing that passes every case gets this much of the proof. It takes a few seconds.
 QUICK_BOUNDS = Bounds(rows=5, iterations=5)
@@ -69,7 +69,7 @@ def why_outside_the_proof(changed: Sequence[Change]) -> str | None:
     return next((f"line {line} bears on what is read or printed, which the proof leaves out" for line in lines), None)
 
 
-def _smallest_input(listing: Listing, findings: Sequence[Finding]) -> SmallestInput | None:
+def _smallest_input(listing: Listing, findings: Sequence[CrossCheck]) -> SmallestInput | None:
     def difference(case: Case, precision: str) -> str | None:
         ours = bounded_run(case, precision)
         if ours.status == "unfinished":

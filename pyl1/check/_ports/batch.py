@@ -18,7 +18,7 @@ from .command import CommandPort
 from .limits import LEAST_BYTES, Limit, Limits
 from .pipes import Feed
 from .port import LateFault
-from .process import Process, Program, State
+from .process import PortProgram, Process, State
 
 # How long a port gets to end once its input is closed. One that stays is killed, and is not blamed for it.
 _SECONDS_TO_END = 1.0
@@ -36,7 +36,7 @@ class _Breach(PortError):
 class _Session:
     """A process that reads from a pipe, and the cases that it has answered."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: PortProgram) -> None:
         self.feed = Feed()
         try:
             self.process = Process(program, self.feed)

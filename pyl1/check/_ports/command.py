@@ -11,7 +11,7 @@ from .._protocol import Answer, PortError, parse_answer, request
 from .last_words import last_words
 from .limits import Limits
 from .port import RunningPort
-from .process import Process, Program, State
+from .process import PortProgram, Process, State
 
 
 class CommandPort(RunningPort):
@@ -19,7 +19,7 @@ class CommandPort(RunningPort):
 
     def __init__(self, command: Sequence[Any], precision: str, limits: Limits) -> None:
         super().__init__(precision, limits)
-        self._program = Program(command)
+        self._program = PortProgram(command)
 
     def __call__(self, case: Case) -> Answer:
         process = self._run_once(case)

@@ -60,7 +60,7 @@ class State(enum.Enum):
     LATE = enum.auto()
 
 
-class Program:
+class PortProgram:
     """A port's command line."""
 
     def __init__(self, command: Sequence[Any]) -> None:
@@ -103,7 +103,7 @@ class Program:
 class Process:
     """One run of a program, and what it has written."""
 
-    def __init__(self, program: Program, stdin: IO[bytes] | Feed) -> None:
+    def __init__(self, program: PortProgram, stdin: IO[bytes] | Feed) -> None:
         self._stopping = program.stopping
         self._feed = stdin if isinstance(stdin, Feed) else None
         self._child = program.start(stdin.reading if isinstance(stdin, Feed) else stdin)

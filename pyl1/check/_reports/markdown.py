@@ -15,7 +15,7 @@ from .._protocol import Answer, request
 from .._result import EXCESS, Result
 from .._selection import tags_of
 from .._standard import Standard
-from .ranking import Kind
+from .ranking import FailureGroup
 from .reproduction import MOST_ROWS_SHOWN, Goal, Solver, reproduction
 
 _PROBLEMS = {
@@ -39,7 +39,7 @@ class Summary(NamedTuple):
     remarks: Sequence[str]
 
 
-def markdown(standard: Standard, solver: Solver, summary: Summary, kinds: Sequence[Kind]) -> str:
+def markdown(standard: Standard, solver: Solver, summary: Summary, kinds: Sequence[FailureGroup]) -> str:
     blocks = [f"# Check of a {standard.routine} solver", _fenced(summary.verdict_line)]
     verdicts = sorted({name for counts in summary.counts_by_difficulty.values() for name in counts})
     if verdicts:

@@ -12,7 +12,7 @@ from .._selection import tags_of
 _MOST_ROWS_OF_AN_EXAMPLE = 100
 
 
-class Kind(NamedTuple):
+class FailureGroup(NamedTuple):
     """Failures of one difficulty that share a symptom and a named cause. Without a cause, they share a first tag."""
 
     label: str
@@ -25,11 +25,11 @@ class Kind(NamedTuple):
         return f"{self.example.difficulty}; {count} failure{'s' * (count != 1)} of this kind: {self.label}"
 
 
-def ranked_kinds(failures: Sequence[Result], named_slips: Collection[str]) -> list[Kind]:
+def ranked_kinds(failures: Sequence[Result], named_slips: Collection[str]) -> list[FailureGroup]:
     groups = defaultdict(list)
     for result in failures:
         groups[result.difficulty, result.verdict, result.symptom, _label(result, named_slips)].append(result)
-    kinds = [Kind(key[-1], min(members, key=_as_an_example), members) for key, members in groups.items()]
+    kinds = [FailureGroup(key[-1], min(members, key=_as_an_example), members) for key, members in groups.items()]
     return sorted(kinds, key=lambda kind: (*rank(kind.example)[:2], -len(kind.members)))
 
 
