@@ -43,6 +43,13 @@ def as_dense(X: Matrix, purpose: str) -> Floats:
     return X.toarray() if is_sparse(X) else X
 
 
+def with_ones(X: Floats, intercept: bool) -> Floats:
+    """The design as a new array, column by column in memory: X, after a column of ones if there is an intercept."""
+    design = np.ones((len(X), X.shape[1] + intercept), order="F")
+    design[:, int(intercept) :] = X
+    return design
+
+
 def from_entries(rows: Rows, columns: Rows, values: Floats, shape: tuple[int, int]) -> Sparse:
     from scipy.sparse import csr_array
 

@@ -16,7 +16,7 @@ from .._base.levels import Level
 from .._base.progress import Progress
 from .._base.text import printable
 from .._data import Design
-from .._solver import Program, Solution
+from .._solver import Program, Solution, dual_of, is_unique
 from .estimators import Estimator
 from .inference import Inference, Sample, infer, inference_table, resample, sample_of
 from .resampling import DEFAULT_RUNS, Bootstrap
@@ -143,17 +143,9 @@ class Fit:
         With no penalty, bounds or constraints, its product with each column is 0, and its product with y is the
         objective.
         """
-        from .._solver import balanced_dual, has_huge_basis_row
-
-        dual = self._solution.dual
-        if dual is None:
-            assert self._solution.equivalent is not None
+        if self._solution.dual is None:
             self._design.require_unchanged()
-            program, vertex = self._solution.equivalent
-            dual = vertex.dual(program)
-            if has_huge_basis_row(program, vertex.basis):
-                dual = balanced_dual(self._program(), dual, vertex.basis, self._columns)
-        return self._spread(dual, np.zeros(len(self._design.y)))
+        return self._spread(dual_of(self._solution), np.zeros(len(self._design.y)))
 
     def _spread(self, values: Floats, elsewhere: Floats) -> Floats:
         elsewhere[slice(None) if self._design.rows is None else self._design.rows] = values
@@ -162,22 +154,11 @@ class Fit:
     @cached_property
     def unique(self) -> bool:
         """Whether no other coefficients reach the objective. Ties count to within the rounding of the data."""
-        from .._solver import is_unique, is_unique_by_multipliers
-
         solution = self._solution
-        if solution.unique is not None:
-            return solution.unique
-        if self.rank < len(self.coef):
-            return False
-        if solution.decide_unique:
+        reads_the_data = solution.decide_unique or solution.vertex or solution.reference
+        if solution.unique is None and self.rank == len(self.coef) and reads_the_data:
             self._design.require_unchanged()
-            return solution.decide_unique()
-        if solution.equivalent is None:
-            return True
-        self._design.require_unchanged()
-        if self.norm == 1 and is_unique_by_multipliers(*solution.equivalent):
-            return True
-        return is_unique(self._program(), solution, is_minimax=self.norm != 1)
+        return is_unique(solution)
 
     def predict(self, X: Any) -> Floats:
         """The fit at new rows.

@@ -1,22 +1,33 @@
-"""Linear programs in floating point. They take arrays of doubles in which every weight is positive.
+"""The floating-point solvers. They take arrays of doubles in which every weight is positive.
 
-The solver knows rows and columns. It knows nothing of names, data frames or observations. `program.py` states the
-problem and its terms, and `solve.py` has one entry for each kind of optimum.
+The solver knows rows and columns. It knows nothing of names, data frames or observations. Read in this order:
+
+1. `program.py` states the problem and its terms, and `solution.py` what comes back.
+2. `solve.py` has one entry for each kind of fit. It chooses the method, by the rules in `shapes.py`.
+3. Each folder is one method, and its `__init__.py` introduces it:
+
+   - `dense/`: the simplex method in Fortran, for L1 and quantile fits of up to about 140 columns.
+   - `sparse/`: an interior-point method and crossover, for sparse, wide, penalised and constrained fits.
+   - `norms/`: minimax and Lp fits.
+   - `ties/`: uniqueness and RLSAD, in exact arithmetic on the rows that tie.
+   - `linalg/`: the linear algebra that they share.
+
+4. `many.py` makes many fits of one design.
+5. `rationals.py` is the last resort of every method: where doubles prove nothing, `pyl1.exact` solves the problem.
 """
 
-from .barrodale_roberts import customary_line
-from .canonical import levels_of
-from .dual import balanced_dual
-from .face import Face
-from .l1 import solve_if_bounded
+from .._base.matrices import with_ones
+from .dense.barrodale_roberts import customary_line
+from .dense.driver import solve_if_bounded
+from .dense.dual import dual_of
+from .linalg.nonnegative import nonnegative_least_squares
+from .linalg.orthonormal import OrthonormalBasis
+from .linalg.scales import is_mostly_zero, probes_of, unit_of
+from .linalg.subspaces import null_space
 from .many import WarmRefit, solve_quantiles
-from .minimax import solve_minimax_within
-from .nonnegative import nonnegative_least_squares
-from .orthonormal import OrthonormalBasis
-from .path import least_zeroing_factor
-from .program import Program, Vertex, with_ones
-from .scales import probes_of, unit_of
-from .shapes import is_mostly_zero
+from .norms.minimax import solve_minimax_within
+from .norms.sequential import levels_of
+from .program import Program, Vertex
 from .solution import Solution
 from .solve import (
     NotFiniteError,
@@ -28,24 +39,20 @@ from .solve import (
     solve_sli,
     weighted_design,
 )
-from .subspaces import null_space
-from .uniqueness import is_unique, is_unique_by_multipliers
-from .wide_range import has_huge_basis_row
+from .sparse.path import least_zeroing_factor
+from .ties import is_unique
 
 __all__ = [
-    "Face",
     "NotFiniteError",
     "OrthonormalBasis",
     "Program",
     "Solution",
     "Vertex",
     "WarmRefit",
-    "balanced_dual",
     "customary_line",
-    "has_huge_basis_row",
+    "dual_of",
     "is_mostly_zero",
     "is_unique",
-    "is_unique_by_multipliers",
     "least_zeroing_factor",
     "levels_of",
     "nonnegative_least_squares",

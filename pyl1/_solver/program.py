@@ -1,13 +1,17 @@
 """The piecewise-linear program that every linear fit here becomes, and a vertex of it.
 
-With residuals r = y - A b, it minimises
+With residuals r = y - A b and weights w, it minimises
 
     sum(w max(low r, high r)) - linear_term . b.
 
-Each row has two slopes: w low for a negative residual, and w high for a positive one. The dual program maximises
-y . d over w low <= d <= w high, subject to A'd + linear_term = 0; the d are the multipliers. At a vertex, as many
-independent rows as there are columns, the basis, have r = 0. Each other row's multiplier is then the slope on its
-side, and the vertex is optimal if the basis rows' multipliers lie within their bounds too.
+Each row's loss has two slopes: w low for a negative residual, and w high for a positive one. L1 has low = -1 and
+high = 1, and the quantile tau has low = 2 tau - 2 and high = 2 tau. The dual program is
+
+    maximise y . d  subject to  w low <= d <= w high  and  A'd + linear_term = 0,
+
+and the d are the multipliers. At a vertex, the fit passes through as many independent rows as there are columns: the
+basis. Each other row has a side, 1 above the fit and -1 below, and its multiplier is its slope on that side. The
+equations then fix the basis rows' multipliers. The vertex is optimal if those lie within their bounds too.
 """
 
 import enum
@@ -17,21 +21,31 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.inputs import Cells, Floats, Rows
-from .._base.matrices import Matrix
+from .._base.matrices import Matrix, with_ones
+from .linalg.scales import has_huge_entry
 
-EPS = 2.0**-52
-TINY = 1e-300
-"""Added to a divisor that may be zero. It is below any number that matters, and above underflow."""
+OBJECTIVE_TOLERANCE = 2.0**-35
+"""The largest relative error bound, 3e-11, that is accepted for an objective.
 
-# The objective is promised to 1e-10. This share, 3e-11, leaves a margin for what the error bound does not count.
-PRECISE_SHARE = 2.0**-35
-# These two are as in fortran/solver/verification.f90 and driver.f90, which say where their sizes come from.
-ROUNDINGS_OF_A_ROW = 16
-TRUE_ZERO = 2.0**-30
+Derived: the objective is promised to 1e-10, and this leaves a margin for the terms that a first-order bound omits.
+"""
+
+RESIDUAL_ROUNDINGS = 16
+"""A residual ties with zero if it is within this many times eps (|y| + |a| . |b|).
+
+As in fortran/solver/verification.f90, which gives the reason.
+"""
+
+ZERO_COEFFICIENT = 2.0**-30
+"""A coefficient below this fraction of its own error bound is returned as 0. As in fortran/solver/driver.f90."""
+
+# Derived: the simplex method lets a multiplier err by up to 1e-4 of its weight, and a tie has the same limit. One
+# that is further inside its bounds than both together, with as much again to spare, does not tie.
+PLAINLY_INSIDE = 3e-4
 
 
 class Status(enum.IntEnum):
-    """As in fortran/solver/state.f90."""
+    """How a solve ended. The numbers are those of fortran/solver/state.f90."""
 
     SOLVED = 0
     UNPROVED = 1
@@ -40,7 +54,7 @@ class Status(enum.IntEnum):
     """Or some number is not finite."""
     OUT_OF_MEMORY = 4
     ILL_SCALED_SAMPLE = 5
-    """Only the preprocessing gives this."""
+    """Only `dense/preprocessing.py` gives this."""
 
 
 @dataclass(slots=True)
@@ -57,9 +71,11 @@ class Program:
 
     @property
     def width(self) -> int:
+        """The number of columns of A."""
         return int(self.X.shape[1] + self.intercept)
 
     def design(self) -> Floats:
+        """A, as a new array."""
         return with_ones(self.X, self.intercept)
 
     def row_weights(self) -> Floats:
@@ -71,29 +87,42 @@ class Program:
         return slopes if self.weights is None else slopes * self.weights
 
     def take(self, rows: Rows, linear_term: Floats | None = None) -> "Program":
+        """The program of those rows alone, with that linear term."""
         is_by_rows = isinstance(self.X, np.ndarray) and self.X.flags.c_contiguous
         X = self.X.take(rows, axis=0) if is_by_rows else self.X[rows]
         weights = None if self.weights is None else self.weights[rows]
         return Program(X, self.intercept, self.y[rows], weights, self.low, self.high, linear_term)
 
+    def take_columns(self, columns: list[int]) -> "Program":
+        """The program of those columns of A alone. It must have no linear term."""
+        return self if len(columns) == self.width else replace(self, X=self.design()[:, columns], intercept=False)
+
     def at_quantile(self, tau: float) -> "Program":
         return replace(self, low=2 * tau - 2, high=2 * tau)
 
+    def has_huge_row(self, rows: Cells) -> bool:
+        """Whether one of those rows has an x or y that is many thousand times others in its column."""
+        return has_huge_entry(self.X, rows) or has_huge_entry(self.y, rows)
+
+    # The next three are overridden by `RecodedProgram`, in dense/recoding.py.
+
     def recoding(self) -> tuple[Cells, Floats]:
         """How the Fortran is to read the columns: see the type `table` in fortran/solver/table.f90."""
-        return _as_they_stand(self.width, self.intercept)
+        return _identity_recoding(self.width, self.intercept)
 
     def rare_rows(self) -> Rows:
-        """Any that are known to keep the columns independent, and that a sample may miss."""
+        """Rows that are known to keep the columns independent, and that a sample may miss."""
         return np.empty(0, dtype=np.intp)
 
     def plain(self) -> "Program":
-        """With X as it is to be read."""
+        """The same program with any recoding applied to X."""
         return self
 
 
 @dataclass(slots=True)
 class Vertex:
+    """The fields are in the order in which the Fortran returns them."""
+
     coef: Floats
     basis: Cells
     basis_dual: Floats
@@ -107,26 +136,25 @@ class Vertex:
     objective: float
     """Without the linear term."""
     error: float = 0.0
-    """How far the objective may be from the minimum: its rounding error plus the duality gap."""
+    """A bound on the objective's distance from the minimum: its rounding error plus the duality gap."""
     iterations: int = 0
     status: int = Status.SOLVED
 
     def is_precise(self) -> bool:
-        return self.error <= PRECISE_SHARE * self.objective
+        return self.error <= OBJECTIVE_TOLERANCE * self.objective
+
+    def is_plainly_unique(self, program: Program) -> bool:
+        """Whether every basis multiplier is well inside its bounds, so that the objective rises along every edge."""
+        multipliers = self.basis_dual / (1.0 if program.weights is None else program.weights[self.basis])
+        return bool((np.minimum(multipliers - program.low, program.high - multipliers) > PLAINLY_INSIDE).all())
 
     def dual(self, program: Program) -> Floats:
+        """Every row's multiplier."""
         dual = program.slopes(self.sides)
         dual[self.basis] = self.basis_dual
         return dual
 
 
 @functools.lru_cache(maxsize=8)
-def _as_they_stand(width: int, intercept: bool) -> tuple[Cells, Floats]:
+def _identity_recoding(width: int, intercept: bool) -> tuple[Cells, Floats]:
     return np.arange(width, dtype=np.int32) - np.int32(intercept), np.eye(width, order="F")
-
-
-def with_ones(X: Floats, intercept: bool) -> Floats:
-    """The design as a new array, column by column in memory."""
-    design = np.ones((len(X), X.shape[1] + intercept), order="F")
-    design[:, int(intercept) :] = X
-    return design

@@ -1,6 +1,10 @@
-"""The last resort, where doubles prove nothing: the same optima in rational arithmetic, rounded."""
+"""The last resort, where doubles prove nothing: `pyl1.exact` solves the problem, and the answer is rounded.
 
-from collections.abc import Iterable, Sequence
+It always ends, and is always right. Each double is taken as the exact binary fraction that it is. FLINT is slow to
+import, so `exact` is imported only when it is needed.
+"""
+
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -10,7 +14,6 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats
 from .._base.levels import Level
-from .decimals import as_integers, decimal_columns
 from .program import Program, Vertex
 from .solution import Solution
 
@@ -18,68 +21,96 @@ if TYPE_CHECKING:
     from ..exact import ExactFit
 
 
-def solve_in_rationals(program: Program) -> tuple[Vertex, list[int]]:
-    """The exact optimum, rounded, and the independent columns. It always ends, and is always right."""
-    weights = _exactly(program.row_weights())
-    low, high = ([slope * w for w in weights] for slope in _exactly(np.array([program.low, program.high])))
-    return _rounded_vertex(program.design(), program.y, low, high, program.linear_term)
+def solve_quantile(program: Program) -> tuple[Vertex, list[int]]:
+    """The optimal vertex of a program with no linear term, and the independent columns. It may have many rows."""
+    from ..exact._internal import IntegerTable, Loss, scaled
 
-
-def solve_rows_in_rationals(design: Floats, y: Floats, low: Floats, high: Floats) -> tuple[Vertex, list[int]]:
-    """The same where each row has its own slopes."""
-    return _rounded_vertex(design, y, _exactly(low), _exactly(high), None)
-
-
-def _exactly(values: Floats) -> list[Any]:
-    from ..exact import _internal as rational
-
-    return rational.rationals(map(Fraction, values.tolist()))
-
-
-def _rounded_vertex(
-    design: Floats, heights: Floats, low: list[Any], high: list[Any], linear: Floats | None
-) -> tuple[Vertex, list[int]]:
-    from ..exact import _internal as rational
-
-    def rounded(values: rational.Vector) -> Floats:
-        return as_doubles(map(rational.fraction, values))
-
-    rows, y, width = list(map(_exactly, design)), _exactly(heights), design.shape[1]
-    columns = rational.independent_columns(rows, width)
-    linear_term = _exactly(np.zeros(len(columns)) if linear is None else linear[columns])
-    best = rational.minimise(
-        rational.RationalProgram([[row[j] for j in columns] for row in rows], y, low, high, linear_term)
-    )
-    coef, basis, dual = np.zeros(width), np.array(best.basis, dtype=np.intp), rounded(best.dual)
-    coef[columns] = rounded(best.coef)
-    sides = np.array([1 if d == top else -1 for d, top in zip(best.dual, high, strict=True)], dtype=np.int8)
+    columns, y = [scaled(column) for column in program.design().T], scaled(program.y)
+    loss = Loss(Fraction(program.high) / 2)
+    weights = None if program.weights is None else scaled(program.weights)
+    best = (table := IntegerTable(columns, y, loss, weights)).optimum
+    basis, unweighted = np.array(best.basis, dtype=np.intp), IntegerTable(columns, y)
+    sides = np.array([1 if multiplier == loss.slopes[1] else -1 for multiplier in best.dual], dtype=np.int8)
     sides[basis] = 0
-    fitted = rounded([value - residual for value, residual in zip(y, best.residuals, strict=True)])
-    (objective,) = rounded([rational.rational_dot(best.dual, best.residuals)]).tolist()
-    return Vertex(coef, basis, dual[basis], None, sides, fitted, rounded(best.residuals), objective), columns
+    basis_dual = as_doubles(best.dual[row] for row in basis) * program.row_weights()[basis]
+    fitted, residuals = (
+        as_doubles(numerator / denominator for numerator in numerators)
+        for numerators, denominator in (unweighted.products(best.coef), unweighted.residuals(best.coef))
+    )
+    objective = as_doubles([best.objective]).item()
+    vertex = Vertex(as_doubles(best.coef), basis, basis_dual, None, sides, fitted, residuals, objective)
+    return vertex, table.independent_columns
 
 
-def minimax_in_rationals(program: Program, sequential: bool) -> Solution:
-    """Of the numbers at face value, for when doubles cannot tell the rank or find the minimum."""
+def solve_with_linear_term(program: Program) -> Vertex | None:
+    """The optimal vertex of a small program of full rank. None if the objective falls without end."""
+    from ..exact._internal import UnboundedError
+
+    weights = program.row_weights()
+    try:
+        return solve_rows(
+            program.design(), program.y, program.low * weights, program.high * weights, program.linear_term
+        )[0]
+    except UnboundedError:
+        return None
+
+
+def solve_rows(
+    design: Floats, y: Floats, low: Floats, high: Floats, linear_term: Floats | None = None
+) -> tuple[Vertex, list[int]]:
+    """The optimal vertex where each row has its own two slopes, and the independent columns."""
+    from ..exact import _internal as exact
+
+    def exactly(values: Floats) -> list[Any]:
+        return exact.rationals(map(Fraction, values.tolist()))
+
+    def rounded(values: exact.Vector) -> Floats:
+        return as_doubles(map(exact.fraction, values))
+
+    rows, width = list(map(exactly, design)), design.shape[1]
+    columns = exact.independent_columns(rows, width)
+    program = exact.RationalProgram(
+        [[row[j] for j in columns] for row in rows],
+        exactly(y),
+        exactly(low),
+        exactly(high),
+        exactly(np.zeros(len(columns)) if linear_term is None else linear_term[columns]),
+    )
+    best = exact.minimise(program)
+    coef, basis = np.zeros(width), np.array(best.basis, dtype=np.intp)
+    coef[columns] = rounded(best.coef)
+    sides = np.array([1 if d == top else -1 for d, top in zip(best.dual, program.high, strict=True)], dtype=np.int8)
+    sides[basis] = 0
+    fitted = rounded([value - residual for value, residual in zip(program.y, best.residuals, strict=True)])
+    objective = rounded([exact.rational_dot(best.dual, best.residuals)]).item()
+    return Vertex(
+        coef, basis, rounded(best.dual)[basis], None, sides, fitted, rounded(best.residuals), objective
+    ), columns
+
+
+def solve_minimax(program: Program) -> Solution:
     from .. import exact
-    from ..exact._internal import Problem, read_data
 
-    design, y = program.design(), program.y
-    if sequential:
-        best = exact.sli(design, y, intercept=False)
-    else:
-        best = exact.minimax(design, y, intercept=False, weights=program.weights)
-    columns = Problem(read_data(design, y, False, program.weights)).kept_columns
-    return replace(_rounded(best, design, y), columns=columns)
+    design = program.design()
+    best = exact.minimax(design, program.y, intercept=False, weights=program.weights)
+    return _rounded(best, design, program.y)
 
 
-def sli_in_rationals(program: Program, columns: Sequence[int]) -> Solution:
-    """SLI on the independent columns, read as decimals so that the data's ties hold."""
+def solve_sli(program: Program) -> Solution:
     from .. import exact
 
-    doubles = np.column_stack([program.design()[:, columns], program.y])
-    numerators, denominator = as_integers(doubles, decimal_columns(doubles))
-    table = numerators * Fraction(1, denominator)
+    design = program.design()
+    return _rounded(exact.sli(design, program.y, intercept=False), design, program.y)
+
+
+def solve_sli_of_decimals(program: Program, columns: list[int]) -> Solution:
+    """SLI on those independent columns. Decimals are read as they were meant, since the choice turns on their ties."""
+    from .. import exact
+    from ..exact._internal import fraction
+    from .ties.table import MeantTable
+
+    meant = MeantTable(np.column_stack([program.design()[:, columns], program.y])).rows(slice(None))
+    table = np.array([list(map(fraction, row)) for row in meant.tolist()], dtype=object)
     design, y = table[:, :-1], table[:, -1]
     found = _rounded(exact.sli(design, y, intercept=False), design, y)
     coef = np.zeros(program.width)
@@ -88,7 +119,7 @@ def sli_in_rationals(program: Program, columns: Sequence[int]) -> Solution:
 
 
 def _rounded(best: "ExactFit", design: Cells, y: Cells) -> Solution:
-    from ..exact._internal import dot, read_data
+    from ..exact._internal import Problem, dot, read_data
 
     data = read_data(design, y, False)
     fitted = [dot(row, best.coef) for row in data.design]
@@ -98,9 +129,8 @@ def _rounded(best: "ExactFit", design: Cells, y: Cells) -> Solution:
         residuals=as_doubles(value - fit for value, fit in zip(data.y, fitted, strict=True)),
         objective=as_doubles([best.objective]).item(),
         iterations=0,
-        columns=None,
+        columns=Problem(data).kept_columns,
         basis=np.array(best.basis, dtype=np.intp),
-        equivalent=None,
         dual=as_doubles(best.dual),
         unique=best.unique,
         levels=best.levels and tuple(Level(float(error), rows) for error, rows in best.levels),

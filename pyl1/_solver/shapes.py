@@ -1,18 +1,18 @@
-"""Which route suits a problem's shape. The thresholds were tuned on the benchmark, and change only the time."""
+"""Which method suits a problem's shape. The thresholds were tuned on the benchmark, and change only the time."""
 
 import numpy as np
 
-from .._base.inputs import Floats
 from .._base.matrices import Matrix
+from .linalg.scales import FEWEST_SPARSE_COLUMNS, is_mostly_zero
 from .program import Program
 
-# The Fortran's steps grow with the cube of the columns, but its working set spares it most of the rows. So it is the
-# quicker up to so many columns, and past that if the rows are more than this share of their square.
-_MOST_NARROW_COLUMNS, _ROWS_OF_A_TALL_DESIGN = 140, 0.25
-# Up to this size, trying the Fortran twice on ill-scaled data costs little beside the careful route.
-_MOST_ROWS_IF_SMALL, _MOST_COLUMNS_IF_SMALL = 1000, 10
-# A dense array is treated as sparse from so many columns, if at most this share of so many rows' cells is not zero.
-_FEWEST_SPARSE_COLUMNS, _MOSTLY_ZERO, _PROBES = 64, 1 / 16, 100
+# With m columns the simplex method's work grows as m^3, but its working set spares it most of the n rows. So it is
+# the quicker up to this m, and past that if n is more than this fraction of m^2.
+_MOST_NARROW_COLUMNS = 140
+_ROWS_OF_A_TALL_DESIGN = 0.25
+# Up to this size a fit takes microseconds, so the Fortran is tried before any choice is made.
+_MOST_ROWS_IF_SMALL = 1000
+_MOST_COLUMNS_IF_SMALL = 10
 
 
 def is_small(X: Matrix) -> bool:
@@ -24,16 +24,9 @@ def is_wide(rows: int, width: int) -> bool:
     return width > _MOST_NARROW_COLUMNS and rows <= _ROWS_OF_A_TALL_DESIGN * width**2
 
 
-def is_mostly_zero(X: Floats) -> bool:
-    """As with the indicators of many levels."""
-    if X.shape[1] < _FEWEST_SPARSE_COLUMNS:
-        return False
-    probes = X[:: len(X) // _PROBES + 1]
-    return bool(np.count_nonzero(probes) <= _MOSTLY_ZERO * probes.size)
-
-
-def needs_general_route(program: Program) -> bool:
+def needs_sparse_route(program: Program) -> bool:
+    """Whether X is sparse, mostly zero, or wide."""
     X = program.X
     if not isinstance(X, np.ndarray):
         return True
-    return X.shape[1] >= _FEWEST_SPARSE_COLUMNS and (is_wide(*X.shape) or is_mostly_zero(X))
+    return X.shape[1] >= FEWEST_SPARSE_COLUMNS and (is_wide(*X.shape) or is_mostly_zero(X))

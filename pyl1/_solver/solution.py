@@ -2,11 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._base.errors import ConvergenceError
-from .._base.inputs import Cells, Floats
+from .._base.inputs import Cells, Floats, Rows
 from .._base.levels import Level
 from .program import Program, Vertex
+
+
+class Reference(NamedTuple):
+    """The rank + 1 rows that fix a minimax fit. Approximation theory calls them its reference."""
+
+    rows: Rows
+    signs: Floats
+    """Of their residuals, whose weighted sizes all equal the minimum."""
+    multipliers: Floats
+    """None is negative, and their sum is 1."""
 
 
 @dataclass(slots=True)
@@ -19,15 +30,19 @@ class Solution:
     columns: Sequence[int] | None
     """The columns that do not depend on earlier ones; None for all."""
     basis: Cells
-    equivalent: tuple[Program, Vertex] | None
-    """A linear program with the same optima, and its optimal vertex. None if the optimum is unique at full rank."""
+    program: Program | None = None
+    """What was solved. It is kept with `vertex` or `reference`, so that `ties/` can decide uniqueness later."""
+    vertex: Vertex | None = None
+    """Of an L1 or quantile fit."""
+    reference: Reference | None = None
+    """Of a minimax fit that is not perfect."""
     dual: Floats | None = None
-    """None if it is that vertex's."""
+    """None if it is still to be worked out from the vertex."""
     unique: bool | None = None
     """None if it is still to be decided."""
-    levels: tuple[Level, ...] | None = None
     decide_unique: Callable[[], bool] | None = None
-    """How that is decided, if not from `equivalent`. It reads the program's arrays again."""
+    """How `sparse/` decides that for its own fits. It reads the program's arrays again."""
+    levels: tuple[Level, ...] | None = None
     loss: float | None = None
     """The objective without the penalty, if there may be one."""
     constraint_dual: Floats | None = None
@@ -41,8 +56,9 @@ class UnprovedError(ConvergenceError):
     def __init__(self, message: str = "") -> None:
         super().__init__(
             message
-            or "double precision proves no optimum here, and the problem is too large for rational arithmetic; "
-            "look for huge values, and centre columns such as timestamps before multiplying them by indicators"
+            or "rounding errors are too large to confirm an optimum, and the problem is too large for exact "
+            "arithmetic; look for huge values, and centre columns such as timestamps before multiplying them by "
+            "indicators"
         )
 
 
@@ -55,5 +71,6 @@ def solution_at(program: Program, vertex: Vertex, columns: Sequence[int] | None)
         vertex.iterations,
         columns,
         vertex.basis,
-        (program, vertex),
+        program,
+        vertex,
     )

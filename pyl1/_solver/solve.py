@@ -1,8 +1,8 @@
-"""One entry for each kind of optimum."""
+"""One entry for each kind of fit. Each chooses the method, and what to do if floating point proves nothing."""
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,13 +10,21 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.matrices import as_dense, can_be_dense, is_sparse, stored_values
-from . import canonical, l1, least_power, minimax, native, rationals
+from . import rationals
+from .dense import driver as dense
+from .dense.native import solve_whole
+from .linalg import fortran
+from .linalg.precision import BreakdownError
+from .norms import least_power, minimax, sequential
 from .program import Program
-from .shapes import is_small, needs_general_route
+from .shapes import is_small, needs_sparse_route
 from .solution import Solution, UnprovedError, solution_at
+from .ties import revise
 
 if TYPE_CHECKING:
-    from .general import RestrictedSolver, WeightedDesign
+    from .sparse.restricted import RestrictedSolver
+    from .sparse.unrestricted import SparseSolver
+    from .sparse.weighted_design import WeightedDesign
 
 
 class NotFiniteError(InputError):
@@ -25,69 +33,72 @@ class NotFiniteError(InputError):
 
 def solve_l1(program: Program) -> Solution:
     """The minimum of the program as it stands: an L1 or quantile fit."""
-    # A small fit takes microseconds, so it is spared the choices below.
-    if is_small(program.X) and (module := native.library()):
-        vertex = native.solve_whole(module, program)
+    if is_small(program.X) and (module := fortran.library()):
+        vertex = solve_whole(module, program)
         if not vertex.status and vertex.is_precise():
             return solution_at(program, vertex, None)
-    if not needs_general_route(program):
-        return solve_narrow(program)
-    from .general import GeneralSolver  # SciPy is slow to import
-
-    require_finite(program)
-    return GeneralSolver(program).solve(program) or solve_narrow(made_dense(program))
+    if needs_sparse_route(program):
+        return solve_sparse(sparse_solver(program), program)
+    return solve_dense(program)
 
 
-def solve_narrow(program: Program) -> Solution:
-    """The same for a dense design, by the Fortran simplex method."""
-    columns: Sequence[int] | None
-    vertex, columns = l1.solve_quickly(program)
+def solve_dense(program: Program) -> Solution:
+    """An L1 or quantile fit by the simplex method."""
+    vertex, columns = dense.solve_quickly(program)
     if vertex is None or not vertex.is_precise():
         require_finite(program)  # left until now, since it would cost ordinary data a pass
-        vertex, columns = l1.solve_carefully(program, vertex)
+        vertex, columns = dense.solve_carefully(program, vertex)
     return solution_at(program, vertex, columns)
 
 
+def sparse_solver(program: Program) -> "SparseSolver":
+    from .sparse.unrestricted import SparseSolver  # SciPy is slow to import
+
+    require_finite(program)
+    return SparseSolver(program)
+
+
+def solve_sparse(solver: "SparseSolver", program: Program) -> Solution:
+    """An L1 or quantile fit by the interior-point method. If that breaks down, the dense methods take over."""
+    if (solution := solver.solve(program)) is not None:
+        return solution
+    if is_sparse(program.X) and not can_be_dense(*program.X.shape):
+        raise UnprovedError
+    return solve_dense(replace(program, X=as_dense(program.X, "the simplex method")))
+
+
 def restricted_solver(program: Program) -> "RestrictedSolver":
-    """For the same with a penalty, bounds or linear constraints."""
-    from .general import RestrictedSolver
+    """The solver of L1 and quantile fits with a penalty, bounds or linear constraints."""
+    from .sparse.restricted import RestrictedSolver
 
     require_finite(program)
     return RestrictedSolver(program)
 
 
 def weighted_design(program: Program) -> "WeightedDesign":
-    """For the standard errors of a sparse fit."""
-    from .general import WeightedDesign
+    """What the standard errors of a sparse fit need."""
+    from .sparse.weighted_design import WeightedDesign
 
     return WeightedDesign(program)
 
 
-def made_dense(program: Program) -> Program:
-    """For when the general route proves nothing."""
-    if is_sparse(program.X) and not can_be_dense(*program.X.shape):
-        raise UnprovedError
-    return replace(program, X=as_dense(program.X, "the careful route"))
-
-
 def solve_rlsad(program: Program) -> Solution:
     """Of all L1 optima, the one with the least sum of squares."""
-    with np.errstate(all="ignore"):
-        return canonical.revise(solve_l1(program))
+    return revise(solve_l1(program))
 
 
 def solve_minimax(program: Program) -> Solution:
-    """The least largest weighted residual."""
-    return _in_doubles(minimax.solve_minimax, program) or rationals.minimax_in_rationals(program, sequential=False)
+    """The fit with the least largest weighted residual."""
+    return _in_doubles(minimax.solve_minimax, program) or rationals.solve_minimax(program)
 
 
 def solve_sli(program: Program) -> Solution:
-    """The least largest residual, then the least next largest, and so on."""
-    return _in_doubles(canonical.solve_sli, program) or rationals.minimax_in_rationals(program, sequential=True)
+    """The fit with the least largest residual, then the least next largest, and so on."""
+    return _in_doubles(sequential.solve_sli, program) or rationals.solve_sli(program)
 
 
 def solve_least_power(program: Program, power: float, eps: float | None = None) -> Solution:
-    """The least weighted p-norm. It stops when the residuals change by less than the share `eps`."""
+    """The fit with the least weighted p-norm. `eps` is the relative change of the residuals at which to stop."""
     solution = _in_doubles(lambda rows: least_power.solve_least_power(rows, power, eps), program)
     if solution is None:
         raise InputError("the numbers span too wide a range for floating point; rescale the data")
@@ -95,9 +106,9 @@ def solve_least_power(program: Program, power: float, eps: float | None = None) 
 
 
 def _in_doubles(solve: Callable[[Program], Solution], program: Program) -> Solution | None:
-    """None if floating point breaks down."""
+    """Runs that method. None if it breaks down or overflows."""
     require_finite(program)
-    with np.errstate(all="ignore"), contextlib.suppress(FloatingPointError, np.linalg.LinAlgError):
+    with np.errstate(all="ignore"), contextlib.suppress(BreakdownError, np.linalg.LinAlgError):
         solution = solve(program)
         if math.isfinite(solution.objective) and np.isfinite(solution.coef).all():
             return solution

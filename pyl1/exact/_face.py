@@ -1,12 +1,14 @@
 """The set of all optima of a program, seen from one optimal vertex."""
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
 
 from ._program import RationalProgram
-from ._rational import Vector, independent_columns, matrix, moved
+from ._quadratic import least_squares_within
+from ._rational import Matrix, Vector, independent_columns, matrix, moved, times
 from ._simplex import RationalVertex, UnboundedError, minimise
 
 
@@ -26,12 +28,25 @@ class Face:
         return point
 
     def is_point(self) -> bool:
-        """Whether no direction leads from the origin into the face."""
+        return self.way_out() is None
+
+    def way_out(self) -> Vector | None:
+        """A direction of t that leads from the origin into the face, if any does."""
         if not self.directions:
-            return True
+            return None
         touching = [constraint for constraint, slack in zip(self.constraints, self.slack, strict=True) if not slack]
         # The constraints include t >= 0, so any way out can be scaled to sum(t) >= 1.
-        return not is_feasible([*touching, [fmpq(-1)] * len(self.directions)], [fmpq(0)] * len(touching) + [fmpq(-1)])
+        size = len(self.directions)
+        constraints, limits = [*touching, [fmpq(-1)] * size], [fmpq(0)] * len(touching) + [fmpq(-1)]
+        vertex = minimise(penalty_program(constraints, limits, 1, [fmpq(0)] * size))
+        return vertex.coef if min(vertex.residuals) >= 0 else None
+
+    def least_squares(self, gram: Matrix) -> Vector:
+        """The position at which the sum of squared residuals is least, where `gram` is [X y]' [X y]."""
+        edges = matrix([[*direction, fmpq(0)] for direction in self.directions], gram.nrows())
+        products, at_origin = edges * gram, [-value for value in self.origin] + [fmpq(1)]
+        squares = (products * edges.transpose()).tolist()
+        return least_squares_within(squares, times(products, at_origin), self.constraints, self.slack)
 
     def farthest(self, aim: Vector) -> Vector:
         """A position that maximises aim . t. A high enough price on crossing a constraint keeps the optimum inside."""
@@ -46,21 +61,38 @@ class Face:
 
 def optimal_face(program: RationalProgram, vertex: RationalVertex) -> Face:
     """By complementary slackness, a residual may leave zero only on the side where its dual is at its bound."""
-    m = len(vertex.basis)
     sides = [(d == high) - (d == low) for d, low, high in zip(vertex.dual, program.low, program.high, strict=True)]
-    loose = [slot for slot, i in enumerate(vertex.basis) if sides[i]]
+    return face_at(program.rows, vertex.basis, vertex.coef, vertex.residuals, sides)
+
+
+def face_at(
+    rows: list[Vector],
+    basis: Sequence[int],
+    coef: Vector,
+    residuals: Vector,
+    sides: list[int],
+    leeway: list[Vector] | None = None,
+) -> Face:
+    """The points at which each row is on its side of the fit, and each basis row of side 0 stays on the fit.
+
+    For inexact data, row i may cross by leeway[i][k] for each unit by which basis row k leaves the fit.
+    """
+    m = len(basis)
+    loose = [slot for slot, i in enumerate(basis) if sides[i]]
     if not loose:
-        return Face(vertex.coef, [], [], [])
-    inverse = matrix([program.rows[i] for i in vertex.basis], m).inv()
-    directions = [[-sides[vertex.basis[slot]] * inverse[k, slot] for k in range(m)] for slot in loose]
-    rates = (matrix(program.rows, m) * matrix(directions, m).transpose()).tolist()
+        return Face(coef, [], [], [])
+    inverse = matrix([rows[i] for i in basis], m).inv()
+    directions = [[-sides[basis[slot]] * inverse[k, slot] for k in range(m)] for slot in loose]
+    rates = (matrix(rows, m) * matrix(directions, m).transpose()).tolist()
     # Of parallel constraints only the nearest matters, and on tied data few are left.
     nearest: dict[tuple[Vector, ...], Vector] = {}
-    for side, rate, residual in zip(sides, rates, vertex.residuals, strict=True):
+    for i, (side, rate) in enumerate(zip(sides, rates, strict=True)):
+        if leeway is not None:
+            rate = [entry - side * leeway[i][slot] for entry, slot in zip(rate, loose, strict=True)]
         if size := max(map(abs, rate)):
-            constraint, slack = tuple(side * entry / size for entry in rate), side * residual / size
+            constraint, slack = tuple(side * entry / size for entry in rate), side * residuals[i] / size
             nearest[constraint] = min(slack, nearest.get(constraint, slack))
-    return Face(vertex.coef, directions, [list(constraint) for constraint in nearest], list(nearest.values()))
+    return Face(coef, directions, [list(constraint) for constraint in nearest], list(nearest.values()))
 
 
 def penalty_program(constraints: list[Vector], limits: Vector, price: int, linear_term: Vector) -> RationalProgram:

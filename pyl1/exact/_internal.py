@@ -3,19 +3,20 @@
 from ._audit import audit_data
 from ._box import Box, best_within
 from ._checker import dot, proves_l1, proves_least_within, proves_minimax
-from ._face import Face, optimal_face
+from ._face import Face, face_at
 from ._loss import L1, MINIMAX, Loss
 from ._printed import printed_words
 from ._problem import Data, Problem, data_of, read_data, read_tau
 from ._program import RationalProgram
-from ._quadratic import least_squares_within
 from ._rational import (
     Matrix,
+    Rational,
     Vector,
     column,
     fraction,
     independent_columns,
     matrix,
+    moved,
     null_space,
     rationals,
     times,
@@ -37,6 +38,7 @@ __all__ = [
     "Loss",
     "Matrix",
     "Problem",
+    "Rational",
     "RationalProgram",
     "RationalVertex",
     "Scaled",
@@ -49,13 +51,13 @@ __all__ = [
     "data_of",
     "difference",
     "dot",
+    "face_at",
     "fraction",
     "independent_columns",
-    "least_squares_within",
     "matrix",
     "minimise",
+    "moved",
     "null_space",
-    "optimal_face",
     "printed_words",
     "product",
     "proves_l1",

@@ -8,8 +8,7 @@ from .._data import read_encoded_face_values, read_restrictions
 from ._checker import ExactRestrictions, proves_l1, proves_restricted_l1
 from ._face import optimal_face
 from ._problem import Data, Problem, data_of, read_data, read_tau
-from ._quadratic import least_squares_within
-from ._rational import Vector, dot, fraction, matrix, times
+from ._rational import Vector, dot, fraction, matrix
 from ._restricted import exact_restrictions, restricted_l1
 from ._result import ExactFit, read_claim, require_proof
 from ._simplex import RationalVertex, minimise
@@ -108,9 +107,8 @@ def rlsad(X: Any, y: Any, *, intercept: bool = True) -> ExactFit:
     face = optimal_face(program, vertex)
     is_point, coef = face.is_point(), vertex.coef
     if not is_point:
-        rates = matrix(problem.rows, problem.rank) * matrix(face.directions, problem.rank).transpose()
-        gram, aim = rates.transpose() * rates, times(rates.transpose(), vertex.residuals)
-        coef = face.point(least_squares_within(gram.tolist(), aim, face.constraints, face.slack))
+        table = matrix([[*row, value] for row, value in zip(problem.rows, problem.y, strict=True)], problem.rank + 1)
+        coef = face.point(face.least_squares(table.transpose() * table))
     basis = [i for i in vertex.basis if dot(problem.rows[i], coef) == problem.y[i]]
     return _proved(problem, half, vertex, coef, basis, is_point and problem.rank == problem.width)
 

@@ -21,8 +21,8 @@ def revise(model: Model, coef: Floats) -> tuple[Floats, int]:
     here, loss, n = Linearised(model, coef), QuantileLoss(), len(model.y)
     region = Region(here, is_orthonormal=False)
     linear = loss.solve(region, PROBE * region.scale, here.residuals)
-    assert linear.equivalent is not None
-    dual = linear.equivalent[1].dual(linear.equivalent[0])[:n]
+    assert linear.program is not None and linear.vertex is not None
+    dual = linear.vertex.dual(linear.program)[:n]
     held, sided = np.flatnonzero(np.abs(dual) < _AT_A_BOUND), np.flatnonzero(np.abs(dual) >= _AT_A_BOUND)
     held = held[independent(here.jacobian[held])]
     if len(held) == len(coef):

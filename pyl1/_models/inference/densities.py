@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ..._base.inputs import Floats
-from ..._solver import Face, Program, customary_line, solve_l1, solve_quantiles
+from ..._solver import Program, customary_line, is_unique, solve_l1, solve_quantiles
 from .sample import Sample
 
 _NORMAL = NormalDist()
@@ -53,8 +53,7 @@ def common_density(sample: Sample) -> Floats:
         return np.zeros(sample.n)
     line = Program((np.arange(1.0, count + 1) + zeros)[:, None] / (sample.n - sample.rank), True, heights)
     solution = solve_l1(line)
-    assert solution.equivalent is not None
-    sparsity = solution.coef[1] if Face(*solution.equivalent).is_point() else customary_line(line)[1]
+    sparsity = solution.coef[1] if is_unique(solution) else customary_line(line)[1]
     rise = sparsity * np.ptp(line.X)
     return np.full(sample.n, 1 / sparsity if rise > zero else 0.0)
 

@@ -1,0 +1,233 @@
+"""The independent columns of a design, and coordinates in which they are well conditioned."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import Matrix
+from .dependence import NullVector, as_null_vector, last_columns, sparse_null_vectors
+from .gram.normal_equations import NormalEquations
+from .gram.sparse import SparseGram
+from .precision import EPS, TINY, BreakdownError
+from .scales import lower_quartile
+from .split_matrix import SplitMatrix, dense_times, upper_gram
+
+# A dense column is replaced if the terms that make it orthogonal to the others are this many times what is left.
+# Beside sparse columns less is allowed, since ties there strain the normal equations already.
+_WORST_GROWTH, _WORST_GROWTH_BESIDE_SPARSE = 2.0**10, 2.0**8
+# From so many columns, and up to so many rows, single precision is tried first. Its sums then err by about 1e-6, so a
+# dependent column shows a growth past a thousand.
+_FEWEST_COLUMNS_IN_SINGLE, _MOST_ROWS_IN_SINGLE, _WORST_GROWTH_IN_SINGLE = 200, 20_000, 2.0**9
+# The next four are as in `OrthonormalBasis`, but a pass here gains only eight digits.
+_ORTHOGONAL_IN_TERMS, _ORTHOGONAL_IN_LENGTH, _MOST_PASSES = 1e-12, 1e-6, 6
+_DEPENDENT = 1.5 * EPS
+_INDEPENDENT_IN_A_ROW = 2.0**-30
+# So many sparse columns that nearly depend on others are made dense, where they can be replaced.
+_MOST_MADE_DENSE = 50
+# A solve's short-lived arrays come to about so many doubles a row. glibc takes no notice of a block past 32 MB.
+_DOUBLES_OF_A_ROW, _MOST_DOUBLES = 32, 4_000_000
+
+
+class Coordinates:
+    """Z spans the same space as A, the design's columns that do not depend on earlier ones.
+
+    A's columns are scaled by powers of two, which changes no digit. Z is A, but a dense column that nearly depends on
+    the others is replaced by what they leave of it, which is computed in twice the precision.
+    """
+
+    A: SplitMatrix
+    Z: SplitMatrix
+    places: Rows
+    """Where each column of A stands in the design."""
+
+    def __init__(self, X: Matrix, intercept: bool) -> None:
+        _keep_freed_memory(X.shape[0])
+        self.A, self.places = SplitMatrix.of(X, intercept)
+        self.width = self.A.width
+        self._exponents = np.empty(self.width, dtype=np.intp)
+        self._exponents[self.places] = self.A.scale_columns()
+        if null_vectors := self._find_basis():
+            self._keep(~np.isin(self.places, last_columns(null_vectors, self.places)))
+            if self._find_basis():
+                raise BreakdownError
+
+    def coef(self, scaled: Floats) -> Floats:
+        """The design's coefficients, from those of A. A dependent column gets 0."""
+        coef = np.zeros(self.width)
+        coef[self.places] = scaled
+        return np.ldexp(coef, -self._exponents)
+
+    def scaled(self, coef: Floats) -> Floats:
+        return np.ldexp(coef, self._exponents)[self.places]
+
+    def in_columns_of_a(self, point: Floats) -> Floats:
+        """From the coefficients of Z: a vector, or a matrix of them side by side."""
+        scaled = point.copy()
+        scaled[self._replaced] = 0
+        return scaled + self._combinations @ point[self._replaced]
+
+    def terms_in_columns_of_a(self, point: Floats) -> Floats:
+        """The sizes of the terms in those sums."""
+        return np.abs(point) + np.abs(self._combinations) @ np.abs(point[self._replaced])
+
+    def accurate_sums(self, weights: Floats) -> Floats:
+        """Of Z's columns times the weights. They are taken from A in twice the precision, since they cancel."""
+        sums = self.A.accurate_sums(weights)
+        sums[self._replaced] = sums @ self._combinations
+        return sums
+
+    def gradient_in_z(self, combination: Floats) -> Floats:
+        """Of that linear function of the design's coefficients; or of several, side by side."""
+        gradient = np.ldexp(combination.T, -self._exponents).T[self.places]
+        gradient[self._replaced] = self._combinations.T @ gradient
+        return gradient
+
+    def least_squares(self, y: Floats) -> Floats:
+        """The coefficients of Z, near enough for a start."""
+        point = self._regress(y)
+        along = y @ self.Z.dense[:, self._replaced]
+        point[self._replaced] = along / np.sum(self.Z.dense[:, self._replaced] ** 2, axis=0)
+        return point
+
+    def normal_equations(self, may_be_rough: bool) -> NormalEquations:
+        return NormalEquations(self.Z, self._sparse_gram and self._sparse_gram.copy(), may_be_rough)
+
+    def _keep(self, is_kept: Cells) -> None:
+        self.A, self.places = self.A.take_columns(is_kept), self.places[is_kept]
+
+    def _find_basis(self) -> list[NullVector]:
+        """Sets Z, if there are no null vectors to return."""
+        whole, gram, found = self.A, None, dict[int, NullVector]()
+        if whole.has_sparse_part:
+            gram = SparseGram(whole)
+            gram.factorise(np.ones(whole.height))
+            found, nearly = sparse_null_vectors(whole, gram)
+            if 0 < len(nearly) <= _MOST_MADE_DENSE:
+                self._make_dense(nearly)
+                return self._find_basis()
+        is_kept = np.ones(whole.width, dtype=bool)
+        is_kept[list(found)] = False
+        self._normal = NormalEquations(whole.take_columns(is_kept), None) if found else NormalEquations(whole, gram)
+        null_vectors = list(found.values())
+        for factors in self._replace_ill_columns():
+            spread = np.zeros(whole.width)
+            spread[is_kept] = factors
+            null_vectors.append(as_null_vector(spread))
+        return null_vectors
+
+    def _make_dense(self, columns: Rows) -> None:
+        A = self.A
+        rest = np.setdiff1d(np.arange(A.split, A.width), columns)
+        dense = np.hstack([A.dense, A.sparse[:, columns - A.split].toarray()])
+        self.A = SplitMatrix(np.asfortranarray(dense), A.sparse[:, rest - A.split])
+        self.places = self.places[np.concatenate([np.arange(A.split), columns, rest])]
+
+    def _replace_ill_columns(self) -> list[Floats]:
+        """Gram-Schmidt for those columns alone. Returns the combinations that turn out to be zero."""
+        A = self._normal.matrix
+        ill = self._factorise()
+        remainders, combinations = np.zeros((A.height, len(ill)), order="F"), np.zeros((A.width, len(ill)), order="F")
+        replaced, null_vectors = list[int](), []
+        for column in ill:
+            count = len(replaced)
+            factors, values = self._orthogonal_part(column, remainders[:, :count], combinations[:, :count])
+            if values is None:
+                null_vectors.append(factors)
+                continue
+            length = np.linalg.norm(values)
+            remainders[:, count], combinations[:, count] = values / length, factors / length
+            replaced.append(column)
+        self._replaced, self.Z = np.array(replaced, dtype=np.intp), A
+        largest = np.abs(remainders[:, : len(replaced)]).max(axis=0)
+        self._combinations = combinations[:, : len(replaced)] / largest
+        if replaced:
+            self.Z = A.with_dense_part(A.dense.copy(order="K"))
+            self.Z.dense[:, replaced] = remainders[:, : len(replaced)] / largest
+        return null_vectors
+
+    def _factorise(self) -> list[int]:
+        """Prepares the regression on the well-conditioned columns, and returns the others."""
+        A, self._sparse_gram = self._normal.matrix, self._normal.sparse_gram
+        if not A.has_sparse_part and A.width >= _FEWEST_COLUMNS_IN_SINGLE and A.height <= _MOST_ROWS_IN_SINGLE:
+            gram = upper_gram(A.dense.astype(np.float32))
+            if (transform := _inverse_root(gram, np.sqrt(gram.diagonal()), _WORST_GROWTH_IN_SINGLE)) is not None:
+                self._transform, self._loadings = transform, np.empty((0, A.width))
+                return []
+        self._normal.eliminate_sparse_part(None)
+        self._loadings = self._normal.loadings
+        limit = _WORST_GROWTH_BESIDE_SPARSE if A.has_sparse_part else _WORST_GROWTH
+        self._transform, ill = _orthonormalise(self._normal.complement, np.sqrt(self._normal.diagonal), limit)
+        return ill
+
+    def _orthogonal_part(self, column: int, earlier: Floats, their_factors: Floats) -> tuple[Floats, Floats | None]:
+        """The combination that leaves the least of that column, and its values; None if they are only rounding."""
+        A = self._normal.matrix
+        factors, values = np.zeros(A.width), A.dense[:, column]
+        factors[column] = 1
+        for passes in range(_MOST_PASSES + 1):
+            point, along = self._regress(values), dense_times(earlier.T, values)
+            explained = A.times(point) + dense_times(earlier, along)
+            terms = A.sizes.times(np.abs(factors))
+            floor = min(_ORTHOGONAL_IN_TERMS * np.linalg.norm(terms), _ORTHOGONAL_IN_LENGTH * np.linalg.norm(values))
+            if passes == _MOST_PASSES or np.linalg.norm(explained) <= floor:
+                break
+            moved = factors - (point + dense_times(their_factors, along))
+            if np.array_equal(moved, factors):
+                break
+            factors, values = moved, A.accurate_residuals(np.zeros(A.height), -moved)
+        remainder = values - explained
+        if np.linalg.norm(remainder) > _DEPENDENT * np.linalg.norm(terms):
+            return factors, values
+        sizes = np.abs(A.dense[:, column])
+        if sizes.any() and (np.abs(remainder) > _INDEPENDENT_IN_A_ROW * (terms + lower_quartile(sizes))).any():
+            raise BreakdownError  # it differs from the others only in rows far smaller than the largest
+        return factors, None
+
+    def _regress(self, values: Floats) -> Floats:
+        """On the columns that are not replaced."""
+        A = self._normal.matrix
+        sums = A.sums(values)
+        right = sums[: A.split] - self._loadings.T @ sums[A.split :]
+        dense = dense_times(self._transform, dense_times(self._transform.T, right))
+        if self._sparse_gram is None:
+            return dense
+        return np.concatenate([dense, self._sparse_gram.solve(sums[A.split :]) - self._loadings @ dense])
+
+
+def _keep_freed_memory(rows: int) -> None:
+    """glibc returns freed memory to the system once it has twice its largest freed block, and page faults then take a
+    third of a fit. So one large block is made and freed. It is never touched, and costs nothing elsewhere.
+    """
+    np.empty(min(_DOUBLES_OF_A_ROW * rows, _MOST_DOUBLES))
+
+
+def _inverse_root(upper: Cells, lengths: Cells, limit: float) -> Floats | None:
+    """The triangle that makes all the columns orthonormal, from their Gram matrix. None if any is ill."""
+    if not len(lengths):
+        return None
+    factorise, invert = lapack.get_lapack_funcs(("potrf", "trtri"), [upper])
+    factor, failure = factorise(upper)
+    if failure:
+        return None
+    transform = invert(factor, overwrite_c=True)[0].astype(np.float64, copy=False)
+    return transform if (dense_times(np.abs(transform).T, lengths) < limit).all() else None
+
+
+def _orthonormalise(upper: Floats, lengths: Floats, limit: float) -> tuple[Floats, list[int]]:
+    """The same for the columns that are not ill; and those that are."""
+    if (whole := _inverse_root(upper, lengths, limit)) is not None:
+        return whole, []
+    width = len(lengths)
+    transform, ill = np.zeros((width, width), order="F"), []
+    for j in range(width):
+        earlier, column = transform[:, :j], np.zeros(width)
+        column[:j] = upper[:j, j]
+        along = dense_times(earlier.T, column)
+        factors = -dense_times(earlier, along)
+        factors[j] = 1
+        remainder = np.sqrt(max(upper[j, j] - along @ along, 0.0))
+        if np.abs(factors) @ lengths + TINY < limit * remainder:
+            transform[:, j] = factors / remainder
+        else:
+            ill.append(j)
+    return transform, ill

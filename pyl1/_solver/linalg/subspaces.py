@@ -1,0 +1,29 @@
+"""Rows that span a space, and the directions that rows leave free."""
+
+import numpy as np
+
+from ..._base.inputs import Floats
+
+# A row with less of its length outside the span of the others would leave a basis under half of its digits.
+_INDEPENDENT_SHARE = 1e-7
+
+
+def independent_rows(Z: Floats, preferred: list[int], tolerance: float = _INDEPENDENT_SHARE) -> list[int]:
+    """Rows that span the columns' space: the preferred ones in their order where they can, then the most unlike."""
+    rest = np.eye(Z.shape[1])
+    chosen: list[int] = []
+    candidates = iter(preferred)
+    while rest.shape[1]:
+        usable = (i for i in candidates if np.linalg.norm(Z[i] @ rest) > tolerance * np.linalg.norm(Z[i]))
+        row = next(usable, None)
+        chosen.append(int(np.argmax(np.abs(Z @ rest[:, 0]))) if row is None else row)
+        rest = rest @ np.linalg.qr((Z[chosen[-1]] @ rest)[:, None], mode="complete")[0][:, 1:]
+    return chosen
+
+
+def null_space(rows: Floats, tolerance: float) -> Floats:
+    """Orthonormal columns that every row, of length up to 1, is orthogonal to within the tolerance."""
+    if not rows.size:
+        return np.eye(rows.shape[1])
+    _, sizes, directions = np.linalg.svd(rows, full_matrices=len(rows) < rows.shape[1])
+    return directions[np.count_nonzero(sizes > tolerance * max(sizes[0], 1)) :].T

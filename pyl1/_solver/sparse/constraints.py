@@ -1,0 +1,107 @@
+"""Solves a general program in which some rows are constraints: their slope on one side, or both, is infinite.
+
+Such a slope is replaced by a price. Once the price is above the constraint's multiplier, the optimum is the same, and
+violates nothing (Zangwill's exact penalty, 1967). So the price is raised until that is so.
+"""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+
+from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import as_dense, entry_rows, with_ones
+from ..._base.restrictions import InfeasibleError
+from .. import rationals
+from ..linalg.coordinates import Coordinates
+from ..linalg.precision import BreakdownError
+from ..solution import UnprovedError
+from .driver import solve_finite
+from .program import GeneralProgram, GeneralVertex, losses
+
+# A price is at least this many times the most that its multiplier could be, were it the only constraint.
+_MARGIN = 2.0
+# Constraints that lean on each other need more: at first as much as all the other slopes together. Only those that are
+# nearly parallel need still more, and these raise it by 2^144.
+_RISE_OF_PRICE, _MOST_PRICES = 2.0**12, 14
+# A constraint holds if it is missed by at most this share of its terms: 16 roundings, and room for what several
+# constraints on the same coefficients pass on to each other.
+_VIOLATION = 2.0**-44
+# One that is on the fit to within rounding holds too, if its price on the miss is at most this share of the objective.
+_NEGLIGIBLE = 2.0**-38
+# A constraint is far if its slack is this many times the worst violation.
+_FAR = 2.0**24
+# Past these rational arithmetic would take many minutes.
+_MOST_RATIONAL_CELLS, _MOST_RATIONAL_COLUMNS = 2_000_000, 200
+
+
+def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> GeneralVertex:
+    """`start` is a guess at the coefficients. The program has no intercept, and may have no constraints."""
+    forbids_below, forbids_above = np.isinf(program.low), np.isinf(program.high)
+    is_constraint = forbids_below | forbids_above
+    ranges, coordinates = np.where(is_constraint, 0.0, program.high - program.low), None
+    with np.errstate(all="ignore"), contextlib.suppress(BreakdownError):
+        coordinates = Coordinates(program.X, intercept=False)
+    total = float(ranges.sum()) or 1.0
+    prices = _first_prices(coordinates, ranges, is_constraint, total)
+    for attempt in range(_MOST_PRICES):
+        low, high = np.where(forbids_below, -prices, program.low), np.where(forbids_above, prices, program.high)
+        optimum = _solve(replace(program, low=low, high=high), coordinates, start)
+        if _keeps_the_constraints(program, optimum, prices):
+            is_forbidden = np.where(optimum.sides > 0, forbids_above, forbids_below)
+            return replace(optimum, sides=np.where(is_forbidden, 0, optimum.sides))
+        if is_constraint.all():
+            raise InfeasibleError
+        if attempt:
+            _require_feasible(program, optimum)
+        prices, start = np.maximum(prices, _MARGIN * total * _RISE_OF_PRICE**attempt), optimum.coef
+    raise UnprovedError("the constraints are too nearly infeasible for double precision; rescale or loosen them")
+
+
+def _require_feasible(program: GeneralProgram, optimum: GeneralVertex) -> None:
+    """For the constraints near that fit. At a far one, such as a bound of 1e20, rounding would hide any violation."""
+    sizes = np.abs(optimum.residuals)
+    is_near = sizes <= _FAR * sizes[_crossed_rows(program, optimum)].max()
+    solve_constrained(program.take(np.flatnonzero(np.isinf(program.high - program.low) & is_near)))
+
+
+def _crossed_rows(program: GeneralProgram, optimum: GeneralVertex) -> Rows:
+    slopes = np.where(optimum.residuals > 0, program.high, program.low)
+    return np.flatnonzero(np.isinf(slopes) & (optimum.residuals != 0))
+
+
+def _first_prices(coordinates: Coordinates | None, ranges: Floats, is_constraint: Cells, total: float) -> Floats:
+    """A lone constraint's multiplier balances each of its columns, whose other rows can pull only so hard."""
+    prices = np.full(len(ranges), _MARGIN * total)
+    if coordinates is not None and is_constraint.any():
+        rows, sizes = np.flatnonzero(is_constraint), coordinates.A.sizes
+        pulls, entries = sizes.sums(ranges), sizes.take_rows(rows).as_sparse()
+        bounds, least = pulls[entries.indices] / entries.data, prices[rows]
+        np.minimum.at(least, entry_rows(entries)[bounds > 0], _MARGIN * bounds[bounds > 0])
+        prices[rows] = least
+    return prices
+
+
+def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, prices: Floats) -> bool:
+    residuals, is_constraint = optimum.residuals, np.isinf(program.high - program.low)
+    rows = _crossed_rows(program, optimum)
+    misses, terms = np.abs(residuals[rows]), np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
+    others = residuals[~is_constraint], program.low[~is_constraint], program.high[~is_constraint]
+    objective = np.inf if is_constraint.all() else losses(*others).sum()
+    is_negligible = optimum.is_on_the_fit[rows] & (prices[rows] * misses <= _NEGLIGIBLE * objective)
+    return bool(((misses <= _VIOLATION * terms) | is_negligible).all())
+
+
+def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> GeneralVertex:
+    if coordinates is not None:
+        with contextlib.suppress(BreakdownError):
+            return solve_finite(program, coordinates, start)
+    if len(program.y) * program.width > _MOST_RATIONAL_CELLS or program.width > _MOST_RATIONAL_COLUMNS:
+        raise UnprovedError
+    design = with_ones(as_dense(program.X, "rational arithmetic"), program.intercept)
+    vertex, columns = rationals.solve_rows(design, program.y, program.low, program.high)
+    dual = np.where(vertex.sides > 0, program.high, program.low)
+    dual[vertex.basis] = vertex.basis_dual
+    sides = (dual == program.high).astype(np.int8) - (dual == program.low)
+    fit = vertex.fitted, vertex.residuals, dual, sides, vertex.residuals == 0
+    return GeneralVertex(vertex.coef, np.array(columns, dtype=np.intp), vertex.basis, *fit, iterations=0)
