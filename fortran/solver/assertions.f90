@@ -1,6 +1,6 @@
-! What must hold of the state between steps. The checked build tests it, and the others compile the tests away.
+! The invariants of the state (state.f90) between simplex steps. Only the checked build tests them: see checked.f90.
 !
-! A failure does not stop the program. Its number stays in the state, and Python raises it when the solve returns.
+! A failure does not stop the program. Its number is kept in the state, and Python raises it when the solve returns.
 module solver_assertions
     use solver_kernels, only: dp
     use solver_state, only: state
@@ -8,14 +8,16 @@ module solver_assertions
     private
     public :: assert_program, assert_basis, assert_edges, assert_optimal
 
-    !> As in pyl1/_solver/native.py.
+    !> The numbers of the assertions. The Python caller lists their messages in the same order.
     integer, parameter :: slopes_in_order = 1, weights_not_negative = 2, basis_of_distinct_rows = 3, &
                           sides_match_basis = 4, edges_invert_basis = 5, dual_balances = 6, dual_within_bounds = 7
-    !> These look for slips of logic, which are wrong in the first digit. So they allow far more than rounding.
+    !> The relative tolerance of the numerical assertions. They look for errors of logic, which are of order 1, so it
+    !> is far above rounding error. Chosen by judgement.
     real(dp), parameter :: gross_error = 1.0e-3_dp
 
 contains
 
+    !> Records the assertion's number if it does not hold, unless an earlier failure is recorded.
     pure subroutine require(s, holds, assertion)
         type(state), intent(inout) :: s
         logical, intent(in) :: holds
@@ -24,7 +26,7 @@ contains
         if (.not. holds .and. s%failed_assertion == 0) s%failed_assertion = assertion
     end subroutine require
 
-    !> Each row's term is convex.
+    !> Asserts that the objective is convex: low < high, and w >= 0.
     pure subroutine assert_program(s)
         type(state), intent(inout) :: s
 
@@ -32,7 +34,7 @@ contains
         call require(s, all(s%weight >= 0), weights_not_negative)
     end subroutine assert_program
 
-    !> The rows of side 0 are those of the basis, each once.
+    !> Asserts that the basis holds distinct rows from 1 to n, and that exactly those rows have side 0.
     pure subroutine assert_basis(s)
         type(state), intent(inout) :: s
         integer :: j
@@ -47,7 +49,8 @@ contains
         call require(s, count(abs(s%side) < 1) == count(s%basis /= 0), sides_match_basis)
     end subroutine assert_basis
 
-    !> Along edge k, slot k's row moves at rate 1 and the other rows of the basis stay.
+    !> Asserts that Z_B edges = I in the rows of the filled slots. The tolerance of entry (j, k) is gross_error times
+    !> the 1-norm of row j of Z_B times the maximum norm of edge k.
     pure subroutine assert_edges(s)
         type(state), intent(inout) :: s
         real(dp) :: miss, terms
@@ -63,7 +66,8 @@ contains
         end do
     end subroutine assert_edges
 
-    !> The multipliers are a feasible point of the dual. This sums every row again, and so tests the working set too.
+    !> Asserts that the basis is full and the multipliers are dual feasible: Z'd + c = 0 and low w <= d <= high w.
+    !> It sums over all the rows, so it also tests the linear term that a working set was given.
     pure subroutine assert_optimal(s)
         type(state), intent(inout) :: s
         real(dp) :: balance(s%m), terms, multiplier, weight

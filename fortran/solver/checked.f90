@@ -1,4 +1,4 @@
-! The build has this file or unchecked.f90, as meson's option bounds_checks says.
+! Turns on the assertions of assertions.f90. It is compiled instead of unchecked.f90 if meson's bounds_checks is true.
 module solver_build
     implicit none
     private

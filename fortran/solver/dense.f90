@@ -1,4 +1,5 @@
-! Linear algebra on the small square matrices.
+! Linear algebra on m by m matrices: inversion, Cholesky QR, and iterative refinement with compensated (double-double)
+! residuals. The compensated sums follow the dot product of Ogita, Rump and Oishi (2005).
 module solver_dense
     use, intrinsic :: iso_fortran_env, only: int64
     use solver_kernels, only: dp, combine, total_of_products
@@ -6,17 +7,20 @@ module solver_dense
     private
     public :: invert, orthonormalise, solve_accurately, add_products, add_exactly
 
-    !> Past this, a column is too close to the span of earlier ones. The Gram matrix squares the condition number, so
-    !> this leaves eight digits.
+    !> The limit on a column's `growth` in `orthonormalise`. Cholesky QR loses orthogonality as eps times the square of
+    !> the condition number, so this limit keeps Z'Z - I to about 1e-8. That target was chosen by judgement.
     real(dp), parameter :: worst_condition = 1.0e4_dp
-    !> The squares of a shorter column's entries would underflow, and lose digits, in the Gram matrix.
+    !> A safety limit on a column's norm, against underflow in the Gram matrix. Above it, even an entry of eps times the
+    !> norm has a square over 1e-292, which is a normal number.
     real(dp), parameter :: shortest_column = 1.0e-130_dp
-    !> Each round of refinement gains at least those eight digits.
+    !> The steps of iterative refinement. Each multiplies the error by about norm(I - inverse a), so two are enough for
+    !> full precision if that is 1e-8 or less. The count is fixed, and convergence is not tested.
     integer, parameter :: refinements = 2
 
 contains
 
-    !> Gauss-Jordan elimination by columns, with pivoting. It destroys a.
+    !> Inverts a by Gauss-Jordan elimination with column operations and partial pivoting. It overwrites a.
+    !> `singular` is set only if a pivot is exactly zero or NaN.
     pure subroutine invert(m, a, inverse, singular)
         integer, intent(in) :: m
         real(dp), intent(inout) :: a(m, m)
@@ -48,8 +52,13 @@ contains
         end do
     end subroutine invert
 
-    !> The upper triangle t that makes the columns of X t orthonormal, from the upper triangle of X'X (Cholesky QR).
-    !> A column that is nearly dependent, or out of range, gets zeros.
+    !> Cholesky QR. From the upper triangle of gram = A'A, computes the upper triangular t = R^-1 for which Z = A t has
+    !> orthonormal columns. The cancellation in forming column j of Z from the columns a_k of A is
+    !>
+    !>     growth = the sum over k of |t(k, j)| norm(a_k).
+    !>
+    !> `condition` is the largest growth, and estimates the condition number of A with its columns scaled to norm 1.
+    !> A column that fails worst_condition or shortest_column gets t(:, j) = 0, and has_full_rank is then false.
     pure subroutine orthonormalise(m, gram, t, condition, has_full_rank)
         integer, intent(in) :: m
         real(dp), intent(in) :: gram(m, m)
@@ -80,7 +89,8 @@ contains
         end do
     end subroutine orthonormalise
 
-    !> Solves a x = b by refinement with residuals in twice the precision, so that exact ties stay exact.
+    !> Solves a x = b, given an approximate inverse, by iterative refinement: x = x + inverse (b - a x). The residual is
+    !> a compensated sum, so x is normally accurate to its last place, and rows that tie exactly are found to tie.
     pure subroutine solve_accurately(m, a, inverse, b, x)
         integer, intent(in) :: m
         real(dp), intent(in) :: a(m, m), inverse(m, m), b(m)
@@ -101,7 +111,8 @@ contains
         end do
     end subroutine solve_accurately
 
-    !> Adds factor times the column to total, in twice the precision: what rounding takes is added to lost.
+    !> Adds factor * column to the double-double numbers total + lost. Each operand is split into a high and a low part,
+    !> as in Dekker's (1971) product, and the three leading partial products are added without error.
     pure subroutine add_products(n, column, factor, total, lost)
         integer, intent(in) :: n
         real(dp), intent(in) :: column(n), factor
@@ -114,7 +125,7 @@ contains
         do i = 1, n
             high = upper_half(column(i))
             low = column(i) - high
-            ! These products are exact, so it is harmless if the compiler fuses them with the sums.
+            ! These products have at most 53 bits and are exact, so a fused multiply-add gives the same result.
             call add_exactly(total(i), lost(i), high * factor_high)
             call add_exactly(total(i), lost(i), high * factor_low)
             call add_exactly(total(i), lost(i), low * factor_high)
@@ -122,14 +133,14 @@ contains
         end do
     end subroutine add_products
 
-    !> The leading 26 bits.
+    !> The value truncated to its leading 26 significant bits. The remainder has at most 27.
     elemental real(dp) function upper_half(value)
         real(dp), intent(in) :: value
 
         upper_half = transfer(iand(transfer(value, 0_int64), not(2_int64**27 - 1)), value)
     end function upper_half
 
-    !> Knuth's two-sum: what rounding takes from the total is added to lost.
+    !> Knuth's two-sum: sets total to the rounded sum total + term, and adds the exact error of that sum to lost.
     elemental subroutine add_exactly(total, lost, term)
         real(dp), intent(inout) :: total, lost
         real(dp), intent(in) :: term

@@ -1,19 +1,40 @@
-! What an interior-point iteration does to each row. The method and its terms are in pyl1/_solver/general/interior.py,
-! and the same steps in NumPy are in interior_steps.py beside it. Here each is one or two passes, not twenty.
+! The row-by-row arithmetic of a primal-dual interior-point method (Portnoy and Koenker, 1997) with Mehrotra's (1992)
+! predictor-corrector. Python runs the iteration and solves the normal equations, and has a NumPy copy of these routines
+! for installs without a compiler. Here each routine is fused into one or two loops.
+!
+! Each row has a multiplier d, with bounds low and high that include its weight, and four positive variables:
+!
+!     above = d - low,  below = high - d     the dual slacks
+!     positive, negative                     the parts of the residual, r = positive - negative
+!
+! At the optimum, above negative = below positive = 0. The sum of these products is the duality gap. Newton's step db of
+! the coefficients solves the normal equations  Z' diag(weight) Z db = Z' goal,  and with rate = Z db each row's step is
+!
+!     dd        = weight (positive - negative + for_negative - for_positive - rate)
+!     dnegative = for_negative - negative (1 + dd / above)
+!     dpositive = for_positive - positive (1 - dd / below).
+!
+! for_negative and for_positive are 0 in the predictor (affine-scaling) step, and `aim` sets them for the corrector.
+! In the code, `change` is dd, of_above and of_below are dd / above and dd / below, and of_negative and of_positive are
+! dnegative and dpositive.
 module solver_interior
     use solver_kernels, only: dp
     implicit none
     private
     public :: weigh, predict, aim, advance
 
-    !> A step goes this share of the way to where a positive number would reach zero.
+    !> The fraction-to-the-boundary rule: a step length is min(1, 0.9995 times the step at which a variable reaches 0).
+    !> It is a customary value, not a derived one.
     real(dp), parameter :: share_of_the_way = 0.9995_dp
-    !> The predictor takes about none of a basis row's room, and about all of another row's. Between these it is in doubt.
+    !> Thresholds on max(-dd / above, dd / below), the fraction of a dual slack that the full predictor step uses up.
+    !> It tends to 0 for a basis row and to 1 for any other. Between them a row is in doubt. Chosen by judgement.
     real(dp), parameter :: surely_basis = 0.2_dp, surely_not = 0.8_dp
 
 contains
 
-    !> The rows' weights and target in the normal equations, and the duality gap.
+    !> Sets up the predictor's normal equations, and sums the duality gap:
+    !>
+    !>     weight = 1 / (negative / above + positive / below),    goal = weight (positive - negative) + d.
     pure subroutine weigh(n, low, above, below, negative, positive, weight, goal, gap)
         integer, intent(in) :: n
         real(dp), intent(in) :: low(n), above(n), below(n), negative(n), positive(n)
@@ -31,10 +52,12 @@ contains
         gap = total
     end subroutine weigh
 
-    !> From the predictor's change of each row's fit: how much of the gap it would remove, and which rows it is sure of.
+    !> Evaluates the predictor step from its rate = Z db, without taking it.
     pure subroutine predict(n, above, below, negative, positive, weight, rate, gain, in_doubt, in_basis, length)
         integer, intent(in) :: n
         real(dp), intent(in) :: above(n), below(n), negative(n), positive(n), weight(n), rate(n)
+        !> gain is the decrease of the duality gap at the primal and dual step lengths. in_doubt and in_basis count the
+        !> rows by the thresholds above. length is sum(weight rate^2), by which the caller checks its solution db.
         real(dp), intent(out) :: gain, in_doubt, in_basis, length
         real(dp) :: change, of_above, of_below, of_negative, of_positive, taken, dual, primal
         real(dp) :: by_dual, by_primal, by_both, unsure, sure, squares
@@ -74,7 +97,11 @@ contains
         length = squares
     end subroutine predict
 
-    !> The corrector aims at this product in every row, less what the predictor left out.
+    !> Sets up the corrector's normal equations. With the predictor's steps, and Mehrotra's centring target `product`,
+    !>
+    !>     for_negative = (product - dd dnegative) / above,    for_positive = (product + dd dpositive) / below,
+    !>
+    !> and weight (for_negative - for_positive) is added to the goal.
     pure subroutine aim(n, above, below, negative, positive, weight, rate, product, goal, for_negative, for_positive)
         integer, intent(in) :: n
         real(dp), intent(in) :: above(n), below(n), negative(n), positive(n), weight(n), rate(n)
@@ -94,7 +121,8 @@ contains
         end do
     end subroutine aim
 
-    !> Takes the corrector's step. The weights and the aims are overwritten, and `share` is of the change of fit.
+    !> Takes the corrector step from its rate = Z db, with separate primal and dual step lengths. Returns the primal one
+    !> in `share`, by which the caller must multiply db. It overwrites weight, for_negative and for_positive.
     pure subroutine advance(n, above, below, negative, positive, weight, rate, for_negative, for_positive, share)
         integer, intent(in) :: n
         real(dp), intent(inout) :: above(n), below(n), negative(n), positive(n)

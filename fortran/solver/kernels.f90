@@ -1,4 +1,5 @@
-! The loops over rows that the solver spends its time in, written so that the compiler vectorises them.
+! The inner loops over rows: matrix-vector and dot products, written so that the compiler vectorises them.
+! docs/contributing.md, "Why it has its own kernels", says why BLAS is not used.
 module solver_kernels
     use, intrinsic :: iso_fortran_env, only: real64
     implicit none
@@ -7,13 +8,14 @@ module solver_kernels
 
     integer, parameter :: dp = real64
     real(dp), parameter :: eps = epsilon(1.0_dp)
-    !> A block of this many rows stays in the first-level cache while several loops pass over it.
-    !> It is not a power of two, so that its columns fall in different cache sets.
+    !> Rows are processed in blocks of this many, so that a block stays in cache while several loops pass over it.
+    !> Tuned on benchmarks/problems.py. It is not a power of two, so that the columns fall in different cache sets.
     integer, parameter :: block_rows = 240
 
 contains
 
-    !> sums = z(first:last, 1:m) times factors. Four columns a pass, to store less often.
+    !> The matrix-vector product sums = z(first:last, 1:m) factors, where z has the leading dimension `height`.
+    !> Each pass takes four columns, so that sums is stored less often.
     pure subroutine combine(height, m, z, first, last, factors, sums)
         integer, intent(in) :: height, m, first, last
         real(dp), intent(in) :: z(height, m), factors(m)
@@ -38,7 +40,8 @@ contains
         end associate
     end subroutine combine
 
-    !> Adds the products of v with the columns of z(first:last, 1:m) to sums. Four independent sums hide latency.
+    !> The transposed product sums = sums + z(first:last, 1:m)' v, where z has the leading dimension `height`.
+    !> Each pass takes four columns, whose independent sums hide the latency of addition.
     pure subroutine project(height, m, z, first, last, v, sums)
         integer, intent(in) :: height, m, first, last
         real(dp), intent(in) :: z(height, m), v(first:last)
@@ -76,6 +79,7 @@ contains
         end do
     end subroutine project
 
+    !> The dot product a . b.
     pure real(dp) function total_of_products(n, a, b) result(total)
         integer, intent(in) :: n
         real(dp), intent(in) :: a(n), b(n)
@@ -88,7 +92,7 @@ contains
         end do
     end function total_of_products
 
-    !> Each row's slope: its weight times high if its side is 1, low if it is -1, and 0 if it is 0.
+    !> The multiplier that each row's side implies: high w on side 1, low w on side -1, and 0 on side 0.
     pure subroutine weigh_sides(n, side, weight, low, high, slopes)
         integer, intent(in) :: n
         real(dp), intent(in) :: side(n), weight(n)

@@ -1,8 +1,14 @@
-! The lowest point along a line: Bidabad's step.
+! The exact line search, which is the simplex method's long-step ratio test and Bidabad's weighted-median step.
 !
-! Along a line the objective is convex and piecewise linear. It has a kink wherever a residual changes sign, and there
-! its slope rises by that row's weight times its rate, times (high - low). So the lowest point is a weighted quantile
-! of the steps to the kinks.
+! Along a direction p the residuals are r - t rate, where rate = Z p, and f(u + t p) is convex and piecewise linear in
+! t. A row with side_i rate_i > 0 has a breakpoint, or kink, at t_i = r_i / rate_i, where its residual changes sign.
+! There the slope of f rises by (high - low) w_i |rate_i|. If the slope starts at -fall, the minimum is at the least t
+! for which
+!
+!     (the sum of w_i |rate_i| over the rows with t_i <= t)  >=  needed = fall / (high - low).
+!
+! That t is a weighted quantile of the breakpoints, and is found by selection, without sorting. Only the breakpoints
+! before a horizon, a cheaply found upper bound on t, take part in it.
 module solver_line_search
     use solver_kernels, only: dp, eps, combine
     use solver_selection, only: select_quantile
@@ -11,24 +17,28 @@ module solver_line_search
     private
     public :: crossing, search_line
 
+    !> The result of a line search.
     type :: crossing
-        !> The row at which the objective stops falling, or else the farthest; 0 if no row lies ahead.
+        !> The row at whose breakpoint the step ends, or 0 if there is no breakpoint ahead.
         integer :: row = 0
+        !> Whether the step ends at the minimum. If not, f still decreases beyond the last breakpoint.
         logical :: is_lowest = .false.
-        !> The rows that changed side are the state's chosen(1:passed).
+        !> The number of rows that changed side. The state's chosen(1:passed) lists them.
         integer :: passed = 0
     end type crossing
 
-    !> A horizon that is too near is moved out by at most this factor, to the power of the attempt, and at last to
-    !> infinity. Like the other factors for the horizon, it changes only the time.
+    !> Attempt k multiplies a horizon that is too near by at most horizon_growth^k. Chosen by judgement, for speed.
     real(dp), parameter :: horizon_growth = 8
+    !> A safety limit. After this many attempts the horizon is infinite, so every breakpoint takes part.
     integer, parameter :: most_attempts = 6
-    !> The next search first looks this many times as far as this one went, or far enough for about so many kinks.
+    !> The next reach is this step's length times max(1.5, 6 / (passed + 1)): half as far again, or far enough for
+    !> about 6 breakpoints at the density just seen. Chosen by judgement, for speed.
     real(dp), parameter :: next_reach = 1.5_dp, next_kinks = 6
 
 contains
 
-    !> Moves along the direction until the slope has risen by `fall`, and turns the sides of the rows passed.
+    !> Moves along the direction to the first breakpoint at which the slope of f has risen by `fall`, or else to the
+    !> last one. Updates the point, the residuals, the reach, and the sides of the rows passed, but not g or the basis.
     subroutine search_line(s, direction, fall, found)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: direction(s%m), fall
@@ -38,7 +48,8 @@ contains
 
         call combine(s%n, s%m, s%z, 1, s%n, direction, s%rate)
         length = sqrt(sum(direction**2))
-        ! All the rates below this add up to one rounding error. Such a row would make the basis singular.
+        ! The pivot tolerance: a row with a smaller |rate| would make Z_B numerically singular, so it is ignored.
+        ! All such rates together come to at most eps norm(p), which is one rounding error in Z p.
         least_rate = eps * length / s%n
         needed = fall / (s%high - s%low)
         horizon = horizon_beyond(s, needed, length)
@@ -64,7 +75,8 @@ contains
         if (step > 0) s%reach = step * length * max(next_reach, next_kinks / (found%passed + 1))
     end subroutine search_line
 
-    !> A step just beyond the lowest point. Few kinks lie before it, and a pass that only sums them is cheap.
+    !> An upper bound on the step to the minimum: a horizon with weight_within(horizon) >= needed, or else huge().
+    !> The first trial is reach / length, where length = norm(p). Each trial costs one vectorised pass over the rows.
     pure real(dp) function horizon_beyond(s, needed, length) result(horizon)
         type(state), intent(in) :: s
         real(dp), intent(in) :: needed, length
@@ -76,13 +88,13 @@ contains
             if (horizon >= huge(1.0_dp)) return
             ahead = weight_within(s%n, s%side, s%residual, s%rate, s%weight, horizon)
             if (ahead >= needed) return
-            ! If the kinks are spread evenly, this takes in twice what is needed.
+            ! Extrapolate linearly to a weight of 2 * needed. The 2 is a margin for unevenly spread breakpoints.
             horizon = min(horizon * min(2 * needed / ahead, horizon_growth**attempt), huge(1.0_dp))
         end do
         horizon = huge(1.0_dp)
     end function horizon_beyond
 
-    !> The sum of weight times rate over the kinks before the horizon.
+    !> The sum of w_i |rate_i| over the rows with a breakpoint t_i < horizon.
     pure real(dp) function weight_within(n, side, residual, rate, weight, horizon) result(total)
         integer, intent(in) :: n
         real(dp), intent(in) :: side(n), residual(n), rate(n), weight(n), horizon
@@ -98,7 +110,8 @@ contains
         end do
     end function weight_within
 
-    !> The rows that have a kink before the horizon, with the step to each and its weight times rate.
+    !> Lists the rows with a breakpoint t_i < horizon and |rate_i| > least_rate. There are `kinks` of them. For each,
+    !> `steps` holds max(t_i, 0) and `rises` holds w_i |rate_i|; `total` is the sum of the rises.
     pure subroutine list_kinks(n, side, residual, rate, weight, horizon, least_rate, kinks, rows, steps, rises, total)
         integer, intent(in) :: n
         real(dp), intent(in) :: side(n), residual(n), rate(n), weight(n), horizon, least_rate
@@ -106,7 +119,7 @@ contains
         real(dp), intent(out) :: steps(n), rises(n), total
         integer :: i, k
 
-        ! Positive for those rows. It is made in one vectorised pass, and then overwritten from the front.
+        ! For now steps(i) is a flag, positive if row i is to be listed. Computing it apart lets it be vectorised.
         steps = min(side * rate * horizon - abs(residual), side * rate - least_rate)
         kinks = 0
         do i = 1, n
@@ -122,7 +135,8 @@ contains
         end do
     end subroutine list_kinks
 
-    !> Keeps the rows before the step, and of those that tie with it as many as the slope allows.
+    !> Sets found%row to a row whose breakpoint is at `step`, and moves the rows that change side to the front of
+    !> `rows`. They are those with t_i < step and, of those tied at `step`, as many as leave the slope negative.
     pure subroutine pass_kinks(kinks, steps, rises, step, needed, rows, found)
         integer, intent(in) :: kinks
         real(dp), intent(in) :: steps(kinks), rises(kinks), step, needed
@@ -142,7 +156,8 @@ contains
             rows(passed + 1) = row
             passed = passed + merge(1, 0, steps(k) < step)
             if (abs(steps(k) - step) > 0) cycle
-            ! A tie: pass the last row that was found, if the slope is still negative after it.
+            ! This breakpoint is at the step. If the slope is still negative after the previous such row, pass that
+            ! row and take this one instead.
             if (found%row /= 0) then
                 if (.not. rest > 0) cycle
                 passed = passed + 1
@@ -154,6 +169,7 @@ contains
         found%passed = passed
     end subroutine pass_kinks
 
+    !> Reverses the side of each listed row.
     pure subroutine turn(n, side, passed, rows)
         integer, intent(in) :: n, passed, rows(passed)
         real(dp), intent(inout) :: side(n)
@@ -164,6 +180,7 @@ contains
         end do
     end subroutine turn
 
+    !> Updates the residuals for a step along the direction: r = r - step rate.
     pure subroutine advance(n, residual, step, rate)
         integer, intent(in) :: n
         real(dp), intent(inout) :: residual(n)

@@ -1,4 +1,8 @@
-! The first pass of Portnoy and Koenker's (1997) preprocessing: see pyl1/_solver/preprocessing.py.
+! The first pass over the data in Portnoy and Koenker's (1997) preprocessing, for problems with very many rows.
+!
+! The caller fits a sample. A row outside a band around that fit is unlikely to change side, so its term of the
+! objective is linear in b and is summed into the linear term c. The caller then solves the rows in the band alone,
+! and verification.f90 checks the sides of all the others.
 module solver_preprocessing
     use, intrinsic :: iso_fortran_env, only: int8
     use solver_kernels, only: dp, block_rows, combine, project
@@ -10,18 +14,22 @@ module solver_preprocessing
 
 contains
 
-    !> Gives each of rows first to last its side of the fit, or 0 if it is within the band, and sums those outside,
-    !> times their slopes, into the linear term.
-    !> The band is wider where x is far from the centre, since the fit is less sure there.
+    !> Classifies rows first to last by their perturbed residuals r at coef. Row i is in the band, and gets side 0, if
+    !>
+    !>     |r_i| <= width sqrt(1 + the sum over the predictors j of ((a_ij - centre_j) inverse_spread_j)^2),
+    !>
+    !> which widens the band where the sample's fit has a larger standard error. Any other row gets the side sign(r_i)
+    !> and its multiplier d_i. linear_term is the sum of their d_i a_i, compensated from block to block.
     pure subroutine classify_rows(t, first, last, coef, centre, inverse_spread, width, period, perturbations, &
                                   sides, linear_term, squares, a)
         type(table), intent(in) :: t
         integer, intent(in) :: first, last, period
         real(dp), intent(in) :: coef(t%m), centre(t%m), inverse_spread(t%m), width
-        !> Added to y, over and over, to share out the rows that lie on the fit. Its start is repeated at its end.
+        !> Added to y cyclically, so that rows tied on the fit fall on both sides of it. The first block_rows entries
+        !> are repeated at the end, so that no block has to wrap around.
         real(dp), intent(in) :: perturbations(period + block_rows)
         integer(int8), intent(inout) :: sides(t%n)
-        !> The sum of the squared slopes is NaN if any number in these rows is not finite.
+        !> The sum of d_i^2 outside the band. It is NaN if any residual is not finite.
         real(dp), intent(out) :: linear_term(t%m), squares
         !> Work space for a block of the design.
         real(dp), intent(out) :: a(block_rows, t%m)
@@ -51,6 +59,8 @@ contains
         linear_term = linear_term + lost
     end subroutine classify_rows
 
+    !> For one block, sets each row's side and multiplier (`slopes`), and adds the squared multipliers to `squares`.
+    !> Both are 0 in the band, (r / width)^2 <= distance, where `distance` is the expression under the root above.
     pure subroutine classify_block(rows, y, fitted, perturbations, distance, weight, inverse_width, low, high, &
                                    side, slopes, squares)
         integer, intent(in) :: rows

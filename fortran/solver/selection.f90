@@ -1,4 +1,4 @@
-! Weighted quantiles in expected linear time, by Hoare's selection with the median of three as the pivot.
+! Weighted quantiles in expected linear time, by quickselect (Hoare, 1961) with the median of three as the pivot.
 module solver_selection
     use solver_kernels, only: dp
     implicit none
@@ -7,8 +7,8 @@ module solver_selection
 
 contains
 
-    !> The least value at which the weights up to it reach the target, or the largest if they never do.
-    !> It destroys both arrays. No branch depends on a single element, so none is mispredicted.
+    !> Returns in `pivot` the least of the values v for which sum(weights, values <= v) >= target, or the largest value
+    !> if there is none. Both arrays are overwritten. The loops over elements have no branches, so none is mispredicted.
     pure subroutine select_quantile(n, values, weights, target, pivot)
         integer, intent(in) :: n
         real(dp), intent(inout) :: values(n), weights(n)
@@ -53,11 +53,12 @@ contains
         end do
     end subroutine select_quantile
 
-    !> A rough median of the magnitudes that are not zero.
+    !> An estimate of the median of the nonzero |values|, from an evenly spaced sample. If the sample is all zero it is
+    !> the least nonzero |value|, and if every value is zero it is 1.
     pure real(dp) function typical_size(n, values)
         integer, intent(in) :: n
         real(dp), intent(in) :: values(n)
-        !> It only sets scales, for which a few rows are enough.
+        !> The largest size of the sample. Chosen by judgement: only the order of magnitude of the result matters.
         integer, parameter :: probes = 11
         real(dp) :: sizes(probes), ones(probes)
         integer :: i, found

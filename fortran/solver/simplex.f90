@@ -1,7 +1,13 @@
-! The simplex method, in the form of Barrodale and Roberts (1973): one step may pass many vertices.
+! The simplex method for the program of state.f90, in the form of Barrodale and Roberts (1973), in which one step may
+! pass many vertices. Each iteration has three parts:
 !
-! The multipliers say whether a vertex is optimal. If it is not, the steepest edge chooses the row that leaves the
-! basis, and a weighted median along that edge the row that enters. The first m steps fill an empty basis.
+! 1. Pricing. Compute d_B = -Z_B^-T g. If it is within its bounds, the vertex is optimal. If not, the steepest-edge
+!    rule chooses the row that leaves the basis.
+! 2. The ratio test. Minimise f along that edge (line_search.f90). The row at whose breakpoint the minimum lies enters.
+! 3. The exchange. Update g and the explicit inverse Z_B^-1.
+!
+! From an empty basis the first m steps fill the slots, so no separate first phase is needed. There is no rule against
+! cycling: driver.f90 removes degeneracy by perturbation, and the number of steps is limited.
 module solver_simplex
     use solver_build, only: is_checked
     use solver_kernels, only: dp, project, total_of_products
@@ -13,27 +19,30 @@ module solver_simplex
     private
     public :: simplex
 
-    !> A multiplier that rounding could put on either side of its bound must be known to this share of its weight.
-    !> Otherwise nothing is proved here, and the caller takes a more accurate route.
+    !> A multiplier that is within its error estimate of a bound is accepted only if that estimate is below this
+    !> fraction of its row's weight. Otherwise the status is `unproved`. Chosen by judgement.
     real(dp), parameter :: most_dual_error = 1.0e-4_dp
-    !> A solve takes a few times m steps. One that takes this many is cycling through rounding, and is given up.
+    !> A safety limit of 200 + 100 m steps, against cycling caused by rounding. A solve usually takes a few times m.
     integer, parameter :: base_steps = 200, steps_of_a_column = 100
-    !> Each update adds rounding to the edges, so after this many and 2 m they are computed afresh.
-    !> That costs as much as m updates.
+    !> Z_B is inverted afresh after more than 100 + 2 m updates, whose rounding errors accumulate. An inversion costs
+    !> about as much as m updates, hence the term in m. The numbers were chosen by judgement.
     integer, parameter :: base_updates = 100
-    !> Past a tenth of the rows and these few, one pass over all is quicker than an update for each row passed.
-    integer, parameter :: few_rows = 8, share_of_rows = 10
-    !> So many short steps in a row show that a guess is at its last vertex, and is only sorting out ties.
+    !> If a step passes more than 8 + n / 10 rows, g is recomputed in one vectorised pass instead of being updated row
+    !> by row. Chosen by judgement, for speed.
+    integer, parameter :: few_rows = 8, rows_per_update = 10
+    !> A solve with a positive least_reach gives up after more than 2 + m / 4 consecutive steps shorter than that: it
+    !> is then only changing basis at one degenerate vertex. Chosen by judgement, to speed up wide fits of tied data.
     integer, parameter :: base_short_steps = 2, columns_of_a_short_step = 4
 
 contains
 
-    !> Starts from the state's point, sides and basis. A bound on the steps makes it end on any input.
+    !> Runs the simplex method from the state's point, sides and basis, which may have empty slots.
+    !> The status is `solved`, `unproved` or `unbounded`.
     subroutine simplex(s, status)
         type(state), intent(inout) :: s
         integer, intent(out) :: status
         real(dp) :: direction(s%m), violation(s%m), dual_error(s%m), leaving_side, fall
-        !> Whether no row was found to fill that slot, as when the columns are dependent.
+        !> Marks an empty slot whose edge has no breakpoint, as when the columns are dependent. It is not priced again.
         logical :: is_frozen(s%m)
         logical :: is_singular, needs_refresh
         type(crossing) :: found
@@ -55,22 +64,22 @@ contains
             end if
             call price(s, is_frozen, violation, dual_error, slot)
             if (slot == 0) then
-                ! Only freshly computed multipliers count as proof.
+                ! Optimality is accepted only from a recomputed g and Z_B^-1, never from updated ones.
                 needs_refresh = updates > 0
                 if (needs_refresh) cycle
                 status = final_status(s, violation, dual_error)
                 return
             end if
 
-            ! The row leaves to the side of the bound that its multiplier has passed.
+            ! The row leaves to side 1 if its multiplier is above the upper bound, and to side -1 if below the lower.
             if (s%basis(slot) == 0) then
                 leaving_side = sign(1.0_dp, s%dual(slot))
             else
                 leaving_side = sign(1.0_dp, s%dual(slot) - s%weight(s%basis(slot)) * (s%low + s%high) / 2)
             end if
             direction = -leaving_side * s%edges(:, slot)
-            ! The objective falls at the rate of the violation. Stopping just short of that keeps rounding from
-            ! carrying the step along a flat stretch.
+            ! Along this edge f starts with the slope -violation. The search ends once the slope is within half the
+            ! error estimate of zero, so that rounding cannot carry it along a segment where f is constant.
             fall = max(violation(slot) - dual_error(slot) / 2, dual_error(slot) / 2)
             call search_line(s, direction, fall, found)
             if (found%row == 0 .and. s%basis(slot) == 0) then
@@ -90,7 +99,7 @@ contains
         end do
     end subroutine simplex
 
-    !> Computes the direction of descent and the edges afresh.
+    !> Recomputes g from the sides, and Z_B^-1 from the basis rows, to discard the rounding errors of the updates.
     subroutine refresh(s, is_singular)
         type(state), intent(inout) :: s
         logical, intent(out) :: is_singular
@@ -112,8 +121,12 @@ contains
         call invert(s%m, s%square, s%edges, is_singular)
     end subroutine refresh
 
-    !> The multipliers, how far each is outside its bounds, their error bounds, and the slot whose edge is steepest.
-    !> That is 0 if no edge surely leads down. Empty slots come first.
+    !> Steepest-edge pricing. Sets d_B = -Z_B^-T g and, for each slot j with the edge p_j = edges(:, j),
+    !>
+    !>     violation(j) = max(d_j - high w_j, low w_j - d_j),    dual_error(j) = descent_error norm(p_j).
+    !>
+    !> `slot` maximises violation(j) / norm(p_j) among the slots with violation(j) > dual_error(j), and is 0 if there
+    !> are none. While empty slots remain to be filled only they are priced, with w_j = 0 and without that threshold.
     pure subroutine price(s, is_frozen, violation, dual_error, slot)
         type(state), intent(inout) :: s
         logical, intent(in) :: is_frozen(s%m)
@@ -144,7 +157,9 @@ contains
         end do
     end subroutine price
 
-    !> For a vertex from which no edge surely leads down.
+    !> The status at a point where pricing found no slot. It is `solved` if the basis is full, and each multiplier is
+    !> either inside its bounds by more than its error estimate, or at a bound to within an estimate that is small
+    !> enough (see most_dual_error). The negated comparisons make a NaN give `unproved`.
     pure integer function final_status(s, violation, dual_error)
         type(state), intent(in) :: s
         real(dp), intent(in) :: violation(s%m), dual_error(s%m)
@@ -161,7 +176,8 @@ contains
         final_status = solved
     end function final_status
 
-    !> Puts the found row in the slot, and brings the direction of descent and the edges up to date.
+    !> Replaces the row in the slot by found%row, and updates g and Z_B^-1. In g the entering row's term d_i z_i is
+    !> removed, the leaving row's is added, and each row that was passed changes by side (high - low) w_i z_i.
     pure subroutine exchange(s, slot, leaving_side, found)
         type(state), intent(inout) :: s
         integer, intent(in) :: slot
@@ -180,7 +196,7 @@ contains
             s%descent(:) = s%descent + s%weight(row) * merge(s%high, s%low, leaving_side > 0) * s%z(row, :)
         end if
         s%basis(slot) = found%row
-        if (found%passed > few_rows + s%n / share_of_rows) then
+        if (found%passed > few_rows + s%n / rows_per_update) then
             call sum_slopes(s, length)
         else
             do k = 1, found%passed
@@ -189,7 +205,7 @@ contains
             end do
         end if
 
-        ! One step of Gauss-Jordan elimination updates the inverse.
+        ! The rank-one update of Z_B^-1 is one Gauss-Jordan step, with the pivot along(slot) = z_entering . p_slot.
         along = 0
         call project(s%m, s%m, s%edges, 1, s%m, entering, along)
         entering = s%edges(:, slot) / along(slot)

@@ -1,5 +1,7 @@
-! Products with sparse matrices, for the interior-point method: see pyl1/_solver/general/.
-! A matrix is stored by rows, as SciPy stores it: where each row starts, and each entry's column, both counted from 0.
+! Products with sparse matrices, from which the interior-point method forms its normal equations.
+!
+! A sparse matrix S is in compressed sparse row (CSR) form: `starts`, `columns` and `entries` are SciPy's indptr,
+! indices and data, and count from 0. A split design [D S] has m dense columns D before the sparse ones.
 module solver_sparse
     use solver_kernels, only: dp, block_rows, combine, project
     implicit none
@@ -8,13 +10,14 @@ module solver_sparse
 
 contains
 
-    !> Gustavson's (1978) product, left diag(weight) right, for a result whose entries are known already.
+    !> Computes the entries of left diag(weight) right by Gustavson's (1978) row-wise method. The product's sparsity
+    !> pattern is given in starts and columns, and must include every entry that the product can have.
     pure subroutine multiply(left_starts, left_columns, left, weight, right_starts, right_columns, right, &
                              starts, columns, row, entries)
         integer, intent(in), contiguous :: left_starts(0:), left_columns(0:), right_starts(0:), right_columns(0:)
         integer, intent(in), contiguous :: starts(0:), columns(0:)
         real(dp), intent(in), contiguous :: left(0:), weight(0:), right(0:)
-        !> Work space, as long as a row of the result.
+        !> `row` is work space, as long as a dense row of the product.
         real(dp), intent(out), contiguous :: row(0:), entries(0:)
         real(dp) :: factor
         integer :: i, k, p, q
@@ -35,7 +38,8 @@ contains
         end do
     end subroutine multiply
 
-    !> The upper triangle of S' diag(weight) S as a dense matrix, in one pass down the rows. Their columns are in order.
+    !> Computes the upper triangle of S' diag(weight) S as a dense matrix, by summing the rows' outer products.
+    !> The column indices within each row of S must be in ascending order.
     pure subroutine add_outer_products(starts, columns, entries, weight, gram)
         integer, intent(in), contiguous :: starts(0:), columns(0:)
         real(dp), intent(in), contiguous :: entries(0:), weight(0:)
@@ -55,7 +59,8 @@ contains
         end do
     end subroutine add_outer_products
 
-    !> For a few dense columns D beside S: the upper triangle of D' diag(weight) D, and D' diag(weight) S, in one pass.
+    !> For the split design [D S], computes in one pass the upper triangle of gram = D' diag(weight) D, and
+    !> products = D' diag(weight) S.
     pure subroutine weigh_border(n, m, width, dense, starts, columns, entries, weight, gram, products)
         integer, intent(in) :: n, m, width
         real(dp), intent(in) :: dense(n, m), weight(n)
@@ -83,7 +88,7 @@ contains
         end do
     end subroutine weigh_border
 
-    !> D and S side by side, times the coefficients. Each block of the result is made while it is in the cache.
+    !> Computes product = [D S] coef. It works by blocks of rows, so that both parts are added while in the cache.
     pure subroutine times_coefficients(n, m, dense, starts, columns, entries, coef, product)
         integer, intent(in) :: n, m
         real(dp), intent(in) :: dense(n, m)
@@ -99,7 +104,7 @@ contains
             do i = first, last
                 total = product(i)
                 p = starts(i)
-                ! Rows are short, and a counted loop would be unrolled at a loss.
+                ! A while loop, because the compiler would unroll a counted one, which is slower on short rows.
                 do while (p < starts(i + 1))
                     total = total + entries(p) * coef(m + 1 + columns(p))
                     p = p + 1
@@ -109,7 +114,7 @@ contains
         end do
     end subroutine times_coefficients
 
-    !> Each column of D and of S, times the weights, summed.
+    !> Computes sums = [D S]' weight.
     pure subroutine sum_columns(n, m, dense, starts, columns, entries, weight, sums)
         integer, intent(in) :: n, m
         real(dp), intent(in) :: dense(n, m), weight(n)

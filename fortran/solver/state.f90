@@ -1,12 +1,19 @@
-! A linear program in orthonormal coordinates, with the point that the descent has reached.
+! The linear program in orthonormal coordinates, and the current iterate of the methods that solve it.
 !
-! With residuals r = y - Z c, the objective is
+! Z is the n by m design with Z'Z = I, z_i is its row i, and u is the point. With residuals r = y - Z u, weights w and
+! the linear term c, the problem is to minimise
 !
-!     sum(weight max(low r, high r)) - linear_term . c.
+!     f(u) = sum(w max(low r, high r)) - c . u.
 !
-! Its dual maximises y . d over  weight low <= d <= weight high,  subject to  Z'd + linear_term = 0.
-! A vertex is a point at which m independent rows, the basis, have r = 0. There each other row's multiplier d is its
-! slope, and the constraint gives those of the basis. The vertex is optimal if they too lie within their bounds.
+! The dual problem is to maximise y . d over the multipliers d, subject to  low w <= d <= high w  and  Z'd + c = 0.
+!
+! At a vertex, m linearly independent rows have r = 0. They are the basis B, and form the square matrix Z_B. Each other
+! row has a side, the sign of its residual, and complementary slackness gives its multiplier: high w on side 1, and
+! low w on side -1. The equality constraint then gives the multipliers of the basis:
+!
+!     Z_B' d_B = -g,    where  g = c + (the sum of d_i z_i over the rows outside the basis).
+!
+! The vertex is optimal if d is dual feasible, that is, if d_B too lies within its bounds.
 module solver_state
     use solver_kernels, only: dp, eps, block_rows, project, total_of_products, weigh_sides
     implicit none
@@ -14,46 +21,54 @@ module solver_state
     public :: state, reserve, take_sides, sum_slopes, drop_basis
     public :: solved, unproved, unbounded, ill_conditioned, out_of_memory
 
+    !> The status codes, which Status in pyl1/_solver/program.py repeats.
+    !> unproved: a limit on iterations was reached, or rounding error left optimality in doubt.
+    !> unbounded: f decreases without bound along an edge, or the edge of an empty slot has no breakpoint. In the
+    !> second case f may be merely constant along that edge.
+    !> ill_conditioned: the columns are nearly dependent or out of range, or some number is not finite.
     integer, parameter :: solved = 0, unproved = 1, unbounded = 2, ill_conditioned = 3, out_of_memory = 4
 
     type :: state
         integer :: n, m
         real(dp) :: low, high
-        !> How much the change of coordinates magnified rounding.
+        !> The factor by which forming Z = A T may magnify rounding errors: see `orthonormalise` in dense.f90.
         real(dp) :: condition
-        !> The length of the vector of slopes that were summed into the linear term, which its rounding grows with.
+        !> The norm of the multipliers of the rows that were summed into c. The rounding error of c grows with it.
         real(dp) :: summed_length
         real(dp), allocatable :: z(:, :), weight(:), linear_term(:)
 
+        !> u, measured from the starting point; and r at u, with any perturbation of y included.
         real(dp), allocatable :: point(:), residual(:)
-        !> 1 for a row above the fit, -1 below, and 0 in the basis.
+        !> 1 for a row above the fit, -1 below, and 0 in the basis. A row with r = 0 outside the basis may have either.
         real(dp), allocatable :: side(:)
-        !> The row in each slot, or 0 while the slot still holds a coordinate axis.
+        !> The row in each of the m slots, or 0 for an empty slot. If slot j is empty, row j of Z_B is the unit vector.
         integer, allocatable :: basis(:)
-        !> The inverse of the basis rows. Column j is the edge along which only slot j's row leaves the fit.
+        !> Z_B^-1. Column j is the edge along which slot j's fitted value rises at rate 1 and the other slots' stay.
         real(dp), allocatable :: edges(:, :)
-        !> The multiplier of each slot's row.
+        !> d_B, the multiplier of each slot's row.
         real(dp), allocatable :: dual(:)
-        !> Minus the objective's gradient without the basis rows: the linear term plus each other row times its slope.
+        !> g, which is minus the gradient of f without the terms of the basis rows.
         real(dp), allocatable :: descent(:)
-        !> A bound on the length of its rounding error.
+        !> An estimate, with a margin, of the norm of the rounding error in g: see `sum_slopes`.
         real(dp) :: descent_error
-        !> How far the next line search looks at first.
+        !> The distance in u within which the next line search first looks for breakpoints.
         real(dp) :: reach
-        !> A solve that is only a guess ends once its reach has stayed below this for some steps.
+        !> If positive, `simplex` gives up once the reach has stayed below this for several steps. Only `jump` in
+        !> working_set.f90 sets it, as it needs no proof.
         real(dp) :: least_reach = 0
         integer :: iterations = 0
         !> The first assertion that failed, or 0. Only the checked build sets it: see assertions.f90.
         integer :: failed_assertion = 0
 
-        !> Work space: each row's change of fit along a direction, four columns of scratch, a square matrix, and a
-        !> list of rows.
+        !> Work space. `rate` usually holds Z p, the rate of change of the fitted values along a direction p.
         real(dp), allocatable :: rate(:), scratch(:, :), square(:, :)
+        !> Work space for a list of rows: those that a line search passed, or those of a working set.
         integer, allocatable :: chosen(:)
     end type state
 
 contains
 
+    !> Allocates a state of n rows and m columns, at u = 0 and with an empty basis.
     subroutine reserve(s, n, m, status)
         type(state), intent(out) :: s
         integer, intent(in) :: n, m
@@ -71,6 +86,7 @@ contains
         s%reach = huge(1.0_dp)
     end subroutine reserve
 
+    !> Empties the basis, and gives every row the side of its residual.
     pure subroutine drop_basis(s)
         type(state), intent(inout) :: s
 
@@ -78,7 +94,7 @@ contains
         call take_sides(s)
     end subroutine drop_basis
 
-    !> Sets each row's side from its residual, and puts the basis rows exactly on the fit.
+    !> Sets each row's side to the sign of its residual. The basis rows get side 0 and a residual of exactly 0.
     pure subroutine take_sides(s)
         type(state), intent(inout) :: s
         integer :: j
@@ -91,13 +107,15 @@ contains
         end do
     end subroutine take_sides
 
-    !> Sets the direction of descent and its error bound afresh from the sides.
+    !> Recomputes g = c + Z'd from the sides, with d = 0 on side 0, and estimates its rounding error as
+    !>
+    !>     descent_error = margin eps (1 + condition) (length + norm(c)).
     pure subroutine sum_slopes(s, length)
         type(state), intent(inout) :: s
-        !> Of the vector of all slopes, with those that are already summed into the linear term.
+        !> norm(d), including the multipliers that were already summed into c.
         real(dp), intent(out) :: length
-        !> Z is orthonormal, so the rounding errors of this sum come to about one eps of the slopes' length, and
-        !> those of Z itself to `condition` more. The factor is a margin on that estimate.
+        !> As Z'Z = I, the sum Z'd has an error of about eps norm(d), and the error in Z adds `condition` times that.
+        !> This safety factor on the estimate was chosen by judgement.
         real(dp), parameter :: margin = 4
         real(dp) :: slopes(4 * block_rows), squares
         integer :: first, last, rows

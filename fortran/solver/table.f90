@@ -1,4 +1,5 @@
-! Reads the caller's own numbers, in any memory order and without copying them.
+! Reads the design A, a block of rows at a time, from the caller's array X, which may be in any memory order.
+! The column of ones and any recoding of the columns are applied during the read, so X is never copied whole.
 module solver_table
     use, intrinsic :: iso_fortran_env, only: int64
     use solver_kernels, only: dp, block_rows
@@ -7,24 +8,26 @@ module solver_table
     private
     public :: table, load_rows, load_weights, load_block, accurate_residuals
 
-    !> The design is the columns of x, after a column of ones if there is an intercept.
+    !> The caller's data. The n by m design A is the columns of X, after a column of ones if there is an intercept.
     type :: table
         integer :: n, m
         logical :: has_intercept
+        !> With i and j counted from 0, X(i, j) is x(1 + i row_stride + j column_stride).
         integer(int64) :: row_stride, column_stride
         real(dp), pointer, contiguous :: x(:) => null(), y(:) => null()
-        !> One for each row, or a single one for all.
+        !> One weight for each row, or a single weight for all rows.
         real(dp), pointer, contiguous :: weight(:) => null()
         real(dp) :: low, high
-        !> For ill-scaled data: see pyl1/_solver/recoding.py. The column of x, from 0, that each predictor is read from;
-        !> and the upper triangle, with ones on its diagonal, that each block of the design is then multiplied by.
+        !> Optional: column j of the design is read from column sources(j) of X, counted from 0.
         integer, pointer, contiguous :: sources(:) => null()
+        !> Optional: a unit upper triangular matrix U that makes A U better conditioned than A. `load_block` returns
+        !> the rows of A U.
         real(dp), pointer, contiguous :: recoding(:, :) => null()
     end type table
 
 contains
 
-    !> Copies `rows` rows of the design, from `first` on, into z from row `place` on.
+    !> Copies `rows` rows of A, starting at row `first`, into z, starting at row `place`. No recoding is applied.
     pure subroutine load_rows(t, first, rows, height, z, place)
         type(table), intent(in) :: t
         integer, intent(in) :: first, rows, height, place
@@ -34,6 +37,8 @@ contains
         call load_predictors(t, first, rows, height, z, place)
     end subroutine load_rows
 
+    !> Copies `rows` rows of X, starting at row `first`, into z, starting at row `place`. The intercept's column of z
+    !> is left as it is.
     pure subroutine load_predictors(t, first, rows, height, z, place)
         type(table), intent(in) :: t
         integer, intent(in) :: first, rows, height, place
@@ -42,7 +47,7 @@ contains
 
         left = merge(2, 1, t%has_intercept)
         do while (left <= t%m)
-            ! Each run of neighbouring columns is copied at once.
+            ! Columns left to right of the design come from consecutive columns of X, and are copied in one call.
             right = t%m
             source = 0
             if (associated(t%sources)) then
@@ -59,6 +64,7 @@ contains
         end do
     end subroutine load_predictors
 
+    !> Fills z(top:bottom, left:right) from a strided array: z(top + i, left + j) = x(start + i down + j across).
     pure subroutine copy_strided(cells, x, start, down, across, height, left, right, top, bottom, z)
         integer(int64), intent(in) :: cells, start, down, across
         real(dp), intent(in) :: x(cells)
@@ -74,7 +80,7 @@ contains
                 z(top:bottom, j) = x(at:at + bottom - top)
                 j = j + 1
             else if (j + 2 <= right) then
-                ! Neighbours in a row share a cache line.
+                ! In row-major data, adjacent columns lie in one cache line, so three are read in one pass.
                 do i = top, bottom
                     z(i, j) = x(at)
                     z(i, j + 1) = x(at + across)
@@ -89,6 +95,7 @@ contains
         end do
     end subroutine copy_strided
 
+    !> Copies the weights of `rows` rows, starting at row `first`.
     pure subroutine load_weights(t, first, rows, weight)
         type(table), intent(in) :: t
         integer, intent(in) :: first, rows
@@ -101,7 +108,8 @@ contains
         end if
     end subroutine load_weights
 
-    !> What is the same for every block is set only for the first.
+    !> Loads `rows` rows of the design, recoded if the table says so, and their weights, starting at row `top`. The
+    !> column of ones and a single weight are written only if is_first, so later calls must pass the same arrays.
     pure subroutine load_block(t, top, rows, is_first, a, weight)
         type(table), intent(in) :: t
         integer, intent(in) :: top, rows
@@ -114,7 +122,8 @@ contains
         if (associated(t%recoding)) call recode(t%m, t%has_intercept, t%recoding, rows, a)
     end subroutine load_block
 
-    !> In twice the precision, since the terms cancel. From the last column back it can be done in place.
+    !> Replaces the block a by a U, where U = recoding is unit upper triangular. The terms cancel, so the sums are
+    !> compensated (double-double). Column j needs only columns 1 to j, so working from the last column back is safe.
     pure subroutine recode(m, has_intercept, recoding, rows, a)
         integer, intent(in) :: m, rows
         logical, intent(in) :: has_intercept
@@ -126,7 +135,7 @@ contains
         do j = m, 2, -1
             if (.not. any(abs(recoding(:j - 1, j)) > 0)) cycle
             if (has_intercept .and. .not. any(abs(recoding(2:j - 1, j)) > 0)) then
-                a(:rows, j) = a(:rows, j) + recoding(1, j)  ! one sum is rounded only once
+                a(:rows, j) = a(:rows, j) + recoding(1, j)  ! a single addition needs no compensation
                 cycle
             end if
             lost = 0
@@ -137,7 +146,8 @@ contains
         end do
     end subroutine recode
 
-    !> Takes x times coef from total, in twice the precision: what rounding takes is put in lost.
+    !> Computes total - X coef by compensated (double-double) summation, and returns it as the unevaluated sum
+    !> total + lost. X is n by m, and is stored in x with the strides `down` and `across`.
     pure subroutine accurate_residuals(n, m, cells, x, down, across, coef, total, lost)
         integer, intent(in) :: n, m
         integer(int64), intent(in) :: cells, down, across

@@ -1,4 +1,4 @@
-! The build has this file or checked.f90, as meson's option bounds_checks says.
+! Turns off the assertions of assertions.f90. It is compiled instead of checked.f90 if meson's bounds_checks is false.
 module solver_build
     implicit none
     private

@@ -1,7 +1,12 @@
-! Checks a vertex against the caller's own numbers, in one pass over the rows.
+! Checks a vertex b against the unperturbed data in their original coordinates, in one pass over the rows.
 !
-! The multipliers prove a vertex optimal if every row is on the side that they assume. A row that misses its side by
-! no more than rounding is on the fit, where either side will do, and its miss is added to the objective's error.
+! Dual feasible multipliers prove b optimal if complementary slackness holds: each residual r_i = y_i - a_i . b has the
+! sign of the side that its multiplier assumes. With
+!
+!     miss_i = -side_i r_i,    rounding_i = eps (|y_i| + |a_i| . |b|),
+!
+! a row has the wrong sign if miss_i > 0. If that is within either tolerance below, the row counts as lying on the fit,
+! where either side is valid. It then adds (high - low) w_i miss_i to the duality gap. Otherwise it is misplaced.
 module solver_verification
     use, intrinsic :: iso_fortran_env, only: int8
     use solver_kernels, only: dp, eps, block_rows, combine, project
@@ -10,30 +15,34 @@ module solver_verification
     private
     public :: tally, verify_rows
 
-    !> `verify_rows` multiplies by this the side of a row that it finds on the other one.
+    !> `verify_rows` marks a misplaced row by multiplying its side by this.
     integer(int8), parameter :: misplaced = 2
-    !> A residual is a sum of m + 1 rounded terms. Within this many times eps of their sizes it counts as zero.
+    !> A residual counts as zero if miss_i <= 16 rounding_i. The worst-case error of its m + 1 terms is about
+    !> (m + 1) / 2 times rounding_i, which 16 covers up to m = 31; the usual error is far smaller. Chosen by judgement.
     real(dp), parameter :: roundings_of_a_row = 16
-    !> The same for a row's own rounding plus what it inherits from the basis rows through the coefficients.
+    !> A residual also counts as zero if miss_i <= 8 (rounding_i + sum(|a_i' coef_errors|)). The second term is the
+    !> first-order effect on r_i of rounding errors in the basis rows. The safety factor 8 was chosen by judgement.
     real(dp), parameter :: roundings_with_basis = 8
 
+    !> The totals of a pass over the rows.
     type :: tally
+        !> sum(w max(low r, high r)), without the linear term.
         real(dp) :: objective = 0
-        !> How far the objective may be from the minimum: its rounding error plus the duality gap.
+        !> An estimate of how far the objective is from the minimum: its rounding error plus the duality gap.
         real(dp) :: error = 0
-        !> The largest residual of a misplaced row; 0 if there is none.
+        !> The largest |r| of a misplaced row, or 0 if there is none.
         real(dp) :: worst_miss = 0
     end type tally
 
 contains
 
-    !> Computes the fit of rows first to last, and checks that each is on its side, or on the fit to within rounding.
+    !> Computes the fitted values and residuals of rows first to last and their totals, and marks the misplaced rows.
     pure subroutine verify_rows(t, first, last, coef, coef_errors, is_thorough, sides, fitted, residual, sums, a)
         type(table), intent(in) :: t
         integer, intent(in) :: first, last
-        !> Column k of coef_errors is the change of coef when basis row k's y changes by its own rounding error.
+        !> Column k of coef_errors is the change of coef that one rounding error in basis row k's equation causes.
         real(dp), intent(in) :: coef(t%m), coef_errors(t%m, t%m)
-        !> If not, the error is summed only over blocks that hold a row on the wrong side.
+        !> Whether to sum the error over all rows. If false, it covers only the blocks in which some miss_i > 0.
         logical, intent(in) :: is_thorough
         integer(int8), intent(inout) :: sides(t%n)
         real(dp), intent(inout) :: fitted(t%n), residual(t%n)
@@ -74,7 +83,8 @@ contains
         sums%error = sums%error + 0 * sums%objective  ! NaN if the objective is not finite
     end subroutine verify_rows
 
-    !> Also counts the rows that miss their side.
+    !> For one block, sets r = y - fitted, or 0 in the basis, and adds sum(w max(low r, high r)) to the objective.
+    !> `misses` is the number of rows with side r < 0.
     pure subroutine add_objective(rows, y, fitted, side, weight, low, high, residual, objective, misses)
         integer, intent(in) :: rows
         real(dp), intent(in) :: y(rows), fitted(rows), side(rows), weight(rows)
@@ -97,6 +107,8 @@ contains
         misses = missed
     end subroutine add_objective
 
+    !> For one block, adds to the error the sum of w_i slope_i (rounding_i + max(miss_i, 0)) over the rows outside the
+    !> basis. slope_i is |high| or |low| for a row that is clearly on its side, and high - low for any other.
     pure subroutine add_error(rows, residual, side, weight, rounding, low, high, error)
         integer, intent(in) :: rows
         real(dp), intent(in) :: residual(rows), side(rows), weight(rows), rounding(rows)
@@ -110,7 +122,7 @@ contains
         !$omp simd reduction(+:total) private(miss, slope)
         do i = 1, rows
             miss = -side(i) * residual(i)
-            ! A row that is on the fit to within rounding could be on either side.
+            ! A residual that is zero to within its tolerance could have either sign.
             slope = merge(abs(merge(high, low, side(i) > 0)), steepest, miss < -roundings_of_a_row * rounding(i))
             total = total + weight(i) * abs(side(i)) * slope * (rounding(i) + merge(miss, 0.0_dp, miss > 0))
         end do

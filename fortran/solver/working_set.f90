@@ -1,11 +1,14 @@
-! Spares the simplex method most of the rows, in two stages.
+! Solves the program of state.f90 while keeping most rows out of the simplex method, in two stages.
 !
-! 1. Steepest descent comes close to the optimum. Each step costs a few passes over the rows, and moves past many.
-! 2. The rows nearest to the fit form a working set. The others are unlikely to change side, and while they do not,
-!    their terms are linear. So they are summed into the linear term, and the simplex method solves the set alone.
-!    If that leaves every other row on its side, it is the optimum of all. If not, a larger set is tried.
+! 1. Steepest descent with exact line searches comes close to the optimum. A step costs O(n m), as a simplex step does,
+!    but moves all m coordinates freely.
+! 2. The rows nearest to the fit form a working set. While the other rows keep their sides, their terms of f are
+!    linear, so they are summed into the linear term c, and the simplex method solves the working set alone. The reduced
+!    objective is a lower bound on f, and equals it where no other row has changed side. So if none has, the solution
+!    is optimal for all rows. Otherwise a larger set is tried.
 !
-! The counts and shares here were tuned on the benchmark. They change the time, and never what is proved.
+! Stage 2 is the idea of Portnoy and Koenker's (1997) preprocessing. The constants here affect the speed, but not the
+! test of optimality. "Tuned" means for speed, on the continuous and integer problems of benchmarks/problems.py.
 module solver_working_set
     use solver_kernels, only: dp, combine
     use solver_selection, only: select_quantile
@@ -16,30 +19,35 @@ module solver_working_set
     private
     public :: descend
 
-    !> The first set has sqrt(n) rows, about as many as change side within a standard error of the fit, and these.
+    !> The first set has 30 + 6 m + sqrt(n) rows. Of the order of sqrt(n) rows change side when the fit moves by one
+    !> standard error; the 30 and the 6 were tuned.
     integer, parameter :: base_rows = 30, rows_of_a_column = 6
-    !> A set saves time only if the rows are this many times as many: the first set, and a later one.
+    !> The two stages are used only if n > 4 times the first set, and a set is solved only if n > 3 times it. Tuned.
     integer, parameter :: first_saving = 4, later_saving = 3
 
+    !> The limit on the steps of stage 1. Tuned.
     integer, parameter :: most_descent_steps = 12
-    !> Descent has done its work when a step passes fewer rows than this and half of m.
+    !> Stage 1 has converged when a step passes fewer than 8 + m / 2 breakpoints. Tuned.
     integer, parameter :: few_rows_passed = 8
-    !> It has stalled when a step passes more than this share of the rows that the last one passed.
-    real(dp), parameter :: stalled = 0.6_dp
-    !> Then it may jump this often, each time by a fit to so many rows.
+    !> Stage 1 has stalled when a step passes more than this fraction of the number that the step before passed. Tuned.
+    real(dp), parameter :: stall_ratio = 0.6_dp
+    !> A stalled descent calls `jump` at most twice, and each call fits about 10 + 3 m rows. Tuned.
     integer, parameter :: most_jumps = 2, base_rows_of_a_jump = 10, jump_rows_of_a_column = 3
-    !> Steps that have shrunk by this factor pass only rows that tie but for the perturbation. No jump helps then.
+    !> Once the reach is below this fraction of its first value, the steps pass only rows that would tie without the
+    !> perturbation of y, and no jump helps. Chosen by judgement, between 1 and the perturbation's relative size, 2^-30.
     real(dp), parameter :: among_ties = 2.0_dp**(-20)
-    !> If it stays stalled, the first set has this many times the rows that its last step passed.
+    !> If stage 1 ends unconverged, the first set has at least this many times the rows that its last step passed.
+    !> Tuned.
     integer, parameter :: set_after_stall = 4
 
 contains
 
-    !> Takes the state from any point to an optimal vertex.
+    !> Takes the state from any point to an optimal vertex. Stage 1 is skipped if there is a basis already. The simplex
+    !> method runs on all the rows if they are few, or if stage 2 does not reach the optimum.
     subroutine descend(s, status)
         type(state), intent(inout) :: s
         integer, intent(out) :: status
-        !> The 1-norm of each row of Z: how fast its residual can change when the point moves.
+        !> The 1-norm of each row of Z. A move p changes r_i by at most row_norm(i) max(|p|).
         real(dp), allocatable :: row_norm(:)
         integer :: set_size, j
 
@@ -61,19 +69,19 @@ contains
         call simplex(s, status)
     end subroutine descend
 
-    !> Stage 1. In orthonormal coordinates the steepest descent is close to Newton's direction, until few rows
-    !> change side.
+    !> Stage 1: exact line searches along g, the direction of steepest descent. While a step passes many breakpoints, f
+    !> behaves like a smooth function with a Hessian roughly proportional to Z'Z = I, so g is near Newton's direction.
     subroutine descend_steeply(s, row_norm, set_size)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: row_norm(s%n)
-        !> Raised if many rows are still changing side at the end.
+        !> The size of the first working set. It is raised if the descent stalls or runs out of steps.
         integer, intent(inout) :: set_size
         real(dp) :: direction(s%m), length, first_reach
         type(crossing) :: found
         integer :: step, passed, passed_before, jumps, more_than_all
         logical :: has_jumped
 
-        more_than_all = 2 * s%n  ! so that the next step cannot count as stalled
+        more_than_all = 2 * s%n  ! so that the next step cannot count as stall_ratio
         passed_before = more_than_all
         jumps = 0
         first_reach = s%reach
@@ -85,7 +93,7 @@ contains
             passed = found%passed
             s%iterations = s%iterations + 1
             if (passed < few_rows_passed + s%m / 2) return
-            if (passed > stalled * passed_before) then
+            if (passed > stall_ratio * passed_before) then
                 if (jumps == most_jumps .or. s%reach < among_ties * first_reach) exit
                 jumps = jumps + 1
                 call jump(s, row_norm, passed, among_ties * first_reach, has_jumped)
@@ -96,9 +104,10 @@ contains
         set_size = max(set_size, set_after_stall * min(passed, s%n / set_after_stall))
     end subroutine descend_steeply
 
-    !> Steepest descent zigzags towards a vertex where many rows meet, as in tied data. The L1 fit of a few of those
-    !> rows is that vertex. They are some that the last step passed, or else the nearest. The jump is made only if it
-    !> lowers the objective.
+    !> Tries to move straight to a highly degenerate vertex, as tied data have, towards which steepest descent only
+    !> zigzags. Many rows have r = 0 there, so the L1 fit of a few nearby rows is likely to be that vertex. The rows are
+    !> an evenly spaced sample of those that the last step passed or, if those are too few, the nearest to the fit.
+    !> The move is made only if it lowers f, so the small fit need not be proved optimal.
     subroutine jump(s, row_norm, passed, least_reach, has_jumped)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: row_norm(s%n), least_reach
@@ -132,8 +141,12 @@ contains
         s%reach = few%reach
     end subroutine jump
 
-    !> Stage 2. Solves ever larger sets of the nearest rows, until one leaves every other row on its side.
-    !> The status is unproved if the sets grow too large to save time.
+    !> Stage 2: solves ever larger working sets, until one's solution leaves every other row on its side. The status is
+    !> `unproved` if the size reaches n / later_saving first.
+    !>
+    !> If fewer rows cross the fit than the set holds, its solution is adopted and the size becomes 1.5 times as large,
+    !> plus the rows that crossed. If more cross, or the set is not solved, its point serves only as a search direction
+    !> and the size is tripled. Both factors were tuned.
     subroutine solve_working_sets(s, row_norm, first_size, status)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: row_norm(s%n)
@@ -147,7 +160,7 @@ contains
             call choose_nearest(s, row_norm, set_size, kept)
             call copy_chosen_rows(s, kept, set, status)
             if (status /= solved) return
-            ! With side 0, the set's own rows add nothing to the sum of slopes, and never count as crossed.
+            ! Give the set's own rows side 0, so that they are left out of its linear term and of `crossed`.
             set%rate = 0
             call set_chosen_sides(s, kept, set%rate)
             call sum_slopes(s, set%summed_length)
@@ -174,7 +187,8 @@ contains
         status = unproved
     end subroutine solve_working_sets
 
-    !> Runs the simplex method on some of the rows. Then s%rate holds every row's change of fit at the part's optimum.
+    !> Runs the simplex method on `part`, a subset of the rows of s. On return s%rate = Z part%point, the change in
+    !> every fitted value of s that the move to the part's final point would make.
     subroutine solve_part(s, part, status)
         type(state), intent(inout) :: s, part
         integer, intent(out) :: status
@@ -185,7 +199,7 @@ contains
         call combine(s%n, s%m, s%z, 1, s%n, part%point, s%rate)
     end subroutine solve_part
 
-    !> For when a set's optimum is far off. The way to it still leads down at first, so go as far as it does.
+    !> Empties the basis, and minimises f along `move` if that is a descent direction, that is, if g . move > 0.
     subroutine step_towards(s, move)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: move(s%m)
@@ -198,18 +212,20 @@ contains
         if (fall > 0) call search_line(s, move, fall, found)
     end subroutine step_towards
 
-    !> Lists in s%chosen about `wanted` rows that the shortest moves would reach. The basis rows are among them.
+    !> Lists in s%chosen(1:kept) about `wanted` rows with the least |r_i| / row_norm(i), which is the shortest move, in
+    !> the maximum norm, that makes r_i zero. The basis rows have r_i = 0, so they are always listed.
     subroutine choose_nearest(s, row_norm, wanted, kept)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: row_norm(s%n)
         integer, intent(in) :: wanted
         integer, intent(out) :: kept
-        !> The limit is found from a sample with about this many of the wanted rows, which is good to a quarter.
+        !> The cut-off is estimated from a systematic sample that holds about this many of the wanted rows, so `kept`
+        !> has a relative standard error of about 1 / sqrt(16) = 25%. Tuned.
         integer, parameter :: sampled = 16
         real(dp) :: limit
         integer :: i, stride, probes
 
-        stride = ior(wanted / sampled, 1)  ! odd, to keep out of step with data that alternate
+        stride = ior(wanted / sampled, 1)  ! odd, so that data of period 2 are sampled evenly
         probes = (s%n - 1) / stride + 1
         s%scratch(:probes, 1) = abs(s%residual(::stride)) / (row_norm(::stride) + tiny(1.0_dp))
         s%scratch(:probes, 2) = stride
@@ -222,7 +238,8 @@ contains
         end do
     end subroutine choose_nearest
 
-    !> The chosen rows as a program of their own, with its origin at the current point.
+    !> Copies the rows s%chosen(1:count) and the basis into a new state, whose origin u = 0 is the current point of s.
+    !> The caller must set its linear term.
     subroutine copy_chosen_rows(s, count, part, status)
         type(state), intent(in) :: s
         integer, intent(in) :: count
@@ -249,6 +266,7 @@ contains
         call take_sides(part)
     end subroutine copy_chosen_rows
 
+    !> Sets the side of row s%chosen(k) to sides(k), for k = 1 to kept.
     pure subroutine set_chosen_sides(s, kept, sides)
         type(state), intent(inout) :: s
         integer, intent(in) :: kept
@@ -260,7 +278,8 @@ contains
         end do
     end subroutine set_chosen_sides
 
-    !> s%rate must hold Z times the move. It is summed row by row, so that an outlier does not drown it.
+    !> f(u + move) - f(u), given s%rate = Z move. The difference is taken row by row, so that the huge term of one
+    !> outlier does not swamp the changes of the others.
     pure real(dp) function change_of_objective(s, move) result(change)
         type(state), intent(in) :: s
         real(dp), intent(in) :: move(s%m)
@@ -276,7 +295,7 @@ contains
         end do
     end function change_of_objective
 
-    !> s%rate must hold Z times the move.
+    !> Adds the move to u and updates the residuals, given s%rate = Z move. The sides are left as they are.
     pure subroutine shift(s, move)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: move(s%m)
