@@ -1,7 +1,8 @@
-"""Whether a case is ordinary or extreme. The rule looks at the data alone, never at any solver's answer.
+"""Classifies a case as ordinary or extreme, from its data alone and never from a solver's answer.
 
-Ordinary data are what a statistician's table holds. The limits are round numbers that were chosen, not derived: each
-leaves most of a double's 16 digits to the solver. docs/conformance.md lists them.
+Ordinary data are well scaled and well conditioned, as in a typical statistical table. The limits are round numbers
+chosen by judgement, neither derived nor tuned, to keep well clear of the 16 digits of double precision.
+docs/conformance.md lists them. Below, v is y or a column of the design.
 """
 
 from collections.abc import Iterator
@@ -14,21 +15,24 @@ from ._case import ROUTINES, Case
 ORDINARY, EXTREME = DIFFICULTIES = ("ordinary", "extreme")
 
 LEAST_SIZE, MOST_SIZE = 1e-4, 1e8
-"""Of a column's largest number."""
+"""The limits on max|v|, unless v is all zero, and on the largest weight."""
 MOST_RANGE = 1e7
-"""A column's largest number over its smallest that is not zero."""
+"""The upper limit on max|v| / min(nonzero |v|)."""
 LEAST_SEPARATION = 1e-10
-"""Between two different numbers of a column, as a fraction of the larger."""
+"""The lower limit on the gap between two distinct values of v, relative to the magnitude of the greater."""
 LEAST_VARIATION = 1e-5
-"""The range of a column that is not constant, as a fraction of its largest number."""
+"""The lower limit on (max(v) - min(v)) / max|v|, unless v is constant."""
 MOST_CONDITION = 1e6
-"""Of the design on the rows that have weight, with each column scaled to length 1."""
+"""The upper limit on the design's condition number, on the rows of positive weight, with columns scaled to norm 1."""
 MOST_WEIGHT_RATIO = 1e6
+"""The upper limit on the largest weight divided by the smallest positive one."""
 LEAST_TAU = 0.01
+"""The lower limit on min(tau, 1 - tau)."""
 
 
 def difficulty(case: Case) -> str:
-    known = set(DIFFICULTIES) & set(getattr(case, "tags", ()))  # a vector records it
+    """ORDINARY or EXTREME: from the tags of a golden vector that records it, and otherwise from the data."""
+    known = set(DIFFICULTIES) & set(getattr(case, "tags", ()))
     return known.pop() if known else EXTREME if why_extreme(case) else ORDINARY
 
 
@@ -39,6 +43,7 @@ def why_extreme(case: Case) -> str | None:
 
 
 def _broken_limits(case: Case) -> Iterator[str]:
+    """Describes each limit that the case breaks. Take only the first: later tests assume that earlier ones passed."""
     X, y = np.array(case.X, dtype=float), np.array(case.y, dtype=float)
     weights = np.ones(len(y)) if case.weights is None else np.array(case.weights, dtype=float)
     if case.routine == "lwmed":
@@ -66,6 +71,7 @@ def _broken_limits(case: Case) -> Iterator[str]:
 
 
 def _remarks_on(column: Floats) -> Iterator[str]:
+    """Describes each limit that y or one column breaks, as the end of a sentence about it."""
     sizes, values = np.abs(column[column != 0]), np.unique(column)
     if not len(sizes):
         return
@@ -80,6 +86,7 @@ def _remarks_on(column: Floats) -> Iterator[str]:
 
 
 def _condition(design: Floats) -> float:
+    """The 2-norm condition number with each column scaled to norm 1; infinite if a column is zero."""
     lengths = np.linalg.norm(design, axis=0)
     if not lengths.all():
         return np.inf

@@ -1,9 +1,18 @@
 """The one judge of "optimal", for `audit`, `check` and `verify`. docs/verification.md states its rule.
 
-It compares the exact objective at the computed coefficients with the exact minimum. The excess is
-- negligible: the answer is optimal;
-- not negligible, but no more than rounding can cause: at this precision nobody can tell; or
-- more than that: the answer is above the minimum. An optimum, correctly rounded, never is.
+It computes, in rational arithmetic, the excess = objective(coef) - minimum, and compares that with two thresholds:
+
+    negligible = TOLERANCE * scale
+    allowance  = max(negligible, TOLERANCE * tame_measure) + rounding
+
+`Reading` defines the sizes. Without outliers `scale` and `tame_measure` are both the minimum, and `rounding` bounds
+the excess that errors of 4 units in the last place of the coefficients can cause. The verdict is
+
+- OPTIMAL if excess <= negligible, or if excess <= negligible + rounding and is at most 0.1% of the scale;
+- ABOVE if excess > allowance, which never holds for a correctly rounded optimum;
+- UNDECIDED otherwise.
+
+`_Rule` gives the special cases. `Judge` applies the rule to the data both as written and as rounded to the precision.
 """
 
 from collections.abc import Sequence
@@ -23,10 +32,10 @@ from ._reading import Reading, rounding_box
 OPTIMAL, UNDECIDED, ABOVE = "optimal", "cannot tell at this precision", "above the minimum"
 UNPROVED = "unproved"
 
-# The fraction of the minimum that never matters. It is some hundred roundings in single precision; in double it also
-# admits the usual stopping rules of other solvers.
+# The default relative tolerance on the objective. Chosen by judgement: 1e-5 is about 84 eps in single precision, and
+# 1e-9 is far above eps in double, so that it also admits the usual stopping rules of other solvers.
 TOLERANCE = {"single": Fraction(1, 10**5), "double": Fraction(1, 10**9), "exact": Fraction(0)}
-# The largest fraction of the minimum that is still called optimal when rounding explains it.
+# An excess that rounding can explain is called optimal only up to this fraction of the scale. Chosen by judgement.
 MOST_ROUNDING_CALLED_OPTIMAL = Fraction(1, 1000)
 
 _PLUS, _MINUS = Fraction(1), Fraction(-1)
@@ -40,14 +49,14 @@ _ENDINGS = {
 
 @dataclass(frozen=True)
 class Gap:
-    """How far an answer is from the minimum, on one reading of the data."""
+    """An answer's objective beside the exact minimum, for the data either as written or as rounded."""
 
     objective: Fraction
     minimum: Fraction
     share: Fraction
-    """The excess, as a fraction of the measure."""
+    """The relative excess: (objective - minimum) / Reading.measure.size."""
     measure: str
-    """The minimum; or where that is zero or nearly so, a size of y."""
+    """The name of that divisor: "the minimum" or, if the minimum is zero or nearly so, a size of y."""
 
     @property
     def excess(self) -> Fraction:
@@ -73,13 +82,13 @@ class Judgement(Gap):
 
     as_written: Gap
     allowance: Fraction
-    """The most by which a correct program of that precision may exceed the minimum."""
+    """The largest excess, on the rounded data, that is not judged to be above the minimum."""
     verdict: str
     """OPTIMAL, UNDECIDED or ABOVE."""
     verdict_as_rounded: str
     """The verdict on the rounded data alone, which are all that the program saw."""
     reason: str
-    """Why nobody can tell; empty for the other verdicts."""
+    """Why the verdict is UNDECIDED; empty for the other verdicts."""
 
     @property
     def optimal(self) -> bool:
@@ -87,7 +96,10 @@ class Judgement(Gap):
 
     @property
     def shown_share(self) -> Fraction:
-        """An answer may be undecided only for the data as written, and a summary must not show that as no excess."""
+        """The relative excess for a summary to print.
+
+        For an UNDECIDED answer it is the larger of those on the rounded and the written data, as the first may be zero.
+        """
         return max(self.share, self.as_written.share) if self.verdict == UNDECIDED else self.share
 
     def __str__(self) -> str:
@@ -96,7 +108,7 @@ class Judgement(Gap):
 
 @dataclass(frozen=True)
 class MendedResult:
-    """What a mended routine said, and what the judge makes of it."""
+    """The result of a mended routine, with the judgement of its coefficients."""
 
     status: str
     coef: Any
@@ -113,32 +125,42 @@ class MendedResult:
 
 
 class _Rule:
-    """The three verdicts on one reading of the data.
+    """The thresholds and the verdict for one reading of the data. The module's docstring gives the usual formulas.
 
-    `is_copied` says that the answer is one of the data's own numbers, so that no arithmetic rounded it.
+    `tolerance` is the user's relative tolerance, or None for the default of the precision. `is_copied` says that the
+    answer is one of the data values, as a weighted median is. No arithmetic rounded it, so `rounding` counts as 0.
     """
 
     def __init__(self, reading: Reading, tolerance: Fraction | None, is_copied: bool) -> None:
         self._reading, self._tolerance, self._is_copied = reading, tolerance, is_copied
-        self._usual = TOLERANCE[reading.precision]
-        if is_copied and reading.is_perfect:  # the right number is there to be copied
-            self._usual = Fraction(0)
+        self._default = TOLERANCE[reading.precision]
+        if is_copied and reading.is_perfect:  # a data value fits exactly, so no excess is excused by default
+            self._default = Fraction(0)
 
     @property
     def negligible(self) -> Fraction:
+        """The excess up to which an answer is always optimal.
+
+        It is default * scale; or with the user's tolerance T, max(T * measure, min(T, default) * scale).
+        """
         reading = self._reading
         if self._tolerance is None:
-            return self._usual * reading.scale
-        return max(self._tolerance * reading.measure.size, min(self._tolerance, self._usual) * reading.scale)
+            return self._default * reading.scale
+        return max(self._tolerance * reading.measure.size, min(self._tolerance, self._default) * reading.scale)
 
     @property
     def allowance(self) -> Fraction:
+        """The excess beyond which an answer is above the minimum.
+
+        It is max(negligible, default * tame_measure) + rounding; or with the user's tolerance, negligible + rounding.
+        """
         relative = self.negligible
         if self._tolerance is None:
-            relative = max(relative, self._usual * self._reading.tame_measure)
+            relative = max(relative, self._default * self._reading.tame_measure)
         return relative + (0 if self._is_copied else self._reading.rounding)
 
     def verdict(self, excess: Fraction) -> str:
+        """OPTIMAL, UNDECIDED or ABOVE. For a nearly perfect fit, the 0.1% limit is a fraction of the measure."""
         if not excess or excess <= self.negligible:
             return OPTIMAL
         if excess > self.allowance:
@@ -159,8 +181,8 @@ def _gap(reading: Reading, coef: Sequence[Any]) -> Gap:
 class Judge:
     """Judges coefficients that a program of that precision computed for the case.
 
-    The program sees the data as rounded, and its user means the data as written. An answer is optimal only if it
-    is so for the data as written, and above the minimum only if it is so for both.
+    The program sees the data rounded to its precision, but its user means the decimals as written. An answer is OPTIMAL
+    only if it is so for the data as written, and ABOVE only if it is so for both. Any other is UNDECIDED.
     """
 
     def __init__(self, case: Case, precision: str, tolerance: float | None = None) -> None:
@@ -185,11 +207,11 @@ class Judge:
 
     @property
     def measure(self) -> Fraction:
-        """What an excess and a tolerance are fractions of."""
+        """The divisor of a relative excess or tolerance: the minimum or, if that is nearly zero, a size of y."""
         return self._rounded.measure.size
 
     def __call__(self, coef: Sequence[Any], is_copied: bool = False) -> Judgement:
-        """`is_copied` says that the answer is one of the data's own numbers, so that no arithmetic rounded it."""
+        """Judges the coefficients. `is_copied` says that they are data values, which no arithmetic has rounded."""
         as_rounded = _gap(self._rounded, coef)
         as_written = as_rounded if self._written is self._rounded else _gap(self._written, coef)
         rule = _Rule(self._rounded, self._tolerance, is_copied)
@@ -197,7 +219,7 @@ class Judge:
         on_written = _Rule(self._written, self._tolerance, is_copied).verdict(as_written.excess)
         verdict, reason = on_written, ""
         if on_written == on_rounded == ABOVE:
-            # Of several optima, the precision may hold the known one more closely than the one that was found.
+            # The allowance is computed at one optimum. If there are several, rounding another may cost more.
             if not is_copied and self.is_rounded_optimum(coef):
                 verdict = on_rounded = UNDECIDED
                 reason = f"but an optimum rounds to it in {self._precision} precision"
@@ -213,25 +235,25 @@ class Judge:
         return Judgement(*gap, as_written, allowance, verdict, on_rounded, reason)
 
     def is_rounded_optimum(self, coef: Sequence[Any]) -> bool:
-        """Whether some optimum, on either reading of the data, rounds to these numbers of the precision."""
+        """Whether some optimum, of the data as written or as rounded, rounds to `coef` in the precision."""
         if self._precision == "exact":
             return False
         return self.holds_an_optimum(rounding_box(list(map(to_fraction, coef)), self._precision))
 
     def holds_an_optimum(self, box: Box) -> bool:
-        """Whether the box does, on either reading of the data. It is decided exactly."""
+        """Whether the box of coefficients contains an optimum of the data as written or as rounded. This is exact."""
         points = ((reading, reading.best_within(box, Fraction(0))) for reading in self._readings)
         return any(point and reading.table.objective(point) == reading.best.objective for reading, point in points)
 
     def best_within(self, box: Box) -> Judgement | None:
-        """Judges the best point of the box; None if that is surely above the minimum."""
+        """Judges the point of the box with the least objective; None if `Reading.best_within` rules the box out."""
         point = self._rounded.best_within(box, _Rule(self._rounded, self._tolerance, False).allowance)
         return None if point is None else self(point)
 
     def median_row(self, row: int) -> Judgement:
-        """Judges the row that a weighted median picked."""
+        """Judges a weighted median that is given as the index of a row, by taking that row's y as the answer."""
         judgement = self((float(self._case.arrays(self._precision)[1][row]),), is_copied=True)
-        # A row stands for its value as written too, and rounding that value is no fault of the program's.
+        # The index also names the row's y as written. If that is optimal, only the rounding of the input was in doubt.
         if judgement.verdict == UNDECIDED and self((self._case.y[row],), is_copied=True).optimal:
             return replace(judgement, verdict=OPTIMAL, reason="")
         return judgement
@@ -258,6 +280,7 @@ def verdict(status: str, judgement: Judgement | None) -> str:
 
 
 def objective_at(design: list[list[Fraction]], y: list[Fraction], coef: Sequence[Any]) -> Fraction:
+    """The exact L1 objective, sum(|y - design coef|)."""
     point = [to_fraction(value) for value in coef]
     residuals = [value - dot(row, point) for row, value in zip(design, y, strict=True)]
     return dot(residuals, [_MINUS if value.numerator < 0 else _PLUS for value in residuals])

@@ -1,6 +1,8 @@
-"""Inputs on which the mended routines need their safeguards: a second start, a deeper infinitesimal, "unproved".
+"""Test cases that reach the safeguards of the mended routines, for `pyl1 check --reference mended`.
 
-They are no vectors. The listing has no part in them, each is for one precision, and many cannot be proved in it.
+Each needs a second start, a nested level of Wolfe's symbolic perturbation for degeneracy, or the status "unproved".
+They are not golden vectors: they record no result of the listing, each is for one precision only, and for many of them
+the routines cannot prove an optimum in that precision.
 """
 
 import json
@@ -9,10 +11,11 @@ from .._base.shipped import GOLDEN
 from ._case import Case, make_case
 
 SAFEGUARD = "safeguard"
-"""A word of each one's id, and its tag."""
+"""The tag of these cases, which is also a part of each one's id."""
 
 
 def safeguard_cases(routine: str, precision: str) -> list[Case]:
+    """The cases of golden/safeguards.json for that routine and precision."""
     entries = json.loads((GOLDEN / "safeguards.json").read_text(encoding="utf-8"))["cases"]
     own = (entry for entry in entries if (entry["routine"], entry["precision"]) == (routine, precision))
     return [make_case(entry["id"], routine, entry["X"], entry["y"]) for entry in own]
