@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from problems import Cell, problem
 from scipy import sparse
 from scipy.interpolate import BSpline
 
+from evidence.solver.problems import Cell, problem
 from pyl1._base.inputs import Floats, Rows
 
 SLOPES = 3

@@ -9,7 +9,8 @@ import targets
 import versus_classic
 import versus_models
 import versus_peers
-from problems import CELLS, EXTRA_KINDS
+
+from evidence.solver.problems import CELLS, EXTRA_KINDS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 # The slowest of the fastest peers takes about six seconds.

@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 from models import groups
-from problems import Cell, problem
 from scipy.optimize import linprog
 from timing import apart, in_turns, timed
 
 import pyl1
+from evidence.solver.problems import Cell, problem
 from pyl1._base.inputs import Floats
 from pyl1._solver.program import with_ones
 

@@ -4,11 +4,11 @@ import functools
 
 import numpy as np
 from peers import Timing, classic
-from problems import Cell, problem
 from timing import apart, timed
 from versus_peers import proved_minimum, shown
 
 import pyl1
+from evidence.solver.problems import Cell, problem
 from pyl1._base.inputs import Floats
 
 TOLERANCE = 1e-9

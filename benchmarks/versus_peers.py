@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 from peers import PEERS, YARDSTICKS, ours
-from problems import EXTRA_KINDS, Cell, problem
 from timing import apart, time_the_leaders_again
 
 import pyl1
+from evidence.solver.problems import EXTRA_KINDS, Cell, problem
 from pyl1._base.inputs import Floats
 
 TOLERANCE = 1e-6

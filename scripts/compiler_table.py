@@ -7,59 +7,20 @@ be. It exits 1 if pyl1's routines, with pyl1's flags, lose a bit anywhere.
 
 import subprocess
 import sys
-import tempfile
 from collections import Counter
-from pathlib import Path
-from typing import NamedTuple
 
 import click
-from compilers.builds import COMPILERS, OWN_FLAGS, ROOT, Build, Compiler
-from compilers.runs import LAST_BITS, OTHER_ENDING, OTHER_ROWS, departures, mended_failures
 from joblib import Parallel, delayed
-from pages import line, with_section
 
+from evidence.compilers.builds import COMPILERS, ROOT
+from evidence.compilers.rows import Row, defined, measure
+from evidence.compilers.runs import LAST_BITS, OTHER_ENDING, OTHER_ROWS
+from evidence.pages import line, with_section
 from pyl1 import golden
-from pyl1._tools.listing import Statement, read_routines
+from pyl1._tools.listing import read_routines
 from pyl1.golden._internal import PRECISIONS
 
 PAGE = ROOT / "docs" / "compilers.md"
-
-
-class Row(NamedTuple):
-    """Each list has an entry for each precision."""
-
-    compiler: str
-    flags: str
-    classic: list[dict[str, str]]
-    mended: list[tuple[list[str], int]]
-    listing: list[dict[str, str]]
-
-    @property
-    def heading(self) -> list[str]:
-        return [self.compiler, f"`{self.flags}`" if self.flags else "none"]
-
-    @property
-    def breaks_the_promise(self) -> bool:
-        return self.flags == OWN_FLAGS and (any(self.classic) or any(failures for failures, _ in self.mended))
-
-
-def defined(vectors: list[golden.Vector], precision: str) -> list[golden.Vector]:
-    """Past an index out of bounds the listing's result is undefined with any compiler."""
-    return [vector for vector in vectors if vector.listing[precision].status != "out_of_bounds"]
-
-
-def measure(compiler: Compiler, flags: str, routines: dict[str, list[Statement]] | None) -> Row:
-    vectors, row = golden.load(), Row(compiler.title, flags, [], [], [])
-    with tempfile.TemporaryDirectory() as name:
-        build = Build(compiler, flags, folder := Path(name))
-        mended = build.mended()
-        for precision in PRECISIONS:
-            row.classic.append(departures(build.classic(precision), vectors, precision, folder))
-            row.mended.append(mended_failures(mended, precision))
-            if routines:
-                listing = build.listing(routines, precision)
-                row.listing.append(departures(listing, defined(vectors, precision), precision, folder))
-    return row
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:

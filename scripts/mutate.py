@@ -13,13 +13,13 @@ from collections import Counter
 from pathlib import Path
 
 import click
-from mutation import score
-from mutation.compiled import Programs
-from mutation.excuses import EQUIVALENT, OUT_OF_REACH, Excuses
-from mutation.mutants import SIZE_KINDS, mutants
-from mutation.score import Trial
-from mutation.search import chosen_line, killers
 
+from evidence.mutation import score
+from evidence.mutation.compiled import Programs
+from evidence.mutation.excuses import EQUIVALENT, OUT_OF_REACH, Excuses
+from evidence.mutation.mutants import SIZE_KINDS, mutants
+from evidence.mutation.score import Trial
+from evidence.mutation.search import chosen_line, killers
 from pyl1.golden._case import PRECISIONS, ROUTINES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "verification.md"

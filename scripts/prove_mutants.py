@@ -6,49 +6,17 @@ that changes a type is left out, since a symbol has none.
 Usage: .venv/bin/python scripts/prove_mutants.py [--rows N]
 """
 
-import re
 import sys
-import tomllib
 from collections import Counter
-from collections.abc import Iterator
 
 import click
-from mutation.excuses import REASONS
-from mutation.source import functions, statements
 
+from evidence.mutation.survivors import survivors, twin_of
 from pyl1._tools.equivalence import Bounds, Difference, prove_equivalence
 from pyl1._tools.equivalence.paths import Programs
 from pyl1._tools.equivalence.sources import build_library
-from pyl1.check._causes.listing_slips import SLIPS
-from pyl1.check._causes.slipped_runs import slipped_twin
-from pyl1.check._causes.variant import build_twin, twin_source
-from pyl1.classic._internal import Twin
 
 PROVED, BY_PLAIN_NUMBERS = "proved equivalent", "told apart by plain numbers"
-
-
-def survivors() -> Iterator[tuple[str, str]]:
-    """Each one's name, and the list that it is on."""
-    for fate, entries in tomllib.loads(REASONS.read_text()).items():
-        yield from ((name, fate) for entry in entries for name in entry["mutants"])
-
-
-def twin_of(name: str) -> tuple[Twin, str] | None:
-    """The real twin with that one change, and the routine that it is in. None if it changes a type."""
-    if slip := next((slip for slip in SLIPS if slip.name == name), None):
-        return slipped_twin(slip, "double"), "lwmed"
-    place, arrow, new = name.partition(" => ")
-    if not arrow or re.search(r"\b(single|double|extended)\(", new):
-        return None
-    function = place.partition(":")[0]
-    number = dict(statements(functions()[function]))[place].lineno - 1
-    lines = twin_source().split("\n")
-    # A mutant means what it does in C: whole numbers divide as such, and storage that is never set holds no row.
-    new = new.replace(" / 1", " // 1") if "span(" in new else new
-    new = lines[number].strip().replace("no_row", "-1") if new == "pass" and "= no_row" in place else new
-    start = re.match(r"\s*(el(?=if ))?", lines[number])
-    lines[number] = f"{start[0] if start else ''}{new}"
-    return build_twin("\n".join(lines)), function if function in ("lwmed", "bl1s") else "bl1"
 
 
 def verdict(difference: Difference | None) -> str:

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import click
-from confirmation import confirmed
-from pages import line, with_section
 
+from evidence.confirmation import confirmed
+from evidence.pages import line, with_section
 from pyl1._base.numerals import percent
 from pyl1.check import Report, check_command
 from pyl1.check._protocol import request

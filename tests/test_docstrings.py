@@ -9,10 +9,10 @@ import typing
 
 import pytest
 from numpydoc.docscrape import NumpyDocString
-from released_interface import MODULES
 from support import run_python
 
 import pyl1
+from evidence.released_interface import MODULES
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning", "ignore::pyl1.InferenceWarning")
 

@@ -1,11 +1,12 @@
 import re
 from collections import Counter
 
-import fault_register
 import numpy as np
 import pytest
 from support import brute_force_l1, l1_objective
 
+from evidence import fault_register
+from evidence.pages import with_section
 from pyl1 import datasets, golden
 from pyl1._tools.audit import audit, faults
 from pyl1._tools.audit.diagnosis import period
@@ -33,7 +34,7 @@ def test_each_entry_reproduces(fault):
 
 def test_the_register_page_is_current():
     page = fault_register.PAGE.read_text()
-    assert fault_register.with_section(page, "register", fault_register.register()) == page
+    assert with_section(page, "register", fault_register.register()) == page
 
 
 def test_exact_arithmetic_is_never_blamed_on_rounding():

@@ -4,12 +4,12 @@ import itertools
 from collections import Counter
 from fractions import Fraction
 
-import fault_register
 import numpy as np
 import pytest
-from fault_register import KINDS, LISTING_SIZE, OUTCOMES, PRECISIONS, PROBLEMS, SMALLER_SIZES, problem, tally
 from support import highs_l1
 
+from evidence import fault_register
+from evidence.fault_register import KINDS, LISTING_SIZE, OUTCOMES, PRECISIONS, PROBLEMS, SMALLER_SIZES, problem, tally
 from pyl1.golden import _optimality
 from pyl1.golden._case import make_case
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED

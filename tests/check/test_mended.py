@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mutation.mended_slips import OF_THE_MEDIAN, OF_THE_REGRESSIONS, is_caught
-from mutation.undone_mends import edited_twin
 from support import ROOT, program, saying
 
+from evidence.mutation.mended_slips import OF_THE_MEDIAN, OF_THE_REGRESSIONS, is_caught
+from evidence.mutation.undone_mends import edited_twin
 from pyl1 import InputError, classic, mended
 from pyl1.check import check_command, check_function
 from pyl1.check._causes.mended_slips import MENDED_SLIPS

@@ -3,8 +3,9 @@
 from fractions import Fraction
 
 import pytest
-from confirmation import confirmed
 from support import python_port, saying
+
+from evidence.confirmation import confirmed
 
 # With tau 0.25, the objective is 5.5 from 1 to 2, and 9.5 at 4.
 TEXT = "quantile double 4 1 0.25\n1 1 1\n2 1 1\n4 1 1\n8 1 1\n"

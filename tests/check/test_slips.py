@@ -5,9 +5,9 @@ import re
 import subprocess
 
 import pytest
-from mutation.traps import slipped_port
 from support import ROOT, program
 
+from evidence.mutation.traps import slipped_port
 from pyl1 import golden
 from pyl1.check import Result, check_command, check_function
 from pyl1.check._causes.carried_state import CARRIED_STATE

@@ -5,10 +5,10 @@ import math
 import shutil
 
 import numpy as np
-import prove_mutants
 import pytest
 from support import ROOT, program
 
+from evidence.mutation import survivors
 from pyl1._tools.equivalence import Bounds, proof, prove_equivalence, sources
 from pyl1._tools.equivalence.mended import SymbolicMendedTwin
 from pyl1._tools.equivalence.paths import FORTRAN, MENDED_LWMED, Programs, Size
@@ -187,7 +187,7 @@ def test_what_it_needs_and_what_it_does_not_go_with(cli, monkeypatch):
 
 
 def test_a_surviving_mutant_is_made_in_the_real_twin():
-    twin, routine = prove_mutants.twin_of("lwmed: if not above <= below: => if above > below:")
+    twin, routine = survivors.twin_of("lwmed: if not above <= below: => if above > below:")
     arguments = [2, vector([-1.0, 1.0]), vector([math.nan, 1.0])]
     assert (routine, twin.lwmed(*arguments, [None, 0, 0]), TWIN.lwmed(*arguments, [None, 0, 0])) == ("lwmed", 1, 2)
-    assert prove_mutants.twin_of("lwmed: split as double") is None
+    assert survivors.twin_of("lwmed: split as double") is None

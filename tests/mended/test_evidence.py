@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-import mended_campaign
-import mended_grid
 import numpy as np
 import pytest
-from mended_grid import GRIDS, Grid, flaw, flaws, solve
 from support import brute_force_l1, with_ones
 
+from evidence.mended import campaign as mended_campaign
+from evidence.mended import grid as mended_grid
+from evidence.mended.grid import GRIDS, Grid, flaw, flaws, solve
 from pyl1 import mended
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED
 

@@ -3,8 +3,8 @@
 import re
 
 import pytest
-from mutation.undone_mends import EDITS, SAFETY_NETS, port
 
+from evidence.mutation.undone_mends import EDITS, SAFETY_NETS, port
 from pyl1._base.shipped import MENDED_FORTRAN, MENDED_TWIN
 from pyl1._tools.audit import faults
 from pyl1.check import check_function

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mutation.undone_mends import edited_twin
 from support import highs_l1, l1_objective, with_ones
 
+from evidence.mutation.undone_mends import edited_twin
 from pyl1 import InputError, datasets, exact, golden, mended
 from pyl1._tools.verify.mended import first_difference
 from pyl1.golden._safeguards import safeguard_cases

@@ -1,12 +1,12 @@
 """A slice of scripts/mutate.py, which CI runs in full."""
 
 import pytest
-from mutation import score
-from mutation.excuses import Excuses
-from mutation.half_mended import RULES, descents, fails, half_mended
-from mutation.mutants import mutants
 from support import program
 
+from evidence.mutation import score
+from evidence.mutation.excuses import Excuses
+from evidence.mutation.half_mended import RULES, descents, fails, half_mended
+from evidence.mutation.mutants import mutants
 from pyl1 import golden
 from pyl1.golden._case import make_case
 

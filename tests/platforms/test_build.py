@@ -7,8 +7,9 @@ import subprocess
 import sys
 
 import pytest
-from floors import floors
 from support import ROOT, program, run_python
+
+from evidence.floors import floors
 
 IS_X86_LINUX = (sys.platform, platform.machine()) == ("linux", "x86_64")
 

@@ -1,11 +1,11 @@
 """A slice of scripts/compiler_table.py, with this machine's gfortran."""
 
 import pytest
-from compiler_table import Row, defined
-from compilers.builds import OWN_FLAGS, Build, Compiler
-from compilers.runs import LAST_BITS, OTHER_ENDING, OTHER_ROWS, departure, departures, mended_failures
 from support import program
 
+from evidence.compilers.builds import OWN_FLAGS, Build, Compiler
+from evidence.compilers.rows import Row, defined
+from evidence.compilers.runs import LAST_BITS, OTHER_ENDING, OTHER_ROWS, departure, departures, mended_failures
 from pyl1 import golden
 from pyl1._tools.listing import read_routines
 from pyl1.golden import Outcome

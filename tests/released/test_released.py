@@ -9,9 +9,9 @@ import re
 from pathlib import Path
 
 import pytest
-import released_interface
 
 import pyl1
+from evidence import released_interface
 from pyl1 import golden
 
 HERE = Path(__file__).parent

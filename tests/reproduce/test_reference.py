@@ -6,10 +6,9 @@ import sys
 
 import numpy as np
 import pytest
-import reference_figures as script
-import reference_solvers as solvers
 from support import ROOT, brute_force_l1
 
+from evidence.reference import figures, solvers
 from pyl1._tools.reproduce.figures import Moments
 from pyl1._tools.reproduce.record import recorded, recorded_runs
 
@@ -20,37 +19,38 @@ def assert_recorded(section, derived):
 
 
 def test_the_script_does_not_import_pyl1():
-    code = "import sys; sys.modules['pyl1'] = None; import reference_figures as s; s.estimators(); s.cell(7, 5, 20, 20)"
-    subprocess.run([sys.executable, "-c", code], cwd=ROOT / "scripts", check=True)
+    code = "import sys; sys.modules['pyl1'] = None; from evidence.reference import figures"
+    code += "; figures.estimators(); figures.cell(7, 5, 20, 20)"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
 @pytest.mark.parametrize("section", ["examples", "estimators", "6.2", "kim-table2.1", "kim-table3.1"])
 def test_a_section_is_derived_again(section):
-    assert_recorded(section, script.SECTIONS[section]())
+    assert_recorded(section, figures.SECTIONS[section]())
 
 
 def test_section_6_3_is_derived_again():
-    assert_recorded("6.3", script.weibull_fits())
-    for what, (variance, *_) in script.weibull_bootstrap(400).items():
+    assert_recorded("6.3", figures.weibull_fits())
+    for what, (variance, *_) in figures.weibull_bootstrap(400).items():
         reference = Moments(*recorded("6.3", what))
         assert abs(variance - reference.mean) < reference.tolerance(400, recorded_runs())
 
 
 @pytest.mark.parametrize("table", [5, 6, 7, 8])
 def test_the_fixed_samples_of_every_cell_are_derived_again(table):
-    for levels, rows in script.CELLS:
-        derived = script.cell(table, levels, rows, runs=script.FIXED_SAMPLES)
+    for levels, rows in figures.CELLS:
+        derived = figures.cell(table, levels, rows, runs=figures.FIXED_SAMPLES)
         assert_recorded(f"table{table}", {what: values for what, values in derived.items() if "fixed" in what})
 
 
 def test_a_whole_cell_is_derived_again():
-    assert recorded_runs() == script.RUNS
-    assert_recorded("table6", script.cell(6, 0, 20))
+    assert recorded_runs() == figures.RUNS
+    assert_recorded("table6", figures.cell(6, 0, 20))
 
 
 def test_the_recorded_values_agree_with_what_is_proved():
     """Errors are symmetric, so there is no bias. With random x each optimum is unique, so SLI has 2 levels."""
-    for table, (levels, rows) in itertools.product((5, 6, 7, 8), script.CELLS):
+    for table, (levels, rows) in itertools.product((5, 6, 7, 8), figures.CELLS):
         label = f"{levels} levels, n={rows}" if levels else f"random x, n={rows}"
         columns = [Moments(*each) for each in recorded(f"table{table}", f"{label}: moments")]
         for column, truth in zip(columns[::2], [0, 1] if table < 7 else [0, 1, -2], strict=False):

@@ -5,10 +5,10 @@ import math
 from fractions import Fraction
 
 import numpy as np
-import problems
 import pytest
 
 import pyl1
+from evidence.solver import problems
 from pyl1 import exact
 from pyl1._solver import decimals, rational_face, rationals, tall_program
 

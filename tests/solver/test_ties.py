@@ -1,12 +1,12 @@
+"""Uniqueness, and the estimators that choose among tied optima: RLSAD and SLI."""
+
 import math
 
-import campaign
 import numpy as np
-import problems
 import pytest
-from support import highs_minimax, with_ones
 
 import pyl1
+from evidence.solver import campaign
 from pyl1 import datasets, exact
 from pyl1._solver import condensed
 
@@ -26,15 +26,6 @@ def test_the_papers_values():
     assert [level.rows for level in sequential.exact().levels] == [(4, 5), (2, 3), (0, 1)]
     assert [*largest.coef, largest.objective] == pytest.approx([0.169406, -0.800804, 0.200128, 0.0577897], abs=5e-7)
     assert (sequential.unique, largest.unique) == (False, True)
-
-
-@pytest.mark.parametrize("kind", ["continuous", "integers", "heavy x"])
-def test_minimax_on_an_active_set_is_that_of_the_whole_program(kind):
-    X, y = problems.problem(problems.Cell(2000, 5, kind))
-    design, fit = np.array(with_ones(X)), pyl1.fit(X, y, norm=math.inf)
-    least = highs_minimax(design, y)
-    assert [fit.objective, np.abs(y - fit.predict(X)).max(), fit.dual @ y] == pytest.approx([least] * 3, rel=1e-8)
-    assert [np.abs(fit.dual).sum(), *(fit.dual @ design)] == pytest.approx([1, 0, 0, 0, 0, 0], abs=1e-10)
 
 
 @pytest.mark.parametrize("name", ["sli", "rlsad"])
@@ -101,16 +92,6 @@ def test_an_outlier_does_not_hide_a_dependent_column(name, slope):
     assert fit.coef[1:] == pytest.approx([slope, 0], abs=1e-12)
 
 
-def test_a_minimax_coefficient_of_zero_is_zero():
-    assert pyl1.fit([593.5163084, -9130.808636], [0.3, 0.3], norm=math.inf, intercept=False).coef == [0]
-
-
-def test_a_slope_of_zero_on_timestamps_leaves_the_intercept_right():
-    _, X, y, _ = campaign.problem(19292, "sli")
-    assert exact.sli(X, y).coef == (-0.875, 0, -1.875)
-    assert pyl1.sli(X, y).coef == pytest.approx([-0.875, 0, -1.875], rel=1e-14, abs=0)
-
-
 @pytest.mark.parametrize(
     ("number", "method"),
     [
@@ -120,8 +101,3 @@ def test_a_slope_of_zero_on_timestamps_leaves_the_intercept_right():
 )
 def test_ties_on_timestamps(number, method):
     assert campaign.complaint(number, method) is None
-
-
-def test_a_y_that_is_near_a_decimal_by_chance_is_not_moved_there():
-    """The minimum is 1e-11, so moving one y by a rounding would change its sixth digit."""
-    assert campaign.complaint(9514, "sli") is None

@@ -1,6 +1,6 @@
 """The papers' estimators, written a second time on SciPy's HiGHS and NNLS. Nothing here comes from pyl1.
 
-They are for reference_figures.py, and assume well-scaled data of full rank. The linear ones take many problems at
+They are for figures.py, and assume well-scaled data of full rank. The linear ones take many problems at
 once, since SciPy's cost for each call is more than that of solving one.
 """
 

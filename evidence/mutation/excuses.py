@@ -9,7 +9,7 @@ from pyl1.golden._case import PRECISIONS, ROUTINES
 from .score import Trial
 
 EQUIVALENT, OUT_OF_REACH = "equivalent", "out_of_reach"
-REASONS = Path(__file__).resolve().parents[1] / "surviving_mutants.toml"
+REASONS = Path(__file__).with_name("surviving_mutants.toml")
 
 
 class Excuses:

@@ -1,13 +1,13 @@
 """Warm starts and recoded columns. Each must give the answer of the plain route, and must really be taken."""
 
 import numpy as np
-import problems
 import pytest
-from campaign_large import claim_of, watching_routes
-from certificate import judge
 from support import assert_certified, indicators, side_by_side
 
 import pyl1
+from evidence.solver import problems
+from evidence.solver.campaign_large import claim_of, watching_routes
+from evidence.solver.certificate import judge
 from pyl1._base.progress import listening
 from pyl1._solver import many
 from pyl1._solver.program import with_ones

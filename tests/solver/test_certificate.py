@@ -1,69 +1,24 @@
-"""The campaign on many rows, and the exact check of certificates that judges it."""
+"""The exact check of certificates, which judges fits that are too large for pyl1.exact."""
 
 import subprocess
 import sys
-from collections import Counter
 
-import campaign_large
 import numpy as np
 import pytest
-from campaign_large import SIZES, claim_of
-from certificate import Claim, WrongFitError, judge
 from support import ROOT
 
 import pyl1
+from evidence.solver.campaign_large import claim_of
+from evidence.solver.certificate import Claim, WrongFitError, judge
 from pyl1 import exact
-from pyl1._solver import preprocessing
-from pyl1._solver.program import Program, with_ones
+from pyl1._solver.program import with_ones
 
 pytestmark = pytest.mark.usefixtures("fortran")
 
 
-def run(size):
-    trials = [campaign_large.trial(number, size) for number in range(len(campaign_large.KINDS))]
-    return Counter(note for notes, _ in trials for note in notes), [text for _, text in trials if text]
-
-
-def test_a_slice_of_the_medium_sizes_takes_the_working_set():
-    counts, complaints = run(SIZES["medium"]._replace(most_rows=3000))
-    assert complaints == []
-    assert (counts["working set"], counts["band"]) == (14, 0)
-
-
-def test_a_slice_of_the_large_sizes_takes_the_band():
-    counts, complaints = run(SIZES["large"]._replace(most_rows=38_000, most_predictors=3))
-    assert complaints == []
-    assert counts["band"] >= 10
-
-
-def test_the_sizes_pass_the_solvers_thresholds():
-    source = (ROOT / "fortran/solver/working_set.f90").read_text()
-    assert "base_rows = 30, rows_of_a_column = 6" in source
-    assert "first_saving = 4," in source
-    assert "set_size = base_rows + rows_of_a_column * s%m + int(sqrt(real(s%n, dp)))" in source
-    medium, large = SIZES["medium"], SIZES["large"]
-    assert campaign_large.uses_working_set(medium.fewest_rows * 7 // 10, medium.most_predictors + 3)
-    assert not campaign_large.uses_working_set(100, 2)
-    X = np.empty((large.fewest_rows * 7 // 10, 7))
-    assert preprocessing.is_worth_preprocessing(Program(X, True, X[:, 0]))
-
-
-def test_the_campaign_can_fail(monkeypatch):
-    real = pyl1.fit
-    monkeypatch.setattr(pyl1, "fit", lambda X, y, **options: real(X, y, **options | {"tau": 0.49}))
-    assert len(run(SIZES["medium"]._replace(most_rows=1300, most_predictors=3))[1]) >= 12
-
-
-def test_the_campaign_catches_a_wrong_unique(monkeypatch):
-    monkeypatch.setattr(pyl1.Fit, "unique", False)
-    assert campaign_large.trial(0, SIZES["medium"]._replace(most_rows=1300))[1].endswith("unique is False")
-
-
 def test_the_judge_imports_nothing_of_pyl1():
-    code = "import sys, certificate; print(*sys.modules)"
-    done = subprocess.run(
-        [sys.executable, "-c", code], cwd=ROOT / "scripts", capture_output=True, text=True, check=True
-    )
+    code = "import sys, evidence.solver.certificate; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert {"pyl1", "flint"}.isdisjoint(done.stdout.split())
 
 

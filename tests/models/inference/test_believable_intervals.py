@@ -2,10 +2,8 @@
 
 import math
 import warnings
-from pathlib import Path
 from statistics import NormalDist
 
-import coverage_study
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -14,6 +12,7 @@ from statsmodels.datasets import engel
 from statsmodels.formula.api import quantreg
 
 import pyl1
+from evidence import coverage_study
 from pyl1 import InferenceWarning
 from pyl1._models.estimators import LeastPower
 from pyl1._models.inference import methods
@@ -220,29 +219,6 @@ def test_pseudo_r2():
     correlation = np.corrcoef(ENGEL["income"], ENGEL["foodexp"])[0, 1]
     assert pyl1.fit(ENGEL["income"], ENGEL["foodexp"], norm=2).pseudo_r2 == pytest.approx(correlation**2)
     assert math.isnan(pyl1.fit([1, 2, 3], [5, 5, 5]).pseudo_r2)
-
-
-def test_the_command_line(cli):
-    towns = 10**18 + np.arange(235) // 5
-    ENGEL.assign(town=towns).to_csv("engel.csv", index=False)
-    fit = pyl1.fit(ENGEL[["income"]], ENGEL["foodexp"])
-    report = cli("fit", "engel.csv", "--cluster", "town", "--json").json
-    assert (report["names"], report["se_method"], report["columns"]["groups"]) == (fit.names, "cluster", "town")
-    assert report["standard_errors"] == pytest.approx(fit.standard_errors(groups=towns))
-    by_weights = ("--se", "bootstrap", "--resample", "weights", "--runs", 80, "--json")
-    report = cli("fit", "engel.csv", "--formula", "foodexp ~ .", "--cluster", "town", *by_weights).json
-    assert report["conf_int"] == pytest.approx(fit.conf_int(0.95, "bootstrap", kind="weights", runs=80, groups=towns))
-    assert cli("fit", "engel.csv", "--se", "cluster").refused("--se cluster needs --cluster COL")
-
-    several = ("fit", "engel.csv", "--x", "income", "--y", "foodexp", "--tau", "0.5,0.98,0.99", "--se", "kernel")
-    done = cli(*several, "--plot", "taus.png")
-    assert [line.split()[1::3] for line in done.out.splitlines() if line.startswith("term")] == [["tau"] * 3]
-    assert "at tau = 0.99, --se kernel is not to be believed here: too few rows lie beyond" in done.err
-    assert Path("taus.png").read_bytes().startswith(b"\x89PNG")
-    low, high = (fit.fitted for fit in pyl1.fit(ENGEL["income"], ENGEL["foodexp"], tau=[0.98, 0.99]))
-    rows = (np.flatnonzero(low > high + 1e-6) + 1).tolist()
-    assert f"0.98 and 0.99 cross within the data, in {len(rows)} rows" in done.out
-    assert cli(*several, "--json").json["crossings"] == [{"taus": [0.98, 0.99], "rows": rows}]
 
 
 def test_fits_that_cross_without_an_intercept_are_not_used():

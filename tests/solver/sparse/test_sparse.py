@@ -1,26 +1,19 @@
 """Sparse designs and fixed effects, and wide dense designs, which take the same route."""
 
-import contextlib
-import os
 import pickle
-import pty
-import re
-import signal
-import subprocess
-import sys
 import tracemalloc
 
-import campaign
 import numpy as np
 import pandas as pd
 import pytest
-from campaign_large import claim_of
-from certificate import judge
 from scipy import sparse
 from scipy.interpolate import BSpline
 from support import assert_certified, highs_l1, highs_restricted, indicators, side_by_side, with_ones
 
 import pyl1
+from evidence.solver import campaign
+from evidence.solver.campaign_large import claim_of
+from evidence.solver.certificate import judge
 from pyl1 import exact
 from pyl1._solver import native, shapes
 from pyl1._solver.general import dependence, driver, interior_steps, simplex, sparse_gram
@@ -285,29 +278,3 @@ def test_single_precision_hides_no_dependent_column(offset):
 def test_rlsad_of_many_levels_is_each_groups_mean_within_its_medians():
     frame = pd.DataFrame({"g": pd.Categorical(np.arange(280) // 4)})
     assert pyl1.rlsad(frame, np.resize([0, 1, 5, 6], 280)).fitted == pytest.approx(np.full(280, 3))
-
-
-@pytest.mark.exhaustive
-def test_a_long_fit_shows_progress_in_a_terminal_and_ends_on_ctrl_c(tmp_path):
-    draw = np.random.default_rng(0)
-    table = np.column_stack([draw.integers(3500, size=(60_000, 2)), draw.standard_normal(60_000)])
-    np.savetxt(tmp_path / "data.csv", table, "%g", ",", header="a,b,y", comments="")
-    screen, terminal = pty.openpty()
-    run = subprocess.Popen(
-        [sys.executable, "-m", "pyl1", "fit", "data.csv", "--formula", "y ~ C(a) + C(b)", "--tau", "0.2,0.4,0.6,0.8"],
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        env=os.environ | {"TERM": "xterm"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    os.close(terminal)
-    shown = b""
-    while not re.search(rb"Fitting[^\r]* [1-9]\d?%", shown):  # reading fails if the command ends first
-        shown += os.read(screen, 4096)
-    run.send_signal(signal.SIGINT)
-    with contextlib.suppress(OSError):
-        while os.read(screen, 4096):
-            pass
-    assert (run.communicate(timeout=60)[0], run.returncode) == (b"", 130)
-    os.close(screen)

@@ -1,0 +1,1 @@
+"""Sweeps of the mended routines, judged exactly."""

@@ -1,0 +1,1 @@
+"""The papers' figures, derived a second time without pyl1."""

@@ -1,0 +1,1 @@
+"""Seeded problems for the floating-point solvers, and the exact judges of their fits."""
