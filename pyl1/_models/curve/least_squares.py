@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from ..._base.errors import ConvergenceError
 from ..._base.inputs import Floats
@@ -107,6 +106,8 @@ def _search(here: Linearised, radius: float, by_jacobian: bool, most_evaluations
 
     def coef_at(z: Floats) -> Floats:
         return model.clip(here.coef + (z - origin) * scales)
+
+    from scipy.optimize import least_squares  # `pyl1 --help` loads this module, also without SciPy
 
     found = least_squares(
         lambda z: -model.residuals(coef_at(z)) / unit,

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ..._base.inputs import Floats, Rows
 from ..._solver import null_space
@@ -43,6 +42,8 @@ def independent(rows: Floats) -> list[int]:
 
 def minimise_within(model: Model, coef: Floats, limits: ResidualLimits, aim: str) -> tuple[Floats, int]:
     """By SLSQP. The aim is "t" or "squares"."""
+    from scipy.optimize import minimize  # `pyl1 --help` loads this module, also without SciPy
+
     here = Linearised(model, coef)
     sizes, residuals, n = here.sizes, here.residuals, len(model.y)
     lifted = limits.lifted > 0
