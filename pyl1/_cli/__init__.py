@@ -16,6 +16,7 @@ import click
 
 from .. import __version__
 from .._base.errors import ConvergenceError, InputError
+from .._base.packages import advice_for
 from .._base.text import printable
 
 _COMMANDS = ("verify", "check", "golden", "audit", "explain", "fit", "solutions", "reproduce")
@@ -80,6 +81,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _leave(error.format_message(), 2)
     except InputError as error:
         _leave(str(error), 2)
+    except ModuleNotFoundError as error:
+        _leave(advice_for(error), 2)
     except ConvergenceError as error:
         _leave(str(error), 1)
     except (click.Abort, KeyboardInterrupt):

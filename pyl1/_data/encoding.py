@@ -10,6 +10,7 @@ from .._base import inputs
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats, Rows
 from .._base.matrices import MOST_COLUMNS, Matrix, as_dense, is_sparse, require_small_enough, stack_columns
+from .._base.packages import is_installed
 from . import frames
 from .columns import Categories, Column
 from .sparse import read_sparse
@@ -116,7 +117,9 @@ class Terms(Encoding):
     def doubles(self, columns: Sequence[Column]) -> Matrix:
         pairs = zip(self.terms, columns, strict=True)
         if any(map(has_many_levels, self.terms)):
-            return stack_columns([_narrowest_block(term, column) for term, column in pairs])
+            if is_installed("scipy"):
+                return stack_columns([_narrowest_block(term, column) for term, column in pairs])
+            require_small_enough(len(columns[0]), len(self.names), "a design without SciPy: pip install scipy")
         return self._joined((term.doubles(column) for term, column in pairs), len(columns[0]), np.float64)
 
     def cells(self, columns: Sequence[Column]) -> Cells:

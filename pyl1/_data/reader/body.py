@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import InputError
+from ..._base.packages import is_installed
 from .blocks import Block, Wanted
 from .layout import Layout
 from .notes import Notes, listed
@@ -51,7 +52,8 @@ class TextGrid:
         comments: list[int] = []
         blanks: list[int] = []
         last_row = 0
-        for chunk, parsed in self._parsed_chunks(wanted) if size > SMALL_BYTES else ((c, None) for c in self._chunks()):
+        uses_pyarrow = size > SMALL_BYTES and is_installed("pyarrow")
+        for chunk, parsed in self._parsed_chunks(wanted) if uses_pyarrow else ((c, None) for c in self._chunks()):
             if parsed is None:
                 block, line_count = self._parse_closely(chunk, line, wanted, comments, blanks)
             else:

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 import numpy.f2py
-from platformdirs import user_cache_path
 
 from ..._base.errors import InputError
 from .edits import signatures
@@ -41,13 +40,21 @@ def find_gfortran(purpose: str) -> str:
     return compiler
 
 
+def _cache_folder() -> Path:
+    """PYL1_CACHE, or pyl1's folder in the user's cache. The listing is compiled only on Linux and macOS."""
+    if chosen := os.environ.get("PYL1_CACHE"):
+        return Path(chosen)
+    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(usual)) / "pyl1"
+
+
 def build(source: str, routines: Collection[str], precision: str, flags: tuple[str, ...]) -> Path:
     """The folder that holds the extension module `listing`."""
     compiler = find_gfortran("running the listing")
     options = [*_FLAGS, *flags, *(["-fdefault-real-8"] if precision == "double" else [])]
     interface = signatures(8 if precision == "double" else 4, routines)
     recipe = repr((source, interface, options, compiler, os.path.getmtime(compiler), sys.version, np.__version__))
-    cache = Path(os.environ.get("PYL1_CACHE") or user_cache_path("pyl1"))
+    cache = _cache_folder()
     home = cache / f"listing-{hashlib.sha256(recipe.encode()).hexdigest()[:20]}"
     if home.is_dir():
         return home
