@@ -16,7 +16,7 @@ from timing import SECONDS_OF_REPEATS, timed
 
 import pyl1
 from pyl1._base.inputs import Floats
-from pyl1._solver.program import with_ones
+from pyl1._base.matrices import with_ones
 
 Timing = tuple[float, Floats]
 

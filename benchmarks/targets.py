@@ -20,7 +20,7 @@ from timing import apart, in_turns, timed
 import pyl1
 from evidence.solver.problems import Cell, problem
 from pyl1._base.inputs import Floats
-from pyl1._solver.program import with_ones
+from pyl1._base.matrices import with_ones
 
 Row = tuple[str, str, str]
 EXAMPLE_PORT = Path(__file__).resolve().parents[1] / "examples" / "port.c"

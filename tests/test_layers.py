@@ -72,12 +72,25 @@ def test_a_module_of_a_private_package_has_no_underscore():
     assert [name for name in NAMES if name.startswith("pyl1._") and name.count("._") > 1] == []
 
 
+def test_the_solvers_folders_import_downward():
+    """`linalg` knows nothing of regression, and no method imports one that is built on it."""
+    order = [f"pyl1._solver.{name}" for name in ("linalg", "dense", "norms", "sparse")]
+
+    def height(module):
+        return next((place for place, folder in enumerate(order) if f"{module}.".startswith(f"{folder}.")), None)
+
+    pairs = [(user, used) for user in IMPORTS for used in IMPORTS[user] if height(user) is not None]
+    assert [(user, used) for user, used in pairs if (height(used) or 0) > height(user)] == []
+    of_linalg = {used for user, used in pairs if height(user) == 0 and used.startswith("pyl1._solver")}
+    assert of_linalg and {height(used) for used in of_linalg} == {0}
+
+
 def test_a_class_name_has_one_meaning():
     """`classic` and `mended` each have a released `Run` and `Step`, and they mean the same in both."""
     trees = (ast.parse(path.read_text(encoding="utf-8")) for path in MODULES)
-    classes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
-    counts = collections.Counter(node.name.lstrip("_") for node in classes)
-    assert {name: count for name, count in counts.items() if count > 1} == {"Face": 2, "Run": 2, "Step": 2}
+    of_each_file = ({node.name for node in ast.walk(tree) if isinstance(node, ast.ClassDef)} for tree in trees)
+    counts = collections.Counter(name.lstrip("_") for names in of_each_file for name in names)
+    assert {name: count for name, count in counts.items() if count > 1} == {"Run": 2, "Step": 2}
 
 
 def test_only_the_command_line_uses_click():

@@ -12,8 +12,10 @@ import numpy as np
 import pyl1
 from evidence.solver import campaign
 from evidence.solver.certificate import Claim, judge
-from pyl1._solver import l1, native, preprocessing, recoding
-from pyl1._solver.program import Program, Status, Vertex, with_ones
+from pyl1._base.matrices import with_ones
+from pyl1._solver import rationals, solve
+from pyl1._solver.dense import driver, preprocessing, recoding, warm
+from pyl1._solver.program import Program, Status, Vertex
 
 
 class Size(NamedTuple):
@@ -71,12 +73,13 @@ def watching_routes() -> Iterator[set[str]]:
         return "band too narrow" if vertex is None else "band" if vertex.status == Status.SOLVED else None
 
     with (
-        watch(native, "solve_whole", whole),
+        watch(solve, "solve_whole", whole),
+        watch(warm, "solve_whole", whole),
         watch(preprocessing, "solve_whole", whole),
         watch(preprocessing, "solve_band", band),
         watch(recoding.Recoding, "restored", lambda *_: "recoded"),
-        watch(l1, "_refine", lambda vertex, *_: vertex and "refined"),
-        watch(l1, "solve_in_rationals", lambda *_: "rationals"),
+        watch(driver, "refine", lambda vertex, *_: vertex and "refined"),
+        watch(rationals, "solve_quantile", lambda *_: "rationals"),
     ):
         yield taken
 

@@ -82,6 +82,11 @@ contains
             ! error estimate of zero, so that rounding cannot carry it along a segment where f is constant.
             fall = max(violation(slot) - dual_error(slot) / 2, dual_error(slot) / 2)
             call search_line(s, direction, fall, found)
+            if (found%row == 0 .and. s%basis(slot) == 0 .and. violation(slot) <= dual_error(slot)) then
+                ! f is constant along this edge, so a breakpoint in the opposite direction serves as well.
+                direction = -direction
+                call search_line(s, direction, fall, found)
+            end if
             if (found%row == 0 .and. s%basis(slot) == 0) then
                 is_frozen(slot) = .true.
                 cycle

@@ -43,6 +43,9 @@ ZERO_COEFFICIENT = 2.0**-30
 # that is further inside its bounds than both together, with as much again to spare, does not tie.
 PLAINLY_INSIDE = 3e-4
 
+# Few, since `unique` and `dual` ask of every fit whether its basis is huge.
+_PROBES_FOR_HUGE = 16
+
 
 class Status(enum.IntEnum):
     """How a solve ended. The numbers are those of fortran/solver/state.f90."""
@@ -102,7 +105,8 @@ class Program:
 
     def has_huge_row(self, rows: Cells) -> bool:
         """Whether one of those rows has an x or y that is many thousand times others in its column."""
-        return has_huge_entry(self.X, rows) or has_huge_entry(self.y, rows)
+        sample = slice(None, None, len(self.y) // _PROBES_FOR_HUGE + 1)
+        return has_huge_entry(*(np.column_stack([self.X[some], self.y[some]]) for some in (rows, sample)))
 
     # The next three are overridden by `RecodedProgram`, in dense/recoding.py.
 

@@ -92,6 +92,7 @@ def solve_minimax(program: Program) -> Solution:
     from .. import exact
 
     design = program.design()
+    # Fallback: minimax in exact arithmetic.
     best = exact.minimax(design, program.y, intercept=False, weights=program.weights)
     return _rounded(best, design, program.y)
 
@@ -100,6 +101,7 @@ def solve_sli(program: Program) -> Solution:
     from .. import exact
 
     design = program.design()
+    # Fallback: SLI in exact arithmetic, since the minimax fit broke down.
     return _rounded(exact.sli(design, program.y, intercept=False), design, program.y)
 
 

@@ -64,6 +64,7 @@ def solve_sparse(solver: "SparseSolver", program: Program) -> Solution:
         return solution
     if is_sparse(program.X) and not can_be_dense(*program.X.shape):
         raise UnprovedError
+    # Fallback: the dense methods take over a sparse fit.
     return solve_dense(replace(program, X=as_dense(program.X, "the simplex method")))
 
 

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from ._program import RationalProgram
 from ._quadratic import least_squares_within
-from ._rational import Matrix, Vector, independent_columns, matrix, moved, times
+from ._rational import Matrix, Rational, Vector, independent_columns, matrix, moved, times
 from ._simplex import RationalVertex, UnboundedError, minimise
 
 
@@ -85,14 +85,17 @@ def face_at(
     directions = [[-sides[basis[slot]] * inverse[k, slot] for k in range(m)] for slot in loose]
     rates = (matrix(rows, m) * matrix(directions, m).transpose()).tolist()
     # Of parallel constraints only the nearest matters, and on tied data few are left.
-    nearest: dict[tuple[Vector, ...], Vector] = {}
+    nearest: dict[tuple[int, ...], tuple[Rational, Vector]] = {}
     for i, (side, rate) in enumerate(zip(sides, rates, strict=True)):
         if leeway is not None:
             rate = [entry - side * leeway[i][slot] for entry, slot in zip(rate, loose, strict=True)]
-        if size := max(map(abs, rate)):
-            constraint, slack = tuple(side * entry / size for entry in rate), side * residuals[i] / size
-            nearest[constraint] = min(slack, nearest.get(constraint, slack))
-    return Face(coef, directions, [list(constraint) for constraint in nearest], list(nearest.values()))
+        if size := side * max(map(abs, rate)):
+            constraint, slack = [entry / size for entry in rate], residuals[i] / size
+            key = tuple(part for entry in constraint for part in (entry.p, entry.q))  # a fraction is slow to hash
+            if key not in nearest or slack < nearest[key][0]:
+                nearest[key] = slack, constraint
+    slacks, constraints = zip(*nearest.values(), strict=True)
+    return Face(coef, directions, list(constraints), list(slacks))
 
 
 def penalty_program(constraints: list[Vector], limits: Vector, price: int, linear_term: Vector) -> RationalProgram:

@@ -11,7 +11,7 @@ import pyl1
 from evidence.solver.campaign_large import claim_of
 from evidence.solver.certificate import Claim, WrongFitError, judge
 from pyl1 import exact
-from pyl1._solver.program import with_ones
+from pyl1._base.matrices import with_ones
 
 pytestmark = pytest.mark.usefixtures("fortran")
 

@@ -1,7 +1,8 @@
-"""Of several optimal lines, the one that Barrodale and Roberts' (1973) method reaches, as other programs report.
+"""Of several optimal lines, the one that Barrodale and Roberts' (1973) method reaches.
 
-From zero it frees each coefficient, and then always leaves by the edge with the largest multiplier. It is here only so
-that a figure built on such a line agrees with theirs. The line's x must lie in [0, 1], which the tolerances assume.
+The "iid" standard error takes the slope of an L1 line through some residuals. Where that line is not unique, this
+gives the one that other programs report, so that the errors agree. It starts from zero, frees each coefficient in
+turn, and then always leaves by the edge with the largest multiplier. x must lie in [0, 1], as the tolerances assume.
 """
 
 import math
@@ -11,14 +12,16 @@ import numpy as np
 from ..._base.inputs import Floats
 from ..program import Program
 
-# Multipliers are of order 1 and rates of order 1 / n. These are well above their rounding, and below their gaps.
-_SAME_MULTIPLIER, _LEAST_RATE = 1e-9, 1e-11
-# Each step passes at least one row, so this only makes sure that it ends.
+# Chosen: multipliers are of order 1, so this is well above their rounding, and below any true difference.
+_SAME_MULTIPLIER = 1e-9
+# Chosen: the same for the rates along an edge, which are of order 1 / n.
+_LEAST_RATE = 1e-11
+# Limit: each step passes at least one row, so there are at most n steps.
 _SPARE_STEPS = 100
 
 
 def customary_line(line: Program) -> Floats:
-    """The intercept and the slope."""
+    """The intercept and the slope. A slot of the basis that holds -1 is still empty."""
     design, y = line.design(), line.y
     system, basis, coef = np.eye(2), np.array([-1, -1]), np.zeros(2)
     sides = np.where(y < 0, -1.0, 1.0)

@@ -20,7 +20,7 @@ from .preprocessing import solve_in_fortran
 from .recoding import find_recoding
 from .refinement import refine, solve_well_conditioned
 
-# Tuned on the benchmark's ill-scaled data: on fewer rows, route 3 is as quick as route 2.
+# For speed: on fewer rows, route 3 is as quick as route 2.
 _FEWEST_ROWS_RECODED = 1000
 
 
@@ -34,10 +34,12 @@ def solve_quickly(program: Program) -> tuple[Vertex | None, list[int] | None]:
         return vertex, None
     with np.errstate(all="ignore"):
         if len(program.y) >= _FEWEST_ROWS_RECODED and (recoding := find_recoding(program)):
+            # Fallback: ill-scaled columns are recoded.
             recoded = solve_in_fortran(module, recoding.program)
             if not recoded.status and recoded.is_precise():
                 return recoding.restored(recoded), recoding.columns
-    if vertex.status == Status.ILL_SCALED_SAMPLE:  # a sample that misses a rare category looks so too
+    if vertex.status == Status.ILL_SCALED_SAMPLE:
+        # Fallback: only the sample was ill scaled, as when it misses a rare category.
         vertex = solve_in_fortran(module, program)
     return None if vertex.status else vertex, None
 
@@ -45,15 +47,18 @@ def solve_quickly(program: Program) -> tuple[Vertex | None, list[int] | None]:
 def solve_carefully(program: Program, near: Vertex | None) -> tuple[Vertex, list[int]]:
     """Routes 3 and 4, for finite data. Also returns the independent columns. `near` is an imprecise answer."""
     with np.errstate(all="ignore"):
+        # Fallback: iterative refinement in orthonormal coordinates.
         coordinates = OrthonormalBasis(program.X, program.intercept)
         if coordinates.is_rank_doubtful:
+            # Fallback: exact arithmetic, since rounding hides the rank.
             return rationals.solve_quantile(program)
         vertex = refine(program, coordinates, near) if coordinates.rank else None
     columns = coordinates.columns.tolist()
     if vertex is not None:
         return vertex, columns
-    # A column that is dependent but for rounding is zeroed, or exact arithmetic would fit its rounding errors.
+    # A column that is dependent but for rounding is zeroed, or its rounding errors would be fitted.
     design = program.design() * np.isin(np.arange(program.width), columns)
+    # Fallback: exact arithmetic, since refinement is not precise.
     return rationals.solve_quantile(replace(program, X=design, intercept=False))
 
 
@@ -62,4 +67,7 @@ def solve_if_bounded(program: Program) -> Vertex | None:
     vertex = solve_well_conditioned(program)
     if vertex.status == Status.UNBOUNDED:
         return None
-    return rationals.solve_with_linear_term(program) if vertex.status else vertex
+    if vertex.status:
+        # Fallback: exact arithmetic for a program with a linear term.
+        return rationals.solve_with_linear_term(program)
+    return vertex

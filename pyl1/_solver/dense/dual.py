@@ -26,6 +26,7 @@ def dual_of(solution: Solution) -> Floats:
     assert program is not None and vertex is not None
     dual = vertex.dual(program)
     if program.has_huge_row(vertex.basis):
+        # Fallback: the multipliers are refined beside a huge row.
         return _balanced(program, dual, vertex.basis, solution.independent_columns())
     return dual
 

@@ -8,16 +8,17 @@ from ..linalg.subspaces import independent_rows
 from ..program import RESIDUAL_ROUNDINGS, Program, Status, Vertex
 from .native import failure
 
-# The tightest that HiGHS takes. A multiplier may then be outside its bound by this share of the largest.
+# The tightest tolerance that HiGHS takes. A multiplier may then be outside its bound by this fraction of the largest.
 _FEASIBILITY = 1e-10
-# Only the sign of a far outlier matters, and HiGHS loses the ordinary rows beside a larger cost than this.
+# Chosen: y is clipped at this many times its median size. Only an outlier's sign matters, and beside a larger one
+# HiGHS loses the ordinary rows.
 _LARGEST_COST = 1e9
-# A multiplier nearer to its bound than this share of its weight is on it.
+# Chosen: a multiplier is at its bound if it is within this fraction of its weight.
 _AT_A_BOUND = 1e-12
 
 
 def solve_by_highs(program: Program) -> Vertex:
-    """For a design that is well conditioned. HiGHS only suggests the vertex; None if it cannot then be proved."""
+    """For a well-conditioned design. HiGHS only suggests the basis: the vertex is then computed and checked here."""
     from scipy.optimize import linprog
 
     A, y, weights = program.design(), program.y, program.row_weights()
@@ -49,6 +50,7 @@ def solve_by_highs(program: Program) -> Vertex:
     coef += edges @ accurate_residuals(A[basis], y[basis], coef)
     residuals = (y - A @ coef) * (sides != 0)
 
+    # The basis multipliers must be within their bounds, and each other row on its side but for rounding.
     dual = -(program.slopes(sides) @ A + linear_term) @ edges
     bounded = dual.clip(low[basis], high[basis])
     rounding = EPS * (np.abs(y) + np.abs(A) @ np.abs(coef))

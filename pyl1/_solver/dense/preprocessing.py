@@ -1,12 +1,12 @@
 """Portnoy and Koenker's (1997) preprocessing, for many rows: two passes over the data and two small solves.
 
-1. A sample gives a preliminary fit.
-2. A row outside a band around that fit is unlikely to change side, so its term is linear. One pass sums those rows
-   into the linear term.
+1. A sample of the rows gives a preliminary fit.
+2. A row outside a band around that fit is unlikely to change side, so its loss is linear in b. One pass sums those
+   rows into the linear term.
 3. The rows in the band are solved, with that linear term.
 4. A second pass checks every row's side. Any on the wrong side join the band; if they are many, the band is widened.
 
-Step 4 is the proof. The sizes and shares here were tuned on the benchmark, and change only the time.
+Step 4 proves the answer. So the constants, which were tuned on the benchmark's dense cells, change only the time.
 """
 
 import functools
@@ -25,33 +25,40 @@ from ..program import OBJECTIVE_TOLERANCE, Program, Status, Vertex
 from .native import failure, solve_whole, table
 from .threads import by_chunks
 
-# The paper's sample of (n m)^(2/3) rows costs about as much as its band. The sample is the dearer to gather.
+# The sample has this factor times the paper's (n m)^(2/3) rows, since its rows are dearer to gather than the band's.
 _SAMPLE_FACTOR = 0.6
-# Below these, the Fortran's own working set is quicker: in rows, and in multiples of the sample.
-_FEWEST_ROWS, _FEWEST_SAMPLES = 25_000, 12
-# The band covers this many standard errors of the preliminary fit, and this many sample rows a column.
-_STANDARD_ERRORS, _SAMPLE_ROWS_OF_A_COLUMN = 5.5, 20
-# A band that fails is made three times as wide, with at least 100 rows a column. Past this share it saves nothing.
-_WIDENING, _FEWEST_ROWS_OF_A_COLUMN, _WIDEST_BAND = 3, 100, 0.6
+# With fewer rows than these, or than so many samples, the Fortran's own working set is quicker.
+_FEWEST_ROWS = 25_000
+_FEWEST_SAMPLES = 12
+# The band covers this many standard errors of the preliminary fit, and this many sample rows for each column.
+_STANDARD_ERRORS = 5.5
+_SAMPLE_ROWS_OF_A_COLUMN = 20
+# A band that fails is made three times as wide, and gets at least so many rows for each column.
+_WIDENING = 3
+_FEWEST_ROWS_OF_A_COLUMN = 100
+# A band that holds a larger fraction of the rows saves nothing.
+_WIDEST_BAND = 0.6
+# Steps 3 and 4 are repeated at most so often with one band.
 _MOST_REPAIRS = 4
-# So many rows a column, from all over, join the band to keep its columns independent.
+# So many rows for each column, from all over, join the band to keep its columns independent.
 _SPANNING_ROWS_OF_A_COLUMN = 20
 
-# The band's shape is measured on this many rows of the sample.
+# The band's shape is measured on this many rows of the sample: the probes.
 _PROBES = 1000
-# As a share of a typical residual: far below the band's width, and far above the solver's own perturbation.
+# Tied data are perturbed by this fraction of a typical residual. That is far below the band's width, and far above the
+# Fortran's own perturbation.
 _PERTURBATION = 2.0**-20
-# More probes on the fit than its basis and these few show that the data are tied.
+# The data are taken to be tied if the probes on the fit outnumber the columns by more than this.
 _ROWS_ON_THE_FIT_BY_CHANCE = 8
-# A twentieth of the residuals are left out of their mean, as possible outliers.
+# The largest twentieth of the residuals are left out of their mean, as possible outliers.
 _TRIMMED = 20
-# The spread that a constant column is given. Its square does not underflow.
+# The standard deviation that a constant column is given. Its square does not underflow.
 _LEAST_SPREAD = 1e-100
-# A prime, so that the draws keep no step with the data.
+# The random draws repeat with this period. It is a prime, so that it keeps no step with the data.
 _PERIOD_OF_DRAWS = 4099
 _NO_PERTURBATIONS = np.zeros(_PERIOD_OF_DRAWS)
-# The probes' estimate of the objective's error is doubted from this share of what is allowed.
-_SHARE_OF_PRECISE = 0.25
+# The data look ill scaled if the probes put the objective's rounding error above this fraction of what is allowed.
+_DOUBTFUL_ERROR = 0.25
 
 
 def sample_size(rows: int, width: int) -> int:
@@ -66,9 +73,9 @@ def is_worth_preprocessing(program: Program) -> bool:
 def solve_in_fortran(
     module: ModuleType, program: Program, start: Floats | None = None, stops_if_ill_scaled: bool = False
 ) -> Vertex:
-    """With preprocessing if that is quicker. Only the status means anything, unless it is SOLVED.
+    """Solves with preprocessing if that is quicker. Only the status means anything, unless it is SOLVED.
 
-    With `stops_if_ill_scaled`, a sample that looks so ends the solve before it has cost a pass over the data.
+    With `stops_if_ill_scaled`, a sample that looks ill scaled ends the solve before it has cost a pass over the data.
     """
     if not is_worth_preprocessing(program):
         return solve_whole(module, program.plain(), start)
@@ -79,24 +86,27 @@ def solve_in_fortran(
         band, iterations = _preliminary_band(module, sample, stops_if_ill_scaled)
         if band is None:
             return failure(Status.ILL_SCALED_SAMPLE)
-        share = band_fraction(program, len(sample.rows))
-        while share < _WIDEST_BAND:
-            vertex = solve_band(module, program, band, share)
+        fraction = band_fraction(program, len(sample.rows))
+        while fraction < _WIDEST_BAND:
+            vertex = solve_band(module, program, band, fraction)
             if vertex is not None:
                 vertex.iterations += iterations
                 return vertex
-            share = max(_WIDENING * share, _FEWEST_ROWS_OF_A_COLUMN * m / n)
+            # Fallback: the band is widened.
+            fraction = max(_WIDENING * fraction, _FEWEST_ROWS_OF_A_COLUMN * m / n)
+    # Fallback: no band serves, so all rows are solved.
     return solve_whole(module, program.plain())
 
 
 def band_fraction(program: Program, rows: float) -> float:
-    """Of all the rows, for a band around a fit that is as far off as that of so many."""
-    # As a share of the rows, a fitted quantile's standard error is sqrt(tau (1 - tau) m / n).
+    """The fraction of all rows that a band must hold, around a fit that was made from so many rows."""
+    # In probability, a fitted quantile's standard error is sqrt(tau (1 - tau) m / n).
     standard_error = math.sqrt(-program.low * program.high / 4 * program.width / rows)
     return _STANDARD_ERRORS * standard_error + _SAMPLE_ROWS_OF_A_COLUMN * program.width / rows
 
 
 def contiguous(program: Program) -> Program:
+    """The same program with y and the weights contiguous, so that f2py does not copy them for every chunk."""
     weights = None if program.weights is None else np.ascontiguousarray(program.weights)
     return replace(program, y=np.ascontiguousarray(program.y), weights=weights)
 
@@ -110,7 +120,7 @@ def _draws() -> Floats:
 
 
 class RowSample:
-    """Rows from all over, and what they show of a band's shape."""
+    """A stratified sample of the rows, and what it shows of the shape that a band should have."""
 
     def __init__(self, program: Program, count: int) -> None:
         # One row from each run of `gap`, so that sorted data are covered evenly.
@@ -130,40 +140,42 @@ class RowSample:
         self.stretch = np.sqrt(1 + squares @ self.inverse_spread**2)
 
     def distances(self, coef: Floats) -> Floats:
-        """Of the probes from that fit."""
+        """The sizes of the probes' residuals from that fit."""
         return np.abs(self.program.y[:: self._stride] - self._design @ coef)
 
     def is_tied(self, distances: Floats) -> bool:
+        """Whether far more probes lie on the fit than its basis explains."""
         rows_on_the_fit = np.count_nonzero(distances < _PERTURBATION * distances.mean())
         return bool(rows_on_the_fit > _ROWS_ON_THE_FIT_BY_CHANCE + self.program.width)
 
     def cancels(self, coef: Floats, distances: Floats) -> bool:
         """Whether the terms are so much larger than the residuals that the solve would not be precise."""
         return bool(
-            EPS * (np.abs(self._design) @ np.abs(coef)).sum()
-            > _SHARE_OF_PRECISE * OBJECTIVE_TOLERANCE * distances.sum()
+            EPS * (np.abs(self._design) @ np.abs(coef)).sum() > _DOUBTFUL_ERROR * OBJECTIVE_TOLERANCE * distances.sum()
         )
 
 
 class Band(NamedTuple):
+    """Row i is in the band if |r[i]| <= width * sqrt(1 + d^2), where d is its standardised distance from the centre."""
+
     sample: RowSample
     coef: Floats
     """The fit that it lies around."""
     distances: Floats
-    """Of the sample's probes from that."""
+    """The sizes of the probes' residuals from that fit."""
     start: Floats
     """Where its solve starts: the same fit without any perturbation."""
     perturbations: Floats = _NO_PERTURBATIONS
-    """Added to y, over and over, when the rows are classified."""
+    """Added to y, repeating down the rows, when the rows are classified."""
 
-    def width(self, share: float) -> float:
-        """That which holds this share of the rows."""
-        place = int(share * len(self.distances))
+    def width(self, fraction: float) -> float:
+        """The width at which the band holds this fraction of the probes."""
+        place = int(fraction * len(self.distances))
         return float(np.partition(self.distances / self.sample.stretch, place)[place])
 
 
 def _preliminary_band(module: ModuleType, sample: RowSample, stops_if_ill_scaled: bool) -> tuple[Band | None, int]:
-    """That around the sample's fit, and the iterations that it took."""
+    """Step 1: the band around the sample's fit, and that fit's iterations. None if the sample is ill scaled."""
     fit = solve_whole(module, sample.program, rough=True)
     distances = sample.distances(fit.coef)
     if stops_if_ill_scaled and (fit.status or sample.cancels(fit.coef, distances)):
@@ -179,10 +191,10 @@ def _preliminary_band(module: ModuleType, sample: RowSample, stops_if_ill_scaled
     return Band(sample, perturbed.coef, sample.distances(perturbed.coef), fit.coef, perturbations), perturbed.iterations
 
 
-def solve_band(module: ModuleType, program: Program, around: Band, share: float) -> Vertex | None:
-    """None if the band is too narrow. A row may have the weight 0, but its residual then means nothing."""
+def solve_band(module: ModuleType, program: Program, around: Band, fraction: float) -> Vertex | None:
+    """Steps 2 to 4. None if the band is too narrow. A row may have the weight 0, but its residual then means nothing."""
     n = len(program.y)
-    sides, linear_term, squared_slopes = _classify(module, program, around, share)
+    sides, linear_term, squared_slopes = _classify(module, program, around, fraction)
     if not math.isfinite(squared_slopes + linear_term.sum()):
         return failure(Status.ILL_CONDITIONED)
     linear_term -= _move_into_band(program, sides, around.sample.spanning_rows)
@@ -208,17 +220,18 @@ def solve_band(module: ModuleType, program: Program, around: Band, share: float)
             basis, error = rows[band.basis], error + band.error * n / len(rows)
             return Vertex(coef, basis, band.basis_dual, None, sides, fitted, residuals, objective, error, iterations)
         sides[rows] = 0
-        misplaced = np.flatnonzero(np.abs(sides) > 1)  # the check doubles their sides
+        misplaced = np.flatnonzero(np.abs(sides) > 1)  # the Fortran marks them by doubling their sides
         if len(misplaced) > len(rows):
             break
+        # Fallback: rows on the wrong side join the band.
         linear_term -= _move_into_band(program, sides, misplaced)
     return None
 
 
-def _classify(module: ModuleType, program: Program, around: Band, share: float) -> tuple[Cells, Floats, float]:
-    """The first pass: each row's side, 0 in the band; the linear term; and the outer rows' sum of squared slopes."""
+def _classify(module: ModuleType, program: Program, around: Band, fraction: float) -> tuple[Cells, Floats, float]:
+    """Step 2. Gives each row's side, with 0 in the band; the linear term; and the outer rows' sum of squared slopes."""
     sides, arguments = np.empty(len(program.y), dtype=np.int8), (*table(program), *program.recoding())
-    band = around.coef, around.sample.centre, around.sample.inverse_spread, around.width(share), around.perturbations
+    band = around.coef, around.sample.centre, around.sample.inverse_spread, around.width(fraction), around.perturbations
     parts = by_chunks(
         len(sides), program.width + 2, lambda first, last: module.classify(*arguments, first, last, *band, sides)
     )
@@ -231,7 +244,7 @@ def _classify(module: ModuleType, program: Program, around: Band, share: float) 
 def _verify(
     module: ModuleType, program: Program, band: Vertex, sides: Cells, fitted: Floats, residuals: Floats
 ) -> Floats:
-    """The second pass, which fills `fitted` and `residuals`. Gives the objective, its error, and 0 if no row misses."""
+    """Step 4. Fills `fitted` and `residuals`. Gives the objective, its error bound, and 0 if no row misses."""
     vertex = {"coef": band.coef, "coef_errors": band.coef_errors, "sides": sides}
     arguments = *table(program), *program.recoding()
     verify = functools.partial(module.verify_vertex, *arguments, **vertex, fitted=fitted, residual=residuals)
@@ -241,13 +254,13 @@ def _verify(
 
 
 def _require_memory(parts: list[Any]) -> None:
-    """Each part of a pass ends with the status of its allocation."""
+    """The last result of each chunk of a pass is the status of its allocation."""
     if any(part[-1] for part in parts):
         raise MemoryError("there is not enough memory for a pass over the rows")
 
 
 def _move_into_band(program: Program, sides: Cells, rows: Rows) -> Floats:
-    """Returns those rows' part of the linear term."""
+    """Sets those rows' sides to 0, and returns what they had added to the linear term."""
     part = program.take(rows)
     linear_term = part.slopes(sides[rows]) @ part.design()
     sides[rows] = 0

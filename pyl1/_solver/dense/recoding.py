@@ -1,8 +1,9 @@
 """Ordinary data that are ill scaled: timestamps, years and their squares, or every indicator beside an intercept.
 
-A few rows show which columns nearly depend on earlier ones. Each such column is replaced by what those leave of it,
-which the Fortran computes in twice the precision as it reads the rows. A column that wholly depends on earlier ones is
-checked in every row, and then is not read. So the solve is that of well-scaled data, and X is not copied.
+A QR factorisation of a few rows shows which columns nearly depend on earlier ones. Each such column is replaced by its
+residual from those, so that the design becomes A U, with U unit upper triangular. The Fortran forms that product by
+compensated summation as it reads each block of rows, so X is not copied. A column that depends exactly on earlier ones
+is checked in every row, and then left out. What remains is solved as well-scaled data are.
 """
 
 from dataclasses import dataclass, field, replace
@@ -14,24 +15,28 @@ from ..linalg.compensated import accurate_residuals
 from ..linalg.precision import EPS
 from ..program import ZERO_COEFFICIENT, Program, Vertex
 
-# The columns are compared on so many rows, and so many more for each column.
-_PROBES, _PROBES_OF_A_COLUMN = 200, 8
-# A column is replaced if the terms that make it orthogonal to the earlier ones are this many times what is left. Past
-# the second factor what is left may be rounding.
-_ILL, _DEPENDENT = 2.0**6, 2.0**40
-# A dependent column's factors are rounded to this many bits below the largest, so that simple ones come out exact.
+# For speed: the columns are compared on 200 + 8 m rows, the probes.
+_PROBES = 200
+_PROBES_OF_A_COLUMN = 8
+# A column's growth is the size of the terms that make its residual, over the size of that residual.
+# Chosen: with a larger growth than this it would cost two digits, so it is replaced.
+_ILL = 2.0**6
+# Chosen: with a larger one than this its residual may be rounding error, so it is tested for exact dependence.
+_DEPENDENT = 2.0**40
+# Chosen: a dependent column's factors are rounded to this many bits, so that simple ones, such as 1, come out exact.
 _BITS_OF_A_FACTOR = 26
-# The probes may miss a rare category. Then up to so many rows that tell the columns apart are added, so many times.
-_ROWS_ADDED, _MOST_ATTEMPTS = 50, 3
-# y is centred if its middle is this many times its spread.
+# For speed: the probes may miss a rare category. Up to 50 rows that tell the columns apart then join, at most twice.
+_ROWS_ADDED = 50
+_MOST_ATTEMPTS = 3
+# Chosen: y is centred if its median is this many times its interquartile range.
 _OFFSET_THAT_MATTERS = 2.0**8
-# As in fortran/solver/dense.f90.
+# Steps of iterative refinement, as in fortran/solver/dense.f90.
 _REFINEMENTS = 2
 
 
 @dataclass(slots=True)
 class RecodedProgram(Program):
-    """Its design is some columns of the given one, times a triangle with ones on its diagonal."""
+    """A program whose design is A[:, sources] @ triangle. X is still that of A."""
 
     sources: Cells = field(kw_only=True)
     """The column of X for each; -1 for the intercept."""
@@ -55,6 +60,7 @@ class RecodedProgram(Program):
         return self._recoded(self)
 
     def _recoded(self, part: Program) -> Program:
+        """Those rows as a plain program. The last column is formed first, since it reads the others."""
         first = int(self.intercept)
         design = np.ones((len(part.y), self.width), order="F")
         is_every_column = self.width - first == part.X.shape[1]
@@ -66,6 +72,8 @@ class RecodedProgram(Program):
 
 @dataclass(frozen=True)
 class Recoding:
+    """A recoded program, and the way back to the given one."""
+
     program: RecodedProgram
     given: Program
     columns: list[int]
@@ -74,6 +82,7 @@ class Recoding:
     """What was taken from y."""
 
     def recoded_coef(self, coef: Floats) -> Floats:
+        """The recoded program's coefficients for the same fit."""
         kept = coef[self.columns]
         kept[0] -= self.offset
         return np.asarray(np.linalg.solve(self.program.triangle, kept), dtype=np.float64)
@@ -96,10 +105,10 @@ class Recoding:
 
 
 def find_recoding(program: Program) -> Recoding | None:
-    """None if it would change nothing, or the data need more care than this."""
+    """None if no column needs it, or if the probes do not settle which columns are dependent."""
     count = len(program.y)
     wanted = min(_PROBES + _PROBES_OF_A_COLUMN * program.width, count)
-    # Steps of the golden ratio keep no step with any pattern in the rows.
+    # Multiples of the golden ratio spread evenly, and follow no period that the rows may have.
     rows = (np.arange(wanted) * 0.6180339887498949 % 1 * count).astype(np.intp)
     for _ in range(_MOST_ATTEMPTS):
         probes = program.take(rows)
@@ -110,12 +119,13 @@ def find_recoding(program: Program) -> Recoding | None:
         exceptions = [_rows_that_do_not_cancel(program, factors) for factors in null_vectors]
         if not any(map(len, exceptions)):
             return _recoding(program, columns, triangle, _offset(probes), rows[wanted:]) if columns else None
+        # Fallback: rare rows join the probes.
         rows = np.concatenate([rows, *exceptions])
     return None
 
 
 def _triangle_of(design: Floats) -> tuple[list[int], Floats, list[Floats]]:
-    """The independent columns, the triangle that recodes them, and a combination that is zero for each other."""
+    """The independent columns, the triangle U that recodes them, and a null vector for each other column."""
     width = design.shape[1]
     units = np.ldexp(1.0, np.frexp(np.abs(design).max(axis=0))[1])
     square, columns, null_vectors = _upper_triangle(design / units), list(range(width)), []
@@ -147,12 +157,14 @@ def _upper_triangle(matrix: Floats) -> Floats:
 
 
 def _rows_that_do_not_cancel(program: Program, factors: Floats) -> Rows:
+    """Some of the rows in which A @ factors is not exactly zero."""
     sums = program.X @ factors[int(program.intercept) :]
     found = np.flatnonzero(sums != -factors[0] * program.intercept)
     return found[:: len(found) // _ROWS_ADDED + 1]
 
 
 def _offset(probes: Program) -> float:
+    """What to take from y: its median, if that is large and an intercept can take it up."""
     lower, middle, upper = np.sort(probes.y)[np.arange(1, 4) * len(probes.y) // 4]
     return float(middle) if probes.intercept and abs(middle) > _OFFSET_THAT_MATTERS * (upper - lower) else 0.0
 

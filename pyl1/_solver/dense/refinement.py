@@ -18,8 +18,8 @@ from ..program import Program, Vertex
 from .highs import solve_by_highs
 from .preprocessing import solve_in_fortran
 
-# A row's terms are |y| + |a| . |b|. Derived: if the last round starts from residuals within this fraction of the
-# terms, its own rounding is 2^-88 of them, so that it can tell a perfect fit.
+# Derived: if the last round starts from residuals within this fraction of each row's terms,
+# its own rounding is 2^-88 of them, so that it can tell a perfect fit.
 _CLOSE_START = 2.0**-36
 # Derived: 2^10 eps^2. Compensated summation cannot tell a residual below this fraction of its terms from zero.
 _PERFECT_FIT = 2.0**-94

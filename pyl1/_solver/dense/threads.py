@@ -5,14 +5,14 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-# Four megabytes: enough that starting a chunk costs nothing beside it.
+# For speed: four megabytes, beside which starting a chunk costs nothing.
 _CELLS_OF_A_CHUNK = 1 << 19
-# A pass is bound by the speed of memory, which more threads do not raise.
+# For speed: a pass is bound by the bandwidth of memory, which more threads do not raise.
 _MOST_THREADS = 8
 
 
 def by_chunks(rows: int, cells_of_a_row: int, work: Callable[[int, int], Any]) -> list[Any]:
-    """work(first, last) for each chunk. Those depend on the size alone, so sums are the same for any threads."""
+    """Calls work(first, last) for each chunk of rows. The chunks do not depend on the threads, so nor do any sums."""
     count = math.ceil(rows * cells_of_a_row / _CELLS_OF_A_CHUNK)
     ends = [rows * k // count for k in range(count + 1)]
     threads = min(_processors(), count // 2) if count > 3 else 1

@@ -4,7 +4,7 @@ The known fit takes the place of the sample's fit in `preprocessing.py`, so only
 (Chernozhukov, Fernandez-Val and Melly, 2022). A warm start may end at another of several optima than a cold one. So
 its answer is kept only if it is plainly unique, and a fit never depends on what was fitted before it.
 
-The constants were tuned on the benchmark's 99 quantiles and 200 resamples, and change only the time.
+The constants are all for speed. The benchmark's 99 quantiles and 200 resamples measure them.
 """
 
 from dataclasses import replace
@@ -105,7 +105,10 @@ def _solve_in_a_band(
     if sample.is_tied(distances):
         return None
     band = Band(sample, start, distances, start)
-    return solve_band(module, program, band, fraction) or solve_band(module, program, band, 2 * fraction)
+    if (vertex := solve_band(module, program, band, fraction)) is not None:
+        return vertex
+    # Fallback: a warm start tries a band twice as wide.
+    return solve_band(module, program, band, 2 * fraction)
 
 
 def _solve_weighted_rows(module: ModuleType, program: Program, start: Floats) -> Vertex | None:

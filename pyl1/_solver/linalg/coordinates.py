@@ -1,4 +1,10 @@
-"""The independent columns of a design, and coordinates in which they are well conditioned."""
+"""The independent columns of a design with a sparse part, and coordinates in which they are well conditioned.
+
+It does for a `SplitMatrix` what `orthonormal.py` does for a dense one. A full orthonormal basis would fill the sparse
+columns, so only an ill-conditioned dense column is replaced, by its residual from the regression on all the others.
+
+A column's growth is the size of the terms that make that residual, over the size of the residual.
+"""
 
 import numpy as np
 from scipy.linalg import lapack
@@ -8,37 +14,40 @@ from ..._base.matrices import Matrix
 from .dependence import NullVector, as_null_vector, last_columns, sparse_null_vectors
 from .gram.normal_equations import NormalEquations
 from .gram.sparse import SparseGram
-from .precision import EPS, TINY, BreakdownError
+from .orthonormal import DEPENDENT, INDEPENDENT_IN_A_ROW, ORTHOGONAL_IN_LENGTH, ORTHOGONAL_IN_TERMS
+from .precision import TINY, BreakdownError
 from .scales import lower_quartile
 from .split_matrix import SplitMatrix, dense_times, upper_gram
 
-# A dense column is replaced if the terms that make it orthogonal to the others are this many times what is left.
-# Beside sparse columns less is allowed, since ties there strain the normal equations already.
-_WORST_GROWTH, _WORST_GROWTH_BESIDE_SPARSE = 2.0**10, 2.0**8
-# From so many columns, and up to so many rows, single precision is tried first. Its sums then err by about 1e-6, so a
-# dependent column shows a growth past a thousand.
-_FEWEST_COLUMNS_IN_SINGLE, _MOST_ROWS_IN_SINGLE, _WORST_GROWTH_IN_SINGLE = 200, 20_000, 2.0**9
-# The next four are as in `OrthonormalBasis`, but a pass here gains only eight digits.
-_ORTHOGONAL_IN_TERMS, _ORTHOGONAL_IN_LENGTH, _MOST_PASSES = 1e-12, 1e-6, 6
-_DEPENDENT = 1.5 * EPS
-_INDEPENDENT_IN_A_ROW = 2.0**-30
-# So many sparse columns that nearly depend on others are made dense, where they can be replaced.
+# Chosen: a dense column is replaced if its growth is above this, which would cost three digits.
+_WORST_GROWTH = 2.0**10
+# Chosen: less is allowed beside sparse columns, whose ties already make the normal equations ill conditioned.
+_WORST_GROWTH_BESIDE_SPARSE = 2.0**8
+# For speed: from so many columns, and up to so many rows, the Gram matrix is first tried in single precision.
+_FEWEST_COLUMNS_IN_SINGLE = 200
+_MOST_ROWS_IN_SINGLE = 20_000
+# Derived: its sums then err by about 1e-6, so a dependent column shows a growth above a thousand, and fails this.
+_WORST_GROWTH_IN_SINGLE = 2.0**9
+# Limit: a pass of Gram-Schmidt by the normal equations gains about eight digits.
+_MOST_PASSES = 6
+# Limit: up to so many sparse columns that nearly depend on others are made dense, where they can be replaced.
 _MOST_MADE_DENSE = 50
-# A solve's short-lived arrays come to about so many doubles a row. glibc takes no notice of a block past 32 MB.
-_DOUBLES_OF_A_ROW, _MOST_DOUBLES = 32, 4_000_000
+# For speed: a solve's temporary arrays come to about so many doubles a row. glibc ignores a block past 32 MB.
+_DOUBLES_OF_A_ROW = 32
+_MOST_DOUBLES = 4_000_000
 
 
 class Coordinates:
-    """Z spans the same space as A, the design's columns that do not depend on earlier ones.
+    """Z spans the same space as A, which holds the design's columns that do not depend on earlier ones.
 
-    A's columns are scaled by powers of two, which changes no digit. Z is A, but a dense column that nearly depends on
-    the others is replaced by what they leave of it, which is computed in twice the precision.
+    A's columns are scaled by powers of two, which changes no digit; "scaled" coefficients are those of A. Z is A with
+    each ill-conditioned column replaced. A "point" is a vector of coefficients of Z.
     """
 
     A: SplitMatrix
     Z: SplitMatrix
     places: Rows
-    """Where each column of A stands in the design."""
+    """The place in the design of each column of A."""
 
     def __init__(self, X: Matrix, intercept: bool) -> None:
         _keep_freed_memory(X.shape[0])
@@ -58,32 +67,33 @@ class Coordinates:
         return np.ldexp(coef, -self._exponents)
 
     def scaled(self, coef: Floats) -> Floats:
+        """The inverse of `coef`."""
         return np.ldexp(coef, self._exponents)[self.places]
 
     def in_columns_of_a(self, point: Floats) -> Floats:
-        """From the coefficients of Z: a vector, or a matrix of them side by side."""
+        """The scaled coefficients of that point, or of several points side by side."""
         scaled = point.copy()
         scaled[self._replaced] = 0
         return scaled + self._combinations @ point[self._replaced]
 
     def terms_in_columns_of_a(self, point: Floats) -> Floats:
-        """The sizes of the terms in those sums."""
+        """The sizes of the terms that `in_columns_of_a` adds up, which bound its rounding errors."""
         return np.abs(point) + np.abs(self._combinations) @ np.abs(point[self._replaced])
 
     def accurate_sums(self, weights: Floats) -> Floats:
-        """Of Z's columns times the weights. They are taken from A in twice the precision, since they cancel."""
+        """Z' weights, by compensated summation over A, since a replaced column's terms cancel."""
         sums = self.A.accurate_sums(weights)
         sums[self._replaced] = sums @ self._combinations
         return sums
 
     def gradient_in_z(self, combination: Floats) -> Floats:
-        """Of that linear function of the design's coefficients; or of several, side by side."""
+        """The gradient, with respect to the point, of combination . coef; or of several combinations side by side."""
         gradient = np.ldexp(combination.T, -self._exponents).T[self.places]
         gradient[self._replaced] = self._combinations.T @ gradient
         return gradient
 
     def least_squares(self, y: Floats) -> Floats:
-        """The coefficients of Z, near enough for a start."""
+        """The least-squares point, by the normal equations. It is near enough for a start."""
         point = self._regress(y)
         along = y @ self.Z.dense[:, self._replaced]
         point[self._replaced] = along / np.sum(self.Z.dense[:, self._replaced] ** 2, axis=0)
@@ -96,13 +106,14 @@ class Coordinates:
         self.A, self.places = self.A.take_columns(is_kept), self.places[is_kept]
 
     def _find_basis(self) -> list[NullVector]:
-        """Sets Z, if there are no null vectors to return."""
+        """Returns null vectors of A. If there are none, it has set Z."""
         whole, gram, found = self.A, None, dict[int, NullVector]()
         if whole.has_sparse_part:
             gram = SparseGram(whole)
             gram.factorise(np.ones(whole.height))
             found, nearly = sparse_null_vectors(whole, gram)
             if 0 < len(nearly) <= _MOST_MADE_DENSE:
+                # Fallback: nearly dependent sparse columns are made dense.
                 self._make_dense(nearly)
                 return self._find_basis()
         is_kept = np.ones(whole.width, dtype=bool)
@@ -123,7 +134,7 @@ class Coordinates:
         self.places = self.places[np.concatenate([np.arange(A.split), columns, rest])]
 
     def _replace_ill_columns(self) -> list[Floats]:
-        """Gram-Schmidt for those columns alone. Returns the combinations that turn out to be zero."""
+        """Gram-Schmidt for the ill-conditioned columns alone. Returns the combinations that turn out to be zero."""
         A = self._normal.matrix
         ill = self._factorise()
         remainders, combinations = np.zeros((A.height, len(ill)), order="F"), np.zeros((A.width, len(ill)), order="F")
@@ -146,7 +157,7 @@ class Coordinates:
         return null_vectors
 
     def _factorise(self) -> list[int]:
-        """Prepares the regression on the well-conditioned columns, and returns the others."""
+        """Prepares the regression on the well-conditioned columns, and returns the other columns."""
         A, self._sparse_gram = self._normal.matrix, self._normal.sparse_gram
         if not A.has_sparse_part and A.width >= _FEWEST_COLUMNS_IN_SINGLE and A.height <= _MOST_ROWS_IN_SINGLE:
             gram = upper_gram(A.dense.astype(np.float32))
@@ -160,7 +171,7 @@ class Coordinates:
         return ill
 
     def _orthogonal_part(self, column: int, earlier: Floats, their_factors: Floats) -> tuple[Floats, Floats | None]:
-        """The combination that leaves the least of that column, and its values; None if they are only rounding."""
+        """The t for which A t is that column's residual; and A t, or None if the column is dependent."""
         A = self._normal.matrix
         factors, values = np.zeros(A.width), A.dense[:, column]
         factors[column] = 1
@@ -168,7 +179,7 @@ class Coordinates:
             point, along = self._regress(values), dense_times(earlier.T, values)
             explained = A.times(point) + dense_times(earlier, along)
             terms = A.sizes.times(np.abs(factors))
-            floor = min(_ORTHOGONAL_IN_TERMS * np.linalg.norm(terms), _ORTHOGONAL_IN_LENGTH * np.linalg.norm(values))
+            floor = min(ORTHOGONAL_IN_TERMS * np.linalg.norm(terms), ORTHOGONAL_IN_LENGTH * np.linalg.norm(values))
             if passes == _MOST_PASSES or np.linalg.norm(explained) <= floor:
                 break
             moved = factors - (point + dense_times(their_factors, along))
@@ -176,15 +187,15 @@ class Coordinates:
                 break
             factors, values = moved, A.accurate_residuals(np.zeros(A.height), -moved)
         remainder = values - explained
-        if np.linalg.norm(remainder) > _DEPENDENT * np.linalg.norm(terms):
+        if np.linalg.norm(remainder) > DEPENDENT * np.linalg.norm(terms):
             return factors, values
         sizes = np.abs(A.dense[:, column])
-        if sizes.any() and (np.abs(remainder) > _INDEPENDENT_IN_A_ROW * (terms + lower_quartile(sizes))).any():
+        if sizes.any() and (np.abs(remainder) > INDEPENDENT_IN_A_ROW * (terms + lower_quartile(sizes))).any():
             raise BreakdownError  # it differs from the others only in rows far smaller than the largest
         return factors, None
 
     def _regress(self, values: Floats) -> Floats:
-        """On the columns that are not replaced."""
+        """The least-squares coefficients of those values on the well-conditioned columns."""
         A = self._normal.matrix
         sums = A.sums(values)
         right = sums[: A.split] - self._loadings.T @ sums[A.split :]
@@ -195,14 +206,16 @@ class Coordinates:
 
 
 def _keep_freed_memory(rows: int) -> None:
-    """glibc returns freed memory to the system once it has twice its largest freed block, and page faults then take a
-    third of a fit. So one large block is made and freed. It is never touched, and costs nothing elsewhere.
+    """Makes and frees one large block, which is never touched.
+
+    glibc gives freed memory back to the system once that is twice its largest freed block. Without this, page faults
+    would take a third of a fit's time.
     """
     np.empty(min(_DOUBLES_OF_A_ROW * rows, _MOST_DOUBLES))
 
 
 def _inverse_root(upper: Cells, lengths: Cells, limit: float) -> Floats | None:
-    """The triangle that makes all the columns orthonormal, from their Gram matrix. None if any is ill."""
+    """The inverse Cholesky factor of a Gram matrix, from its upper triangle. None if any growth is above the limit."""
     if not len(lengths):
         return None
     factorise, invert = lapack.get_lapack_funcs(("potrf", "trtri"), [upper])
@@ -214,7 +227,7 @@ def _inverse_root(upper: Cells, lengths: Cells, limit: float) -> Floats | None:
 
 
 def _orthonormalise(upper: Floats, lengths: Floats, limit: float) -> tuple[Floats, list[int]]:
-    """The same for the columns that are not ill; and those that are."""
+    """The inverse Cholesky factor of the columns whose growth is within the limit, and a list of the others."""
     if (whole := _inverse_root(upper, lengths, limit)) is not None:
         return whole, []
     width = len(lengths)

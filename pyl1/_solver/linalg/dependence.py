@@ -1,4 +1,8 @@
-"""Finds the sparse columns that depend on others, and says which columns of a design are to be left out."""
+"""Finds the sparse columns that depend on others, and says which columns of a design are to be left out.
+
+A small pivot in the Cholesky factor makes a column a suspect. It is then regressed on the others, with iterative
+refinement, and counts as dependent only if its residual is at the level of rounding in every row.
+"""
 
 from collections.abc import Iterable
 
@@ -11,24 +15,27 @@ from .gram.sparse import SparseGram
 from .split_matrix import SplitMatrix
 
 NullVector = dict[int, float]
-"""The factors of a combination of columns that is zero."""
+"""The factor of each column in a combination that is zero."""
 
-# A dependent column's pivot is the ridge times the squared length of its combination, which grows with the rows. This
-# is above that up to ten million rows. An independent column whose pivot is smaller is found out by the check below.
+# Derived: a dependent column's relative pivot is the ridge times the squared length of its null vector, which grows
+# with the rows. This is above that up to ten million rows.
 _SUSPECT_PIVOT = 2.0**-23
-# A combination is zero if every row cancels to this share of its terms, 256 roundings.
+# Chosen: a combination is zero if every row cancels to this fraction of its terms, 256 eps.
 _CANCELLED = 2.0**-44
-# The columns are scaled, so a factor below this share of the largest is what rounding leaves of a zero.
+# Chosen: the columns are scaled, so a factor below this fraction of the largest is rounding error.
 _NO_FACTOR = 2.0**-40
+# Derived: each step of refinement gains about eight digits.
 _REFINEMENTS = 2
-# Each suspect takes a solve. These are done so many cells at a time, and past the limit they would take minutes.
-_CELLS_AT_A_TIME, MOST_DEPENDENT_CELLS = 2**22, 10**9
+# For speed: the suspects are solved for in blocks of so many cells, 32 MB.
+_CELLS_AT_A_TIME = 2**22
+# Limit: with more suspects times other columns, that would take minutes.
+MOST_DEPENDENT_CELLS = 10**9
 
 
 def sparse_null_vectors(matrix: SplitMatrix, gram: SparseGram) -> tuple[dict[int, NullVector], Rows]:
-    """For each sparse column that depends on the other sparse ones, a combination that shows it.
+    """A null vector for each sparse column that depends on the other sparse ones, and the columns that nearly do.
 
-    Also the columns that nearly do. `gram` is factorised with weights of 1.
+    `gram` must be factorised with weights of 1.
     """
     is_suspect = gram.pivots() < _SUSPECT_PIVOT
     is_empty = np.diff(matrix.by_columns.indptr) == 0
@@ -65,6 +72,7 @@ def sparse_null_vectors(matrix: SplitMatrix, gram: SparseGram) -> tuple[dict[int
 
 
 def _without_noise(factors: Floats) -> Cells:
+    """The factors as a sparse matrix, without those that are only rounding error."""
     sizes = np.abs(factors)
     return sparse.csr_array(np.where(sizes > _NO_FACTOR * sizes.max(axis=0), factors, 0.0))
 
@@ -77,7 +85,7 @@ def as_null_vector(factors: Floats) -> NullVector:
 def last_columns(null_vectors: Iterable[NullVector], places: Rows) -> list[int]:
     """The places of the columns that depend on earlier ones, where column j stands at `places[j]`.
 
-    The vectors are combined until no two end in the same column. Those ends are the answer.
+    Gaussian elimination combines the null vectors until no two end in the same column. Those ends are the answer.
     """
     place_of, ending_at = places.tolist(), dict[int, NullVector]()
     for given in null_vectors:

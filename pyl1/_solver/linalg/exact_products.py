@@ -11,15 +11,16 @@ from ..._base.inputs import LARGEST_WHOLE_DOUBLE, Floats
 from ...exact._internal import Matrix
 
 _BITS_OF_A_DOUBLE = 53
-# Derived: a sum of 2^15 products of two 19-bit numbers is at most 2^53, so it is exact in any order.
-_ROWS_OF_A_BLOCK = 2**15
-_BITS_OF_A_SLICE = 19
+# Derived: a sum of 2^13 products of two 20-bit numbers is at most 2^53, so it is exact in any order. Such a block
+# also stays in the cache.
+_ROWS_OF_A_BLOCK = 2**13
+_BITS_OF_A_SLICE = 20
 
 
 def exact_matrix(values: Floats) -> Matrix:
     """The same numbers as a rational matrix."""
     if np.abs(values).max(initial=0) <= LARGEST_WHOLE_DOUBLE and (values == np.rint(values)).all():
-        return fmpq_mat(fmpz_mat(*values.shape, values.astype(np.int64).ravel().tolist()))
+        return _whole_matrix(values)
     fractions, exponents = np.frexp(values)
     digits = np.ldexp(fractions, _BITS_OF_A_DOUBLE).astype(np.int64).astype(object)
     least = int(exponents.min())
@@ -27,34 +28,34 @@ def exact_matrix(values: Floats) -> Matrix:
     return fmpq_mat(whole) * fmpq(2) ** (least - _BITS_OF_A_DOUBLE)
 
 
-class SlicedMatrix:
-    """A tall matrix of doubles. Each block of its rows is held as `slices @ units`."""
+def _whole_matrix(values: Floats) -> Matrix:
+    return fmpq_mat(fmpz_mat(*values.shape, values.astype(np.int64).ravel().tolist()))
 
-    def __init__(self, values: Floats) -> None:
-        self._width = values.shape[1]
-        starts = range(0, len(values), _ROWS_OF_A_BLOCK)
-        self._blocks = [_sliced(values[first : first + _ROWS_OF_A_BLOCK]) for first in starts]
 
-    def inner_products(self, other: "SlicedMatrix") -> Matrix:
-        """self' other, exactly."""
-        total = fmpq_mat(self._width, other._width)
-        for (slices, units), (other_slices, other_units) in zip(self._blocks, other._blocks, strict=True):
-            total += units.transpose() * exact_matrix(slices.T @ other_slices) * other_units
-        return total
+def exact_inner_products(left: Floats, right: Floats) -> Matrix:
+    """left' right, for two tall matrices."""
+    total = fmpq_mat(left.shape[1], right.shape[1])
+    for first in range(0, len(left), _ROWS_OF_A_BLOCK):
+        block = slice(first, first + _ROWS_OF_A_BLOCK)
+        right_slices, right_units = _sliced(right[block])
+        left_slices, left_units = (right_slices, right_units) if left is right else _sliced(left[block])
+        total += left_units.transpose() * _whole_matrix(left_slices.T @ right_slices) * right_units
+    return total
 
 
 def _sliced(block: Floats) -> tuple[Floats, Matrix]:
-    """Each round takes the leading bits from every column of which something is left."""
-    rest, columns = block.T, np.arange(block.shape[1])
-    slices, places = list[Floats](), list[tuple[int, int]]()
+    """Writes the block as slices @ units. Each round takes the leading bits of what is left of each column."""
+    with np.errstate(invalid="ignore"):
+        is_short = (block.astype(np.int16) == block).all(axis=0)  # such as an indicator, which is one slice as it is
+    slices, places = [block.T[is_short]], [(column, 0) for column in np.flatnonzero(is_short).tolist()]
+    rest, columns = block.T[~is_short], np.flatnonzero(~is_short)
     while len(columns):
-        largest = np.maximum(rest.max(axis=1), -rest.min(axis=1))
-        exponents = (np.frexp(largest)[1] - _BITS_OF_A_SLICE)[:, None]
+        exponents = np.frexp(np.abs(rest).max(axis=1, keepdims=True))[1] - _BITS_OF_A_SLICE
         slices.append(np.trunc(np.ldexp(rest, -exponents)))
         places += zip(columns.tolist(), exponents.ravel().tolist(), strict=True)
-        rest = rest - np.ldexp(slices[-1], exponents)
-        is_left = rest.any(axis=1)
-        rest, columns = rest[is_left], columns[is_left]
+        rest -= np.ldexp(slices[-1], exponents)
+        if not (is_left := rest.any(axis=1)).all():
+            rest, columns = rest[is_left], columns[is_left]
     units = fmpq_mat(len(places), block.shape[1])
     for number, (column, exponent) in enumerate(places):
         units[number, column] = fmpq(2) ** exponent

@@ -1,4 +1,4 @@
-"""Non-negative least squares, with SciPy's answer checked: some of its versions give a wrong one without a sign."""
+"""Non-negative least squares. SciPy's answer is checked, since in version 1.15 it can be wrong with no warning."""
 
 import contextlib
 
@@ -8,11 +8,12 @@ from ..._base.errors import ConvergenceError
 from ..._base.inputs import Floats
 from .precision import EPS, TINY
 
-# SciPy's limit, 3 iterations a column, is too few when many constraints meet in one point.
+# Limit: SciPy's own, 3 iterations for each column, is too few when many constraints meet in one point.
 _ITERATIONS_A_COLUMN = 50
-# A right answer's gradient is off by a few roundings of its terms. Past the first share a second method is tried.
-# Past the second, which is half the digits, neither is believed.
-_SUSPECT, _WRONG = 2**10 * EPS, 2.0**-26
+# Chosen: a right answer meets the optimality conditions to a small multiple of eps. Past this, BVLS is tried.
+_SUSPECT = 2**10 * EPS
+# Chosen: past this, which is half the digits, neither is believed.
+_WRONG = 2.0**-26
 
 
 def nonnegative_least_squares(A: Floats, b: Floats) -> tuple[Floats, float]:
@@ -23,6 +24,7 @@ def nonnegative_least_squares(A: Floats, b: Floats) -> tuple[Floats, float]:
     with contextlib.suppress(RuntimeError):  # it ran out of iterations
         found = nnls(A, b, maxiter=most)[0]
     if _violation(A, b, found) > _SUSPECT:
+        # Fallback: BVLS instead of NNLS.
         other = lsq_linear(A, b, bounds=(0, np.inf), method="bvls", tol=EPS, max_iter=most)
         found = min(found, np.where(other.active_mask, 0.0, other.x), key=lambda x: _violation(A, b, x))
         if _violation(A, b, found) > _WRONG:
@@ -31,7 +33,7 @@ def nonnegative_least_squares(A: Floats, b: Floats) -> tuple[Floats, float]:
 
 
 def _violation(A: Floats, b: Floats, x: Floats) -> float:
-    """How fast an entry could still shorten the distance, by rising or by falling, as a share of the terms."""
+    """The largest relative violation of the optimality conditions: g = A'(b - A x) is <= 0, and is 0 where x > 0."""
     lengths, gains = np.linalg.norm(A, axis=0), (b - A @ x) @ A
     terms = lengths * (np.linalg.norm(b) + lengths @ x) + TINY
     return float((np.where(x > 0, np.abs(gains), gains) / terms).max(initial=0))

@@ -1,4 +1,12 @@
-"""An orthonormal basis for the columns of a design of any scale or conditioning, and its rank."""
+"""An orthonormal basis for the columns of a design of any scale or conditioning, and its rank.
+
+Householder QR would be accurate only relative to each column's norm, so it would lose the digits of a timestamp that
+matter. Here the basis is Z = A T with T triangular, and each entry of Z is computed from A by compensated summation. So
+Z spans just what A spans, whatever error there is in T. T comes from a Cholesky factor if A is well conditioned, and
+otherwise from Gram-Schmidt with reorthogonalisation.
+
+The terms of a column A t are |t| . (the lengths of A's columns). It cancels if they are far above its own length.
+"""
 
 import numpy as np
 
@@ -8,26 +16,30 @@ from .compensated import accurate_residuals
 from .precision import EPS, BreakdownError
 from .scales import lower_quartile, probes_of, small_size
 
-MILD_CANCELLATION = 2.0**8
-"""A sum whose terms are this many times its size loses under three digits, which plain doubles can spare."""
+# Derived: a sum whose terms are this many times its size loses under three digits, which plain doubles can spare.
+_MILD_CANCELLATION = 2.0**8
 
-# Gram-Schmidt is repeated until what is left along the earlier columns is below both of these shares: of the terms
-# that made the column, and of its own length. Twice is enough unless it cancels badly; each pass gains 15 digits.
-_ORTHOGONAL_IN_TERMS, _ORTHOGONAL_IN_LENGTH, _MOST_PASSES = 1e-12, 1e-6, 4
-# The data's own rounding leaves up to eps of the terms in a dependent column. This allows half as much again.
-_DEPENDENT = 1.5 * EPS
-# A remainder of this share of a row's own terms, 1e-9, is far more than that row's rounding.
-_INDEPENDENT_IN_A_ROW = 2.0**-30
-# Beside a row this many times their size, other rows keep under half of their digits.
+# Chosen: Gram-Schmidt is repeated until the part along the earlier columns is below both of these fractions, of the
+# column's terms and of its length.
+ORTHOGONAL_IN_TERMS = 1e-12
+ORTHOGONAL_IN_LENGTH = 1e-6
+# Limit: each pass gains 15 digits, and two are enough unless the column cancels badly.
+_MOST_PASSES = 4
+# Derived: rounding the data leaves up to eps of its terms in a dependent column. This allows half as much again.
+DEPENDENT = 1.5 * EPS
+# Chosen: a remainder of this fraction of one row's own terms, 1e-9, is far more than that row's rounding.
+INDEPENDENT_IN_A_ROW = 2.0**-30
+# Derived: beside a row that is this many times their size, other rows keep under half of their digits.
 _HUGE_ROW = 2.0**26
 
-# If half the rows have terms this many times their residuals, they lose three digits, so all are refined.
-_CANCELLED_RESIDUALS, _RESIDUAL_PROBES = 2.0**10, 256
-# Terms this many times a typical residual round it in the eleventh digit.
+# Chosen: if half of 256 sampled rows have terms this many times their residuals, all residuals are compensated.
+_CANCELLED_RESIDUALS = 2.0**10
+_RESIDUAL_PROBES = 256
+# Derived: terms this many times a typical residual put an error in its eleventh digit, so such a row is compensated.
 _HUGE_TERMS = 2.0**16
-# A coefficient within 256 roundings of the terms of its last step is what is left of a true zero.
-_TRUE_ZERO = 2.0**-44
-# A coefficient this many times smaller than those terms has lost a digit.
+# Chosen: a coefficient within 256 eps of the terms of its last step is rounding error, and is returned as 0.
+_ZERO_COEFFICIENT = 2.0**-44
+# Derived: a coefficient this many times smaller than those terms has lost a digit.
 _CANCELLED_COEFFICIENT = 16
 
 
@@ -42,7 +54,7 @@ class OrthonormalBasis:
     Z: Floats
     T: Floats
     condition: float
-    """The most that the terms of a column of Z cancel: an estimate of A's condition number."""
+    """The largest ratio of a column's terms to its length: an estimate of A's condition number."""
 
     def __init__(self, X: Floats, intercept: bool, weights: Floats | None = None, check_rank: bool = True) -> None:
         A = with_ones(X, intercept)
@@ -54,6 +66,7 @@ class OrthonormalBasis:
         """Whether a column was left out that differs from the others only in rows far smaller than the largest."""
         self.A = A
         if not self._try_cholesky():
+            # Fallback: Gram-Schmidt instead of Cholesky.
             self._use_gram_schmidt()
         if check_rank and len(self.columns) < min(A.shape) and not self.is_rank_doubtful:
             self.is_rank_doubtful = _rank_with_huge_rows_shrunk(A) > len(self.columns)
@@ -67,20 +80,20 @@ class OrthonormalBasis:
             self.Z, self.T = weighted.Z, np.ldexp(self.T, -weighted.exponents) @ weighted.T
 
     def _try_cholesky(self) -> bool:
-        """The quick way. False if A is not well conditioned."""
+        """T is the inverse of the Cholesky factor of A'A. False if A is too ill conditioned for that."""
         gram = self.A.T @ self.A
         try:
             self.T = np.linalg.inv(np.linalg.cholesky(gram)).T
         except np.linalg.LinAlgError:
             return False
         self.condition = float((np.sqrt(gram.diagonal()) @ np.abs(self.T)).max(initial=1))
-        if not self.condition < MILD_CANCELLATION:
+        if not self.condition < _MILD_CANCELLATION:
             return False
         self.Z = (self.T.T @ self.A.T).T
         return True
 
     def _use_gram_schmidt(self) -> None:
-        """Each column of Z is made afresh from A, in twice the precision where its terms cancel."""
+        """Orthogonalises each column against the earlier ones, and leaves it out if only rounding error remains."""
         A = self.A
         kept: list[int] = []
         lengths = np.sqrt(np.einsum("ij,ij->j", A, A))
@@ -96,15 +109,13 @@ class OrthonormalBasis:
                 t -= T[:, :k] @ along
                 terms = np.abs(t) @ lengths
                 z = A[:, : j + 1] @ t[: j + 1]
-                if terms > MILD_CANCELLATION * np.linalg.norm(z):
+                if terms > _MILD_CANCELLATION * np.linalg.norm(z):
                     z = accurate_residuals(A, 0.0, -t)
                 along = z @ Z[:, :k]
-                if np.linalg.norm(along) <= min(
-                    _ORTHOGONAL_IN_TERMS * terms, _ORTHOGONAL_IN_LENGTH * np.linalg.norm(z)
-                ):
+                if np.linalg.norm(along) <= min(ORTHOGONAL_IN_TERMS * terms, ORTHOGONAL_IN_LENGTH * np.linalg.norm(z)):
                     break
             remainder = z - Z[:, :k] @ along
-            if k < most and np.linalg.norm(remainder) > _DEPENDENT * terms:
+            if k < most and np.linalg.norm(remainder) > DEPENDENT * terms:
                 length = float(np.linalg.norm(z))
                 Z[:, k], T[:, k] = z / length, t / length
                 self.condition = max(self.condition, terms / length)
@@ -122,10 +133,11 @@ class OrthonormalBasis:
         return coef
 
     def scaled(self, coef: Floats) -> Floats:
+        """The inverse of `coef`."""
         return np.ldexp(coef[self.columns], self.exponents)
 
     def residuals(self, y: Floats, scaled: Floats) -> Floats:
-        """y - A scaled, times any weights, in twice the precision where the terms nearly cancel."""
+        """y - A scaled, times any weights. It is compensated in the rows where the terms nearly cancel."""
         residuals = y - self.A @ scaled
         terms = np.abs(probes_of(self.A, _RESIDUAL_PROBES)) @ np.abs(scaled)
         sizes = np.abs(probes_of(residuals, _RESIDUAL_PROBES))
@@ -145,11 +157,11 @@ class OrthonormalBasis:
         return scaled, self.residuals(y, scaled)
 
     def moved(self, scaled: Floats, step: Floats) -> Floats:
-        """The scaled coefficients after a last step in the coordinates Z. A true zero comes out as zero."""
+        """The scaled coefficients after a last step in the coordinates Z. One that should be zero comes out as zero."""
         total, terms = scaled + self.T @ step, np.abs(self.T) @ np.abs(step)
-        is_zero = np.abs(total) <= _TRUE_ZERO * terms
+        is_zero = np.abs(total) <= _ZERO_COEFFICIENT * terms
         total[is_zero] = 0
-        if self.condition > MILD_CANCELLATION and (terms > _CANCELLED_COEFFICIENT * np.abs(total)).any():
+        if self.condition > _MILD_CANCELLATION and (terms > _CANCELLED_COEFFICIENT * np.abs(total)).any():
             # That sum cancelled, and its rounding would show in the fit. The other coefficients make up for it.
             change = -accurate_residuals(np.hstack([self.A, self.A]), 0.0, np.concatenate([total, -scaled]))
             missed = self.Z @ step - change * self.weights
@@ -159,18 +171,20 @@ class OrthonormalBasis:
 
 
 def _is_independent_in_small_rows(A: Floats, column: int, t: Floats, remainder: Floats) -> bool:
+    """Whether a column that is dependent in norm still differs from the others in some row, beyond its rounding."""
     terms = np.abs(A) @ np.abs(t) + lower_quartile(np.abs(A[:, column]))
-    return bool((np.abs(remainder) > _INDEPENDENT_IN_A_ROW * terms).any())
+    return bool((np.abs(remainder) > INDEPENDENT_IN_A_ROW * terms).any())
 
 
 def _rank_with_huge_rows_shrunk(A: Floats) -> int:
-    """A row that is huge in several columns makes them look alike, but scaling it changes no true rank.
+    """The rank after each huge row is scaled down, or 0 if no row is huge. No entry of A is above 1.
 
-    No entry of A is above 1. The answer is 0 if no row is huge.
+    A row that is huge in several columns makes them look alike, but scaling a row changes no true rank.
     """
     units = np.array([small_size(np.abs(column)) or 1.0 for column in A.T])
     if units.min() * _HUGE_ROW > 1:
         return 0
+    # Fallback: the rank is found again with huge rows shrunk.
     excess = (np.abs(A) / units).max(axis=1)
     shifts = np.frexp(excess)[1] * (excess > _HUGE_ROW)
     return OrthonormalBasis(np.ldexp(A, -shifts[:, None]), False, check_rank=False).rank

@@ -6,23 +6,19 @@ from ..._base.inputs import Cells, Floats
 from .nonnegative import nonnegative_least_squares
 from .precision import EPS
 
-# A few roundings of a constraint of length 1, at a point of length up to 1.
+# Chosen: the rounding error of a constraint of length 1, at a point of length up to 1.
 _ROUNDING = 8 * EPS
-# Constraints that differ by less than this many times their error count as one.
+# Chosen: constraints that differ by less than this many times their error count as one.
 _SAME_CONSTRAINT = 10
-
-
-def row_lengths(rows: Cells) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", rows, rows))
 
 
 def nearest_point(target: Floats, constraints: Floats, slack: Floats, constraint_error: float) -> Floats:
     """The t nearest to the target with constraints t <= slack, where slack >= 0.
 
-    This is Lawson and Hanson's least-distance program, which they reduce to non-negative least squares. It is solved
-    on a growing list of the constraints that are violated, since few of them matter.
+    This is Lawson and Hanson's (1974) least-distance program, which they reduce to non-negative least squares. It is
+    solved on a growing set of violated constraints, since few of them bind. `constraint_error` is their relative error.
     """
-    lengths = row_lengths(constraints)
+    lengths = np.linalg.norm(constraints, axis=1)
     unit = float(np.linalg.norm(target)) or 1.0
     constraints, slack, target = constraints / lengths[:, None], slack / (lengths * unit), target / unit
     batch = 2 * len(target) + 4  # a few more than twice as many as can bind at once
@@ -43,7 +39,7 @@ def nearest_point(target: Floats, constraints: Floats, slack: Floats, constraint
 
 
 def _is_binding(target: Floats, constraints: Floats, slack: Floats, constraint_error: float) -> Cells:
-    """Whether each has a positive multiplier."""
+    """Whether each constraint has a positive multiplier at the nearest point."""
     # Constraints that face each other must not close the gap through rounding, so each gives way a little.
     system = np.vstack([constraints.T, constraints @ target - slack - constraint_error])
     return nonnegative_least_squares(system, np.eye(len(system))[-1])[0] > 0

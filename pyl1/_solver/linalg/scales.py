@@ -7,10 +7,12 @@ from ..._base.inputs import Cells, Floats
 # Derived: a quantile of this many values is right to a few percent in rank, which is ample for a scale.
 _PROBES = 1000
 
-# Chosen: continuous data show such a ratio among a few rows about once in a thousand columns.
+# Chosen: heavy-tailed data seldom reach this ratio. Below it, even its cube leaves a few digits to ordinary values.
 _HUGE_RATIO = 2.0**15
-# Few, since `unique` and `dual` ask this of every fit.
-_PROBES_FOR_HUGE = 16
+# Chosen: among zeros, a sample may miss the ordinary values. They are then taken to be about 1, with a wide margin.
+_HUGE_AMONG_ZEROS = 2.0**30
+# Chosen: 256 eps. An entry below this fraction of the upper quartile is a zero that cancellation has missed.
+_CANCELLED = 2.0**-44
 
 # Tuned on the benchmark: from so many columns, sparse storage is quicker if at most this fraction of cells is not zero.
 FEWEST_SPARSE_COLUMNS = 64
@@ -41,12 +43,13 @@ def small_size(sizes: Floats) -> float:
     return float(distinct[(len(distinct) - 1) // 4]) if len(distinct) else 0.0
 
 
-def has_huge_entry(values: Floats, rows: Cells) -> bool:
-    """Whether one of those rows has an entry that is far larger than some other in its column."""
-    in_rows = np.abs(values[rows])
-    sizes = np.concatenate([in_rows, np.abs(probes_of(values, _PROBES_FOR_HUGE))])
-    sizes[sizes == 0] = 1  # a column of mostly zeros may hold ordinary values that the sample misses
-    return bool((sizes < in_rows.max(axis=0, initial=0) / _HUGE_RATIO).any())
+def has_huge_entry(in_rows: Floats, sample: Floats) -> bool:
+    """Whether some entry of `in_rows` is far above the lower quartile of its column, zeros aside."""
+    sizes = np.sort(np.abs(np.concatenate([in_rows, sample])), axis=0)
+    largest, count = np.abs(in_rows).max(axis=0, initial=0), len(sizes)
+    zeros = (sizes <= _CANCELLED * sizes[3 * count // 4]).sum(axis=0)
+    quartiles = sizes[np.minimum(zeros + (count - zeros) // 4, count - 1), np.arange(sizes.shape[1])]
+    return bool(((largest > _HUGE_RATIO * quartiles) | ((zeros > 0) & (largest > _HUGE_AMONG_ZEROS))).any())
 
 
 def is_mostly_zero(X: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""A design whose full columns are stored dense, and whose others are stored sparse."""
+"""A matrix whose full columns are stored dense and whose others are stored sparse, as slopes and fixed effects are."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,23 +15,24 @@ from .compensated import accurate_residuals, minus_sparse_products, residuals_in
 from .scales import is_mostly_zero
 
 MOST_FULL_COLUMNS = 5000
-"""More would take many minutes and gigabytes."""
+"""Limit: more would take many minutes and gigabytes."""
 
-# BLAS is quicker on a column that is fuller than this, zeros and all, and needs under three times the memory.
+# For speed: BLAS is quicker on a column that is fuller than this, and needs under three times the memory.
 _FULL_COLUMN = 0.25
-# Below this many columns a pass is quicker down the columns. Above it, gathering rows matters more.
+# For speed: with fewer dense columns they are stored by columns, for passes; with more by rows, for gathering.
 _FEW_COLUMNS = 64
-# A row is long with more entries than this, and than a quarter of this many average rows. At most so many are.
-_LONG_ROW, _MOST_LONG_ROWS = 100, 50
-# With more dense columns, BLAS is quicker than the Fortran's passes over both parts.
+# For speed: a row is long if it has over 100 entries, and over 25 times the mean. If more than 50 are, none counts.
+_LONG_ROW = 100
+_MOST_LONG_ROWS = 50
+# For speed: with more dense columns, BLAS is quicker than the Fortran's one pass over both parts.
 _MOST_COLUMNS_FOR_FORTRAN = 24
-# The inverse of a smaller power of two would overflow.
+# Derived: the inverse of a smaller power of two would overflow.
 _LEAST_EXPONENT = -1022
 
 
 @dataclass(frozen=True)
 class SplitMatrix:
-    """The dense columns come first. Either part may have none."""
+    """The matrix A = [dense, sparse]. Either part may have no columns."""
 
     dense: Floats
     sparse: Sparse
@@ -39,7 +40,7 @@ class SplitMatrix:
 
     @classmethod
     def of(cls, X: Matrix, intercept: bool) -> tuple["SplitMatrix", Rows]:
-        """A new copy of a dense or sparse X after any column of ones, and each column's place in that design."""
+        """A copy of a dense or sparse X after any column of ones, and each of its columns' place in that design."""
         if not sparse.issparse(X) and is_mostly_zero(X):
             rows, columns = np.nonzero(X != 0)
             X = from_entries(rows, columns, X[rows, columns], X.shape)
@@ -83,7 +84,7 @@ class SplitMatrix:
 
     @cached_property
     def sizes(self) -> "SplitMatrix":
-        """Of every entry."""
+        """|A|, entry by entry."""
         has_signs = self.sparse.data.min(initial=0) < 0
         return (
             SplitMatrix(np.abs(self.dense), abs(self.sparse)) if has_signs else self.with_dense_part(np.abs(self.dense))
@@ -91,12 +92,13 @@ class SplitMatrix:
 
     @property
     def for_fortran(self) -> tuple[Cells, ...] | None:
-        """The leading arguments of the routines that pass over both parts at once. None if they do not serve."""
+        """The leading arguments of the routines that pass over both parts at once. None if BLAS is to be used."""
         if not (0 < self.split <= _MOST_COLUMNS_FOR_FORTRAN and len(self.sparse.data)):
             return None
         return self.dense, self.sparse.indptr, self.sparse.indices, self.sparse.data
 
     def times(self, coef: Floats) -> Floats:
+        """A coef."""
         if (parts := self.for_fortran) and (module := fortran.library()):
             return module.split_times(*parts, coef)
         product = dense_times(self.dense, coef[: self.split])
@@ -105,14 +107,14 @@ class SplitMatrix:
         return product
 
     def sums(self, weights: Floats) -> Floats:
-        """Of each column's entries times the weights."""
+        """A' weights."""
         if (parts := self.for_fortran) and (module := fortran.library()):
             return module.split_sums(*parts, weights, self.width)
         sums = dense_times(self.dense.T, weights)
         return np.concatenate([sums, self.by_columns @ weights]) if self.has_sparse_part else sums
 
     def sums_of_rows(self, rows: Rows, weights: Floats) -> Floats:
-        """The same for a few rows."""
+        """A[rows]' weights, for a few rows."""
         sums = np.zeros(self.width)
         sums[: self.split] = dense_times(self.dense[rows].T, weights)
         if self.has_sparse_part:
@@ -123,7 +125,7 @@ class SplitMatrix:
         return sums
 
     def careful_sums(self, weights: Floats) -> Floats:
-        """Those of all rows, added in pairs, so that rounding does not build up over sorted rows."""
+        """A' weights, by pairwise summation, so that rounding errors do not build up over sorted rows."""
         columns = self.by_columns
         is_used = np.diff(columns.indptr) > 0
         sums = np.zeros(len(is_used))
@@ -131,13 +133,13 @@ class SplitMatrix:
         return np.concatenate([weighted_column_sums(weights, self.dense), sums])
 
     def accurate_sums(self, weights: Floats) -> Floats:
-        """The same, as if in twice the precision."""
+        """A' weights, by compensated summation."""
         zeros = np.zeros(self.sparse.shape[1])
         in_sparse = minus_sparse_products(zeros, zeros, self.by_columns, -weights)
         return np.concatenate([accurate_residuals(self.dense.T, 0.0, -weights), in_sparse])
 
     def accurate_residuals(self, y: Floats, coef: Floats) -> Floats:
-        """y minus the product, as if in twice the precision."""
+        """y - A coef, by compensated summation."""
         total, lost = residuals_in_two_parts(self.dense, y, coef[: self.split])
         if self.has_sparse_part:
             return minus_sparse_products(total, lost, self.sparse, coef[self.split :])
@@ -167,7 +169,7 @@ class SplitMatrix:
         return other
 
     def scale_columns(self) -> Rows:
-        """Divides each in place by a power of two, so that its largest entry is about 1. Returns the exponents."""
+        """Divides each column in place by a power of two, to make its largest entry about 1. Returns the exponents."""
         largest = np.zeros(self.sparse.shape[1])
         np.maximum.at(largest, self.sparse.indices, np.abs(self.sparse.data))
         largest = np.concatenate([np.maximum(self.dense.max(axis=0), -self.dense.min(axis=0)), largest])
@@ -194,7 +196,7 @@ def require_few_enough_full_columns(count: int) -> None:
 
 
 def dense_times(matrix: Floats, vector: Floats) -> Floats:
-    """By SciPy's BLAS, as the factorisations are. NumPy has its own, whose threads would get in the way."""
+    """matrix @ vector, by SciPy's BLAS, which the factorisations use. NumPy's own would compete for the threads."""
     if not matrix.size:
         return np.zeros(len(matrix))
     if matrix.flags.f_contiguous:
@@ -211,7 +213,7 @@ def upper_gram(matrix: Cells) -> Cells:
 
 
 def axis_rows(dense: Floats) -> tuple[Rows, Rows]:
-    """Rows that have one entry, at most one for each column; and those columns."""
+    """Rows that have just one entry, at most one such row for each column; and the columns of those entries."""
     is_entry = dense != 0
     rows = np.flatnonzero(is_entry.sum(axis=1) == 1) if not is_entry.all() else np.empty(0, dtype=np.intp)
     columns, firsts = np.unique(is_entry[rows].argmax(axis=1), return_index=True)
@@ -229,7 +231,7 @@ def long_rows(matrix: Sparse) -> Rows:
 
 
 def without_rows(matrix: Sparse, rows: Rows) -> Sparse:
-    """With those rows emptied."""
+    """A matrix of the same shape in which those rows are zero."""
     if not len(rows):
         return matrix
     emptied = matrix.copy()
@@ -239,9 +241,9 @@ def without_rows(matrix: Sparse, rows: Rows) -> Sparse:
 
 
 def disjoint_columns(matrix: Sparse) -> Cells:
-    """Marks many columns of which no row has two, as with the indicators of one factor. The emptiest are preferred.
+    """Marks many columns of which no two share a row, as with the indicators of one factor. Emptier ones come first.
 
-    In each round a column is chosen if it is the best that is left in every one of its rows (Luby, 1986).
+    This is Luby's (1986) maximal independent set: in each round, a column wins if it is the best in all of its rows.
     """
     height, width = matrix.shape
     if np.diff(matrix.indptr).max(initial=0) <= 1:

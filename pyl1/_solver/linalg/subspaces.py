@@ -4,12 +4,12 @@ import numpy as np
 
 from ..._base.inputs import Floats
 
-# A row with less of its length outside the span of the others would leave a basis under half of its digits.
-_INDEPENDENT_SHARE = 1e-7
+# Derived: with a smaller fraction of its length outside the others' span, a row would cost a basis half its digits.
+_INDEPENDENT = 1e-7
 
 
-def independent_rows(Z: Floats, preferred: list[int], tolerance: float = _INDEPENDENT_SHARE) -> list[int]:
-    """Rows that span the columns' space: the preferred ones in their order where they can, then the most unlike."""
+def independent_rows(Z: Floats, preferred: list[int], tolerance: float = _INDEPENDENT) -> list[int]:
+    """As many independent rows as Z has columns. The preferred ones are tried in order; pivoting finds any more."""
     rest = np.eye(Z.shape[1])
     chosen: list[int] = []
     candidates = iter(preferred)
@@ -22,7 +22,7 @@ def independent_rows(Z: Floats, preferred: list[int], tolerance: float = _INDEPE
 
 
 def null_space(rows: Floats, tolerance: float) -> Floats:
-    """Orthonormal columns that every row, of length up to 1, is orthogonal to within the tolerance."""
+    """An orthonormal basis of the directions that move no row by more than the tolerance. No row is longer than 1."""
     if not rows.size:
         return np.eye(rows.shape[1])
     _, sizes, directions = np.linalg.svd(rows, full_matrices=len(rows) < rows.shape[1])

@@ -1,4 +1,8 @@
-"""The least p-norm of the residuals, for 1 < p < infinity: its start, its restarts and its proof."""
+"""The fit with the least p-norm of the residuals, for 1 < p < infinity: its start, its restarts and its check.
+
+By Hoelder's inequality, any d with A'd = 0 and a dual norm of 1 gives the lower bound d . r on the minimum. Newton's
+method supplies such a d, and the fit is returned only if the objective is within a small gap of that bound.
+"""
 
 import math
 
@@ -12,23 +16,28 @@ from ..program import Program
 from ..solution import Solution
 from .newton import DEFAULT_EPS, Descent
 
-# The duality gap that is promised, as a share of the objective; or this many times a looser stopping tolerance.
-_LARGEST_GAP, _GAP_IN_TOLERANCES = 1e-9, 10
-# Residuals in twice the precision that are below this share of the data's rounding are those of a perfect fit.
+# The relative duality gap that is promised. If the caller's stopping tolerance is looser, it is 10 times that.
+_LARGEST_GAP = 1e-9
+_GAP_IN_TOLERANCES = 10
+# Chosen: the fit is perfect if every compensated residual is below this fraction of eps times the largest terms.
 _PERFECT_FIT = 2.0**-36
-# Outliers inflate the least-squares scale, and with it the tolerance. If most residuals end below this share of the
-# scale, the descent starts again from there, on a scale that is at most a million times finer.
-_INFLATED_SCALE, _FINEST_NEW_SCALE, _MOST_STARTS = 1e-3, 1e-6, 4
+# Outliers inflate the least-squares scale, and with it the stopping tolerance. Chosen: if three quarters of the
+# residuals end below this fraction of the scale, the descent starts again from there on their own scale.
+_INFLATED_SCALE = 1e-3
+# Limits: the new scale is at least this fraction of the last, and there are at most so many starts.
+_FINEST_NEW_SCALE = 1e-6
+_MOST_STARTS = 4
 
 
 def p_norm(values: Floats, weights: Floats, p: float) -> float:
+    """(sum w |values|^p)^(1/p), scaled so that no power overflows."""
     sizes = np.abs(values) * weights ** (1 / p)
     largest = sizes.max()
     return float(largest * np.sum((sizes / largest) ** p) ** (1 / p)) if largest else 0.0
 
 
 def solve_least_power(program: Program, p: float, eps: float | None = None) -> Solution:
-    """Minimises (sum w |r|^p)^(1/p). It stops when no residual changes by more than eps of their scale."""
+    """Minimises (sum w |r|^p)^(1/p). It stops when no residual changes by more than `eps` times their scale."""
     eps = eps or DEFAULT_EPS
     coordinates, weights = OrthonormalBasis(program.X, program.intercept), program.row_weights()
     scaled, residuals = coordinates.least_squares(program.y)
@@ -43,6 +52,7 @@ def solve_least_power(program: Program, p: float, eps: float | None = None) -> S
         typical = float(np.quantile(np.abs(descent.residuals), 0.75))
         if p >= 2 or typical > _INFLATED_SCALE * scale:
             break
+        # Fallback: an Lp fit starts again on a finer scale.
         scaled, scale = scaled + coordinates.T @ descent.step, max(typical, _FINEST_NEW_SCALE * scale)
         descent.rebase(coordinates.residuals(program.y, scaled))
 
@@ -51,7 +61,6 @@ def solve_least_power(program: Program, p: float, eps: float | None = None) -> S
         residuals, dual = np.zeros_like(residuals), np.zeros_like(residuals)
     objective = p_norm(residuals, weights, p)
     if objective:
-        # By Hoelder's inequality, any dual with X'd = 0, scaled like this, makes d.r a lower bound.
         dual = dual / p_norm(dual / weights, weights, p / (p - 1))
         if not objective - dual @ residuals <= max(_LARGEST_GAP, _GAP_IN_TOLERANCES * eps) * objective:
             raise ConvergenceError(f"the fit for p = {p:g} did not converge; norm=1 or norm=math.inf may serve")

@@ -20,7 +20,7 @@ from ..linalg.subspaces import independent_rows
 from ..program import Program
 from ..solution import Reference, Solution
 
-# Tuned on regressions of 100,000 rows: with 60 + 6 m rows joining in each round, most fits end in three.
+# For speed: with 60 + 6 m rows joining in each round, most fits end in three.
 _BASE_ROWS = 60
 _ROWS_OF_A_COLUMN = 6
 # Chosen: the first set is completed with rows that have this fraction of their length outside the others' span.

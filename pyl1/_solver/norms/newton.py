@@ -1,8 +1,9 @@
-"""Newton's method for sum(w |r|^p), in orthonormal coordinates.
+"""Newton's method for sum(w |r|^p), in orthonormal coordinates Z.
 
-Below p = 2 the curvature is infinite at r = 0, so the objective is smoothed to Ekblom's sum(w (r^2 + c^2)^(p/2)).
-Above p = 1.25 a c at the level of rounding is enough. At or below, c falls by stages, and each stage starts from the
-last one's optimum, extrapolated. None of the stopping rules here is trusted: the caller checks the duality gap.
+Each step solves Z' diag(h) Z s = Z'g, where g and h are each row's first and second derivative. Below p = 2, h is
+infinite at r = 0, so the objective is smoothed to sum(w (r^2 + c^2)^(p/2)) (Ekblom, 1973). Above p = 1.25, a c at the
+level of rounding is enough. At or below, c falls by stages, and each stage starts from the last one's optimum,
+extrapolated along c. None of the stopping rules here is trusted: `least_power.py` checks the duality gap.
 """
 
 import math
@@ -20,44 +21,54 @@ DEFAULT_EPS = 100 * EPS
 
 # IMSL's choice of the p at and below which Ekblom's stages are needed.
 _EKBLOM_LIMIT = 1.25
-# Each stage has a tenth of the last one's c.
-_NEXT_SMOOTHING, _FALL_OF_SMOOTHING = 0.1, 0.9
-# A stage need only come within this share of its c, since the next one moves on. The last must come closer.
-_STAGE_TOLERANCE, _LAST_STAGE_TOLERANCE = 0.1, 1e-3
-# Below this tolerance one short step may be chance, so two in a row are needed.
+# Chosen: each stage has a tenth of the last one's c, which therefore falls by nine tenths.
+_NEXT_SMOOTHING = 0.1
+_FALL_OF_SMOOTHING = 0.9
+# Chosen: a stage stops at steps below this fraction of its c, since the next one moves on. The last must come closer.
+_STAGE_TOLERANCE = 0.1
+_LAST_STAGE_TOLERANCE = 1e-3
+# Chosen: below this tolerance one short step may be chance, so two in a row are needed.
 _TIGHT_TOLERANCE = 0.01
-# Steps count as lost in rounding if they promise under this share of the objective, and no longer halve what they
-# promise. So many of them in a row end the descent.
-_LOST_GAIN, _MOST_LOST_STEPS = 1e-15, 5
-# Newton's method takes some ten steps a stage. This only makes sure that it ends.
+# Chosen: a step is lost in rounding if its Newton decrement is below this fraction of the objective, and has stopped
+# halving. So many such steps in a row end the descent.
+_LOST_GAIN = 1e-15
+_MOST_LOST_STEPS = 5
+# Limit: a stage takes some ten steps.
 _MOST_STEPS = 300
 
-# A step is taken if the objective's slope at its end is under this share of the fall at its start (Wolfe's condition).
+# Chosen: a step is taken if the objective's slope at its end is below this fraction of the rate at which it fell at
+# the start (one side of Wolfe's curvature condition).
 _OVERSHOOT = 0.3
-# Otherwise it is cut to the secant's zero, but to no less and no more than these shares, and at most so often.
-_SHORTEST_CUT, _LONGEST_CUT, _MOST_CUTS = 0.1, 0.9, 40
-# An objective may rise by its own rounding: a few eps for a sum, and some tens times p for the powers in it.
-_ROUNDING_OF_A_SUM, _ROUNDING_OF_POWERS = 8 * EPS, 64 * EPS
+# Limits: otherwise it is cut to the secant's zero, but to between these fractions of itself, and at most so often.
+_SHORTEST_CUT = 0.1
+_LONGEST_CUT = 0.9
+_MOST_CUTS = 40
+# Chosen: an objective may seem to rise by its own relative rounding error. That is the first of these for a sum, and p
+# times the second where its terms are p-th powers.
+_ROUNDING_OF_A_SUM = 8 * EPS
+_ROUNDING_OF_POWERS = 64 * EPS
 
-# With a smaller ratio of least to greatest eigenvalue, the Hessian keeps under seven digits, so its root is used.
+# Derived: with a smaller reciprocal condition number the Hessian keeps under seven digits. Its square root,
+# diag(sqrt h) Z, is then factorised instead.
 _WELL_CONDITIONED = 1e-9
-# That root's least singular value, as a share of its greatest. Above p = 2 it also damps the steps along directions
-# that only small residuals feel, which are settled afterwards. Below, it is only a guard against rounding.
-_DAMPED, _UNDAMPED = 1e-7, 1e-14
+# Chosen: floors on that root's singular values, as fractions of the greatest. The first, for p > 2, also damps steps
+# along directions that only small residuals feel; those are settled afterwards. The second is only a guard.
+_DAMPED = 1e-7
+_UNDAMPED = 1e-14
 # Its square stays above underflow.
 _LEAST_SINGULAR_VALUE = 1e-150
-# A row is light if its curvature is under this share of the greatest: half the digits are then lost beside it.
+# Derived: a row is light if its h is below this fraction of the greatest, since it then keeps half its digits at most.
 _LIGHT_ROW = 1e-8
-# A direction moves a row if it does so by this share of the row's length, which is well above rounding.
+# Chosen: a unit direction moves a row if it does so by this fraction of the row's length, which is well above rounding.
 _MOVES_A_ROW = 1e-9
-# Each step of refinement gains some 15 digits, and the residuals are in twice the precision.
+# Derived: each step of refinement gains some 15 digits, and compensated residuals have some 30.
 _REFINEMENTS = 3
 
 Solve = Callable[[Floats], Floats]
 
 
 class _Local(NamedTuple):
-    """The objective at a point, and each row's first and second derivative over p."""
+    """The objective at a point, and each row's g and h. Both are divided by p."""
 
     value: float
     slopes: Floats
@@ -65,7 +76,7 @@ class _Local(NamedTuple):
 
 
 class Descent:
-    """`step` is the way come so far, and `dual` the last step's estimate of the multipliers."""
+    """Minimises over r = residuals - Z step. `dual` is the last Newton step's estimate of the multipliers."""
 
     def __init__(self, Z: Floats, residuals: Floats, weights: Floats) -> None:
         self.Z, self.weights, self.iterations = Z, weights, 1
@@ -74,7 +85,10 @@ class Descent:
         """Residuals are divided by this before their powers are taken, so that none overflows."""
 
     def rebase(self, residuals: Floats) -> None:
-        """Counts steps from coefficients with these residuals, and steps from there to undo their rounding."""
+        """Counts `step` from new coefficients, which have these residuals.
+
+        They are the present point rounded to doubles, so it then steps from there back to the present point.
+        """
         wanted, self.residuals, self.step = self.residuals, residuals, np.zeros(self.Z.shape[1])
         for _ in range(_REFINEMENTS):
             direction = (self.residuals - wanted) @ self.Z
@@ -104,6 +118,7 @@ class Descent:
         self._newton(p, c, c, _LAST_STAGE_TOLERANCE)
 
     def _change_of_slopes_with_c(self, p: float, c: float) -> Floats:
+        """The derivative of each g with respect to c, from which the optimum is extrapolated to the next stage."""
         smoothed = np.hypot(self.residuals, c)
         u = self.residuals / smoothed
         return (p - 2) * self.weights * u * (smoothed / self._unit) ** (p - 2) * np.sqrt(1 - u * u)
@@ -115,9 +130,9 @@ class Descent:
         return _Local(float(factor @ squares), factor * u, factor * (p - 1 + (2 - p) * smoothing / squares))
 
     def _newton(self, p: float, c: float, scale: float, eps: float) -> Solve:
-        """Returns the last step's way to solve with the Hessian.
+        """One stage. It returns the last step's solver for the Hessian.
 
-        It ends when steps change no residual by eps of its size or the scale, or when they are lost in rounding.
+        It ends when steps change no residual by `eps` times its size or the scale, or when they are lost in rounding.
         """
         self._unit = max(float(np.abs(self.residuals).max()), c) or 1.0
         here = self._local(self.residuals, p, c)
@@ -146,7 +161,7 @@ class Descent:
         return solve
 
     def _search_line(self, here: _Local, rates: Floats, gain: float, p: float, c: float) -> tuple[float, _Local] | None:
-        """The share of Newton's step to take, and the objective there. `gain` is its rate of fall at the start."""
+        """The fraction of Newton's step to take, and the objective there. `gain` is its rate of fall at the start."""
         length = 1.0
         for _ in range(_MOST_CUTS):
             there = self._local(self.residuals - length * rates, p, c)
@@ -162,7 +177,7 @@ class Descent:
         self.step, self.residuals = self.step + direction, self.residuals - rates
 
     def _settle_light_rows(self, p: float, eps: float) -> None:
-        """At high p, directions that move only small residuals are lost in the rounding of the large ones."""
+        """Fits again in the directions that move only small residuals. At high p the large ones drown those."""
         lengths = np.linalg.norm(self.Z, axis=1) + TINY
         curvature = self._local(self.residuals, p, 0.0).curvature
         is_heavy = curvature > _LIGHT_ROW * curvature.max()
@@ -170,6 +185,7 @@ class Descent:
         rates = self.Z @ free
         is_movable = (np.linalg.norm(rates, axis=1) > _MOVES_A_ROW * lengths) & ~is_heavy
         if free.size and self.residuals[is_movable].any():
+            # Fallback: the small residuals of an Lp fit are fitted again.
             part = Descent(rates[is_movable], self.residuals[is_movable], self.weights[is_movable])
             part.minimise(p, float(np.abs(part.residuals).max()), eps)
             self._move(free @ part.step, rates @ part.step)
@@ -177,9 +193,11 @@ class Descent:
 
 
 def _hessian_solver(Z: Floats, curvature: Floats, least_ratio: float) -> Solve:
+    """Solves with Z' diag(curvature) Z. If that is ill conditioned, its root's singular values have a floor."""
     weighted = Z * np.sqrt(curvature)[:, None]
     values, vectors = np.linalg.eigh(weighted.T @ weighted)
     if len(values) and not values[0] > _WELL_CONDITIONED * values[-1]:
+        # Fallback: the Hessian's square root is factorised.
         _, roots, rows = np.linalg.svd(np.linalg.qr(weighted, mode="r"))
         values, vectors = np.maximum(roots, least_ratio * roots[0] + _LEAST_SINGULAR_VALUE) ** 2, rows.T
     return lambda gradient: vectors @ (gradient @ vectors / values)

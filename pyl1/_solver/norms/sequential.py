@@ -38,6 +38,7 @@ def solve_sli(program: Program) -> Solution:
     row_error = min(_LEAST_ROW_ERROR + _ROUNDINGS * EPS * coordinates.condition * is_x_rounded, _LARGEST_ROW_ERROR)
     leeway = _ROUNDINGS * solver.rounding * (is_x_rounded or _may_be_rounded(program.y))
     if _is_beyond_doubles(solver, row_error):
+        # Fallback: SLI in exact arithmetic, since huge values would make the choice.
         return rationals.solve_sli_of_decimals(program, coordinates.columns.tolist())
     step, iterations = _sequential_step(coordinates.Z, solver.target, solver.best, row_error)
     solution = solver.solution(step, leeway)
@@ -72,7 +73,10 @@ def _is_beyond_doubles(solver: MinimaxSolver, row_error: float) -> bool:
     if has_a_choice and sizes.any() and solver.best.minimum > _HUGE_OUTLIER * lower_quartile(sizes):
         return True
     is_loosely_fixed = coordinates.rank > 0 and np.linalg.cond(coordinates.Z[rows]) > _WORST_REFERENCE
-    return bool(has_a_choice or is_loosely_fixed) and program.has_huge_row(rows)
+    if not (has_a_choice or is_loosely_fixed):
+        return False
+    # A huge row matters even outside the reference, since the later rounds may bring it in.
+    return program.has_huge_row(np.append(rows, np.abs(program.X).argmax(axis=0)))
 
 
 def _sequential_step(Z: Floats, target: Floats, found: MinimaxStep, row_error: float) -> tuple[Floats, int]:

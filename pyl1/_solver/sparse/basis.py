@@ -1,4 +1,9 @@
-"""The factors of a basis, kept up to date while its rows are exchanged."""
+"""The LU factors of a basis B, kept up to date while its rows are exchanged.
+
+B has a row of Z in each slot. If a slot has no row yet, it holds a unit vector instead, which keeps one coefficient
+still. Each exchange multiplies B by an elementary matrix, which is stored as one vector: the product form of the
+inverse (Dantzig and Orchard-Hays, 1954).
+"""
 
 from typing import Any
 
@@ -12,17 +17,17 @@ from ..linalg.gram.factors import sparse_lu
 from ..linalg.precision import BreakdownError
 from ..linalg.split_matrix import SplitMatrix, axis_rows, dense_times, long_rows
 
-# So small that partial pivoting leaves the row to the last.
+# For speed: a long row is scaled by this, so that partial pivoting leaves it to the last and it causes no fill.
 _FACTOR_OF_A_LONG_ROW = 2.0**-30
 
 
 def empty_slots(columns: Rows) -> Rows:
-    """A slot with no row holds a column's coefficient still, and has a negative number. This is its own inverse."""
+    """An empty slot that holds column j still has the row number -1 - j. This function is its own inverse."""
     return -1 - columns
 
 
 class Basis:
-    """B has a row of Z in each slot. Each exchange adds one factor to its inverse: the product form."""
+    """`rows` has the row in each slot."""
 
     def __init__(self, Z: SplitMatrix, rows: Rows) -> None:
         self.Z, self.rows = Z, rows.copy()
@@ -36,7 +41,7 @@ class Basis:
         return len(self._updates)
 
     def solve(self, heights: Floats) -> Floats:
-        """The point at which the basis rows have those fitted values."""
+        """B^-1 heights: the point at which the basis rows have those fitted values."""
         heights = heights.copy()
         for slot, loadings in reversed(self._updates):
             own, heights[slot] = heights[slot], 0
@@ -44,7 +49,7 @@ class Basis:
         return self._factors.solve(heights)
 
     def loadings(self, vector: Floats) -> Floats:
-        """The multiples of the basis rows that add up to that vector."""
+        """B^-T vector: the multiples of the basis rows that add up to it."""
         found = self._factors.solve_transposed(vector)
         for slot, loadings in self._updates:
             own = found[slot] / loadings[slot]
@@ -58,7 +63,7 @@ class Basis:
 
 
 class _SparseFactors:
-    """Of those rows, with the `empty` ones replaced by the axes of the `held` columns."""
+    """SuperLU's factors of those rows, with the `empty` ones replaced by the unit vectors of the `held` columns."""
 
     def __init__(self, rows: SplitMatrix, empty: Rows, held: Rows) -> None:
         self._scales = np.ones(rows.height)
@@ -79,7 +84,7 @@ class _SparseFactors:
 
 
 class _DenseFactors:
-    """The same. A row with one entry, such as a penalty's, settles its column, and LAPACK gets only the rest."""
+    """LAPACK's factors of the same. A row with one entry, such as a penalty's, is solved for directly and left out."""
 
     def __init__(self, rows: SplitMatrix, empty: Rows, held: Rows) -> None:
         square = rows.dense

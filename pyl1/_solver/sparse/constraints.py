@@ -1,7 +1,7 @@
 """Solves a general program in which some rows are constraints: their slope on one side, or both, is infinite.
 
-Such a slope is replaced by a price. Once the price is above the constraint's multiplier, the optimum is the same, and
-violates nothing (Zangwill's exact penalty, 1967). So the price is raised until that is so.
+Each infinite slope is replaced by a finite one, an exact penalty (Zangwill, 1967). Once that is above the size of the
+constraint's multiplier, the optimum is the constrained one. So the penalties are raised until nothing is violated.
 """
 
 import contextlib
@@ -19,20 +19,22 @@ from ..solution import UnprovedError
 from .driver import solve_finite
 from .program import GeneralProgram, GeneralVertex, losses
 
-# A price is at least this many times the most that its multiplier could be, were it the only constraint.
+# Chosen: a penalty is at least this many times the most that its multiplier could be, were it the only constraint.
 _MARGIN = 2.0
-# Constraints that lean on each other need more: at first as much as all the other slopes together. Only those that are
-# nearly parallel need still more, and these raise it by 2^144.
-_RISE_OF_PRICE, _MOST_PRICES = 2.0**12, 14
-# A constraint holds if it is missed by at most this share of its terms: 16 roundings, and room for what several
-# constraints on the same coefficients pass on to each other.
+# Constraints that lean on each other need more: at the second try, twice all the other slopes together. Only nearly
+# parallel ones need still more. Limit: each later try multiplies by 2^12, up to 2^144 in all.
+_RISE_OF_PENALTY = 2.0**12
+_MOST_PENALTIES = 14
+# Chosen: a constraint holds if it is missed by at most this fraction of its terms. That is 16 eps for its own rounding,
+# times 16 for what constraints on the same coefficients pass on to each other.
 _VIOLATION = 2.0**-44
-# One that is on the fit to within rounding holds too, if its price on the miss is at most this share of the objective.
+# Chosen: one that ties with its limit holds too, if the penalty on its miss is within this fraction of the objective.
 _NEGLIGIBLE = 2.0**-38
-# A constraint is far if its slack is this many times the worst violation.
+# Chosen: a constraint is far if its slack is this many times the worst violation.
 _FAR = 2.0**24
-# Past these rational arithmetic would take many minutes.
-_MOST_RATIONAL_CELLS, _MOST_RATIONAL_COLUMNS = 2_000_000, 200
+# Limits: on a larger problem, exact arithmetic would take many minutes.
+_MOST_RATIONAL_CELLS = 2_000_000
+_MOST_RATIONAL_COLUMNS = 200
 
 
 def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> GeneralVertex:
@@ -43,61 +45,71 @@ def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> G
     with np.errstate(all="ignore"), contextlib.suppress(BreakdownError):
         coordinates = Coordinates(program.X, intercept=False)
     total = float(ranges.sum()) or 1.0
-    prices = _first_prices(coordinates, ranges, is_constraint, total)
-    for attempt in range(_MOST_PRICES):
-        low, high = np.where(forbids_below, -prices, program.low), np.where(forbids_above, prices, program.high)
+    penalties = _first_penalties(coordinates, ranges, is_constraint, total)
+    for attempt in range(_MOST_PENALTIES):
+        low, high = np.where(forbids_below, -penalties, program.low), np.where(forbids_above, penalties, program.high)
         optimum = _solve(replace(program, low=low, high=high), coordinates, start)
-        if _keeps_the_constraints(program, optimum, prices):
+        if _keeps_the_constraints(program, optimum, penalties):
             is_forbidden = np.where(optimum.sides > 0, forbids_above, forbids_below)
             return replace(optimum, sides=np.where(is_forbidden, 0, optimum.sides))
         if is_constraint.all():
             raise InfeasibleError
         if attempt:
             _require_feasible(program, optimum)
-        prices, start = np.maximum(prices, _MARGIN * total * _RISE_OF_PRICE**attempt), optimum.coef
+        # Fallback: the exact penalties are raised.
+        penalties, start = np.maximum(penalties, _MARGIN * total * _RISE_OF_PENALTY**attempt), optimum.coef
     raise UnprovedError("the constraints are too nearly infeasible for double precision; rescale or loosen them")
 
 
 def _require_feasible(program: GeneralProgram, optimum: GeneralVertex) -> None:
-    """For the constraints near that fit. At a far one, such as a bound of 1e20, rounding would hide any violation."""
+    """Raises InfeasibleError if the constraints near that fit cannot all hold.
+
+    The far ones are left out. At a bound of 1e20, say, rounding would hide any violation of the others.
+    """
     sizes = np.abs(optimum.residuals)
     is_near = sizes <= _FAR * sizes[_crossed_rows(program, optimum)].max()
     solve_constrained(program.take(np.flatnonzero(np.isinf(program.high - program.low) & is_near)))
 
 
 def _crossed_rows(program: GeneralProgram, optimum: GeneralVertex) -> Rows:
+    """The constraints whose residuals are on their forbidden sides, by however little."""
     slopes = np.where(optimum.residuals > 0, program.high, program.low)
     return np.flatnonzero(np.isinf(slopes) & (optimum.residuals != 0))
 
 
-def _first_prices(coordinates: Coordinates | None, ranges: Floats, is_constraint: Cells, total: float) -> Floats:
-    """A lone constraint's multiplier balances each of its columns, whose other rows can pull only so hard."""
-    prices = np.full(len(ranges), _MARGIN * total)
+def _first_penalties(coordinates: Coordinates | None, ranges: Floats, is_constraint: Cells, total: float) -> Floats:
+    """A bound on each constraint's multiplier d, were it the only one, times the margin.
+
+    A'd = 0 in each column j that it touches, so |d a[j]| is at most the other rows' sum of |a[j]| (high - low).
+    """
+    penalties = np.full(len(ranges), _MARGIN * total)
     if coordinates is not None and is_constraint.any():
         rows, sizes = np.flatnonzero(is_constraint), coordinates.A.sizes
         pulls, entries = sizes.sums(ranges), sizes.take_rows(rows).as_sparse()
-        bounds, least = pulls[entries.indices] / entries.data, prices[rows]
+        bounds, least = pulls[entries.indices] / entries.data, penalties[rows]
         np.minimum.at(least, entry_rows(entries)[bounds > 0], _MARGIN * bounds[bounds > 0])
-        prices[rows] = least
-    return prices
+        penalties[rows] = least
+    return penalties
 
 
-def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, prices: Floats) -> bool:
+def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, penalties: Floats) -> bool:
     residuals, is_constraint = optimum.residuals, np.isinf(program.high - program.low)
     rows = _crossed_rows(program, optimum)
     misses, terms = np.abs(residuals[rows]), np.abs(program.y[rows]) + abs(program.X[rows]) @ np.abs(optimum.coef)
     others = residuals[~is_constraint], program.low[~is_constraint], program.high[~is_constraint]
     objective = np.inf if is_constraint.all() else losses(*others).sum()
-    is_negligible = optimum.is_on_the_fit[rows] & (prices[rows] * misses <= _NEGLIGIBLE * objective)
+    is_negligible = optimum.is_on_the_fit[rows] & (penalties[rows] * misses <= _NEGLIGIBLE * objective)
     return bool(((misses <= _VIOLATION * terms) | is_negligible).all())
 
 
 def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> GeneralVertex:
+    """Solves with finite slopes: in doubles if they prove an answer, and otherwise exactly."""
     if coordinates is not None:
         with contextlib.suppress(BreakdownError):
             return solve_finite(program, coordinates, start)
     if len(program.y) * program.width > _MOST_RATIONAL_CELLS or program.width > _MOST_RATIONAL_COLUMNS:
         raise UnprovedError
+    # Fallback: a restricted fit in exact arithmetic.
     design = with_ones(as_dense(program.X, "rational arithmetic"), program.intercept)
     vertex, columns = rationals.solve_rows(design, program.y, program.low, program.high)
     dual = np.where(vertex.sides > 0, program.high, program.low)

@@ -1,6 +1,8 @@
-"""From the weights of an interior point to a basis: Gaussian elimination that pivots on the heaviest rows.
+"""Crossover: from an interior point to a basis, by Gaussian elimination that prefers the rows nearest to the fit.
 
-Sparse columns of which no row has two are eliminated together, round after round. LAPACK does what is left.
+Each row's priority is 1 / its distance from the fit, and a column's pivot is the candidate with the largest
+|entry| * priority. Sparse columns of which no two share a row are eliminated together, round after round. LAPACK's LU
+with partial pivoting does what is left. A poor basis costs only simplex steps, so every constant here is for speed.
 """
 
 import numpy as np
@@ -13,19 +15,24 @@ from ..linalg.precision import TINY
 from ..linalg.split_matrix import SplitMatrix, axis_rows, disjoint_columns, long_rows, without_rows
 from .basis import empty_slots
 
-# The candidates are the heaviest rows: so many for each dense column and each sparse one, and these few more.
-_ROWS_OF_A_DENSE_COLUMN, _ROWS_OF_A_SPARSE_COLUMN, _MORE_ROWS = 1.2, 2, 30
-# LAPACK weighs rows by their nearness, in bits above or below a typical basis row's. Past the first count a bit counts
-# for a share of one, and past the second for none, so that no rounding error of a near row outweighs a far row's entry.
-_FULL_BITS, _SHARE_OF_A_BIT, _MOST_BITS = 6, 0.25, 14
-# The columns are scaled, so an entry below this is what rounding leaves of a zero.
+# The candidates are the nearest rows: so many for each dense column, so many for each sparse one, and these few more.
+_ROWS_OF_A_DENSE_COLUMN = 1.2
+_ROWS_OF_A_SPARSE_COLUMN = 2
+_MORE_ROWS = 30
+# For LAPACK the priorities are compressed, so that a near row's rounding error cannot outweigh a far row's true entry.
+# Their log2, relative to a typical basis row's, counts in full up to 6, then by a quarter, and is cut off at 14.
+_FULL_BITS = 6
+_FRACTION_OF_A_BIT = 0.25
+_MOST_BITS = 14
+# The columns are scaled to size 1, so an entry below this is rounding error.
 _NO_ENTRY = 2.0**-36
-# LAPACK takes over when at most so many sparse columns are left, or when they are this full.
-_FEW_COLUMNS, _FULL = 60, 0.02
+# LAPACK takes over when at most so many sparse columns are left, or when this fraction of their cells are entries.
+_FEW_COLUMNS = 60
+_FULL = 0.02
 
 
 def choose_basis(Z: SplitMatrix, distances: Floats) -> Rows:
-    """Independent rows. A column for which the candidates have none gets an empty slot."""
+    """Independent rows, one for each column. A column in which the candidates have no pivot gets an empty slot."""
     weights = 1 / np.nan_to_num(distances, nan=1.0).clip(TINY, 1 / TINY)
     rows = _candidates(Z, weights)
     priorities = weights[rows]
@@ -61,16 +68,17 @@ def choose_basis(Z: SplitMatrix, distances: Floats) -> Rows:
 
 
 def _compressed(priorities: Floats, count: int) -> Floats:
-    """In the same order, around 1 for the row that is so many from the top."""
+    """The priorities in the same order, but in a narrow range. The `count`-th largest becomes 1."""
     if not len(priorities):
         return priorities
     bits = np.log2(priorities)
     bits -= np.sort(bits)[-min(count, len(bits))]
     full = bits.clip(-_FULL_BITS, _FULL_BITS)
-    return np.exp2((full + _SHARE_OF_A_BIT * (bits - full)).clip(-_MOST_BITS, _MOST_BITS))
+    return np.exp2((full + _FRACTION_OF_A_BIT * (bits - full)).clip(-_MOST_BITS, _MOST_BITS))
 
 
 def _candidates(Z: SplitMatrix, weights: Floats) -> Rows:
+    """The rows of highest priority, and the best row of any sparse column that those miss."""
     count = int(_ROWS_OF_A_DENSE_COLUMN * Z.split + _ROWS_OF_A_SPARSE_COLUMN * (Z.width - Z.split)) + _MORE_ROWS
     if count >= Z.height:
         return np.arange(Z.height)
@@ -87,7 +95,7 @@ def _candidates(Z: SplitMatrix, weights: Floats) -> Rows:
 
 
 def _heaviest_entries(columns: Sparse, priorities: Floats) -> Rows:
-    """Where in `columns.data` each column's is; -1 if it has none whose priority is above zero."""
+    """For each column, where its largest |entry| * priority stands in `columns.data`; -1 if that is zero."""
     sizes, owners = np.abs(columns.data) * priorities[columns.indices], entry_rows(columns)
     largest, heaviest = np.zeros(columns.shape[0]), np.full(columns.shape[0], -1)
     np.maximum.at(largest, owners, sizes)
@@ -97,7 +105,10 @@ def _heaviest_entries(columns: Sparse, priorities: Floats) -> Rows:
 
 
 def _elimination(disjoint: Sparse, priorities: Floats) -> tuple[Rows, Sparse, Cells]:
-    """Each column's pivot row, or -1; the matrix that clears those columns from the other rows; and those rows."""
+    """One round of elimination, for columns of which no two share a row.
+
+    Returns each column's pivot row, or -1; the matrix that clears those columns from the other rows; and their mask.
+    """
     columns, height = disjoint.T.tocsr(), disjoint.shape[0]
     heaviest, owners = _heaviest_entries(columns, priorities), entry_rows(columns)
     pivots = np.append(columns.indices, -1)[heaviest]
@@ -111,12 +122,13 @@ def _elimination(disjoint: Sparse, priorities: Floats) -> tuple[Rows, Sparse, Ce
 
 
 def _pivot_rows(weighted: Floats) -> Rows:
-    """Those of partial pivoting. Where a column has none, it is that column's number past the last row."""
+    """The pivot rows of LU with partial pivoting. A small identity below the rows supplies any that is missing."""
     height, width = weighted.shape
     floor = _NO_ENTRY * 2.0**_FULL_BITS
     if height >= width:
         factor, swaps, _ = lapack.dgetrf(weighted)
     if height < width or not (np.abs(factor.diagonal()) > floor).all():
+        # Fallback: a column with no pivot gets an empty slot.
         _, swaps, _ = lapack.dgetrf(np.vstack([weighted, floor * np.eye(width)]))
     order = np.arange(height + width)
     for place, other in enumerate(swaps.tolist()):

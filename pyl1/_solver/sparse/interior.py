@@ -2,9 +2,10 @@
 
 It proves nothing. It only comes close enough to the optimum to show which rows form the basis.
 
-Each row has four positive numbers: its multiplier's room above the lower slope and below the upper one, and the
-negative and positive parts of its residual. At the optimum, room_above * negative = room_below * positive = 0. The
-method keeps those products nearly equal, and drives their sum, the duality gap, towards zero.
+Each row has four positive variables. Its multiplier d has the slacks above = d - low and below = high - d, and its
+residual is positive - negative. At the optimum, above * negative = below * positive = 0. The method keeps those
+products nearly equal, and drives their sum, the duality gap, towards zero. Each Newton step solves the normal equations
+Z' diag(q) Z s = Z' target, with q = 1 / (negative / above + positive / below).
 """
 
 import math
@@ -19,33 +20,35 @@ from ..linalg.gram.normal_equations import NormalEquations
 from ..linalg.precision import BreakdownError
 from .interior_steps import Steps
 
-# Ordinary data take 10 to 20 iterations, and each level of ties about ten more.
+# Limit: ordinary data take 10 to 20 iterations, and each scale of ties about ten more.
 _MOST_ITERATIONS = 150
-# The start puts each part of a residual this far from zero, in typical residuals.
+# For speed: at the start, each part of a residual is at least this many typical residuals.
 _START_MARGIN = 0.5
-# A multiplier starts at 0, but at least this share of its range inside.
+# For speed: a multiplier starts at 0, but at least this fraction of high - low inside its bounds.
 _START_INSIDE = 2.0**-10
-# Past this gap, as a share of the first, the residuals are lost in their own rounding.
+# Limit: once the gap is this fraction of the first, the residuals are lost in their own rounding.
 _LEAST_GAP = 1e-26
-# Past this one, rounding has stopped the progress if so many iterations do not halve the gap.
-_ROUNDED_GAP, _ITERATIONS_TO_HALVE = 1e-6, 5
-# A point is offered again only when the gap has shrunk by this factor.
+# Limit: once it is this fraction, rounding has stopped the progress if so many iterations do not halve it.
+_ROUNDED_GAP = 1e-6
+_ITERATIONS_TO_HALVE = 5
+# For speed: a point is offered again only when the gap has shrunk by this factor.
 _SHRINKING = 0.03
-# A rough factor is given up when its step's length in its own norm is this share off the true one.
+# For speed: an exact step s has s'Z' diag(q) Z s = s . right. An approximate factor is given up when those two differ
+# by more than this fraction.
 _WORST_ROUGHNESS = 0.2
-# A basis shows once the gap has lost about twice these digits. The progress shown is then 90%, and never reaches 100.
+# The progress shown is k / hypot(k, 4) when the gap has lost k digits. A basis shows at about k = 8, which is 90%.
 _HALF_THE_DIGITS = 4
 
 
 class Guess(NamedTuple):
     point: Floats
     distances: Floats
-    """Of the rows from the fit. They are positive, and least for those that seem to be in the basis."""
+    """Each row's distance from the fit. They are positive, and least for those that seem to be in the basis."""
     iterations: int
 
 
-def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, patience: int) -> Iterator[Guess]:
-    """Ever closer guesses. One is offered when at most `patience` rows are in doubt, and one at the end.
+def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, most_in_doubt: int) -> Iterator[Guess]:
+    """Yields ever closer points: one whenever few rows are in doubt about being in the basis, and one at the end.
 
     The start is the origin, where the residuals y should be of size 1.
     """
@@ -66,8 +69,9 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
                 if abs(length - direction @ right) <= _WORST_ROUGHNESS * length or not normal.become_more_accurate():
                     break
         except BreakdownError:
+            # Fallback: the normal equations are singular, so this point is the last.
             break
-        is_settled = in_doubt + max(in_basis - Z.width, 0) <= patience
+        is_settled = in_doubt + max(in_basis - Z.width, 0) <= most_in_doubt
         if not Z.has_sparse_part:  # a rough factor leaves doubts of its own, so the nearest rows are watched too
             last_nearest, nearest = nearest, np.argpartition(steps.distances(), Z.width - 1)[: Z.width]
             is_settled = is_settled or len(np.setdiff1d(nearest, last_nearest, assume_unique=True)) <= 1
@@ -76,8 +80,6 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
             yield Guess(point + direction, steps.distances(), iteration)
         steps.aim()
         direction = normal.solve(products.sums(steps.target))
-        if not np.isfinite(direction).all():
-            break
         point = point + steps.advance(products.times(direction)) * direction
         gaps.append(steps.gap)
         if _has_stalled(gaps):
@@ -88,6 +90,6 @@ def approach(normal: NormalEquations, y: Floats, low: Floats, high: Floats, pati
 
 
 def _has_stalled(gaps: list[float]) -> bool:
-    share = gaps[-1] / gaps[0]
+    relative_gap = gaps[-1] / gaps[0]
     is_slow = len(gaps) > _ITERATIONS_TO_HALVE and 2 * gaps[-1] > gaps[-1 - _ITERATIONS_TO_HALVE]
-    return not share > _LEAST_GAP or (share < _ROUNDED_GAP and is_slow)
+    return not relative_gap > _LEAST_GAP or (relative_gap < _ROUNDED_GAP and is_slow)

@@ -1,6 +1,6 @@
 """What an interior-point iteration does to each row: in Fortran, or in NumPy for an install that has none.
 
-`interior.py` has the terms. The constants are as in fortran/solver/interior.f90.
+`interior.py` has the terms, and fortran/solver/interior.f90 the formulas and the reasons for the constants.
 """
 
 from typing import Any
@@ -10,47 +10,52 @@ import numpy as np
 from ..._base.inputs import Floats
 from ..linalg import fortran
 
-_SHARE_OF_THE_WAY = 0.9995
-_SURELY_BASIS, _SURELY_NOT = 0.2, 0.8
+# A step goes at most this fraction of the way to where a variable would reach zero.
+_STEP_TO_BOUNDARY = 0.9995
+# The predictor would use up some fraction of a row's slack: near 0 in a basis row, and near 1 in any other.
+_SURELY_BASIS = 0.2
+_SURELY_NOT = 0.8
 
 
 class Steps:
-    """Each iteration is `predict`, `aim` and `advance`. A rate is the change of a row's fitted value."""
+    """Each iteration is `predict`, `aim` and `advance`. The rates are Z s, a step's changes of the fitted values."""
 
     def __init__(self, low: Floats, above: Floats, below: Floats, negative: Floats, positive: Floats) -> None:
         self._low = low
         self._routines: Any = fortran.library() or _InNumPy
+        # The columns: the four variables, q, the target, and the corrector's terms for negative and for positive.
         self._rows = np.empty((len(low), 8), order="F")
         for place, column in enumerate((above, below, negative, positive)):
             self._rows[:, place] = column
         self.weights = self._rows[:, 4]
-        """Of the rows in the normal equations."""
+        """q."""
         self.target = self._rows[:, 5]
-        """The normal equations' right side is the columns' products with this."""
+        """The right side of the normal equations is Z' target."""
         self.gap = self._weigh()
 
     def distances(self) -> Floats:
-        """Of the rows from the fit. None is zero."""
+        """negative + positive: each row's distance from the fit. None is zero."""
         return self._rows[:, 2] + self._rows[:, 3]
 
     def predict(self, rates: Floats) -> tuple[float, float, float]:
-        """Gives the rows in doubt, the rows in the basis, and the rates' weighted sum of squares."""
+        """Takes the predictor. Gives the counts of rows in doubt and of rows in the basis, and sum(q rates^2)."""
         self._rates = rates
         self._gain, in_doubt, in_basis, length = self._routines.interior_predict(self._rows, rates)
         return in_doubt, in_basis, length
 
     def aim(self) -> None:
-        """Sets the corrector's target. The more the predictor would gain, the less it keeps to the centre."""
+        """Sets the corrector's target, with Mehrotra's centring: (the gap after the predictor / the gap)^3."""
         centring = min(max(1 - self._gain / self.gap, 0.0), 1.0) ** 3
         self._routines.interior_aim(self._rows, self._rates, centring * self.gap / (2 * len(self._low)))
 
     def advance(self, rates: Floats) -> float:
-        """Takes the corrector's step, and returns the share of the rates that it went."""
-        share = self._routines.interior_advance(self._rows, rates)
+        """Takes the corrector, and returns the step length."""
+        length = self._routines.interior_advance(self._rows, rates)
         self.gap = self._weigh()
-        return float(share)
+        return float(length)
 
     def _weigh(self) -> float:
+        """Sets q and the predictor's target, and returns the duality gap."""
         return float(self._routines.interior_weigh(self._rows, self._low))
 
 
@@ -84,8 +89,8 @@ class _InNumPy:
 
     @staticmethod
     def interior_advance(rows: Floats, rates: Floats) -> float:
-        share, rows.T[:4] = _moved(rows, *_changes(rows, rates, rows[:, 6], rows[:, 7]))
-        return share
+        length, rows.T[:4] = _moved(rows, *_changes(rows, rates, rows[:, 6], rows[:, 7]))
+        return length
 
 
 def _changes(
@@ -98,8 +103,8 @@ def _changes(
 
 
 def _moved(rows: Floats, change: Floats, of_negative: Floats, of_positive: Floats) -> tuple[float, Floats]:
-    """The multipliers and the fit each go as far as they may. Gives the fit's share, and the four new numbers."""
+    """The multipliers and the fit each go as far as they may. Gives the fit's step length, and the new variables."""
     steps = np.array([change, -change, of_negative, of_positive])
     fastest = (-steps / rows.T[:4]).reshape(2, -1).max(axis=1)
-    shares = _SHARE_OF_THE_WAY / np.maximum(fastest, _SHARE_OF_THE_WAY)
-    return float(shares[1]), rows.T[:4] + np.repeat(shares, 2)[:, None] * steps
+    lengths = _STEP_TO_BOUNDARY / np.maximum(fastest, _STEP_TO_BOUNDARY)
+    return float(lengths[1]), rows.T[:4] + np.repeat(lengths, 2)[:, None] * steps

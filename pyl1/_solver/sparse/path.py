@@ -1,4 +1,9 @@
-"""The least penalty at which every penalised coefficient is zero."""
+"""The least penalty at which every penalised coefficient is zero.
+
+Zero is optimal at the factor f if loss(0) <= loss(b) + f penalty(b) for every b. So the least f is the largest ratio
+(loss(0) - loss(b)) / penalty(b). The multipliers of the fit at zero bound that from above, and the bound is reached
+unless rows tie. If it is not, Dinkelbach's (1967) iteration finds the ratio from below.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -9,20 +14,16 @@ from ..._base.restrictions import InfeasibleError, Restrictions
 if TYPE_CHECKING:
     from .restricted import RestrictedSolver
 
-# At that penalty itself other optima tie with zero. This share more, 1e-9, is far past the multipliers' rounding.
+# Chosen: at that factor itself other optima tie with zero. This fraction more, 1e-9, is far past rounding.
 _MARGIN = 2.0**-30
-# If zero is still optimal at this share of the first estimate, it is so with no penalty.
+# Chosen: if zero is still optimal at this fraction of the upper bound, it is taken to be so with no penalty.
 _NO_PENALTY = 2.0**-30
-# Each trial that finds only zero is followed by one at this share of its penalty.
+# For speed: while trials find only zero, the factor falls by this, then by its square, and so on.
 _FALL = 0.75
 
 
 def least_zeroing_factor(solver: "RestrictedSolver", restrictions: Restrictions) -> float:
-    """The factor on the restrictions' penalty. Raises InfeasibleError if those coefficients cannot all be zero.
-
-    It is the largest ratio of what any coefficients save in loss to what they pay in penalty. The dual of the fit at
-    zero bounds that from above, and is exact unless rows tie. Dinkelbach's (1967) iteration then reaches it from below.
-    """
+    """The factor on the restrictions' penalty. Raises InfeasibleError if those coefficients cannot all be zero."""
     penalty, is_penalised = restrictions.penalty, restrictions.penalty > 0
     lower, upper = restrictions.lower, restrictions.upper
     if ((lower > 0) | (upper < 0))[is_penalised].any():

@@ -37,9 +37,11 @@ class GeneralProgram:
 
 @dataclass(frozen=True)
 class GeneralVertex:
+    """An optimal vertex. `../program.py` has the terms."""
+
     coef: Floats
     columns: Rows
-    """Those that do not depend on earlier ones, in order."""
+    """The columns that do not depend on earlier ones, in order."""
     basis: Rows
     fitted: Floats
     residuals: Floats
@@ -47,9 +49,10 @@ class GeneralVertex:
     sides: Cells
     """The side to which a row may go at no cost, as its multiplier is at that bound: 1, -1, or 0 for neither."""
     is_on_the_fit: Cells
-    """To within the rounding of the data."""
+    """Whether each residual is zero, to within the rounding of the data."""
     iterations: int
 
 
 def losses(residuals: Floats, low: Floats, high: Floats) -> Floats:
+    """Each row's loss."""
     return np.maximum(low * residuals, high * residuals)

@@ -1,7 +1,8 @@
-"""Solves an L1 or quantile fit with a penalty, bounds or linear constraints.
+"""Solves an L1 or quantile fit with a penalty, bounds or linear constraints, by column generation.
 
-Where many coefficients may rest at zero, only a working set of columns is solved. If no other column's product with
-the dual is past its penalty, that is the optimum of all. Otherwise the worst of them join the set.
+Where many coefficients may rest at zero, only a working set of columns is solved. With its multipliers d, a column a
+that was left out can lower the objective only if |a . d| is above its penalty. If none is, the fit is optimal for all
+columns. Otherwise the worst of them join the set.
 """
 
 import functools
@@ -20,18 +21,20 @@ from .face import is_only_optimum
 from .program import GeneralVertex
 from .restriction_rows import RestrictionRows, require_remote_limits_kept
 
-# With at most so many columns that may rest at zero, all are solved at once. It is also the fewest that join a set.
+# For speed: with at most so many columns that may rest at zero, all are solved at once. At least so many join a set.
 _FEW_COLUMNS = 24
-# A column's product with the dual is taken to be within this many roundings of its terms.
+# Chosen: a . d is taken to err by up to this many eps of its terms, max|a| sum|d|.
 _ROUNDINGS_OF_A_PRODUCT = 16
-# A column that is left out ties if its product is within this share of its terms of the penalty.
+# Chosen: a column that is left out ties if |a . d| is within this fraction of those terms of its penalty.
 _TIE = 2.0**-36
-# A set with this share of the columns would need several more rounds, which cost more than one with all.
-_SHARE_FOR_ALL, _MANY_COLUMNS = 0.5, 120
+# For speed: a set with this fraction of the columns would need several more rounds, which cost more than one with all.
+_FRACTION_FOR_ALL = 0.5
+# For speed: once the fit has more columns than this, most of those that could join will, so they count too.
+_MANY_COLUMNS = 120
 
 
 class RestrictedSolver:
-    """For one program, and any restrictions. Each solve starts from the last."""
+    """Solves one program under any restrictions. Each solve starts from the last, as a penalty path needs."""
 
     def __init__(self, program: Program) -> None:
         self._rows = RestrictionRows(program)
@@ -68,12 +71,12 @@ class RestrictedSolver:
         return solution
 
     def products(self, dual: Floats) -> Floats:
-        """Of each column with the observations' multipliers."""
+        """A'd, for multipliers d of the observations."""
         observations = self._rows.observations
         return np.concatenate([[dual.sum()][: observations.intercept], dual @ observations.X])
 
     def _may_rest(self, restrictions: Restrictions) -> Cells:
-        """The columns that need not be in the working set: something holds each at zero, and no constraint has it."""
+        """Marks the columns that may be left out: a penalty or a bound holds each at zero, and no constraint has it."""
         penalty, lower, upper, matrix, _, _ = restrictions
         may_rest = ((penalty > 0) | (lower == 0) | (upper == 0)) & (lower <= 0) & (upper >= 0)
         may_rest[matrix.indices] = False
@@ -84,25 +87,26 @@ class RestrictedSolver:
         return may_rest & (not is_quicker_whole)
 
     def _is_quicker_with_all(self, restrictions: Restrictions, is_used: Cells, coef: Floats) -> bool:
-        """Once many are in the fit, most of those that are waiting will join too."""
+        """Whether the set is, or will soon be, most of the columns."""
         is_wanted = is_used | (self._excess(restrictions) > 0) if np.count_nonzero(coef) > _MANY_COLUMNS else is_used
-        return bool(is_wanted.mean() > _SHARE_FOR_ALL and len(is_used) <= MOST_FULL_COLUMNS)
+        return bool(is_wanted.mean() > _FRACTION_FOR_ALL and len(is_used) <= MOST_FULL_COLUMNS)
 
     def _excess(self, restrictions: Restrictions) -> Floats:
-        """How fast the objective would fall if each coefficient left zero."""
+        """|a . d| - penalty, in the directions that the bounds allow: how fast the objective falls as b leaves zero."""
         upward = np.where(restrictions.upper > 0, self._products, -np.inf)
         return np.maximum(upward, np.where(restrictions.lower < 0, -self._products, -np.inf)) - restrictions.penalty
 
     def _nearest_to_joining(self, restrictions: Restrictions, coef: Floats) -> Cells:
-        """Of the columns at zero, half as many as are not. They are kept, since they would often come back."""
+        """Marks the columns at zero with the largest excess. They stay in the set, since they would often return."""
         excess, is_near = np.where(coef == 0, self._excess(restrictions), -np.inf), np.zeros(len(coef), dtype=bool)
         is_near[np.argsort(-excess / self._rows.units)[: np.count_nonzero(coef) // 2 + _FEW_COLUMNS]] = True
         return is_near
 
     def _joining(self, restrictions: Restrictions, is_used: Cells, coef: Floats) -> Cells:
-        """If any column outside the set may lower the objective: the likeliest, up to as many as are in the fit.
+        """Marks the columns that are to join: none if no excess is positive.
 
-        A few that come close join with them, since they often would in the next round.
+        Otherwise it is those with the largest excess, up to as many as are in the fit; and half as many again, since
+        those would often join in the next round.
         """
         excess = np.where(is_used, -np.inf, self._excess(restrictions) + _ROUNDINGS_OF_A_PRODUCT * EPS * self._terms)
         is_joining = np.zeros(len(excess), dtype=bool)

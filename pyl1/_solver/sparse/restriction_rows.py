@@ -1,7 +1,8 @@
-"""A penalty, bounds and linear constraints as rows of a general program, and its optimum as a solution of theirs.
+"""Turns a penalty, bounds and linear constraints into rows of a general program, and its optimum into a solution.
 
-A penalty is a row with a single 1 and a y of 0, whose slopes are minus and plus the penalty. A bound or a constraint is
-a row whose slope is 0 on one side and infinite on the other.
+The penalty p |b[j]| is a row with a single 1 in column j, a y of 0, and the slopes -p and p. A bound or a constraint is
+a row whose slope is 0 on the allowed side and infinite on the other. Each such row is scaled by a power of two, to the
+size of an observation's row.
 """
 
 from typing import NamedTuple
@@ -17,10 +18,10 @@ from ..program import Program
 from ..solution import Solution
 from .program import GeneralProgram, GeneralVertex, losses
 
-# Past this, a limit times its price and the number of rows might overflow.
+# Limit: a larger bound, times its exact penalty and the number of rows, might overflow.
 _REMOTE = 1e250
-# A coefficient on its bound or at zero, to within rounding, is put exactly there if that changes the objective by
-# at most this share.
+# Chosen: a coefficient that ties with its bound, or with zero, is put exactly there if that changes the objective by at
+# most this fraction, 256 eps.
 _NEGLIGIBLE = 2.0**-44
 
 
@@ -34,20 +35,20 @@ class _ExtraRows(NamedTuple):
 
 
 class RestrictionRows:
-    """For one program of observations. `columns` are those of its design that take part; the others are held at 0."""
+    """For one program of observations. Its methods take the `columns` that are in use; the others are held at 0."""
 
     def __init__(self, program: Program) -> None:
         self.observations = GeneralProgram.of(program)
         largest, least = _column_ends(program.X)
         ones = np.ones(int(program.intercept))
         self.sizes = np.concatenate([ones, np.maximum(largest, -least)])
-        """The largest in each column of the design."""
-        # A restriction's row is scaled to the size of an observation's. An intercept takes up any offset.
+        """The largest |entry| in each column of the design."""
+        # An intercept takes up any offset, so then a column's size is half its range.
         spreads = np.concatenate([ones, largest / 2 - least / 2]) if program.intercept else self.sizes
         self.units = _power_of_two(np.where(spreads > 0, spreads, self.sizes))
 
     def without_remote_limits(self, restrictions: Restrictions) -> Restrictions:
-        """Such as the largest double, given for no limit. Its row would overflow."""
+        """Drops limits so large that their rows would overflow, such as the largest double given for "no limit"."""
 
         def within_range(limits: Floats, factors: Floats, none: float) -> Floats:
             is_remote = np.isfinite(limits) & (np.abs(limits) > _REMOTE / np.maximum(factors, 1))
@@ -64,6 +65,7 @@ class RestrictionRows:
         )
 
     def program(self, restrictions: Restrictions, columns: Rows) -> GeneralProgram:
+        """The observations' rows, and then the restrictions'."""
         observations = self.observations
         has_ones = observations.intercept and len(columns) > 0 and columns[0] == 0
         predictors = columns[int(has_ones) :] - observations.intercept
@@ -103,6 +105,7 @@ class RestrictionRows:
         return blocks
 
     def _constraint_factors(self, restrictions: Restrictions) -> Floats:
+        """The power of two by which each constraint's row is scaled."""
         matrix, largest = restrictions.matrix, np.zeros(len(restrictions.least))
         np.maximum.at(largest, entry_rows(matrix), np.abs(matrix.data) / self.units[matrix.indices])
         return 1 / _power_of_two(largest)
@@ -114,6 +117,7 @@ class RestrictionRows:
         residuals = optimum.residuals[:count]
         loss = float(losses(residuals, observations.low, observations.high).sum())
 
+        # Coefficients that should be zero, or on a bound, are put exactly there.
         penalised = columns[np.flatnonzero(penalty[columns])]
         bounded, limits, _, _ = _limit_rows(lower[columns], upper[columns])
         places, wanted = (
@@ -144,6 +148,7 @@ class RestrictionRows:
 
 
 def require_remote_limits_kept(given: Restrictions, solved: Restrictions, coef: Floats) -> None:
+    """Raises InputError if the fit crosses a limit that `without_remote_limits` dropped."""
     values = np.concatenate([coef, given.matrix @ coef])
     least, most, solved_least, solved_most = (
         np.concatenate(parts) for one in (given, solved) for parts in ((one.lower, one.least), (one.upper, one.most))
@@ -153,7 +158,7 @@ def require_remote_limits_kept(given: Restrictions, solved: Restrictions, coef: 
 
 
 def _limit_rows(least: Floats, most: Floats) -> tuple[Rows, Floats, Floats, Floats]:
-    """A row for each finite limit, and one for two that are equal: whose it is, its y, and its two slopes."""
+    """A row for each finite limit, or one for two that are equal. Gives its index, its y and its two slopes."""
     is_equation = least == most
     below, above = np.flatnonzero(least > -np.inf), np.flatnonzero((most < np.inf) & ~is_equation)
     low = np.concatenate([np.where(is_equation[below], -np.inf, 0.0), np.full(len(above), -np.inf)])
@@ -162,6 +167,7 @@ def _limit_rows(least: Floats, most: Floats) -> tuple[Rows, Floats, Floats, Floa
 
 
 def _column_ends(X: Matrix) -> tuple[Floats, Floats]:
+    """Each column's largest and least entry."""
     if not is_sparse(X):
         return X.max(axis=0), X.min(axis=0)
     largest, least = np.zeros((2, X.shape[1]))
@@ -171,5 +177,5 @@ def _column_ends(X: Matrix) -> tuple[Floats, Floats]:
 
 
 def _power_of_two(sizes: Floats) -> Floats:
-    """Near each; 1 for a size of zero. A row that is multiplied by one changes no digit."""
+    """A power of two near each size, and 1 for a size of zero. Multiplying by one changes no digit."""
     return np.ldexp(1.0, np.frexp(np.where(sizes > 0, sizes, 1.0))[1] - 1)

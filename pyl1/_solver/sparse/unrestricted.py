@@ -15,7 +15,7 @@ from .program import GeneralProgram, losses
 
 
 class SparseSolver:
-    """For programs that have one design. Its rank, its coordinates and its pattern of entries are found once."""
+    """Solves programs that share one design. Its rank, its coordinates and its pattern of entries are found once."""
 
     def __init__(self, program: Program) -> None:
         self.coordinates: Coordinates | None = None

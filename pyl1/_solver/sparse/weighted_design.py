@@ -35,11 +35,11 @@ class WeightedDesign:
         return self.matrix.T.tocsr() @ self.matrix
 
     def gradients(self, combinations: Floats) -> Floats:
-        """A column for each row, which is a linear function of the design's coefficients."""
+        """For each row of `combinations`, a column: the gradient of row . coef in the coordinates Z."""
         return self._coordinates.gradient_in_z(combinations.T)
 
     def inverse(self, factors: Floats) -> Callable[[Floats], Floats] | None:
-        """Multiplies by the inverse of Z' diag(factors) Z. None if that is singular."""
+        """A function that multiplies by the inverse of Z' diag(factors) Z. None if that is singular."""
         normal = self._coordinates.normal_equations(may_be_rough=False)
         try:
             normal.factorise(factors * self._weights**2)
@@ -48,7 +48,7 @@ class WeightedDesign:
         return normal.solve
 
     def loadings(self, combinations: Sparse) -> Floats:
-        """A column for each of those functions: how much each row's y moves its least-squares value, up to a factor."""
+        """For each combination c, a column that is proportional to Z (Z'Z)^-1 c: how much each y moves its estimate."""
         inverse = self.inverse(np.ones(len(self._weights)))
         if inverse is None or not combinations.shape[0]:
             return np.zeros((len(self._weights), combinations.shape[0]))

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from ..._base.inputs import Floats
-from ...exact._internal import Face, Vector, face_at, moved, rational_dot
+from ..._base.inputs import Floats, Rows
+from ...exact._internal import Face, Vector, face_at, matrix, moved, times
 from ..linalg.exact_products import exact_matrix
 from ..program import Program
 from ..solution import Solution
-from .program import PerfectFitError, as_floats
+from .program import PerfectFitError, as_floats, distinct_rows
 from .vertex import TiedVertex, optimal_vertex
 
 # Chosen: at least so many rows for each column may join in a round. Fewer would mean more passes over the data.
@@ -35,7 +35,8 @@ def is_unique(program: Program, solution: Solution) -> bool:
 def revise(program: Program, solution: Solution) -> Solution:
     """RLSAD, for independent columns. `solution` is an L1 fit."""
     vertex = optimal_vertex(program, solution)
-    coef = _least_squares_optimum(vertex)
+    is_only_optimum = _is_only_optimum(vertex)
+    coef = vertex.coef if is_only_optimum else _least_squares_optimum(vertex)
     residuals = vertex.program.residuals(coef, _RELATIVE_ERROR)
     basis = vertex.basis[np.abs(residuals[vertex.basis]) <= vertex.residual_errors(vertex.basis)]
     residuals[basis] = 0
@@ -46,33 +47,37 @@ def revise(program: Program, solution: Solution) -> Solution:
         residuals=residuals,
         basis=basis,
         dual=vertex.dual,
-        unique=coef == vertex.coef and _is_only_optimum(vertex),
+        unique=is_only_optimum,
     )
 
 
 def _is_only_optimum(vertex: TiedVertex) -> bool:
     """Looks for a direction that leads into the face. Only the rows on the fit matter, since the move may be short."""
-    near, is_on_the_fit = _NearRows(vertex), vertex.residuals == 0
+    if not vertex.sides[vertex.basis].any():
+        return True
+    rows = np.flatnonzero((vertex.residuals == 0) & (vertex.sides != 0))
+    if np.isin(rows, vertex.basis).all():  # no row stands in the way of a free edge
+        return False
+    rows = rows[distinct_rows(np.column_stack([vertex.program.float_rows(rows), vertex.sides[rows]]))[0]]
+    near = _NearRows(vertex)
     while (position := near.face.way_out()) is not None:
         step = moved(near.face.point(position), -1, vertex.coef)
-        changes = -vertex.program.products([*step, fmpq(0)])
-        if not near.admit_crossed(changes * is_on_the_fit, position, step, counts_residual_errors=False):
+        beyond = vertex.sides[rows] * vertex.program.products([*step, fmpq(0)], rows=rows)
+        if not near.admit(rows[~(beyond <= near.rounding_of_move(rows, position))], step):
             return False
     return True
 
 
 def _least_squares_optimum(vertex: TiedVertex) -> Vector:
     """The coefficients of the optimum that has the least sum of squares."""
-    near = _NearRows(vertex)
-    if not near.face.directions:
-        return vertex.coef
-    gram = vertex.program.table.gram()
-    while any(position := near.face.least_squares(gram)):
-        coef = near.face.point(position)
-        step = moved(coef, -1, vertex.coef)
-        if not near.admit_crossed(vertex.program.residuals(coef), position, step, counts_residual_errors=True):
+    near, gram = _NearRows(vertex), vertex.program.table.gram()
+    while True:
+        coef = near.face.point(position := near.face.least_squares(gram))
+        beyond = -vertex.sides * vertex.program.residuals(coef)
+        rows = np.flatnonzero(beyond > 0)
+        is_crossed = ~(beyond[rows] <= near.rounding_of_move(rows, position) + vertex.residual_errors(rows))
+        if not near.admit(rows[is_crossed], moved(coef, -1, vertex.coef)):
             return coef
-    return vertex.coef
 
 
 class _NearRows:
@@ -80,22 +85,21 @@ class _NearRows:
 
     def __init__(self, vertex: TiedVertex) -> None:
         self._vertex, self._rows = vertex, vertex.basis
-        self._free_slots = np.flatnonzero(vertex.sides[vertex.basis])
         self.face = self._face()
 
-    def admit_crossed(self, residuals: Floats, position: Vector, step: Vector, counts_residual_errors: bool) -> bool:
-        """Whether those residuals show any other row across the fit. The ones that the step meets first then join."""
+    def rounding_of_move(self, rows: Rows, position: Vector) -> Floats:
+        """How far the errors of a computed design may carry those rows, on the way to that position in the face."""
         vertex = self._vertex
-        is_crossed = vertex.sides * residuals < 0
-        is_crossed[self._rows] = False
-        crossed = np.flatnonzero(is_crossed)
-        if len(crossed) and vertex.program.table.errors:
-            errors = vertex.rate_errors(crossed)[:, self._free_slots] @ as_floats(position)
-            errors += vertex.residual_errors(crossed) if counts_residual_errors else 0
-            crossed = crossed[~(np.abs(residuals[crossed]) <= errors)]
+        if not vertex.has_computed_design:
+            return np.zeros(len(rows))
+        return vertex.rate_errors(rows)[:, vertex.sides[vertex.basis] != 0] @ as_floats(position)
+
+    def admit(self, crossed: Rows, step: Vector) -> bool:
+        """Of the rows that this step crosses, the ones that it meets first join. False if none is new."""
+        vertex, crossed = self._vertex, crossed[~np.isin(crossed, self._rows)]
         if not len(crossed):
             return False
-        rates = vertex.program.floats[crossed, :-1] @ as_floats(step)
+        rates = vertex.program.float_rows(crossed)[:, :-1] @ as_floats(step)
         order = np.argsort(np.abs(vertex.residuals[crossed] / rates), kind="stable")
         # Rows that move at one rate mostly have one x, and then only the nearest can bind.
         firsts = np.sort(np.unique(rates[order], return_index=True)[1])
@@ -107,10 +111,8 @@ class _NearRows:
     def _face(self) -> Face:
         vertex, rows = self._vertex, self._rows
         table = vertex.program.rows(rows)
-        design = [row[:-1] for row in table]
-        residuals = [
-            row[-1] - rational_dot(row[:-1], vertex.coef) if is_off else fmpq(0)
-            for row, is_off in zip(table, vertex.residuals[rows] != 0, strict=True)
-        ]
+        residuals = times(matrix(table, len(vertex.coef) + 1), [-value for value in vertex.coef] + [fmpq(1)])
+        slack = [value if is_off else fmpq(0) for value, is_off in zip(residuals, vertex.residuals[rows], strict=True)]
         leeway = exact_matrix(vertex.rate_errors(rows)).tolist() if vertex.has_computed_design else None
-        return face_at(design, range(len(vertex.basis)), vertex.coef, residuals, vertex.sides[rows].tolist(), leeway)
+        design, basis = [row[:-1] for row in table], range(len(vertex.basis))
+        return face_at(design, basis, vertex.coef, slack, vertex.sides[rows].tolist(), leeway)

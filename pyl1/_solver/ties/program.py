@@ -21,6 +21,8 @@ from .table import MeantTable
 _EXTRA_ROUNDINGS = 8
 # Added to each factor of an error bound, so that the bound covers underflow too. Its square does not underflow.
 _UNDERFLOW_GUARD = 1e-150
+# With no more rows than this, looking for copies takes longer than it saves.
+_FEW_ROWS = 50
 
 
 class PerfectFitError(ArithmeticError):
@@ -32,8 +34,9 @@ class MeantProgram:
 
     def __init__(self, program: Program, reads_decimals: bool = True) -> None:
         self.given = program
-        self.floats = np.ones((len(program.y), program.width + 1), order="F")
+        self.floats = np.empty((len(program.y), program.width + 1), order="F")
         """[A y] in doubles."""
+        self.floats[:, 0] = 1
         self.floats[:, int(program.intercept) : -1], self.floats[:, -1] = program.X, program.y
         self.largest = np.maximum(self.floats.max(axis=0), -self.floats.min(axis=0))
         """The size of each of those columns."""
@@ -67,17 +70,24 @@ class MeantProgram:
             errors.append(self._weights.errors[0] / weights() * np.abs(dual))
         return np.sum(errors, axis=0) if errors else None
 
-    def products(self, factors: Vector, relative_error: float = 1.0) -> Floats:
-        """[A y] @ factors, each to within that relative error. So every sign is right, and a zero is exact."""
-        rounded = as_floats(factors)
-        products, sizes = self.floats @ rounded, np.abs(rounded) + _UNDERFLOW_GUARD
+    def products(self, factors: Vector, relative_error: float = 1.0, rows: Rows | None = None) -> Floats:
+        """[A y] @ factors for those rows, or all. Each is within that relative error, so every sign is right."""
+        rounded, floats = as_floats(factors), self.floats if rows is None else self.float_rows(rows)
+        products, sizes = floats @ rounded, np.abs(rounded) + _UNDERFLOW_GUARD
         margin = (len(factors) + _EXTRA_ROUNDINGS) * EPS / relative_error
-        # A bound for all rows at once settles most of them, and each row's own bound most of the rest.
-        rows = np.flatnonzero(~(np.abs(products) > margin * ((self.largest + _UNDERFLOW_GUARD) @ sizes)))
-        rows = rows[~(np.abs(products[rows]) > margin * ((np.abs(self.floats[rows]) + _UNDERFLOW_GUARD) @ sizes))]
-        if len(rows):
-            products[rows] = as_floats(self._exact_products(rows, factors))
+        # One bound for all rows settles most of them, and each row's own bound most of the rest.
+        unsure = np.flatnonzero(~(np.abs(products) > margin * ((self.largest + _UNDERFLOW_GUARD) @ sizes)))
+        if len(unsure):
+            unsure_rows = unsure if rows is None else rows[unsure]
+            distinct, places = distinct_rows(self.float_rows(unsure_rows))
+            found, distinct = products[unsure[distinct]], unsure_rows[distinct]
+            is_unsure = ~(np.abs(found) > margin * ((np.abs(self.float_rows(distinct)) + _UNDERFLOW_GUARD) @ sizes))
+            found[is_unsure] = as_floats(self._exact_products(distinct[is_unsure], factors))
+            products[unsure] = found[places]
         return products
+
+    def float_rows(self, rows: Rows) -> Floats:
+        return self.floats.T.take(rows, axis=1).T  # quicker than indexing, since it is stored by columns
 
     def residuals(self, coef: Vector, relative_error: float = 1.0) -> Floats:
         return self.products([-value for value in coef] + [fmpq(1)], relative_error)
@@ -135,6 +145,21 @@ class MeantMinimax(MeantProgram):
         sides = np.full(2 * count, -1, dtype=np.int8)
         sides[basis] = 0
         return np.array(basis, dtype=np.intp), sides
+
+
+def distinct_rows(rows: Floats) -> tuple[Rows, Rows]:
+    """`distinct` and `places`, with rows == rows[distinct][places]. Tied data have many copies of a few rows.
+
+    Sorting whole rows would take too long, so rows are matched by a checksum, and each match is then confirmed.
+    """
+    everyone = np.arange(len(rows))
+    if len(rows) <= _FEW_ROWS:
+        return everyone, everyone
+    checksums = rows @ np.sin(1.0 + np.arange(rows.shape[1]))
+    _, firsts, kinds = np.unique(checksums, return_index=True, return_inverse=True)
+    originals = np.where((rows == rows[firsts][kinds]).all(axis=1), firsts[kinds], everyone)
+    is_original = originals == everyone
+    return everyone[is_original], (np.cumsum(is_original) - 1)[originals]
 
 
 def as_floats(values: Iterable[Rational]) -> Floats:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._base.errors import InputError
 from ..linalg.precision import BreakdownError
+from ..linalg.scales import has_huge_entry, probes_of
 from ..program import PLAINLY_INSIDE
 from ..solution import Solution
 
@@ -32,12 +33,13 @@ def is_unique(solution: Solution) -> bool:
     if solution.decide_unique is not None:
         return solution.decide_unique()
     if program is not None and vertex is not None:
-        has_no_ties = vertex.is_plainly_unique(program)
+        has_no_ties, is_huge = vertex.is_plainly_unique(program), program.has_huge_row(vertex.basis)
     elif program is not None and reference is not None:
         has_no_ties = bool((reference.multipliers > PLAINLY_INSIDE).all())
+        weights = program.row_weights()[:, None]  # in a minimax fit they multiply the rows
+        is_huge = program.has_huge_row(reference.rows) or has_huge_entry(weights[reference.rows], probes_of(weights))
     else:
         return True  # an Lp objective is strictly convex, and a perfect fit passes through every row
-    is_huge = program.has_huge_row(solution.basis)
     if has_no_ties and not is_huge:
         return True
     with np.errstate(all="ignore"):

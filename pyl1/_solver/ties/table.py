@@ -6,14 +6,13 @@ fractions, with a bound on how far each may be from what was meant.
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from ..._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
 from ...exact._internal import Matrix, Scaled
-from ..linalg.exact_products import SlicedMatrix, exact_matrix
+from ..linalg.exact_products import exact_inner_products, exact_matrix
 from ..linalg.precision import EPS
 from ..linalg.scales import probes_of
 
@@ -37,9 +36,13 @@ class MeantTable:
         """For each computed column, a bound on each entry's error."""
         parts, places = list[Floats](), list[tuple[int, int]]()
         for j, entries in enumerate(values.T):
-            binary, decimals = _split_off_decimals(entries) if reads_decimals else (entries, [])
-            if (binary != np.rint(binary)).any():
-                self.errors[j] = _error_bounds(entries)
+            is_rounded = np.rint(entries.clip(-LARGEST_WHOLE_DOUBLE, LARGEST_WHOLE_DOUBLE)) != entries
+            binary, decimals = entries, list[tuple[Floats, int]]()
+            if is_rounded.any():
+                if reads_decimals and _was_typed(entries[is_rounded]):
+                    binary, decimals = _split_off_decimals(entries, is_rounded)
+                if (binary != np.rint(binary)).any():
+                    self.errors[j] = _error_bounds(entries)
             for part, power in [(binary, 0), *decimals]:
                 parts.append(part)
                 places.append((j, power))
@@ -60,28 +63,24 @@ class MeantTable:
     def column_sums(self, signs: Cells, weights: "MeantTable | None") -> Matrix:
         """The row vector sum(signs[i] weights[i] row[i]). Each sign is -1, 0 or 1, and `weights` has one column."""
         if weights is None:
-            return SlicedMatrix(signs[:, None].astype(np.float64)).inner_products(self._sliced) * self._units
-        sums = SlicedMatrix(weights._parts * signs[:, None]).inner_products(self._sliced)
+            return exact_inner_products(signs[:, None].astype(np.float64), self._parts) * self._units
+        sums = exact_inner_products(weights._parts * signs[:, None], self._parts)
         return weights._units.transpose() * sums * self._units
 
     def gram(self) -> Matrix:
         """The inner products of the columns."""
-        return self._units.transpose() * self._sliced.inner_products(self._sliced) * self._units
-
-    @cached_property
-    def _sliced(self) -> SlicedMatrix:
-        return SlicedMatrix(self._parts)
+        return self._units.transpose() * exact_inner_products(self._parts, self._parts) * self._units
 
 
-def _split_off_decimals(entries: Floats) -> tuple[Floats, list[tuple[Floats, int]]]:
+def _was_typed(entries: Floats) -> bool:
+    sample = probes_of(entries, _SAMPLE)
+    is_decimal = _as_decimals(sample, np.floor(np.log10(np.abs(sample))))[1]
+    return bool(np.count_nonzero(is_decimal) >= _TYPED_FRACTION * len(sample))
+
+
+def _split_off_decimals(entries: Floats, is_rounded: Cells) -> tuple[Floats, list[tuple[Floats, int]]]:
     """Writes a column as binary + sum(digits * 10^power). Each round reads the largest decade that is left."""
-    is_left = (entries != np.rint(entries)) | (np.abs(entries) > LARGEST_WHOLE_DOUBLE)
-    if not is_left.any():
-        return entries, []
-    sample = probes_of(entries[is_left], _SAMPLE)
-    if _as_decimals(sample, np.floor(np.log10(np.abs(sample))))[1].mean() < _TYPED_FRACTION:
-        return entries, []
-    binary, decimals = entries, []
+    binary, decimals, is_left = entries, [], is_rounded.copy()
     while is_left.any():
         sizes = np.abs(entries) * is_left
         decade = math.floor(math.log10(sizes.max()))
@@ -95,9 +94,10 @@ def _split_off_decimals(entries: Floats) -> tuple[Floats, list[tuple[Floats, int
 
 def _as_decimals(values: Floats, decades: Floats | np.float64) -> tuple[Floats, Cells]:
     """The 14 digits of each value that start at 10^decade, and whether the value is that decimal but for rounding."""
-    shifted = values * 10.0 ** (_DECIMAL_DIGITS - 1 - decades)
-    digits = np.rint(shifted)
-    return digits, (np.abs(shifted - digits) <= _DECIMAL_TOLERANCE * np.abs(shifted)) & (digits != 0)
+    with np.errstate(all="ignore"):  # near the ends of the range the power overflows, and nothing is a decimal
+        shifted = values * 10.0 ** (_DECIMAL_DIGITS - 1 - decades)
+        digits = np.rint(shifted)
+        return digits, (np.abs(shifted - digits) <= _DECIMAL_TOLERANCE * np.abs(shifted)) & (digits != 0)
 
 
 def _error_bounds(entries: Floats) -> Floats:

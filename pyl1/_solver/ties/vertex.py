@@ -34,9 +34,13 @@ def optimal_vertex(program: Program, solution: Solution) -> "TiedVertex":
         kind, basis, sides = MeantProgram, solution.vertex.basis.astype(np.intp), np.sign(solution.vertex.sides)
     try:
         vertex = TiedVertex(kind(program), basis, sides)
-    except ZeroDivisionError:  # the basis rows differ only in digits that their decimals do not have
+    except ZeroDivisionError:
+        # Fallback: binary values, since the basis is singular as decimals.
         vertex = TiedVertex(kind(program, reads_decimals=False), basis, sides)
-    return vertex if vertex.is_optimal else TiedVertex(vertex.program, *vertex.program.solve())
+    if vertex.is_optimal:
+        return vertex
+    # Fallback: ties are sought at the exact optimum, since the fit's vertex is not one.
+    return TiedVertex(vertex.program, *vertex.program.solve())
 
 
 class TiedVertex:
@@ -75,6 +79,8 @@ class TiedVertex:
 
     def residual_errors(self, rows: Rows) -> Floats:
         """For those rows: the error of a row's own numbers, plus what the basis rows' errors pass on to it."""
+        if not self.program.table.errors:
+            return np.zeros(len(rows))
         sizes = np.append(np.abs(as_floats(self.coef)), 1.0)
         own, of_basis = (self._entry_errors(some) @ sizes for some in (rows, self.basis))
         return np.nan_to_num(own + self._rate_sizes(rows) @ of_basis, posinf=0)

@@ -4,7 +4,7 @@ import subprocess
 
 from support import ROOT, program
 
-from pyl1._solver import native
+from pyl1._solver.dense import native
 
 FAULTS = {
     "the slopes are in order": "s%low = 2",

@@ -11,7 +11,9 @@ import pyl1
 from evidence.solver import campaign, problems
 from pyl1 import exact, golden
 from pyl1._base import compiled
-from pyl1._solver import l1, native, preprocessing
+from pyl1._solver import rationals
+from pyl1._solver.dense import preprocessing
+from pyl1._solver.linalg import fortran as compiled_solver
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -20,12 +22,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl
 def any_build(request, monkeypatch):
     if request.param != "fastest":
         module = require(compiled.extension("solver"), "the compiled solver") if request.param == "baseline" else None
-        monkeypatch.setattr(native, "library", lambda: module)
+        monkeypatch.setattr(compiled_solver, "library", lambda: module)
 
 
 @pytest.fixture
 def no_rationals(monkeypatch, fortran):
-    monkeypatch.setattr(l1, "solve_in_rationals", None)
+    monkeypatch.setattr(rationals, "solve_quantile", None)
 
 
 def assert_proved(fit, X, y, weights=1.0, tau=0.5):
@@ -177,8 +179,8 @@ def test_any_layout_type_and_thread_gives_the_same_bits(n, monkeypatch, fortran)
 
 
 def test_without_the_compiled_solver_it_warns_once(monkeypatch):
-    monkeypatch.setattr(native, "library", lambda: None)
-    monkeypatch.setattr(l1, "solve_in_rationals", None)
+    monkeypatch.setattr(compiled_solver, "library", lambda: None)
+    monkeypatch.setattr(rationals, "solve_quantile", None)
     compiled.warn_once_of_substitute.cache_clear()
     X, y = problems.problem(problems.Cell(500, 4, "continuous"))
     with warnings.catch_warnings(record=True, action="always") as caught:

@@ -9,7 +9,7 @@ from support import ROOT
 import pyl1
 from evidence.solver import campaign_large
 from evidence.solver.campaign_large import SIZES
-from pyl1._solver import preprocessing
+from pyl1._solver.dense import preprocessing
 from pyl1._solver.program import Program
 
 pytestmark = pytest.mark.usefixtures("fortran")

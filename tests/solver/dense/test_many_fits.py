@@ -8,9 +8,9 @@ import pyl1
 from evidence.solver import problems
 from evidence.solver.campaign_large import claim_of, watching_routes
 from evidence.solver.certificate import judge
+from pyl1._base.matrices import with_ones
 from pyl1._base.progress import listening
 from pyl1._solver import many
-from pyl1._solver.program import with_ones
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.InferenceWarning"),
@@ -36,8 +36,8 @@ def data(kind, rows):
 
 @pytest.fixture
 def cold_starts(monkeypatch):
-    calls, real = [], many.solve_narrow
-    monkeypatch.setattr(many, "solve_narrow", lambda program: calls.append(1) or real(program))
+    calls, real = [], many.solve_dense
+    monkeypatch.setattr(many, "solve_dense", lambda program: calls.append(1) or real(program))
     return calls
 
 

@@ -1,4 +1,4 @@
-"""RLSAD rests on SciPy's nnls, which in some versions is silently wrong. That must not reach an answer."""
+"""RLSAD of many columns rests on SciPy's nnls, which in some versions is silently wrong. That must not reach an answer."""
 
 from types import SimpleNamespace
 
@@ -7,12 +7,18 @@ import pytest
 import scipy.optimize
 
 import pyl1
+from pyl1._solver.ties import questions
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 
 # The L1 optima lie between the middle two y at each x. Least squares is outside them, so two limits bind.
 X, Y = [0, 0, 0, 0, 1, 1, 1, 1], [1, 2, 4, 33, -50, 5, 6, 7]
 NEAREST = [4, 1]
+
+
+@pytest.fixture(autouse=True)
+def _as_with_many_columns(monkeypatch):
+    monkeypatch.setattr(questions, "MOST_EXACT_COLUMNS", 0)
 
 
 def false_zero(A, b, maxiter):

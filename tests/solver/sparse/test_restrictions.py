@@ -12,8 +12,8 @@ from support import highs_restricted, indicators, side_by_side
 import pyl1
 from evidence.solver import campaign
 from pyl1 import exact
-from pyl1._solver import native
-from pyl1._solver.general import constraints, restricted
+from pyl1._solver.linalg import fortran as compiled_solver
+from pyl1._solver.sparse import constraints, restricted
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -119,7 +119,7 @@ def test_huge_bounds_and_responses_hide_no_violation(number):
 
 
 def test_the_campaign_without_the_fortran(monkeypatch):
-    monkeypatch.setattr(native, "library", lambda: None)
+    monkeypatch.setattr(compiled_solver, "library", lambda: None)
     assert campaign.complaints(range(200, 236), "restricted") == []
 
 

@@ -15,9 +15,12 @@ from evidence.solver import campaign
 from evidence.solver.campaign_large import claim_of
 from evidence.solver.certificate import judge
 from pyl1 import exact
-from pyl1._solver import native, shapes
-from pyl1._solver.general import dependence, driver, interior_steps, simplex, sparse_gram
-from pyl1._solver.general.coordinates import Coordinates
+from pyl1._solver import shapes
+from pyl1._solver.linalg import dependence
+from pyl1._solver.linalg import fortran as compiled_solver
+from pyl1._solver.linalg.coordinates import Coordinates
+from pyl1._solver.linalg.gram import sparse as sparse_gram
+from pyl1._solver.sparse import driver, interior_steps, simplex
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -85,7 +88,7 @@ def test_the_campaign_can_fail(monkeypatch):
 
 
 def test_without_the_fortran(monkeypatch, no_last_resort):
-    monkeypatch.setattr(native, "library", lambda: None)
+    monkeypatch.setattr(compiled_solver, "library", lambda: None)
     design, y = PROBLEMS["three factors"]
     assert_certified(pyl1.fit(design, y), design, y)
     assert campaign.complaints(range(3), "sparse") == []
@@ -100,13 +103,13 @@ def test_the_fortran_and_numpy_take_the_same_interior_step(fortran, monkeypatch)
         return [*predicted, steps.advance(draw.standard_normal(50)), steps.gap, *steps.weights, *steps.target]
 
     compiled = after_a_step()
-    monkeypatch.setattr(native, "library", lambda: None)
+    monkeypatch.setattr(compiled_solver, "library", lambda: None)
     assert after_a_step() == pytest.approx(compiled, rel=1e-9)
 
 
 def test_a_large_complement_goes_to_superlu(monkeypatch, no_last_resort):
-    calls, real = [], sparse_gram._by_superlu
-    monkeypatch.setattr(sparse_gram, "_by_superlu", lambda *given: calls.append(1) or real(*given))
+    calls, real = [], sparse_gram.sparse_cholesky
+    monkeypatch.setattr(sparse_gram, "sparse_cholesky", lambda *given: calls.append(1) or real(*given))
     design, y = PROBLEMS["a chain of factors"]
     assert_certified(pyl1.fit(design, y), design, y)
     assert calls
@@ -125,7 +128,7 @@ def test_a_vertex_with_a_row_on_the_wrong_side_is_not_believed(monkeypatch):
     """The simplex method is given other data than the check, so its vertex is optimal only for those."""
     monkeypatch.setattr(driver, "_perturbed", lambda residuals, _: residuals + 0.3 * np.sin(np.arange(len(residuals))))
     design = side_by_side(SLOPES, indicators(PLACE // 4), indicators(np.minimum(PLACE, 1200) // 1))
-    with pytest.raises(pyl1.ConvergenceError, match="proves no optimum"):
+    with pytest.raises(pyl1.ConvergenceError, match="too large to confirm an optimum"):
         pyl1.fit(design, Y)
     assert_certified(pyl1.fit(X[:300, :20], Y[:300]), X[:300, :20], Y[:300])  # a small one has another route
 

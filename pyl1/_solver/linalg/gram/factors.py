@@ -15,10 +15,7 @@ from ..precision import BreakdownError
 
 # Chosen: 16 eps of the diagonal is added to it (a ridge), so that rounding leaves no pivot negative.
 _RIDGE = 2.0**-48
-# If a pivot is negative all the same, the ridge grows by this factor. The last one tried is 2^-6 of the diagonal.
-_RIDGE_GROWTH = 2.0**6
-_MOST_RIDGES = 8
-# Past this many columns SuperLU may take long, so it gets a thread of its own, and Ctrl-C is heard.
+# For speed: past this many columns SuperLU may take long, so it gets a thread, and Ctrl-C is heard.
 _LONG_FACTORISATION = 2000
 
 Solve = Callable[[Floats], Floats]
@@ -29,13 +26,10 @@ def cholesky(upper: Cells, diagonal: Cells) -> tuple[Solve, Callable[[], Floats]
 
     `diagonal` is what the matrix's diagonal was before any cancellation. It sets the size of the ridge.
     """
-    for attempt in range(_MOST_RIDGES):
-        ridged = np.array(upper, order="F")
-        np.einsum("ii->i", ridged)[:] += _RIDGE * _RIDGE_GROWTH**attempt * diagonal
-        factor, failure = lapack.dpotrf(ridged, clean=False, overwrite_a=True)
-        if not failure:
-            break
-    else:
+    ridged = np.array(upper, order="F")
+    np.einsum("ii->i", ridged)[:] += _RIDGE * diagonal
+    factor, failure = lapack.dpotrf(ridged, clean=False, overwrite_a=True)
+    if failure:
         raise BreakdownError
     return (lambda right: lapack.dpotrs(factor, right)[0]), lambda: factor.diagonal() ** 2
 

@@ -1,4 +1,8 @@
-"""Factorises A' diag(q) A, for one q after another: the main cost of the interior-point method."""
+"""Factorises A' diag(q) A for A = [D, S], with D dense and S sparse, by block elimination.
+
+With Q = diag(q), the sparse block S'QS is factorised first. That gives the loadings L = (S'QS)^-1 S'QD, and leaves the
+small Schur complement D'QD - D'QS L for LAPACK.
+"""
 
 import numpy as np
 
@@ -10,19 +14,19 @@ from .factors import Solve, cholesky
 from .products import border_products
 from .sparse import SparseGram
 
-# With fewer dense columns than this, a rough factor saves too little.
+# For speed: with fewer dense columns, an approximate factor saves too little.
 _MANY_COLUMNS = 64
 
 
 class NormalEquations:
-    """The sparse columns are eliminated first. `factorise` comes before `solve`."""
+    """`factorise` comes before `solve`. If it `may_be_rough`, a wide dense matrix gets an approximate factor."""
 
     complement: Floats
-    """The upper triangle of what the dense columns' block then is."""
+    """The upper triangle of the Schur complement."""
     diagonal: Floats
-    """Of that block before."""
+    """The diagonal of D'QD."""
     loadings: Floats
-    """The weighted regression of each dense column on the sparse ones."""
+    """L: the weighted regression of each dense column on the sparse ones."""
     products: DenseGram | SplitMatrix
     """The quickest way to the matrix's products with a vector."""
 
@@ -46,7 +50,7 @@ class NormalEquations:
             self._solve_dense = cholesky(self.complement, self.diagonal)[0]
 
     def eliminate_sparse_part(self, weights: Floats | None) -> None:
-        """None is a weight of 1 for each row."""
+        """Sets the loadings and the Schur complement. None is a weight of 1 for each row."""
         self.complement, products = border_products(self.matrix, weights)
         self.diagonal, self.loadings = self.complement.diagonal() + TINY, products
         if self.sparse_gram:
@@ -56,7 +60,7 @@ class NormalEquations:
                 self.complement -= products.T @ self.loadings
 
     def solve(self, right: Floats) -> Floats:
-        """For a vector; or, unless it may be rough, for each column of a matrix."""
+        """The solution for a vector; or, unless the factor may be rough, for each column of a matrix."""
         split = self.matrix.split
         if not self.sparse_gram:
             return self._solve_dense(right)

@@ -10,10 +10,10 @@ from ..split_matrix import SplitMatrix, upper_gram
 
 
 class WeightedProduct:
-    """Which entries the product has is found once. The Fortran then fills them in a third of SciPy's time."""
+    """left diag(weights) right. Its pattern is found once, and the Fortran then fills it in a third of SciPy's time."""
 
     def __init__(self, left: Sparse, right: Sparse) -> None:
-        """Both are stored by rows."""
+        """Both matrices are stored by rows."""
         self._left, self._right, self._module = left, right, fortran.library()
         self.pattern = with_entries(left, np.ones(left.nnz)) @ with_entries(right, np.ones(right.nnz))
         self.pattern.sort_indices()
@@ -56,4 +56,5 @@ def border_products(matrix: SplitMatrix, weights: Floats | None) -> tuple[Floats
 
 
 def with_entries(matrix: Sparse, entries: Floats) -> Sparse:
+    """A matrix with the same pattern and those values."""
     return sparse.csr_array((entries, matrix.indices, matrix.indptr), shape=matrix.shape)

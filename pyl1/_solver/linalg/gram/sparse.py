@@ -1,7 +1,7 @@
-"""Factorises S' diag(q) S for a sparse S, for one q after another.
+"""Factorises S' diag(q) S for a sparse S.
 
-Columns of which no row has two, such as the largest factor's indicators, give a diagonal block, which is eliminated
-first. The Schur complement that is left goes to LAPACK if it is small or full, and otherwise to SuperLU.
+Columns of which no two share a row, such as the largest factor's indicators, give a diagonal block, which is
+eliminated first. The Schur complement that is left goes to LAPACK if it is small or full, and otherwise to SuperLU.
 """
 
 import copy
@@ -17,14 +17,16 @@ from ..split_matrix import SplitMatrix, disjoint_columns, long_rows, upper_gram,
 from .factors import cholesky, sparse_cholesky
 from .products import WeightedProduct, dense_gram, with_entries
 
-# A dense factor takes under a millisecond up to the first size, and over half a gigabyte past the second.
-_ALWAYS_DENSE, _NEVER_DENSE = 300, 8000
-# BLAS does about this many operations in the time that a sparse routine takes for one.
+# For speed: up to this size, a dense factor takes under a millisecond.
+_ALWAYS_DENSE = 300
+# Limit: past this size, it takes over half a gigabyte.
+_NEVER_DENSE = 8000
+# For speed: BLAS does about this many operations in the time that a sparse routine takes for one.
 _ADVANTAGE_OF_BLAS = 50
 
 
 class SparseGram:
-    """`factorise` comes before `solve` and `pivots`. A few long rows are added by Woodbury's identity."""
+    """`factorise` comes before `solve` and `pivots`. A few long rows are added last, by Woodbury's identity."""
 
     def __init__(self, matrix: SplitMatrix) -> None:
         self._long_rows = long_rows(matrix.sparse)
@@ -40,13 +42,13 @@ class SparseGram:
         self.is_diagonal = is_diagonal and not len(self._long_rows)
 
     def copy(self) -> "SparseGram":
-        """It shares the set-up, and can be factorised without changing this one's factors."""
+        """A copy that shares the set-up, and can be factorised without changing this one's factors."""
         other = copy.copy(self)
         other._short = copy.copy(self._short)
         return other
 
     def pivots(self) -> Floats:
-        """For each column, the share of its squared length that the columns eliminated before it leave."""
+        """For each column, the fraction of its squared length that the columns eliminated before it leave."""
         return self._short.pivots()
 
     def factorise(self, weights: Floats) -> None:
@@ -57,7 +59,7 @@ class SparseGram:
             self._solve_long = cholesky(coupling, coupling.diagonal())[0]
 
     def solve(self, right: Floats) -> Floats:
-        """For a vector, or for each column of a matrix."""
+        """The solution for a vector, or for each column of a matrix."""
         solution = self._short.solve(right)
         if len(self._long_rows):
             solution -= self._moves @ self._solve_long(self._long @ solution)
@@ -65,7 +67,7 @@ class SparseGram:
 
 
 class _Whole:
-    """For few columns."""
+    """For few columns: one dense Cholesky factor."""
 
     def __init__(self, matrix: Sparse) -> None:
         self._matrix = matrix if matrix.has_sorted_indices else matrix.sorted_indices()
@@ -80,6 +82,11 @@ class _Whole:
 
 
 class _ByGroups:
+    """For many columns: the disjoint ones G, the "groups", are eliminated from the others O.
+
+    The coupling is C = (G'QG)^-1/2 G'QO, and the Schur complement is O'QO - C'C.
+    """
+
     def __init__(self, matrix: SplitMatrix) -> None:
         is_disjoint = disjoint_columns(matrix.sparse)
         self.groups, self.others = np.flatnonzero(is_disjoint), np.flatnonzero(~is_disjoint)
@@ -138,7 +145,7 @@ class _ByGroups:
 
 
 def _is_quicker_dense(matrix: Sparse) -> bool:
-    """A sparse factor seldom needs more work than that of the narrowest band into which the matrix can be put."""
+    """Compares the work of a dense factor with that of a banded one, which a sparse factor seldom exceeds."""
     width = matrix.shape[0]
     places = np.argsort(reverse_cuthill_mckee(sparse.csr_matrix(matrix), symmetric_mode=True))
     first = places.copy()

@@ -1,10 +1,9 @@
-"""Solves (D + X' Q X) b = r through a system the size of X's rows, where D and Q are diagonal (Woodbury, 1950).
+"""Solves (D + X' Q X) b = g through a system the size of X's rows, where D and Q are diagonal (Woodbury, 1950).
 
-With u = Q X b, a column whose D is positive has b = (r - X'u) / D. Putting that in leaves
+Let u = Q X b. A column whose D is positive then has b = (g - X'u) / D. Call the others free, with the columns F and
+the coefficients f. Substituting, with sums over the columns that are not free, leaves
 
-    S u = X r / D + F f,  with  S = 1 / Q + X X' / D,  and  F'u = the free columns' r,
-
-where F holds the free columns, whose D is zero, and f is their part of b.
+    S u = X D^-1 g + F f  and  F'u = g[free],  where  S = Q^-1 + X D^-1 X'.
 """
 
 import numpy as np
@@ -16,7 +15,7 @@ from .factors import Solve
 
 
 def factorise_by_rows(X: Floats, weights: Floats, diagonal: Floats) -> Solve | None:
-    """None if rounding spoils it. It loses digits where D is tiny, so the caller checks each solution."""
+    """None if a Cholesky factor fails. It loses digits where D is tiny, so the caller checks each solution."""
     is_free = diagonal == 0
     inverse = 1 / np.where(is_free, np.inf, diagonal)
     system = upper_gram((X * np.sqrt(inverse)).T)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pyl1._solver.general.few_rows import factorise_by_rows
+from pyl1._solver.linalg.gram.woodbury import factorise_by_rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 

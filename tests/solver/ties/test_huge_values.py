@@ -10,7 +10,10 @@ import pytest
 import pyl1
 from evidence.solver import problems
 from pyl1 import exact
-from pyl1._solver import decimals, rational_face, rationals, tall_program
+from pyl1._solver import rationals
+from pyl1._solver.linalg import exact_products
+from pyl1._solver.ties import face, program
+from pyl1._solver.ties.table import MeantTable
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
@@ -105,9 +108,8 @@ def test_many_rows_with_two_huge_ones(size, ordinary_x, unique):
 
 
 def test_the_verdict_when_few_rows_start_as_near(monkeypatch):
-    monkeypatch.setattr(tall_program, "_FEWEST_NEAR_ROWS", 0)
-    monkeypatch.setattr(tall_program, "_NEAR_ROWS_OF_A_COLUMN", 0)
-    monkeypatch.setattr(tall_program, "_BLOCK_ROWS", 7)
+    monkeypatch.setattr(face, "_ROWS_OF_A_COLUMN", 0)
+    monkeypatch.setattr(exact_products, "_ROWS_OF_A_BLOCK", 7)
     for seed, (method, *case) in enumerate(itertools.product(["l1", "minimax", "rlsad"], BASES, PLACES)):
         compare(method, seed, *case, 1e18)
 
@@ -123,13 +125,13 @@ def test_a_huge_row_on_the_line_does_not_make_the_fit_look_perfect():
 def test_exact_work_reads_decimals_as_meant_and_other_numbers_at_face_value():
     meant = {0.1 + 0.2: "0.3", -1e-7 * 3: "-3e-7", 1700000000.123: "1700000000.123"}
     meant |= {value: value for value in [0.0, 1 / 3, 2.0**-30, 1e15 + 0.125, 1e23, 5e-324, float(np.float32(0.1))]}
-    numerators, denominator = decimals.as_integers(np.array(list(meant)))
-    assert [Fraction(value, denominator) for value in numerators] == list(map(Fraction, meant.values()))
+    found = MeantTable(np.array([list(meant)])).rows(slice(None)).entries()
+    assert [Fraction(int(value.p), int(value.q)) for value in found] == list(map(Fraction, meant.values()))
 
 
 @pytest.mark.parametrize("kind", ["continuous", "integers", "heavy x", "grid"])
-def test_ordinary_data_need_no_rationals(kind, monkeypatch, fortran):
-    monkeypatch.setattr(rational_face, "TallProgram", None)
+def test_ordinary_data_are_not_solved_again_in_rationals(kind, monkeypatch, fortran):
+    monkeypatch.setattr(program, "IntegerTable", None)
     monkeypatch.setattr(rationals, "_rounded", None)
     if kind == "grid":
         x = np.resize(np.arange(-0.3, 0.35, 0.1), 7000)  # its zero is 6e-17

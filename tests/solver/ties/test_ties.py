@@ -8,7 +8,7 @@ import pytest
 import pyl1
 from evidence.solver import campaign
 from pyl1 import datasets, exact
-from pyl1._solver import condensed
+from pyl1._solver.ties import questions
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 
@@ -67,10 +67,10 @@ def test_rlsad_of_large_groups_is_the_same_though_only_the_near_rows_are_held(or
     assert (fit.unique, pyl1.fit(X, y).unique, pyl1.fit(X, y, tau=0.30001).unique) == (False, False, True)
 
 
-def test_the_campaign_when_every_problem_is_condensed(monkeypatch):
-    monkeypatch.setattr(condensed, "_FEWEST_ROWS", 0)
-    monkeypatch.setattr(condensed, "_NEAR_ROWS_OF_A_COLUMN", 1)
-    assert campaign.complaints(range(240), "rlsad") == []
+@pytest.mark.parametrize("method", ["l1", "minimax", "rlsad"])
+def test_the_shortcut_for_many_columns_passes_the_campaign_too(monkeypatch, method):
+    monkeypatch.setattr(questions, "MOST_EXACT_COLUMNS", 0)
+    assert campaign.complaints(range(120), method) == []
 
 
 @pytest.mark.parametrize("outlier", [1e6, 1e10, 1e18, 1e100])
