@@ -37,6 +37,9 @@ _OPTIONS = {
     "decimal": click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     "date_order": click.option("--date-order", type=click.Choice(DATE_ORDERS), help="For dates such as 01/02/2024."),
     "totals": click.option("--totals", type=click.Choice(TOTALS), help="What to do with rows that sum up others."),
+    "ignore_remarks": click.option(
+        "--ignore-remarks", is_flag=True, help="Ignore words that follow a number, such as Provisional."
+    ),
     "encoding": click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
     "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the file in a zip archive."),
     "skip_lines": click.option(

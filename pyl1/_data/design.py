@@ -152,15 +152,20 @@ class Design:
             RowCheck("raise").complete_rows({"X": self.X, "y": self.y}, names)
 
 
+def is_too_coarse(table: Floats) -> Cells:
+    """For each column, whether it reaches 2^53 and the spacing of doubles there is not negligible beside its range."""
+    with np.errstate(all="ignore"):
+        least, greatest = np.fmin.reduce(table, axis=0), np.fmax.reduce(table, axis=0)
+        sizes = np.maximum(-least, greatest)
+        return (sizes >= LARGEST_WHOLE_DOUBLE) & (np.spacing(sizes) > _NEGLIGIBLE_ROUNDING * (greatest - least))
+
+
 def _rounded_columns(table: Matrix, rows: Rows, view: ExactView) -> Iterator[int]:
     used, columns = table[rows], np.arange(table.shape[1])
     if is_sparse(used):  # a column that holds a zero has a range as large as its numbers
         columns = np.flatnonzero(np.bincount(used.indices) == len(rows))
         used = used[:, columns].toarray()
-    with np.errstate(all="ignore"):
-        sizes, ranges = np.abs(used).max(axis=0), np.ptp(used, axis=0)
-        is_coarse = (sizes >= LARGEST_WHOLE_DOUBLE) & (np.spacing(sizes) > _NEGLIGIBLE_ROUNDING * ranges)
-    for place in np.flatnonzero(is_coarse & np.isfinite(used).all(axis=0)):
+    for place in np.flatnonzero(is_too_coarse(used) & np.isfinite(used).all(axis=0)):
         if is_sparse(table) and not can_be_dense(len(rows), table.shape[1]):
             yield columns[place]  # there is no exact view to clear it by
             continue

@@ -13,11 +13,13 @@ ODDITIES = [
     *["", "", "NA", "-", "x", "y", "id", "Total", "All", "#", "# x", "TRUE", "kg", "3 kg", "$5", "5%", "inf", "1e999"],
     *["2024-01-31", "1/2/24", "31.02.2024", '"', '""', '"a\nb"', '"a,b"', ' "1"', "é", "\ufeff", "\u2212" + "1"],
     *["Data:", "Notes:", "1. A note", "sep=;", "bl1 single 2 1", "\r", "\t", " ", "\x1a", "---", "(m)", "\u00a0"],
+    *['"\na"', '"a\n"', '"\n# a"', "***", "2 P", "1 2"],
 ]
 OPTIONS = [
     *[{}] * 8,
     *[{"header": True}, {"header": False}, {"decimal": ","}, {"skip_lines": 1}, {"totals": "drop"}, {"exact": True}],
     *[{"x": "1"}, {"y": "1"}, {"weights": "1"}, {"format": "cards"}, {"formula": "y ~ ."}, {"formula": "y ~ C(x)"}],
+    {"ignore_remarks": True},
 ]
 
 

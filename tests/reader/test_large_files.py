@@ -5,6 +5,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pyl1._base.errors import InputError
@@ -79,6 +80,28 @@ def test_what_the_first_rows_left_open_is_settled_by_later_ones(read):
         read(text("x,y,", "{x},{y},") + "1,2,3\n")
     counted = "id,x,y\n" + "".join(f"{row},{row % 7},{row % 5}\n" for row in range(ROWS))
     assert (read(counted).x_names, read(counted + "7,1,1\n").x_names) == (["x"], ["id", "x"])
+
+
+def test_a_named_column_that_is_empty_at_the_top_is_judged_by_its_later_rows(read):
+    top = text("x,y,z", "{x},{y},")
+    assert (read(top).y_name, read(top).notes) == ("y", ["leaving out the empty column(s) z"])
+    assert read(top + "1,2,late\n").notes == ["leaving out the text column(s) z; y is y"]
+    for content in (top + "1,2,3\n4,5,6\n", pd.DataFrame({"x": X, "y": Y, "z": [None] * (ROWS - 2) + [3, 6]})):
+        table = read(content if isinstance(content, str) else content.to_parquet(), drop_missing=True)
+        assert (table.x_names, table.response.values.tolist()) == (["x", "y"], [3, 6])
+
+
+def test_late_lines_may_have_blanks_for_tabs_or_asterisks_for_numbers(read):
+    table = read(text("g\tx\ty", "a\t{x}\t{y}") + "b 1 2\nc\t3\t****\nd 5   6\n", drop_missing=True)
+    assert table.response.values.tolist() == [*Y, 2, 6]
+
+
+@pytest.mark.parametrize("cell", ["\nb", "\r\nb", "\n\nb", " \nb", "\n# b", "b\n", ",\nb"], ids=repr)
+def test_a_quoted_cell_may_start_or_end_with_a_line_break(read, cell):
+    rows = text("g,x,y", "a,{x},{y}")
+    table = read(rows + f'"{cell}",1,2\na,3,4\n', x="g,x")
+    assert table.response.values.tolist() == [*Y, 2, 4]
+    assert table.predictors[0].labels()[-2:].tolist() == [cell.strip(), "a"]
 
 
 def test_rows_keep_their_numbers_past_gaps_and_totals(read):

@@ -128,7 +128,7 @@ def test_a_long_file_is_read_whole_and_a_late_fault_is_placed(read):
         ("1,abc\n3,4\n4,5\n", {}, "line 1, column 2: 'abc' stands beside numbers"),
         ("x,y\nNA,NA\n3,4\n", {}, "line 2, column 1 .*missing"),
         ("x,y\n1,2\n#N/A,4\n5,6\n", {}, "line 3, column 1 .*missing"),
-        ("x,y\n1,\n2,\n", {}, "line 2, column 2 .*missing"),
+        ("x,y\n1,\n2,\n", {"y": "y"}, "line 2, column 2 .*missing"),
         ("x,y\n1,2\n3,inf\n", {}, "line 3, column 2"),
         ("x,y\n1,2\n3,1e999\n", {}, "out of range"),
         ("x,y\n1,2\n3,1_0\n", {}, "not a number"),

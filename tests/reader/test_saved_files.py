@@ -4,6 +4,7 @@ import bz2
 import datetime
 import gzip
 import io
+import itertools
 import json
 import lzma
 import re
@@ -11,12 +12,13 @@ import zipfile
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 import pytest
-from support import shared
+from support import run_python, shared
 
 from pyl1 import exact
 
@@ -60,9 +62,9 @@ def workbook(rows, change=lambda book: None):
     return saved.getvalue()
 
 
-def parquet(**columns):
+def parquet(options=None, **columns):
     saved = io.BytesIO()
-    pyarrow.parquet.write_table(pa.table(columns), saved)
+    pyarrow.parquet.write_table(pa.table(columns), saved, **options or {})
     return saved.getvalue()
 
 
@@ -92,7 +94,7 @@ GIVE_THE_CLEAN_FIT = {
     "a mean": (LABELLED + "All,4.6,10.4\n", "leaving out line(s) 7"),
     "subtotals": (LABELLED.replace("c,", "North total,3,9\nc,") + "South total,20,43\nTotal,23,52\n", "4, 8, 9"),
     "summary statistics": (LABELLED + "Mean,4.6,10.4\nStd. Dev.,3.4,6.9\nMax,9,20\n", "leaving out line(s) 7, 8, 9"),
-    "a logger's header": (table("TOA5,Station,CR1000,7\nx,y\nmm,degC\nAvg,Smp"), "line 2 for their names"),
+    "a logger's header": (table("TOA5,Station,CR1000,7\nx,y\nmm,degC\nAvg,Smp"), "line 2 for the columns' names"),
     "a line that groups the columns": (table("Place,Values,\ng,x,y", "{g},{x},{y}"), "line(s) 1"),
     "a fence": (f"```csv\n\n{CLEAN}```\n", "below the table, on line 9"),
     "a source with a year": (CLEAN + "\nSource: ONS, 2024\n", "below the table, on line 8"),
@@ -112,9 +114,18 @@ GIVE_THE_CLEAN_FIT = {
         for sign in ("₹", "US$", "EUR ")
     },
     "units in both": (table("x;y", "{x},0 apples;{y} °C"), "unit '°C' from y"),
-    "a row of units": (table("x y\nmg kg/m2", "{x} {y}"), "line 2 for the columns' units"),
-    "a row of units with commas": (table("x,y\ns,°C"), "line 2 for the columns' units"),
+    "a row of units": (table("x y\nmg kg/m2", "{x} {y}"), "line(s) 2 only describe them"),
+    "a row of units with commas": (table("x,y\ns,°C"), "line(s) 2 only describe them"),
     "a rule under the header": (table("x   y\n--- ---", "{x} {y}"), "line(s) 2"),
+    "a rule above and below": (table("x,y\n---,---", below="----------\n"), "below the table, on line 8"),
+    **{
+        f"an empty column in {header}": (table(header, row), "leaving out the empty column(s) z")
+        for header, row in [("z,x,y", ",{x},{y}"), ("x,z,y", "{x},NA,{y}"), ("x,y,z", "{x},{y},")]
+    },
+    "an empty column that one row lacks": (table("x,y,z", "{x},{y},").replace("4,8,", "4,8"), "empty column(s) z"),
+    "an empty column in a workbook": (workbook([["x", "y", "z"], *ROWS[1:]]), "empty column(s) z"),
+    "empty columns in parquet": (parquet(x=X, y=Y, z=[None] * 5, w=[float("nan")] * 5), "empty column(s) z, w"),
+    "a remark beside most rows": (table("x y", "{x} {y} Provisional").replace("3 Provisional", "3"), "column3"),
     "a title with a comma": (table("Trial, autumn\n\nx,y"), "line(s) 1"),
     "footnotes": (CLEAN + "\nNotes:\n1. Measured at noon\n2. Twice, by hand\n", "lines 8, 9, 10"),
     "footnotes below blanks": (table("x y", "{x} {y}", "\nNotes:\n1. Measured at noon\n2. Twice\n"), "lines 8, 9, 10"),
@@ -195,6 +206,13 @@ def test_data_stay_data_and_a_doubt_is_noted(fit, content, rows, terms, note):
         (table("Calibration data", "{x}.5 {n} {y}"), "line 1 has 2 cell(s)", {"--skip-lines 1": 5}),
         ("x\ty\n1\t1.200\n2\t950\n3\t2.400\n", "could be 1.200 or 1200", {"--decimal ,": 3}),
         (table("x,y", below="10,:\n11,..\n12,#DIV/0!\n"), "line 7, column 2", {"--missing drop": 5}),
+        (table("x,y", below="10,***\n---,1\n*,\u2014\u2014\n"), "line 7, column 2", {"--missing drop": 5}),
+        (table("x y", "{x} {y}", "******** 1\n2 -----\n"), "line 7, column 1", {"--missing drop": 5}),
+        (CLEAN + "10,21,Provisional\n11,25,Provisional\n", "line 7 has 3 cell(s)", {"--ignore-remarks": 7}),
+        (CLEAN + "10,21 Provisional\n11,25 (not final)\n12,26*\n", "line 7, column 2", {"--ignore-remarks": 8}),
+        (table("x y", "{x} {y}", "10 21 Provisional\n"), "line 7 has 3 cell(s)", {"--ignore-remarks": 6}),
+        (table("g x y", "{g} {x} {y}", "f 10 21 Provisional\n"), "line 7 has 4 cell(s)", {"--ignore-remarks": 6}),
+        (table("g\ty", "{g}\t{y}").replace("c\t", "c "), "line 4 has 1 cell(s)", {"--format whitespace": 5}),
         (table("Trial,autumn\nx,y"), "line 2", {"--skip-lines 1": 5}),
         (zipped(a=CLEAN, b=CLEAN + "5,5\n"), "holds a, b", {"--sheet b": 6}),
     ],
@@ -250,6 +268,117 @@ def test_a_typed_number_is_never_parsed_again(fit):
     assert fit(workbook(rows), "--exact").json["coef"] == ["1/8", "1"]
     columns = {"x": ["1", "2", "2,5", "4"], "y": [1.125, 2.125, 2.625, 4.125]}
     assert fit(parquet(**columns), "--exact").json["coef"] == ["1/8", "1"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "power,temp\nkW,Deg C\nAvg,Avg",
+        "power,temp\nkW,degrees F\nAvg,Max",
+        "power,temp\nhorses,Reaumur\nAvg,Avg",
+        "power,temp\nmean,mean",
+    ],
+)
+def test_the_names_are_found_in_a_header_of_several_lines(fit, header):
+    report = fit(table(header)).json
+    assert (report["columns"]["predictors"], report["columns"]["response"]) == (["power"], "temp")
+    assert (report["n"], report["coef"]) == CLEAN_FIT
+
+
+@pytest.mark.parametrize("labels", [False, True])
+def test_any_lines_may_have_blanks_where_the_others_have_tabs(read, labels):
+    lines = (LABELLED if labels else CLEAN).splitlines()
+    for gaps in itertools.product(["\t", "  "], repeat=len(lines)):
+        found = read("".join(line.replace(",", gap) + "\n" for line, gap in zip(lines, gaps, strict=True)))
+        assert (found.x_names, found.y_name) == (["x"], "y"), gaps
+        assert (found.predictors[0].values.tolist(), found.response.values.tolist()) == (X, Y), gaps
+
+
+def test_a_title_and_a_note_are_no_rows_of_a_table_with_tabs(fit):
+    assert fit(table("Survey 2020\ng\ty", "{g}\t{y}", "\nCensus 2021\n")).json["n"] == 5
+
+
+@pytest.mark.parametrize("gap", [" ", ",", "\t"])
+def test_rs_write_table_of_one_column(fit, gap):
+    report = fit(table('"x"', f'"{{n}}"{gap}{{y}}')).json
+    assert (report["columns"]["response"], report["n"], report["coef"]) == ("x", 5, [8])
+
+
+def test_a_remark_is_ignored_and_its_number_is_kept(fit):
+    for content in (CLEAN.replace("20", "20 Provisional"), CLEAN.replace("20", "20,Provisional")):
+        result = fit(content, "--ignore-remarks")
+        assert (result.json["n"], result.json["coef"]) == CLEAN_FIT
+        assert "ignoring the remarks" in result.err
+    assert fit(CLEAN.replace("20", "20,5 kg"), "--ignore-remarks").refused("line 6 has 3 cell(s)")
+
+
+def test_an_empty_column_that_is_asked_for_is_refused(fit):
+    assert fit(table("x,z,y", "{x},,{y}"), "--x", "x,z").refused("column 2 (z): the value is missing")
+
+
+def test_asterisks_with_no_number_among_them_are_levels(fit):
+    report = fit("stars,y\n*,1\n**,3\n***,9\n*,1\n", "--x", "stars").json
+    assert (report["n"], report["coef"]) == (4, [1, 2, 8])
+
+
+# Each level's three values are 1 apart, so its median leaves 2.
+BY_LEVEL = [9, 49, 19, 10, 50, 20, 11, 51, 21]
+
+
+@pytest.mark.parametrize("options", [[], ["--exact"], ["--x", "g"], ["--formula", "y ~ g"]])
+@pytest.mark.parametrize("levels", [[1, 2, 3], [0.5, 2.0, 10.0], [2**60, 2**60 + 1, 2**60 + 2]])
+def test_a_parquet_category_of_numbers_stays_a_category(fit, levels, options):
+    report = fit(pd.DataFrame({"g": pd.Categorical(levels * 3), "y": BY_LEVEL}).to_parquet(), *options).json
+    assert (float(report["objective"]), list(map(float, report["coef"]))) == (6, [10, 40, 10])
+
+
+def test_levels_keep_the_order_of_numbers_when_they_are_also_the_groups(fit):
+    content = "t,y\n" + "".join(f"{t},{y}\n" for t, y in zip([2, 9, 10] * 3, BY_LEVEL, strict=True))
+    assert fit(content, "--formula", "y ~ C(t)", "--cluster", "t").json["coef"] == [10, 40, 10]
+
+
+@pytest.mark.parametrize("is_pandas_loaded", [True, False])
+def test_parquet_periods_count_in_days_from_their_starts(fit, is_pandas_loaded):
+    """pyarrow knows the type of periods only once pandas has registered it."""
+    months = pd.DataFrame({"when": pd.period_range("2024-01", periods=4, freq="M"), "y": [0, 31, 60, 91]})
+    report = fit(months.to_parquet(), "--exact").json
+    if not is_pandas_loaded:
+        report = json.loads(run_python("from pyl1._cli import main; main('fit data --exact --json'.split())").stdout)
+    assert (report["coef"], report["columns"]["dates"]["when"]["origin"]) == (["0", "1"], "2024-01-01")
+
+
+@pytest.mark.parametrize(("origin", "unit"), [("1500-01-01", "us"), ("2024-01-01T00:00:00.000000001", "ns")])
+def test_parquet_int96_dates_neither_wrap_nor_lose_nanoseconds(fit, origin, unit):
+    when = np.datetime64(origin, unit) + np.array([0, 1, 3], "m8[D]")
+    report = fit(parquet({"use_deprecated_int96_timestamps": True}, when=when, y=[5, 7, 11]), "--exact").json
+    assert (report["coef"], report["columns"]["dates"]["when"]["origin"]) == (["5", "2"], origin)
+
+
+def test_a_failed_page_checksum_is_refused(fit):
+    sound = parquet({"write_page_checksum": True, "compression": "none", "write_statistics": False}, x=X, y=Y)
+    assert fit(sound).json["coef"] == CLEAN_FIT[1]
+    assert fit(sound.replace((15).to_bytes(8, "little"), (16).to_bytes(8, "little"), 1)).refused("checksum")
+
+
+@pytest.mark.parametrize("store_schema", [True, False])
+def test_dictionary_coded_text_is_measured_before_it_is_expanded(fit, store_schema):
+    """5,000 rows of the same 500 kB are 2,500 MB."""
+    note = pa.DictionaryArray.from_arrays([0] * 5000, ["a" * 500_000])
+    content = parquet({"store_schema": store_schema}, note=note, x=range(5000), y=range(5000))
+    pool = pa.default_memory_pool()
+    before = pool.max_memory()
+    assert fit(content).refused("unpacked, it is past the limit of 1024 MB")
+    assert pool.max_memory() - before < 100e6
+
+
+@pytest.mark.parametrize("save", [pd.DataFrame.to_parquet, lambda frame: frame.to_csv(index=False)], ids=["pq", "csv"])
+def test_integers_that_doubles_round_get_the_warning(fit, save):
+    large = 2**60 + np.array(X)
+    assert "warning: doubles round x" in fit(save(pd.DataFrame({"x": large, "y": Y}))).err
+    assert "warning: doubles round y" in fit(save(pd.DataFrame({"x": Y, "y": large}))).err
+    assert fit(save(pd.DataFrame({"x": 2**58 * np.array(X) + 1, "y": Y}))).err == ""  # negligible beside the range
+    ids = pd.DataFrame({"g": [5, 2**60, 2**60 + 1] * 3, "y": BY_LEVEL})
+    assert fit(save(ids), "--formula", "y ~ C(g)").json["objective"] == 6
 
 
 DAYS = [datetime.date(2023, 12, 30) + datetime.timedelta(days) for days in (0, 1, 3, 6, 15)]

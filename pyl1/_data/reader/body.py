@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import InputError
+from ..._base.inputs import shown
 from ..._base.packages import is_installed
 from .blocks import Block, Wanted
 from .layout import Layout
 from .notes import Notes, listed
 from .records import Record, split_records
 from .request import LONGEST_LINE
+from .schema import ColumnKind
 from .source import Source, as_text, too_long
 
 # The csv module reads this much in the time that pyarrow takes to load.
@@ -29,11 +31,11 @@ _MOST_THREADS = 8
 
 
 class TextGrid:
-    def __init__(self, source: Source, layout: Layout, notes: Notes) -> None:
+    def __init__(self, source: Source, layout: Layout, ignores_remarks: bool, notes: Notes) -> None:
         self._source, self._layout, self._notes = source, layout, notes
         self.schema, self.sample, self.delimiter = layout.schema, layout.sample, source.delimiter
         self.typed: set[int] = set()
-        self._width = len(self.schema.names)
+        self._width, self._ignores_remarks = len(self.schema.names), ignores_remarks
 
     def count_rows(self, most: float) -> int:
         """Lines that are not empty."""
@@ -123,19 +125,26 @@ class TextGrid:
 
     def _checked(self, row: Record, wanted: Wanted) -> Record:
         """With its cells padded to the table's width."""
-        count, width = len(row.cells), self._width
+        width = self._width
         if row.last_line > row.line and self.delimiter:
             delimiters = sum(cell.count(self.delimiter) for cell in row.cells)
             if delimiters >= width - 1:
                 self._notes.add(f"a quoted cell joins lines {row.line} to {row.last_line}, which are read as one row")
-        if count == width:
+        if len(row.cells) == width:
             return row
-        # Some programs leave off empty cells at the end of a row. In a whitespace table nothing says which is gone.
-        may_be_short = self.delimiter and not self._source.port_input
-        if any(row.cells[width:]) or count < (max(wanted.needed) + 1 if may_be_short else width):
-            head = self._source.port_input
+        row, shape, head = self._layout.shape.as_row(row), self._layout.shape, self._source.port_input
+        count, remark = len(row.cells), shape.remark_beside(row)
+        # Some programs leave off empty cells at the end of a row. Between blanks, only missing text can be told so:
+        # if a number were gone, a word would have moved into its column.
+        may_be_short = not head and (self.delimiter or set(self.schema.kinds[count:]) <= {ColumnKind.TEXT})
+        if remark and self._ignores_remarks:
+            self._notes.add("ignoring the remarks beyond the last column")
+        elif any(row.cells[width:]) or count < (max(wanted.needed) + 1 if may_be_short else width):
             expected = f"line {head.line} announces {width} a row" if head else f"the table has {width} columns"
-            raise InputError(f"line {row.line} has {count} cell(s), but {expected}")
+            advice = f"; --ignore-remarks leaves out {shown(remark)}" if remark else ""
+            if shape.split_at_blanks(row) is not row:
+                advice = "; give --format whitespace if blanks part its cells"
+            raise InputError(f"line {row.line} has {count} cell(s), but {expected}{advice}")
         return row._replace(cells=row.cells + [""] * (width - count))
 
 

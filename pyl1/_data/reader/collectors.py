@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,12 @@ from ..._base.errors import InputError
 from ..._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows, shown
 from ..columns import MISSING, Categories, Numbers
 from . import numerals
-from .blocks import Block, Texts
+from .blocks import Block, Grid, Texts
 from .growing import GrowingArray
 from .notes import Notes
-from .numerals import NO_UNIT, DecimalMark, Unit, is_missing, plain, split_unit, tidy
-from .request import LONGEST_NUMBER
+from .numerals import NO_UNIT, DecimalMark, Unit, is_missing, plain, remark_in, split_unit, tidy
+from .request import LONGEST_NUMBER, Request
+from .schema import ColumnKind
 from .totals import is_label_of_total
 
 # Well within the limits on a number's length and exponent, and within the range of doubles.
@@ -37,7 +37,7 @@ class OtherMarkError(Exception):
         self.mark = mark
 
 
-def _distinct(texts: Texts) -> tuple[list[str], Rows]:
+def distinct_cells(texts: Texts) -> tuple[list[str], Rows]:
     """The different cells in the order in which they first stand, and each row's place among them."""
     if isinstance(texts, list):
         places: dict[str, int] = {}
@@ -54,7 +54,7 @@ class TextCollector:
         self._codes = GrowingArray()
 
     def add(self, block: Block) -> None:
-        cells, places = _distinct(block.texts[self._column])
+        cells, places = distinct_cells(block.texts[self._column])
         code_of = self._code_of
         codes = [MISSING if c.lower() in _MISSING_LEVELS else code_of.setdefault(c, len(code_of)) for c in cells]
         self._codes.extend(np.array(codes, dtype=np.intp)[places], block.done)
@@ -66,19 +66,11 @@ class TextCollector:
 class NumberCollector:
     """Takes doubles from the parser where it can, and otherwise reads each different cell once."""
 
-    def __init__(
-        self,
-        column: int,
-        name: str,
-        place: Callable[[int, int], str],
-        mark: DecimalMark,
-        delimiter: str | None,
-        is_exact: bool,
-        is_logical: bool,
-        notes: Notes,
-    ) -> None:
-        self._column, self._name, self._place, self._notes = column, name, place, notes
-        self._mark, self._delimiter, self._is_exact, self._is_logical = mark, delimiter, is_exact, is_logical
+    def __init__(self, grid: Grid, column: int, mark: DecimalMark, request: Request, notes: Notes) -> None:
+        self._column, self._name, self._place, self._notes = column, grid.schema.label(column), grid.schema.place, notes
+        self._mark, self._delimiter = DecimalMark(".", True) if column in grid.typed else mark, grid.delimiter
+        self._is_exact, self._ignores_remarks = request.keeps_text_of(column), request.ignore_remarks
+        self._is_logical = grid.schema.kinds[column] is ColumnKind.LOGICAL
         self._cells = GrowingArray()
         self._unit: Unit | None = None
         """That of the first number, which all others must share."""
@@ -129,7 +121,7 @@ class NumberCollector:
         return texts.fill_null("nan").to_numpy(zero_copy_only=False) if self._is_exact else doubles
 
     def _cell_by_cell(self, block: Block) -> Cells:
-        cells, places = _distinct(block.texts[self._column])
+        cells, places = distinct_cells(block.texts[self._column])
         lines = block.lines[np.unique(places, return_index=True)[1]].tolist()
         if not self._mark.is_certain:
             self._settle_mark(cells, lines)
@@ -142,9 +134,8 @@ class NumberCollector:
                 numbers.append("nan")
             else:
                 numbers.append("nan" if is_missing(cell) else self._number(cell, line))
-        return np.array(numbers if self._is_exact else list(map(float, numbers)), object if self._is_exact else None)[
-            places
-        ]
+        values = np.array(numbers, object) if self._is_exact else np.array(list(map(float, numbers)))
+        return values[places]
 
     def _settle_mark(self, cells: list[str], lines: list[int]) -> None:
         other = "," if self._mark.mark == "." else "."
@@ -160,6 +151,9 @@ class NumberCollector:
         if self._is_logical and cell.lower() in numerals.TRUTH_VALUES:
             self._notes.add(f"reading TRUE and FALSE in {self._name} as 1 and 0")
             return str(numerals.TRUTH_VALUES[cell.lower()])
+        if self._ignores_remarks and (remark := remark_in(cell)):
+            self._notes.add(f"ignoring the remarks that follow numbers in {self._name}")
+            cell = cell.removesuffix(remark)
         bare, unit = split_unit(cell)
         number = plain(bare, self._mark.mark)
         if number is None or not _is_in_range(number):
@@ -179,7 +173,7 @@ class NumberCollector:
                 self._notes.add(f"dropping the unit {str(unit)!r} from {self._name}; the numbers are read as written")
         elif unit != self._unit:
             if self._unit == NO_UNIT:
-                cause = f"{shown(cell)} is not a number"
+                cause = _complaint(cell, cell, self._mark.mark)
             else:
                 cause = f"{shown(cell)} does not have the unit of {shown(self._first[0])} on line {self._first[1]}"
             raise CellError(line, f"{self._place(line, self._column)}: {cause}")
@@ -206,4 +200,6 @@ def _complaint(cell: str, bare: str, mark: str) -> str:
         return f"{shown(cell)} is out of range"
     if plain(bare, other := "," if mark == "." else ".") is not None:
         return f"{shown(cell)} does not have the decimal mark {mark!r} of the rest; mend it, or give --decimal {other}"
+    if (remark := remark_in(cell)) and plain(cell.removesuffix(remark), mark):
+        return f"{shown(cell)} is not a number; --ignore-remarks reads it as {cell.removesuffix(remark)}"
     return f"{shown(cell)} is not a number"

@@ -64,6 +64,7 @@ def _lines_below_the_last_row(source: Source, shape: Shape, first_row_offset: in
             record = next(split_records([text], source.delimiter, 1), None)
         except InputError:
             break
+        record = record and shape.as_row(record)
         may_close_a_cell = text.count('"') % 2 and not text.lstrip().startswith("#")
         if record and (shape.is_sound_row(record) or may_close_a_cell):
             break
@@ -76,6 +77,8 @@ def _is_note(text: str, record: Record, shape: Shape, is_set_off: bool) -> bool:
     filled, has_values = [cell for cell in record.cells if cell], any(shape.values(record))
     if len(record.cells) != shape.width and is_label_of_total(filled[0]):
         return True
+    if not is_set_off and 0 < len(shape.remark_beside(record).split()) <= len(shape.numeric):
+        return False
     is_full = len(filled) == shape.width
     if (is_set_off and _HEADING.match(text)) or _RULE.fullmatch(text):
         return True

@@ -9,12 +9,12 @@ from ..._base.inputs import Rows
 from ..._base.progress import Progress
 from ..columns import Categories, Numbers
 from .blocks import Block, Grid, Wanted
-from .collectors import CellError, NumberCollector, TextCollector
+from .collectors import CellError, NumberCollector, TextCollector, distinct_cells
 from .growing import GrowingArray
 from .notes import Notes
-from .numerals import DecimalMark, decimal_mark, is_missing, plain, tidy
+from .numerals import DecimalMark, decimal_mark, is_missing, plain
 from .request import Request
-from .schema import ColumnKind
+from .schema import ColumnKind, kind_of
 from .totals import labels_of_totals
 
 # A total's label stands in one of the first columns of text.
@@ -33,6 +33,8 @@ class Gathered:
     """By line."""
     words_for_numbers: dict[int, tuple[int, str]]
     """Those of the labels that stand in a column of numbers, each with that column."""
+    late_kinds: dict[int, ColumnKind]
+    """The kinds of the columns that were empty in the sample and hold values further down."""
 
 
 def gather(
@@ -40,47 +42,42 @@ def gather(
 ) -> Gathered:
     schema = grid.schema
     mark = DecimalMark(request.decimal, True) if request.decimal else _mark_in_sample(grid, numbers, notes)
-    number_collectors = {
-        column: NumberCollector(
-            column,
-            schema.label(column),
-            schema.place,
-            DecimalMark(".", True) if column in grid.typed else mark,
-            grid.delimiter,
-            request.exact,
-            schema.kinds[column] is ColumnKind.LOGICAL,
-            notes,
-        )
-        for column in sorted(numbers)
-    }
+    number_collectors = {column: NumberCollector(grid, column, mark, request, notes) for column in sorted(numbers)}
     collectors: dict[int, NumberCollector | TextCollector] = {j: TextCollector(j, schema.label(j)) for j in texts}
     collectors |= number_collectors
     with_labels = [j for j in schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE)[:_LABEL_COLUMNS] if j not in numbers]
     with_labels = [] if request.totals == "keep" else with_labels
-    is_choice_open = request.x is None and request.formula is None
-    empty = [j for j in schema.columns_of(ColumnKind.EMPTY) if j not in collectors and is_choice_open]
-    plain_columns = set() if request.exact else {j for j in numbers if j in grid.typed or _seems_plain(grid, j, mark)}
+    # An empty column is watched for values only if it could then become the response or a predictor.
+    chooses_x = request.x is None and request.formula is None
+    chooses_any = "." in request.formula if request.formula else None in (request.x, request.y)
+    empty = [j for j in schema.columns_of(ColumnKind.EMPTY) if j not in collectors]
+    empty = [j for j in empty if (chooses_any if schema.names[j] else chooses_x)]
+    as_doubles = {j for j in numbers if not request.keeps_text_of(j)}
+    plain_columns = {j for j in as_doubles if j in grid.typed or _seems_plain(grid, j, mark)}
 
     lines = GrowingArray()
     labels: dict[int, str] = {}
+    late_kinds: dict[int, ColumnKind] = {}
     for block in grid.blocks(Wanted(plain_columns, set(collectors), {*with_labels, *empty}, mark.mark)):
         _add(block, list(collectors.values()))
         for column in with_labels:
             labels |= labels_of_totals(block.texts[column], block.lines)
         for column in empty:
-            _require_empty(grid, block, column)
+            if column not in late_kinds and (kind := _kind_in_block(grid, block, column)) is not ColumnKind.EMPTY:
+                late_kinds[column] = kind
         lines.extend(block.lines, block.done)
         if progress:
             progress(int(block.done * _PROGRESS_STEPS), _PROGRESS_STEPS)
     if not lines:
-        return Gathered({}, np.empty(0, dtype=np.intp), {}, {})
+        return Gathered({}, np.empty(0, dtype=np.intp), {}, {}, {})
     words = {
         line: (column, label)
         for column, collector in number_collectors.items()
         for line, label in collector.labels_of_totals.items()
     }
     labels |= {line: label for line, (_, label) in words.items()}
-    return Gathered({j: collector.result() for j, collector in collectors.items()}, lines.result(), labels, words)
+    columns = {j: collector.result() for j, collector in collectors.items()}
+    return Gathered(columns, lines.result(), labels, words, late_kinds)
 
 
 def _add(block: Block, collectors: list[NumberCollector | TextCollector]) -> None:
@@ -108,13 +105,13 @@ def _seems_plain(grid: Grid, column: int, mark: DecimalMark) -> bool:
     return all(is_missing(cell) or plain(cell, mark.mark) == cell.replace(mark.mark, ".") for cell in cells)
 
 
-def _require_empty(grid: Grid, block: Block, column: int) -> None:
-    """A column with no name and nothing in the first rows was not chosen, so nothing may turn up in it."""
-    texts = block.texts[column]
-    cells = texts if isinstance(texts, list) else texts.unique().to_pylist()
-    if filled := next((cell for cell in cells if not is_missing(tidy(cell))), None):
-        row = (texts if isinstance(texts, list) else texts.to_pylist()).index(filled)
+def _kind_in_block(grid: Grid, block: Block, column: int) -> ColumnKind:
+    """The kind that a block shows for a column whose first rows were empty. A value in an unnamed one is refused."""
+    cells, places = distinct_cells(block.texts[column])
+    filled = [place for place, cell in enumerate(cells) if not is_missing(cell)]
+    if filled and not grid.schema.names[column]:
         raise InputError(
-            f"{grid.schema.place(block.lines[row], column)}: this column has no name and is empty above; "
-            "say which columns to use with --x and --y"
+            f"{grid.schema.place(block.lines[np.argmax(places == filled[0])], column)}: this column has no name and "
+            "is empty above; say which columns to use with --x and --y"
         )
+    return kind_of(cells) if filled else ColumnKind.EMPTY

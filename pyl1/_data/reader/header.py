@@ -23,13 +23,12 @@ _ONE_WORD_AND_UNIT = re.compile(r"[^\s,;]+( [(\[].*[)\]])?")
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 _UNIT_WORD = (
     r"[fpnu\u00b5\u03bcmcdhkMGT]?(?:m|g|s|[lL]|mol|M|A|V|W|Wh|J|N|Pa|Hz|K|eV|B|cal|bar|[oO]hm|\u03a9|t|U)|min|hr?s?|d|days?"
-    r"|wk|weeks?|months?|yrs?|years?|sec|ft|in|mi|lbs?|oz|mph|rpm|ha|atm|psi|dB|IU|pp[mb]|mmHg|deg[CF]?|rad|\u00b0[CF]?"
-    r"|C|%|USD|EUR|GBP|[$\u20ac\u00a3\u00a5]|count|pcs"
+    r"|wk|weeks?|months?|yrs?|years?|sec|ft|in|mi|lbs?|oz|mph|rpm|ha|atm|psi|dB|IU|pp[mb]|mmHg|rad|\u00b0[CF]?"
+    r"|(?i:deg(?:rees?)?[ _.]?[CF]?)|C|%|USD|EUR|GBP|[$\u20ac\u00a3\u00a5]|count|pcs"
 )
 _UNIT = re.compile(
     rf"(?:1/)?(?:{_UNIT_WORD})(?:\^?-?[1-3\u00b2\u00b3])?(?:[/*\u00b7 ](?:{_UNIT_WORD})\^?-?[1-3\u00b2\u00b3]?)*"
 )
-_RULE = re.compile(r"[-=_*#+|:~ ]*")
 
 
 class Top(NamedTuple):
@@ -38,14 +37,15 @@ class Top(NamedTuple):
     names: list[str] | None
     line: int | None = None
     """That of the names."""
-    line_of_units: int | None = None
+    last_line: int = 0
 
 
 def find_top(records: list[Record], shape: Shape, request: Request, notes: Notes) -> Top:
     start = _first_row(records, shape)
-    above = [record for record in records[:start] if not _is_rule(record)]
+    above = [record for record in records[:start] if not record.is_rule]
     top = Top(start, None) if request.header is False else _with_header(records, start, above, shape, request, notes)
-    skipped = [record for record in records[: top.start] if record.line not in (top.line, top.line_of_units)]
+    lines_of_header = {top.line, *range(top.line or 1, top.last_line + 1)}
+    skipped = [record for record in records[: top.start] if record.line not in lines_of_header]
     if titles := [record.line for record in skipped if not record.is_comment]:
         notes.add(f"skipping the text above the table, on line(s) {listed(titles)}")
     if comments := [record.line for record in skipped if record.is_comment]:
@@ -73,8 +73,12 @@ def _with_header(
     records: list[Record], start: int, above: list[Record], shape: Shape, request: Request, notes: Notes
 ) -> Top:
     plain = [record for record in above if not record.is_comment and _names_in(record, shape)]
+    if not plain and above and not above[-1].is_comment and (split := shape.split_at_blanks(above[-1])) != above[-1]:
+        plain = [split] if start < len(records) and split.last_line + 1 == records[start].line else []
     if plain:
-        header = _choose_among(plain, shape, request, notes)
+        header = _choose_among(plain, shape, request)
+        if below := [record.line for record in plain if record.line > header.line]:
+            notes.add(f"taking line {header.line} for the columns' names; line(s) {listed(below)} only describe them")
         if start < len(records) and _is_row_of_years(records[start:], shape):
             line = records[start].line
             notes.add(f"line {line} is fitted as a row; if its years name the columns, give --skip-lines {line - 1}")
@@ -105,8 +109,10 @@ def _names_in(record: Record, shape: Shape) -> list[str] | None:
     cells = record.cells
     if len(cells) == shape.width + 1 and cells[0].endswith(":"):  # NIST writes "Data:  y  x"
         cells = cells[1:]
-    lacks_row_names = len(cells) == shape.width - 1 > 1  # R leaves their column out of the header
-    fits = lacks_row_names or (len(cells) >= shape.width and not any(cells[shape.width :]))
+    # R leaves the column of row names out of the header. A lone name is told from a title by R's quotation marks.
+    if len(cells) == shape.width - 1 == 1:
+        return cells if record.is_quoted and shape.has_quoted_labels else None
+    fits = len(cells) >= shape.width - 1 and not any(cells[shape.width :])
     # pandas and R give the column of row names an empty name, so their header for one series has one name.
     is_one_series = shape.width == len(cells) == 2 and cells[1] and not cells[0]
     return cells if fits and (sum(map(bool, cells)) >= min(shape.width, 2) or is_one_series) else None
@@ -122,11 +128,6 @@ def _names_in_comment(record: Record, shape: Shape) -> list[str] | None:
     names = re.split(r" ?[,;\t] ?" if re.search(r"[,;\t]", text) else r" +(?![ (\[])", text)
     names = names if len(names) == shape.width else cells
     return names if len(names) == shape.width and all(map(_ONE_WORD_AND_UNIT.fullmatch, names)) else None
-
-
-def _is_rule(record: Record) -> bool:
-    """Such as a line of dashes under the header."""
-    return all(_RULE.fullmatch(cell) for cell in record.cells) and max(map(len, record.cells)) > 1
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
@@ -146,33 +147,32 @@ def _last_with_a_given_name(candidates: list[Record], shape: Shape, request: Req
     return named[-1] if named else None
 
 
-def _choose_among(candidates: list[Record], shape: Shape, request: Request, notes: Notes) -> Record:
+def _choose_among(candidates: list[Record], shape: Shape, request: Request) -> Record:
     """The last of several lines that could each name the columns, unless it is a row of units or a damaged row."""
     adjacent = candidates[-1:]
     for record in reversed(candidates[-_MOST_HEADER_LINES:-1]):
         if record.last_line + 1 == adjacent[0].line:
             adjacent.insert(0, record)
-    for names, units in pairwise(adjacent):
-        if _is_row_of_units(units.cells) and _last_with_a_given_name([units], shape, request) is None:
-            notes.add(f"taking line {units.line} for the columns' units, and line {names.line} for their names")
-            return names
-    if len(adjacent) == 1:
-        return adjacent[0]
-    before, last = adjacent[-2:]
-    if _last_with_a_given_name([before, last], shape, request) is last:
+    *upper, last = adjacent
+    named = _last_with_a_given_name(adjacent, shape, request)
+    if not upper or named is last:
         return last
+    with_units = [names for names, units in pairwise(adjacent) if _is_row_of_units(units.cells) and units is not named]
+    # A line that repeats a word, as "Avg,Avg" does, describes the columns and cannot name them.
+    with_distinct_names = [record for record in upper if len(set(record.cells) - {""}) == shape.width]
+    repeats_a_word = len(set(last.cells) - {""}) < sum(map(bool, last.cells))
+    if with_units or (with_distinct_names and repeats_a_word):
+        return with_units[0] if with_units else named or with_distinct_names[0]
     # A title has blanks, and a line that groups the columns has empty cells.
+    before = upper[-1]
     is_like_names = len(before.cells) == shape.width and all(cell and " " not in cell for cell in before.cells)
-    if shape.delimiter and is_like_names:
+    if shape.delimiter and is_like_names and named in (None, before):
         column = min(shape.numeric[0], len(last.cells) - 1)
         raise InputError(
             f"line {last.line}: {last.cells[column]!r} is not a number, and line {before.line} already looks like "
             f"the header; mend it, or give --skip-lines {before.line} if that line is a title"
         )
-    if _last_with_a_given_name([before], shape, request):
-        notes.add(f"taking line {before.line} for the columns' names, and skipping line {last.line}")
-        return before
-    return last
+    return named or last
 
 
 def _comment_with_names(above: list[Record], shape: Shape, request: Request) -> Record | None:

@@ -24,6 +24,7 @@ class Layout:
     bottom: Bottom
     sample: list[Record]
     """The first rows."""
+    shape: Shape
 
 
 def find_layout(source: Source, request: Request, notes: Notes) -> Layout:
@@ -31,6 +32,7 @@ def find_layout(source: Source, request: Request, notes: Notes) -> Layout:
         return _layout_of_port_input(source, source.port_input, notes)
     records = source.records()
     shape = Shape.of(records, source.delimiter)
+    records = list(map(shape.as_row, records))
     top = find_top(records, shape, request, notes)
     sample = [record for record in records[top.start :] if not record.is_comment]
     if not sample:
@@ -43,7 +45,7 @@ def find_layout(source: Source, request: Request, notes: Notes) -> Layout:
     schema = Schema(names, _kinds(sample, names), has_header=top.names is not None)
     if source.is_cards:
         schema = replace(schema, names=["y", *(f"x{j}" for j in range(1, shape.width))], is_declared=True)
-    return Layout(schema, first_line, source.offset_of(first_line), bottom, sample)
+    return Layout(schema, first_line, source.offset_of(first_line), bottom, sample, shape)
 
 
 def _one_name_a_column(top: Top, sample: list[Record], width: int, notes: Notes) -> list[str]:
@@ -68,9 +70,7 @@ def _kinds(sample: list[Record], names: list[str]) -> list[ColumnKind]:
         cells = [row.cells[column] for row in sample if len(row.cells) == len(names)]
         cells = cells or [row.cells[column] for row in sample if column < len(row.cells)]
         kind = kind_of(cells)
-        if kind is ColumnKind.EMPTY and name:  # more likely lost data than a note, so it must be dealt with
-            kind = ColumnKind.NUMBER
-        elif kind is ColumnKind.NUMBER and any(names) and not name and 2 * cells.count("") > len(cells):
+        if kind is ColumnKind.NUMBER and any(names) and not name and 2 * cells.count("") > len(cells):
             kind = ColumnKind.TEXT  # a remark beside the table
         kinds.append(kind)
     return kinds
@@ -85,4 +85,5 @@ def _layout_of_port_input(source: Source, head: PortInput, notes: Notes) -> Layo
     notes.add(f"reading a port's input for {head.routine.upper()}, with the columns {' '.join(head.names)}")
     sample = [record for record in records if record.line > head.line and not record.is_comment]
     schema = Schema(head.names, [ColumnKind.NUMBER] * len(head.names), has_header=False, is_declared=True)
-    return Layout(schema, head.line + 1, source.offset_of(head.line + 1), Bottom(len(source.content), []), sample)
+    shape, bottom = Shape(source.delimiter, head.width, list(range(head.width)), []), Bottom(len(source.content), [])
+    return Layout(schema, head.line + 1, source.offset_of(head.line + 1), bottom, sample, shape)

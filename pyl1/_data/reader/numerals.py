@@ -15,6 +15,7 @@ MISSING_MARKS = frozenset(
     | {".", "..", "...", "\u2026", ":", "-", "--", "\u2013", "\u2014"}  # as statistics offices write it
     | {"#n/a", "#div/0!", "#value!", "#num!", "#null!"}
 )
+FILLERS = "*-\u2013\u2014"
 TRUTH_VALUES = {"true": 1, "false": 0}
 UNCALCULATED = "#FORMULA!"
 """Stands for a workbook's formula whose value was never saved."""
@@ -36,6 +37,7 @@ _MEASURE = re.compile(
 _NEARLY_A_NUMBER = re.compile(
     rf"[-+(<>~\u2248\u2013]?\s?{_CURRENCY_SIGN}?\s?-?[.,]*\d[\d.,]*\s?(?:[^\W\d_]{{0,3}}|[-%)*]|{_CURRENCY_SIGN})"
 )
+_REMARK = re.compile(r"(?<=\d)\s*+[(\[]?(?:[^\W\d_]|[*\u2020\u2021])\D*+\Z")
 # Fortran drops the E to make room for an exponent of three digits.
 _FORTRAN_EXPONENT = re.compile(r"([-+]?\d?\.\d+)([-+][1-9]\d\d)", re.A)
 
@@ -75,7 +77,12 @@ def tidy(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING_MARKS
+    return cell.lower() in MISSING_MARKS or not cell.strip(FILLERS)
+
+
+def remark_in(text: str) -> str:
+    """The words without digits that follow the text's last number, as in "5 Provisional" or "5*". Empty if none do."""
+    return found[0] if (found := _REMARK.search(text)) else ""
 
 
 def has_fortran_exponent(cell: str) -> bool:

@@ -1,31 +1,37 @@
-"""A Parquet file as a table."""
+"""Reads a Parquet file with pyarrow, a batch of rows at a time.
 
+Doubles and integers are handed on as doubles. Every other type is handed on as text, and is then read like the cells
+of a CSV file, so that both formats give the same table.
+"""
+
+import base64
 import contextlib
+import json
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pyarrow
+from pyarrow import compute, types
+from pyarrow.parquet import ParquetFile
 
 from ..._base.errors import InputError
 from .blocks import Block, Wanted
 from .numerals import tidy
 from .records import Record
-from .request import LIMIT_MB, require_few_enough_columns
+from .request import require_few_enough_columns
 from .schema import ColumnKind, Schema, kind_of
-from .storage import Content
+from .storage import Content, require_small_unpacked
 
-_SAMPLE_CELLS, _BATCH_CELLS = 20_000, 1 << 21
-
-
-def is_parquet(content: Content) -> bool:
-    head = content.read(0, 512)
-    return head.startswith(b"PAR1") and (b"\0" in head or content.read(len(content) - 4) == b"PAR1")
+# The cells from which the columns' kinds are found. By judgement: about as many as in the head of a text file.
+_SAMPLE_CELLS = 20_000
+# The cells decoded at a time, which are 16 MB as doubles. By judgement; it affects only time and memory.
+_BATCH_CELLS = 1 << 21
 
 
 @contextlib.contextmanager
 def _naming_damage() -> Iterator[None]:
-    import pyarrow
-
+    """Turn pyarrow's errors, such as a failed page checksum, into an InputError."""
     try:
         yield
     except (pyarrow.ArrowException, OSError, UnicodeError) as error:
@@ -35,50 +41,49 @@ def _naming_damage() -> Iterator[None]:
 
 
 class ParquetGrid:
+    """The `Grid` of a Parquet file."""
+
     delimiter: str | None = ","
 
     def __init__(self, content: Content) -> None:
-        import pyarrow.parquet
-
         with _naming_damage():
-            self._file = pyarrow.parquet.ParquetFile(content.rewound())
-            fields = self._file.schema_arrow
-            self._require_within_limits(len(fields))
-            first = next(self._file.iter_batches(batch_size=max(_SAMPLE_CELLS // len(fields), 20)))
-            columns = [list(map(tidy, _as_text(array).to_pylist())) for array in first.columns]
-        kinds = [_kind(field.type, cells) for field, cells in zip(fields, columns, strict=True)]
-        self.schema = Schema(
-            list(fields.names), kinds, has_header=True, row_word="row", indexes=_pandas_indexes(fields)
-        )
+            stored = ParquetFile(content.rewound())
+            fields = stored.schema_arrow
+            _require_within_limits(stored.metadata, len(fields))
+            self._file = ParquetFile(
+                content.rewound(),
+                metadata=stored.metadata,
+                read_dictionary=_dictionary_coded_text(stored),
+                coerce_int96_timestamp_unit=_unit_of_int96(content, stored),
+                page_checksum_verification=True,
+            )
+            self._frequencies = list(map(_period_frequency, fields))
+            first = next(self._batches(max(_SAMPLE_CELLS // len(fields), 20)))
+            columns = [list(map(tidy, _as_text(array).to_pylist())) for array in first]
+            categorical = _categorical_columns(stored)
+        kinds = [
+            ColumnKind.DATE if frequency else _kind(field.type, cells)
+            for field, frequency, cells in zip(fields, self._frequencies, columns, strict=True)
+        ]
+        indexes = _pandas_indexes(fields)
+        self.schema = Schema(fields.names, kinds, True, row_word="row", indexes=indexes, categorical=categorical)
         self.sample = [Record(row, list(cells)) for row, cells in enumerate(zip(*columns, strict=True), 1)]
-        self.typed = {column for column, field in enumerate(fields) if _is_numeric(field.type)}
-
-    def _require_within_limits(self, width: int) -> None:
-        metadata = self._file.metadata
-        require_few_enough_columns(width)
-        if not (metadata.num_rows and width):
-            raise InputError("it has no rows")
-        stated = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
-        if max(stated, 8 * metadata.num_rows * width) > LIMIT_MB << 20:
-            raise InputError(f"unpacked, it is past the limit of {LIMIT_MB} MB")
+        self.typed = {column for column, array in enumerate(first) if _is_numeric(array.type)}
 
     def count_rows(self, most: float) -> int:
         return int(self._file.metadata.num_rows)
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
-        import pyarrow
-
-        done = 0
+        rows_read = 0
         with _naming_damage():
-            for batch in self._file.iter_batches(batch_size=_BATCH_CELLS // len(self.schema.names)):
-                block = Block(np.arange(done + 1, done + len(batch) + 1))
-                done += len(batch)
-                block.done = done / self._file.metadata.num_rows
+            for arrays in self._batches(_BATCH_CELLS // len(self.schema.names)):
+                block = Block(rows_read + 1 + np.arange(len(arrays[0])))
+                rows_read += len(block.lines)
+                block.done = rows_read / self._file.metadata.num_rows
                 for column in wanted.needed | wanted.optional:
-                    array = batch.column(column)
-                    # Any other number goes by its shortest decimal, as a CSV file of the same table would spell it.
-                    is_double = array.type == pyarrow.float64() or pyarrow.types.is_integer(array.type)
-                    if column in wanted.plain and is_double:
+                    array = arrays[column]
+                    # A float32 or a decimal goes by its shortest decimal, as a CSV file of the table would spell it.
+                    if column in wanted.plain and (array.type == pyarrow.float64() or types.is_integer(array.type)):
                         doubles = array.cast(pyarrow.float64(), safe=False).to_numpy(zero_copy_only=False)
                         if not np.isinf(doubles).any():
                             block.doubles[column] = doubles
@@ -86,38 +91,110 @@ class ParquetGrid:
                     block.texts[column] = _as_text(array)
                 yield block
 
+    def _batches(self, rows: int) -> Iterator[list[Any]]:
+        """Yield each batch as a list of Arrow arrays, and refuse the file once their decoded size passes the limit."""
+        size = 0
+        for batch in self._file.iter_batches(batch_size=rows):
+            size += sum(map(_decoded_bytes, batch.columns))
+            require_small_unpacked(size)
+            pairs = zip(batch.columns, self._frequencies, strict=True)
+            yield [_period_starts(array, frequency) if frequency else array for array, frequency in pairs]
+
+
+def _require_within_limits(metadata: Any, width: int) -> None:
+    """Refuse a file whose metadata alone shows it to be empty or too large, counting at least 8 bytes a cell."""
+    require_few_enough_columns(width)
+    if not (metadata.num_rows and width):
+        raise InputError("it has no rows")
+    stated = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+    require_small_unpacked(max(stated, 8 * metadata.num_rows * width))
+
+
+def _dictionary_coded_text(file: Any) -> list[str]:
+    """The text columns that are stored with a dictionary. They stay coded, to be measured before they are expanded."""
+    groups = [file.metadata.row_group(group) for group in range(file.num_row_groups)]
+    return [
+        column.path
+        for place, column in enumerate(file.schema)
+        if column.physical_type == "BYTE_ARRAY"
+        and column.path == column.name  # it is not nested in a list
+        and all(group.column(place).has_dictionary_page for group in groups if group.num_rows)
+    ]
+
+
+def _decoded_bytes(array: Any) -> int:
+    """The size that an array has once each dictionary code is replaced by its text."""
+    if not types.is_dictionary(array.type) or types.is_primitive(array.type.value_type):
+        return int(array.nbytes)
+    return compute.sum(compute.binary_length(array.dictionary).take(array.indices)).as_py() or 0
+
+
+def _unit_of_int96(content: Content, file: Any) -> str:
+    """The unit in which to read INT96 timestamps: nanoseconds, or microseconds if 64-bit nanoseconds would wrap."""
+    names = [column.path for column in file.schema if column.physical_type == "INT96" and column.path == column.name]
+    if not names:
+        return "ns"
+    table = ParquetFile(content.rewound(), coerce_int96_timestamp_unit="ms").read(names)
+    largest = max(compute.max(compute.abs(column.cast("int64"))).as_py() or 0 for column in table.columns)
+    return "ns" if (largest + 1) * 10**6 < 2**63 else "us"
+
+
+def _period_frequency(field: Any) -> str | None:
+    """The frequency of a column of pandas periods, such as "M". None for any other column."""
+    if getattr(field.type, "extension_name", None) == "pandas.period":  # pandas has registered its type with pyarrow
+        return str(field.type.freq)
+    if (field.metadata or {}).get(b"ARROW:extension:name") == b"pandas.period":
+        with contextlib.suppress(ValueError, KeyError, TypeError):
+            return str(json.loads(field.metadata[b"ARROW:extension:metadata"])["freq"])
+    return None
+
+
+def _period_starts(ordinals: Any, frequency: str) -> Any:
+    """The timestamps at which pandas periods start. The file holds each period's number, counted from 1970."""
+    import pandas
+
+    numbers = ordinals.cast("int64").fill_null(pandas.NaT.value).to_numpy()
+    try:
+        return pyarrow.array(pandas.PeriodIndex.from_ordinals(numbers, freq=frequency).start_time)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"its periods cannot be read as dates ({error}); save them as dates") from None
+
+
+def _categorical_columns(file: Any) -> tuple[int, ...]:
+    """The columns that the saved Arrow schema calls categories. pyarrow itself restores that type only for text."""
+    saved = (file.metadata.metadata or {}).get(b"ARROW:schema")
+    fields = pyarrow.ipc.read_schema(pyarrow.py_buffer(base64.b64decode(saved))) if saved else ()
+    return tuple(column for column, field in enumerate(fields) if types.is_dictionary(field.type))
+
 
 def _pandas_indexes(fields: Any) -> tuple[int, ...]:
+    """The columns that hold the index of the pandas frame that was saved."""
     with contextlib.suppress(ValueError, KeyError, TypeError):
         names = fields.pandas_metadata["index_columns"]
         return tuple(column for column, name in enumerate(fields.names) if name in names)
     return ()
 
 
-def _is_numeric(kind: Any) -> bool:
-    from pyarrow import types
-
-    return bool(types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind))
+def _is_numeric(arrow_type: Any) -> bool:
+    return bool(types.is_integer(arrow_type) or types.is_floating(arrow_type) or types.is_decimal(arrow_type))
 
 
-def _kind(kind: Any, sample: list[str]) -> ColumnKind:
-    from pyarrow import types
-
-    if _is_numeric(kind) or types.is_null(kind):
-        return ColumnKind.NUMBER
-    if types.is_boolean(kind):
+def _kind(arrow_type: Any, sample: list[str]) -> ColumnKind:
+    """A column's kind, from its type. Strings are judged by their sample, as in a CSV file."""
+    if _is_numeric(arrow_type) or types.is_null(arrow_type):
+        return ColumnKind.EMPTY if set(sample) <= {"", "nan"} else ColumnKind.NUMBER
+    if types.is_boolean(arrow_type):
         return ColumnKind.LOGICAL
-    if types.is_timestamp(kind) or types.is_date(kind):
+    if types.is_timestamp(arrow_type) or types.is_date(arrow_type):
         return ColumnKind.DATE
-    is_text = types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind)
+    is_text = types.is_string(arrow_type) or types.is_large_string(arrow_type) or types.is_string_view(arrow_type)
     found = kind_of(sample) if is_text else ColumnKind.TEXT  # a dictionary holds categories, whatever they spell
     return ColumnKind.TEXT if found is ColumnKind.EMPTY else found
 
 
 def _as_text(array: Any) -> Any:
-    import pyarrow
-
-    if pyarrow.types.is_duration(array.type):  # as a bare count, it would pass for a number in no stated unit
+    """An Arrow array of strings, with the empty string for a null."""
+    if types.is_duration(array.type):  # as a bare count, it would pass for a number in no stated unit
         return pyarrow.array(["" if length is None else f"{length} (a duration)" for length in array.to_pylist()])
     try:
         return array.cast(pyarrow.string()).fill_null("")

@@ -10,6 +10,7 @@ from .numerals import is_number, tidy
 from .request import LONGEST_CELL
 
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_RULE = re.compile(r"[-=_*#+|:~ ]*")
 _RUN_OF_BLANKS = re.compile("[ \t]+")
 
 
@@ -19,6 +20,13 @@ class Record(NamedTuple):
     is_comment: bool = False
     last_line: int = 0
     """Later than `line` if a quoted cell holds a line break."""
+    is_quoted: bool = False
+    """Whether its first cell stands between quotation marks."""
+
+    @property
+    def is_rule(self) -> bool:
+        """Whether it is a horizontal rule, such as a line of dashes under the header."""
+        return all(map(_RULE.fullmatch, self.cells)) and max(map(len, self.cells)) > 1
 
 
 def split_cells(lines: Sequence[str], delimiter: str | None) -> Iterator[list[str]]:
@@ -45,7 +53,8 @@ def split_records(
                 raise InputError(f"line {first_line + start}: a quotation mark is never closed")
             cells = list(map(tidy, cells))
             if any(cells):
-                yield Record(first_line + start, cells, is_comment(lines[start], cells), first_line + stop - 1)
+                line = lines[start]
+                yield Record(first_line + start, cells, is_comment(line, cells), first_line + stop - 1, line[:1] == '"')
             start = stop
     except csv.Error as error:
         cause = str(error)

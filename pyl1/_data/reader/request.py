@@ -41,12 +41,18 @@ class Request:
     sheet: str | None = None
     skip_lines: int = 0
     drop_missing: bool = False
+    ignore_remarks: bool = False
     exact: bool = False
     """Whether to keep each cell's decimal text in place of its float."""
+    exact_columns: frozenset[int] = frozenset()
+    """The columns, from 0, whose decimal text is kept even without `exact`."""
     most_rows: int | None = None
     most_cells: int | None = None
     most_rows_of_port_input: int | None = None
     """In place of `most_rows`, for an input that `pyl1 check` saved: its user did not choose its size."""
+
+    def keeps_text_of(self, column: int) -> bool:
+        return self.exact or column in self.exact_columns
 
     def row_limit(self, width: int) -> float:
         """For a table of which so many columns are used."""

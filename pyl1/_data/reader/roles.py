@@ -79,6 +79,10 @@ def choose_roles(schema: Schema, request: Request, counters: Collection[int]) ->
     roles = choose(others, request, weights, counters)
     if groups is not None and groups not in roles.used:
         roles.labels.add(groups)
+    is_choice_open = roles.formula.has_dot if roles.formula else None in (request.x, request.y)
+    empty = [schema.names[j] for j in schema.columns_of(ColumnKind.EMPTY) if j not in (*roles.used, groups)]
+    if is_choice_open and any(empty):
+        roles.notes.append(f"leaving out the empty column(s) {listed(list(filter(None, empty)))}")
     return replace(roles, groups=groups)
 
 
@@ -94,7 +98,7 @@ def _plain_roles(schema: Schema, request: Request, weights: int | None, counters
     spare = [j for j in spare if j not in row_labels]
     if y is None:
         if not spare:
-            raise InputError("no column of numbers is left for y")
+            raise InputError("no column of numbers is left for y; name one with --y")
         y = spare.pop()
         notes += _notes_on_the_response(schema, y, weights)
     if x is None:

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from .dates import is_date
-from .numerals import NO_UNIT, TRUTH_VALUES, is_missing, is_number, is_quantity, split_unit
+from .numerals import MISSING_MARKS, NO_UNIT, TRUTH_VALUES, is_missing, is_number, is_quantity, split_unit
 
 # A few numbers make a column numeric: a wrong guess this way gives an error, but the other way drops a column.
 _LEAST_SHARE_OF_NUMBERS = 1 / 5
@@ -33,6 +33,8 @@ class Schema:
     """Whether the format itself says that every column is data, so that none can be row numbers."""
     indexes: tuple[int, ...] = ()
     """The columns that the file itself marks as its rows' labels."""
+    categorical: tuple[int, ...] = ()
+    """The columns that the file itself marks as categories, even if their levels are numbers."""
 
     def label(self, column: int) -> str:
         return self.names[column] or f"column{column + 1}"
@@ -55,8 +57,8 @@ def kind_of(cells: list[str]) -> ColumnKind:
         return ColumnKind.NUMBER
     present = [cell for cell in cells if not is_missing(cell)]
     others = [cell for cell in present if not is_number(cell)]
-    if not present:
-        return ColumnKind.EMPTY
+    if not present:  # asterisks with no number among them are text, such as ratings
+        return ColumnKind.EMPTY if MISSING_MARKS.issuperset(map(str.lower, cells)) else ColumnKind.TEXT
     if 2 * sum(map(is_date, others)) > len(present):
         return ColumnKind.DATE
     if 2 * sum(cell.lower() in TRUTH_VALUES for cell in others) > len(present):

@@ -93,6 +93,11 @@ def open_content(path: str) -> Iterator[Content]:
         yield content
 
 
+def is_parquet(content: Content) -> bool:
+    head = content.read(0, 512)
+    return head.startswith(b"PAR1") and (b"\0" in head or content.read(len(content) - 4) == b"PAR1")
+
+
 def is_workbook(content: Content) -> bool:
     """An xlsx file is a zip archive. A damaged archive counts as one unless its name says otherwise."""
     if not content.read(0, 4).startswith(_ZIP):
@@ -108,7 +113,7 @@ def unpack(content: Content, request: Request, notes: Notes) -> Content:
     head = content.read(0, 10)
     try:
         if head.startswith(b"\x1f\x8b"):
-            _require_small(_size_in_gzip_trailer(content))
+            require_small_unpacked(_size_in_gzip_trailer(content))
             content = _unpacked(content, gzip.open)
         elif head.startswith(b"BZh") and head[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
             content = _unpacked(content, bz2.open)
@@ -133,7 +138,7 @@ def _size_in_gzip_trailer(content: Content) -> int:
     return stated if stated <= 1032 * len(content) else 0
 
 
-def _require_small(size: int) -> None:
+def require_small_unpacked(size: int) -> None:
     if size > LIMIT_MB << 20:
         raise InputError(f"unpacked, it is past the limit of {LIMIT_MB} MB")
 
@@ -144,7 +149,7 @@ def _unpacked(content: Content, opener: Callable[[IO[bytes]], Any]) -> Content:
         data = stream.read(_UNPACKED_AT_ONCE)
         size = len(data)
         while piece := stream.read(_PIECE_BYTES):
-            _require_small(size := size + len(piece))
+            require_small_unpacked(size := size + len(piece))
     if size > len(data):
         with opener(content.rewound()) as stream:
             data = stream.read(size)
@@ -169,6 +174,6 @@ def _member_of_zip(content: Content, request: Request, notes: Notes) -> Content:
         way_on = f"{listed(names)}; name one with --sheet" if names else "no file"
         raise InputError(f"this zip archive holds {way_on}")
     (member,) = files
-    _require_small(member.file_size)  # zipfile reads no further than this
+    require_small_unpacked(member.file_size)  # zipfile reads no further than this
     notes.add(f"reading {member.filename} from the archive")
     return Content.of(archive.read(member), member.filename)

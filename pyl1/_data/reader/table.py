@@ -4,17 +4,16 @@ import contextlib
 import functools
 import os
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from ... import datasets
 from ..._base.errors import InputError
-from ..._base.inputs import Cells, Rows
+from ..._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
 from ..._base.progress import Progress
 from ..arguments import design_of_columns
-from ..columns import Categories, Column, Dates, Numbers
-from ..design import Design
+from ..columns import Categories, Column, Numbers
+from ..design import Design, is_too_coarse
 from ..formula import Formula, design_of_formula
 from ..rows import RowCheck
 from ..terms import as_categories, settle_text
@@ -27,13 +26,12 @@ from .gathering import Gathered, gather
 from .layout import find_layout
 from .notes import Notes, listed
 from .numerals import is_number
-from .parquet import ParquetGrid, is_parquet
 from .port_input import PortInput
 from .request import Request
 from .roles import Roles, choose_roles, counts_rows, possible_row_numbers
 from .schema import ColumnKind, Schema
 from .source import NotUtf8Error, open_source
-from .storage import Content, open_content, unpack
+from .storage import Content, is_parquet, open_content, unpack
 from .totals import rows_of_totals
 
 
@@ -138,13 +136,15 @@ def _read(
 ) -> Table:
     head = None
     if request.format == "parquet" or is_parquet(content):
+        from .parquet import ParquetGrid  # pyarrow is slow to import, and the small install lacks it
+
         grid: Grid = ParquetGrid(content)
     else:
         source = open_source(content, request, notes, may_be_utf8)
         if head := source.port_input:
             request = replace(request, most_rows=request.most_rows_of_port_input or request.most_rows)
             request.require_few_enough_rows(head.rows, head.width)
-        grid = TextGrid(source, find_layout(source, request, notes), notes)
+        grid = TextGrid(source, find_layout(source, request, notes), request.ignore_remarks, notes)
     if grid.schema.is_declared:
         request = replace(request, y=request.y or grid.schema.names[0], totals=request.totals or "keep")
 
@@ -180,7 +180,23 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     # In C(), a column such as 1, 2, 3+ is labels. Groups always are, so that no long id is rounded.
     is_text |= without.labels & {without.groups}
     is_text |= {j for j in without.labels if not all(is_number(row.cells[j]) for row in grid.sample if row.cells[j:])}
-    return gather(grid, used - is_text, is_text, request, notes, progress)
+    gathered = gather(grid, used - is_text, is_text, request, notes, progress)
+    if gathered.late_kinds:
+        grid.schema = replace(schema, kinds=[gathered.late_kinds.get(j, kind) for j, kind in enumerate(schema.kinds)])
+        return _gather_candidates(grid, request, notes, progress)
+    labels = without.labels | set(schema.categorical)
+    as_doubles = {j: column for j, column in gathered.columns.items() if not (j in is_text or request.keeps_text_of(j))}
+    if rounded := frozenset(j for j, column in as_doubles.items() if _may_be_rounded(column.values, j in labels)):
+        return gather(grid, used - is_text, is_text, replace(request, exact_columns=rounded), notes, progress)
+    return gathered
+
+
+def _may_be_rounded(values: Floats, is_labels: bool) -> bool:
+    """Whether rounding to doubles may have merged labels, or moved numbers by enough for a RoundingWarning."""
+    if is_labels:
+        return bool((np.abs(values) >= LARGEST_WHOLE_DOUBLE).any())
+    # Such numbers are all about equally large, so the first one clears an ordinary column without a pass over it.
+    return not abs(values[0]) < LARGEST_WHOLE_DOUBLE / 2 and bool(is_too_coarse(values))
 
 
 def _rows_without_totals(gathered: Gathered, schema: Schema, request: Request, notes: Notes) -> Rows:
@@ -210,19 +226,16 @@ def _finished(
     gathered: Gathered, place: int, rows: Rows, schema: Schema, roles: Roles, request: Request, notes: Notes
 ) -> Column:
     """In those rows, with its dates read."""
-    column: Any = gathered.columns[place]
+    column: Column = gathered.columns[place]
     column = column if len(rows) == len(column) else column.take(rows)
-    if not isinstance(column, Categories) or (place == roles.groups and place in roles.labels):
-        return column
-    if schema.kinds[place] is ColumnKind.DATE and place not in roles.labels:
-        dates: Dates = read_dates(
-            column, request.date_order, lambda row: schema.place(gathered.lines[rows[row]], place), notes
-        )
-        return dates
-    if schema.kinds[place] is ColumnKind.NUMBER:  # labels that spell numbers keep the order of numbers
-        with contextlib.suppress(InputError):
+    kind, is_predictor = schema.kinds[place], place in roles.predictors
+    if isinstance(column, Categories) and kind is ColumnKind.DATE and place not in roles.labels:
+        lines = gathered.lines[rows]
+        column = read_dates(column, request.date_order, lambda row: schema.place(lines[row], place), notes)
+    elif isinstance(column, Categories) and kind is ColumnKind.NUMBER and is_predictor:
+        with contextlib.suppress(InputError):  # labels that spell numbers keep the order of numbers
             column = as_categories(settle_text(column))
-    return column
+    return as_categories(column) if is_predictor and place in schema.categorical else column
 
 
 def _without_gaps(
