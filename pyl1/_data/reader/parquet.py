@@ -6,7 +6,9 @@ of a CSV file, so that both formats give the same table.
 
 import base64
 import contextlib
+import itertools
 import json
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,7 +21,7 @@ from ..._base.errors import InputError
 from .blocks import Block, Wanted
 from .numerals import tidy
 from .records import Record
-from .request import require_few_enough_columns
+from .request import LIMIT_MB, require_few_enough_columns
 from .schema import ColumnKind, Schema, kind_of
 from .storage import Content, require_small_unpacked
 
@@ -34,8 +36,8 @@ def _naming_damage() -> Iterator[None]:
     """Turn pyarrow's errors, such as a failed page checksum, into an InputError."""
     try:
         yield
-    except (pyarrow.ArrowException, OSError, UnicodeError) as error:
-        if isinstance(error, MemoryError):
+    except (pyarrow.ArrowException, OSError, ValueError) as error:
+        if isinstance(error, MemoryError | InputError):
             raise
         raise InputError(f"it is not a readable Parquet file ({str(error).strip()})") from None
 
@@ -53,7 +55,7 @@ class ParquetGrid:
             self._file = ParquetFile(
                 content.rewound(),
                 metadata=stored.metadata,
-                read_dictionary=_dictionary_coded_text(stored),
+                read_dictionary=_text_to_keep_coded(content, stored),
                 coerce_int96_timestamp_unit=_unit_of_int96(content, stored),
                 page_checksum_verification=True,
             )
@@ -93,12 +95,15 @@ class ParquetGrid:
 
     def _batches(self, rows: int) -> Iterator[list[Any]]:
         """Yield each batch as a list of Arrow arrays, and refuse the file once their decoded size passes the limit."""
-        size = 0
+        size, rows_read = 0, 0
         for batch in self._file.iter_batches(batch_size=rows):
             size += sum(map(_decoded_bytes, batch.columns))
+            rows_read += len(batch)
             require_small_unpacked(size)
             pairs = zip(batch.columns, self._frequencies, strict=True)
             yield [_period_starts(array, frequency) if frequency else array for array, frequency in pairs]
+        if rows_read != self._file.metadata.num_rows:
+            raise OSError(f"it states {self._file.metadata.num_rows:,} rows, but holds {rows_read:,}")
 
 
 def _require_within_limits(metadata: Any, width: int) -> None:
@@ -110,16 +115,27 @@ def _require_within_limits(metadata: Any, width: int) -> None:
     require_small_unpacked(max(stated, 8 * metadata.num_rows * width))
 
 
-def _dictionary_coded_text(file: Any) -> list[str]:
-    """The text columns that are stored with a dictionary. They stay coded, to be measured before they are expanded."""
-    groups = [file.metadata.row_group(group) for group in range(file.num_row_groups)]
-    return [
-        column.path
-        for place, column in enumerate(file.schema)
-        if column.physical_type == "BYTE_ARRAY"
-        and column.path == column.name  # it is not nested in a list
-        and all(group.column(place).has_dictionary_page for group in groups if group.num_rows)
-    ]
+def _text_to_keep_coded(content: Content, file: Any) -> list[str]:
+    """The dictionary-coded text columns, if they might expand past the limit. They are then measured while coded.
+
+    A column of a row group expands to at most rows * (the longest entry of its dictionary). Below the limit nothing
+    is kept coded, since pyarrow is then faster.
+    """
+    names = _columns_stored_as(file, "BYTE_ARRAY")
+    coded = ParquetFile(content.rewound(), metadata=file.metadata, read_dictionary=names)
+    bounds: Counter[str] = Counter()
+    for group, name in itertools.product(range(file.num_row_groups), names):
+        with contextlib.suppress(OSError, StopIteration):  # the column is delta-coded, or the group is empty
+            array = next(coded.iter_batches(1, [group], [name])).column(0)  # one row brings the whole dictionary
+            if types.is_dictionary(array.type):
+                longest = compute.max(compute.binary_length(array.dictionary)).as_py() or 0
+                bounds[name] += file.metadata.row_group(group).num_rows * longest
+    return list(bounds) if bounds.total() > LIMIT_MB << 20 else []
+
+
+def _columns_stored_as(file: Any, physical_type: str) -> list[str]:
+    """The names of the columns of that Parquet type, apart from those nested in a list or a struct."""
+    return [c.name for c in file.schema if c.physical_type == physical_type and c.path == c.name]
 
 
 def _decoded_bytes(array: Any) -> int:
@@ -131,7 +147,7 @@ def _decoded_bytes(array: Any) -> int:
 
 def _unit_of_int96(content: Content, file: Any) -> str:
     """The unit in which to read INT96 timestamps: nanoseconds, or microseconds if 64-bit nanoseconds would wrap."""
-    names = [column.path for column in file.schema if column.physical_type == "INT96" and column.path == column.name]
+    names = _columns_stored_as(file, "INT96")
     if not names:
         return "ns"
     table = ParquetFile(content.rewound(), coerce_int96_timestamp_unit="ms").read(names)
