@@ -18,7 +18,7 @@ from .rows import RowCheck
 from .seal import Seal
 from .terms import as_categories
 
-# Rounding by less than this share of a column's range changes about the sixth digit of a slope at most.
+# Rounding by less than this fraction of a column's range changes about the sixth digit of a slope at most.
 _NEGLIGIBLE_ROUNDING = 1e-6
 
 

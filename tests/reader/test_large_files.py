@@ -35,7 +35,7 @@ def text(header, row):
     ids=["plain", "quoted", "decimal commas", "blanks", "comments", "line breaks", "units", "gaps"],
 )
 def test_pyarrow_parses_every_row_of_a_regular_file(read, monkeypatch, content):
-    monkeypatch.delattr(body.TextGrid, "_parse_closely")
+    monkeypatch.delattr(body.TextGrid, "_parse_with_csv")
     table = read(content(), x="x", y="y")
     assert np.array_equal(table.design().X[:, 0], X)
     assert np.array_equal(table.design().y, Y)

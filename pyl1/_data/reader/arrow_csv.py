@@ -1,4 +1,8 @@
-"""Has pyarrow parse a chunk of regular lines. It touches nothing shared, so that chunks can go to threads."""
+"""Parses one chunk of a text with pyarrow, if its rows are regular.
+
+Comments and blank lines are first removed with NumPy, so that each row's line number is known. pyarrow's result is
+accepted only if it has the expected number of rows. There is no global state, so chunks can be parsed on threads.
+"""
 
 import contextlib
 import re
@@ -20,7 +24,7 @@ _NULLS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper(),
 
 
 class Parsed(NamedTuple):
-    """Its lines count from 0."""
+    """A parsed chunk. Its line numbers count from 0 at the start of the chunk."""
 
     block: Block
     line_count: int
@@ -29,7 +33,7 @@ class Parsed(NamedTuple):
 
 
 def parse_chunk(chunk: bytes, delimiter: str | None, width: int, wanted: Wanted) -> Parsed | None:
-    """The chunk ends with a line end. None if it needs a closer look, as uneven rows and overlong cells do."""
+    """Parse a chunk that ends with a line end. Return None to leave it to the csv module, as for uneven rows."""
     if not chunk.isascii() or b"\0" in chunk:
         as_text(chunk)
     data = np.frombuffer(chunk, np.uint8)
@@ -51,12 +55,13 @@ def parse_chunk(chunk: bytes, delimiter: str | None, width: int, wanted: Wanted)
 
 
 def _has_blank_before_quotes(chunk: bytes, delimiter: str) -> bool:
+    """Whether a cell has spaces before its opening quotation mark."""
     may_have = b" " in chunk and b'"' in chunk and b' "' in chunk  # each test is slower than the one before
     return may_have and bool(re.search(rb'(?:^|[\n%s]) +"' % re.escape(delimiter).encode(), chunk))
 
 
 def _with_single_blanks(data: Cells) -> Cells:
-    """One space between cells, and none at the ends of a line."""
+    """Rewrite the bytes with one space between cells, and none at the ends of a line."""
     is_blank = (data == _SPACE) | (data == _TAB)
     is_end = (data == _NEWLINE) | (data == _RETURN)
     is_dropped = is_blank & np.append(is_blank[1:] | is_end[1:], True)  # all but the last of a run, or all at the end
@@ -66,7 +71,7 @@ def _with_single_blanks(data: Cells) -> Cells:
 
 
 def _may_hide_rows(data: Cells, ends: Rows, delimiter: str, width: int) -> bool:
-    """Whether a record has delimiters enough for two rows, as when stray quotation marks join them."""
+    """Whether any record has enough delimiters for two rows, as when stray quotation marks join them."""
     counts = np.diff(np.searchsorted(np.flatnonzero(data == ord(delimiter)), ends), prepend=0)
     return bool((counts >= 2 * (width - 1)).any())
 
@@ -74,6 +79,10 @@ def _may_hide_rows(data: Cells, ends: Rows, delimiter: str, width: int) -> bool:
 def _parse_records(
     data: Cells, line_ends: Rows, ends: Rows, delimiter: str, width: int, wanted: Wanted
 ) -> Parsed | None:
+    """Parse the records that end at the offsets `ends`, which are among the `line_ends`. Return None on any doubt.
+
+    The plain columns are tried as doubles first, and then as text.
+    """
     starts = np.append(0, ends[:-1])
     if (ends - starts).max() > LONGEST_NUMBER and _longest_cell(data, delimiter) > LONGEST_NUMBER:
         return None
@@ -105,7 +114,7 @@ def _longest_cell(data: Cells, delimiter: str) -> int:
 
 
 def _records_without_data(data: Cells, starts: Rows, ends: Rows, delimiter: str) -> tuple[list[int], list[int]]:
-    """The comments, and the records that are blank or have only empty cells."""
+    """Return the indices of the comments, and those of the records that are blank or have only empty cells."""
     is_void = np.zeros(256, dtype=bool)
     is_void[list(f' \t\r\n"{delimiter}'.encode())] = True
     # Bytes that may open a comment, or a blank of another kind such as a no-break space.
@@ -114,7 +123,7 @@ def _records_without_data(data: Cells, starts: Rows, ends: Rows, delimiter: str)
     doubtful: list[int] = []
     blanks: list[int] = []
     records, places = np.arange(len(starts)), starts
-    while len(records):  # one byte further each round, in the records that have shown nothing yet
+    while len(records):  # advance one byte a round, in the records that are still all void
         doubtful += records[is_doubtful[data[places]]].tolist()
         goes_on = is_void[data[places]]
         records, places = records[goes_on], places[goes_on] + 1
@@ -152,7 +161,7 @@ def _read(data: Cells, delimiter: str, width: int, wanted: Wanted) -> Any:
 
 
 def _block(table: Any, lines: Rows, plain: set[int]) -> Block | None:
-    """None if a number is not finite."""
+    """Convert an Arrow table to a Block. Return None if a plain column holds infinity, or a NaN that is not a null."""
     block = Block(lines)
     for name, column in zip(table.column_names, table.columns, strict=True):
         array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()

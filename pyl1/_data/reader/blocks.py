@@ -1,4 +1,4 @@
-"""A run of a table's rows, as a parser hands them over."""
+"""The interface between the parsers and `gathering`: a `Grid` yields its rows in `Block`s of the `Wanted` columns."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,26 +13,28 @@ Texts = Any
 
 
 class Wanted(NamedTuple):
-    """The columns to parse."""
+    """The columns that a parser is to return, by position, and the decimal mark."""
 
     plain: set[int]
-    """Those that seem to hold plain numbers, which a parser may give as doubles."""
+    """The columns that seem to hold bare numbers, which the parser may return as doubles."""
     needed: set[int]
-    """Those that every row must have. They include the plain ones."""
+    """The columns that every row must have. They include the plain ones."""
     optional: set[int]
-    """Those that are only looked through, and which a short row may lack."""
+    """The columns that are only searched, for labels of totals or for late values. A short row may lack them."""
     mark: str
 
 
 @dataclass
 class Block:
+    """Consecutive rows of a table. Each wanted column is in either `doubles` or `texts`, under its position."""
+
     lines: Rows
     """Each row's line in the file."""
     doubles: dict[int, Floats] = field(default_factory=dict)
-    """Finite, or NaN for a missing cell."""
+    """Every entry is finite, or NaN for a missing cell."""
     texts: dict[int, Texts] = field(default_factory=dict)
-    done: float = 1.0
-    """The share of the file that has been read."""
+    fraction_read: float = 1.0
+    """The fraction of the file that has been read, this block included."""
 
 
 class Grid(Protocol):
@@ -43,9 +45,9 @@ class Grid(Protocol):
     """The first rows, as text."""
     delimiter: str | None
     typed: set[int]
-    """The columns that the file stores as numbers, whose text has a decimal point whatever other cells have."""
+    """The columns that the file stores as numbers. Their text has a decimal point, whatever other cells have."""
 
     def count_rows(self, most: float) -> int:
-        """Quickly, without parsing them. It may stop once the count is past `most`."""
+        """Count the rows without parsing them. The count may stop once it exceeds `most`."""
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]: ...

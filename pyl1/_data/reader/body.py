@@ -1,7 +1,8 @@
-"""The rows of a delimited text, a chunk at a time.
+"""Parses the rows of a delimited text, in chunks that end at the ends of records.
 
-pyarrow parses the chunks, on several threads. Python's csv module takes those that pyarrow cannot, such as rows of
-uneven length, and so finds the line of any fault. It also takes a small file, which it reads before pyarrow has loaded.
+pyarrow parses the chunks on several threads. Python's csv module parses any chunk that pyarrow declines, such as one
+with rows of uneven length, and so finds the line of a fault. It also parses a small file, and every file if pyarrow is
+not installed. tests/reader/test_fuzz.py holds the two parsers to the same result.
 """
 
 import collections
@@ -23,14 +24,20 @@ from .request import LONGEST_LINE
 from .schema import ColumnKind
 from .source import Source, as_text, too_long
 
-# The csv module reads this much in the time that pyarrow takes to load.
+# Rows of up to this size go to the csv module, which parses them in about the time that pyarrow takes to import.
 SMALL_BYTES = 1 << 18
-# Each chunk costs the threads some waiting for Python's lock, so they are large, as far as there are enough to share.
-LARGEST_CHUNK_BYTES, _FEWEST_CHUNKS = 1 << 22, 16
+# Each chunk makes the threads wait for the GIL, so chunks are large. By judgement, like the next two; all three affect
+# only time and memory.
+LARGEST_CHUNK_BYTES = 1 << 22
+# A file is cut into at least this many chunks, if each then has SMALL_BYTES, so that every thread has work.
+_FEWEST_CHUNKS = 16
+# A limit on the parsing threads.
 _MOST_THREADS = 8
 
 
 class TextGrid:
+    """The `Grid` of a delimited text."""
+
     def __init__(self, source: Source, layout: Layout, ignores_remarks: bool, notes: Notes) -> None:
         self._source, self._layout, self._notes = source, layout, notes
         self.schema, self.sample, self.delimiter = layout.schema, layout.sample, source.delimiter
@@ -38,7 +45,7 @@ class TextGrid:
         self._width, self._ignores_remarks = len(self.schema.names), ignores_remarks
 
     def count_rows(self, most: float) -> int:
-        """Lines that are not empty."""
+        """Count the lines that are not empty, which is an upper bound on the rows."""
         count = 0
         for chunk in self._chunks():
             data = np.frombuffer(b"\n" + chunk, np.uint8)
@@ -57,29 +64,33 @@ class TextGrid:
         uses_pyarrow = size > SMALL_BYTES and is_installed("pyarrow")
         for chunk, parsed in self._parsed_chunks(wanted) if uses_pyarrow else ((c, None) for c in self._chunks()):
             if parsed is None:
-                block, line_count = self._parse_closely(chunk, line, wanted, comments, blanks)
+                block, line_count = self._parse_with_csv(chunk, line, wanted, comments, blanks)
             else:
                 block, line_count = parsed.block, parsed.line_count
                 block.lines += line
                 comments += [line + place for place in parsed.comments]
                 blanks += [line + place for place in parsed.blanks]
             line, done = line + line_count, done + len(chunk)
-            block.done = min(done / size, 1.0)
+            block.fraction_read = min(done / size, 1.0)
             if len(block.lines):
                 last_row = int(block.lines[-1])
                 yield block
         self._note_skipped(comments, [blank for blank in blanks if blank < last_row], line)
 
     def _note_skipped(self, comments: list[int], blanks: list[int], next_line: int) -> None:
+        """Note the comments, empty lines and footnotes. `next_line` is the number of the first line after the rows."""
         if comments:
             self._notes.add(f"skipping the comment(s) among the rows, on line(s) {listed(comments)}")
-        if blanks and self._width == 1:  # in one column, that is how a missing value looks
+        if blanks and self._width == 1:  # in a table of one column, these may be missing values
             self._notes.add(f"skipping the empty line(s) {listed(blanks)}")
         if below := [next_line + place for place in self._layout.bottom.lines_of_notes]:
             self._notes.add(f"skipping the text below the table, on line{'s' * (len(below) > 1)} {listed(below)}")
 
     def _chunks(self) -> Iterator[bytes]:
-        """Each ends with a line end, outside any quoted cell. One that has no line end holds an overlong line."""
+        """Yield the rows' bytes in chunks that end with a line end, outside any quoted cell.
+
+        A chunk lacks that line end only if it was cut within a line that is past the limit.
+        """
         start, stop, stream = self._layout.start, self._layout.bottom.stop, self._source.content.stream
         size = min(max((stop - start) // _FEWEST_CHUNKS, SMALL_BYTES), LARGEST_CHUNK_BYTES)
         while start < stop:
@@ -94,6 +105,7 @@ class TextGrid:
             yield chunk + b"\n" if start >= stop and not chunk.endswith(b"\n") else chunk
 
     def _parsed_chunks(self, wanted: Wanted) -> Iterator[tuple[bytes, Any]]:
+        """Yield each chunk in order, with pyarrow's result for it, or with None if pyarrow declines it."""
         import pyarrow
 
         from .arrow_csv import parse_chunk
@@ -102,10 +114,10 @@ class TextGrid:
         threads = min(pyarrow.cpu_count(), _MOST_THREADS)
         yield from _in_order(lambda chunk: parse(chunk) if chunk.endswith(b"\n") else None, self._chunks(), threads)
 
-    def _parse_closely(
+    def _parse_with_csv(
         self, chunk: bytes, first_line: int, wanted: Wanted, comments: list[int], blanks: list[int]
     ) -> tuple[Block, int]:
-        """The block and the chunk's number of lines. The skipped lines are added to the two lists."""
+        """Return a chunk's block and its number of lines. Skipped lines are appended to `comments` and `blanks`."""
         if len(chunk) > LONGEST_LINE:
             lengths = list(map(len, chunk.split(b"\n")))
             if max(lengths) > LONGEST_LINE:
@@ -118,13 +130,13 @@ class TextGrid:
             if record.is_comment:
                 comments.append(record.line)
             else:
-                rows.append(self._checked(record, wanted))
+                rows.append(self._padded_row(record, wanted))
         blanks += range(next_line, first_line + len(lines))
         texts = {j: [row.cells[j] for row in rows] for j in wanted.needed | wanted.optional}
         return Block(np.array([row.line for row in rows], dtype=np.intp), texts=texts), len(lines)
 
-    def _checked(self, row: Record, wanted: Wanted) -> Record:
-        """With its cells padded to the table's width."""
+    def _padded_row(self, row: Record, wanted: Wanted) -> Record:
+        """Pad the row to the table's width. Refuse it if it lacks a needed cell or has extra ones."""
         width = self._width
         if row.last_line > row.line and self.delimiter:
             delimiters = sum(cell.count(self.delimiter) for cell in row.cells)
@@ -134,8 +146,8 @@ class TextGrid:
             return row
         row, shape, head = self._layout.shape.as_row(row), self._layout.shape, self._source.port_input
         count, remark = len(row.cells), shape.remark_beside(row)
-        # Some programs leave off empty cells at the end of a row. Between blanks, only missing text can be told so:
-        # if a number were gone, a word would have moved into its column.
+        # Some programs leave off empty cells at the end of a row. In a whitespace table that is accepted only for
+        # trailing text columns: had a number been left out, a word would have moved into its column and be refused.
         may_be_short = not head and (self.delimiter or set(self.schema.kinds[count:]) <= {ColumnKind.TEXT})
         if remark and self._ignores_remarks:
             self._notes.add("ignoring the remarks beyond the last column")
@@ -143,7 +155,7 @@ class TextGrid:
             expected = f"line {head.line} announces {width} a row" if head else f"the table has {width} columns"
             advice = f"; --ignore-remarks leaves out {shown(remark)}" if remark else ""
             if shape.split_at_blanks(row) is not row:
-                advice = "; give --format whitespace if blanks part its cells"
+                advice = "; give --format whitespace if spaces separate its cells"
             raise InputError(f"line {row.line} has {count} cell(s), but {expected}{advice}")
         return row._replace(cells=row.cells + [""] * (width - count))
 
@@ -153,7 +165,7 @@ def _count_quotes(data: bytes) -> int:
 
 
 def _rest_of_quoted_cell(stream: Any, most_bytes: int) -> list[bytes]:
-    """The lines down to the closing quotation mark. If none comes soon, the mark opened no cell, as in 5" pipe."""
+    """Read the lines up to the closing quotation mark. If none comes soon, return none: the mark was as in 5" pipe."""
     lines, left = [], min(most_bytes, LONGEST_LINE)
     while line := stream.readline(left):
         lines.append(line)
@@ -164,7 +176,7 @@ def _rest_of_quoted_cell(stream: Any, most_bytes: int) -> list[bytes]:
 
 
 def _in_order(work: Callable[[bytes], Any], chunks: Iterator[bytes], threads: int) -> Iterator[tuple[bytes, Any]]:
-    """Each chunk with its result. Only a few are in hand at a time, so the file is never all in memory."""
+    """Yield (chunk, work(chunk)) in order. At most 2 * threads + 1 chunks are in memory at a time."""
     waiting: collections.deque[tuple[bytes, Future[Any]]] = collections.deque()
     with ThreadPoolExecutor(threads) as pool:
         for chunk in chunks:

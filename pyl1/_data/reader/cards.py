@@ -1,4 +1,4 @@
-"""The listing's own input: cards in Fortran's FORMAT(10F10.3), with y first."""
+"""Reads the listing's own input, cards in Fortran's FORMAT(10F10.3) with y first, by rewriting it as CSV."""
 
 import re
 from decimal import Decimal
@@ -6,7 +6,10 @@ from decimal import Decimal
 from ..._base.errors import InputError
 from .request import Request
 
-_FIELD_WIDTH, _FIELDS_OF_A_CARD, _IMPLIED_DECIMALS = 10, 10, 3
+# These three are the numbers in FORMAT(10F10.3).
+_FIELDS_OF_A_CARD = 10
+_FIELD_WIDTH = 10
+_IMPLIED_DECIMALS = 3
 
 
 def _fields(line: str) -> list[str]:
@@ -14,7 +17,7 @@ def _fields(line: str) -> list[str]:
 
 
 def could_be_cards(lines: list[str], request: Request) -> bool:
-    """Whether every line is in fields of ten, and would give another table if it were split at blanks."""
+    """Whether every line consists of fields of ten characters, and reading it as a whitespace table would differ."""
     filled = [line for line in lines if line.strip()]
     if not (filled and len(_fields(filled[0])) > 1 and all(map(_is_card, filled))):
         return False
@@ -27,7 +30,10 @@ def _is_card(line: str) -> bool:
 
 
 def cards_as_csv(lines: list[str]) -> list[str]:
-    """As Fortran reads F10.3: a blank field is 0, and digits without a point have three implied decimals."""
+    """Return a CSV line for each line, read as Fortran reads F10.3.
+
+    A blank field is 0, and digits without a point have three implied decimals.
+    """
     cards = [(number, _fields(line)) for number, line in enumerate(lines, 1) if line.strip()]
     # FORMAT(10F10.3) goes on to a further card after ten numbers.
     span = next((count for count, (_, card) in enumerate(cards, 1) if len(card) != _FIELDS_OF_A_CARD), 1)
@@ -44,6 +50,7 @@ def cards_as_csv(lines: list[str]) -> list[str]:
 
 
 def _card_number(field: str, line: int, column: int) -> str:
+    """The decimal value of one field. `line` and `column` are for the error message."""
     parts = re.fullmatch(
         r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d{1,3})|([-+]\d{1,3}))?", field.strip() or "0", re.A
     )

@@ -1,4 +1,7 @@
-"""How dates are spelt in cells."""
+"""Recognises dates and times by regular expressions, and converts them to days and nanoseconds since 1970.
+
+The order of day and month in 01/02/2024 is inferred for a whole column: it is the one under which all its dates exist.
+"""
 
 import datetime
 import re
@@ -29,9 +32,10 @@ _FORMS = [
         rf"{_NAME}[- ](?P<year>\d{{4}})",
     )
 ]
+# A limit on the characters of a date with its time and zone. Longer text is not matched.
 _LONGEST_DATE = 48
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-# POSIX's rule for a year of two digits: from this one on it is in the 1900s.
+# POSIX's rule for two-digit years: 69 to 99 are in the 1900s, and the others in the 2000s.
 _FIRST_YEAR_OF_THE_1900S = 69
 _EXAMPLES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
@@ -39,6 +43,7 @@ Parts = dict[str, str | None]
 
 
 def _parts(cell: str) -> Parts | None:
+    """The named fields of a date, such as year and month, or None if the cell has no form of a date."""
     for form in _FORMS if len(cell) <= _LONGEST_DATE else ():
         if found := form.fullmatch(cell):
             month = found.groupdict().get("month") or "1"
@@ -47,12 +52,12 @@ def _parts(cell: str) -> Parts | None:
 
 
 def is_date(cell: str) -> bool:
-    """By its form. Whether there is such a day is seen only when it is read."""
+    """Whether the cell has the form of a date. Whether that day exists is checked only by `read_dates`."""
     return _parts(cell) is not None
 
 
 def read_dates(text: Categories, order: str | None, place: Callable[[int], str], notes: Notes) -> Dates:
-    """Each different cell is read once. `place` names a row."""
+    """Convert a column of text to dates, parsing each distinct cell once. `place(row)` locates a row for a message."""
     codes = np.unique(text.codes[text.codes >= 0])
     cells = [str(text.levels[code]) for code in codes.tolist()]
 
@@ -74,17 +79,18 @@ def read_dates(text: Categories, order: str | None, place: Callable[[int], str],
         raise InputError(f"{place_of(odd)}: there is no such date as {cells[odd]!r}")
     if any(len(part.get("year") or part.get("last") or "") == 2 for part in spelt):
         notes.add(f"taking the two-digit years of {text.name} to lie from 1969 to 2068")
-    return _spread(text, codes, moments, has_zone=any(zones))
+    return _dates_by_row(text, codes, moments, has_zone=any(zones))
 
 
-def _spread(text: Categories, codes: Rows, moments: Sequence[object], has_zone: bool) -> Dates:
+def _dates_by_row(text: Categories, codes: Rows, moments: Sequence[object], has_zone: bool) -> Dates:
+    """Expand `moments`, one (days, nanoseconds) for each level in `codes`, to every row of the column."""
     table = np.full((len(text.levels) + 1, 2), np.nan)
     table[codes] = np.reshape(np.array(moments, dtype=np.float64), (-1, 2))
     return Dates(text.name, table[text.codes, 0], table[text.codes, 1], has_zone)
 
 
 def _order(parts: list[Parts], cells: list[str], name: str, place: Callable[[int], str], notes: Notes) -> str:
-    """Whether 01/02/2024 has its day or its month first. The whole column decides, or else the user."""
+    """Return "dmy", "mdy" or "ymd": the order under which fewest dates are invalid. An open choice is refused."""
     numeric = [index for index, part in enumerate(parts) if "first" in part]
     if not numeric:
         return "ymd"
@@ -103,7 +109,7 @@ def _order(parts: list[Parts], cells: list[str], name: str, place: Callable[[int
 
 
 def _moment(parts: Parts, order: str) -> tuple[int, int] | None:
-    """Days since 1970 and nanoseconds, in UTC if there is a zone. None if there is no such date or time."""
+    """Return (days since 1970, nanoseconds into that day), in UTC if there is a zone. None if the date is invalid."""
     if "first" in parts:
         parts = parts | {
             {"d": "day", "m": "month", "y": "year"}[letter]: parts[key]
@@ -129,6 +135,7 @@ def _moment(parts: Parts, order: str) -> tuple[int, int] | None:
 
 
 def _minutes_ahead(zone: str | None) -> int:
+    """A time zone's offset from UTC, in minutes."""
     if not zone or zone[0] not in "+-":
         return 0
     digits = zone[1:].replace(":", "")

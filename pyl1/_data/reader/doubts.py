@@ -1,4 +1,4 @@
-"""Predictors that are read as numbers, but look like something else."""
+"""Notes on predictors that are fitted as numbers, but whose sample looks like dates or shuffled row numbers."""
 
 import re
 from collections.abc import Iterator
@@ -6,18 +6,20 @@ from collections.abc import Iterator
 from .blocks import Grid
 from .roles import Roles
 
-_MONTH, _YEAR = "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
+_MONTH = "(?:0[1-9]|1[0-2])"
+_YEAR = "(?:19|20)[0-9]{2}"
+# A date written as a number: 20240131, 202401 or 01.2024.
 _PACKED_DATE = re.compile(f"{_YEAR}{_MONTH}(?:0[1-9]|[12][0-9]|3[01])?|{_MONTH}[.]{_YEAR}")
-# A spreadsheet counts days from 1900.
+# Also a spreadsheet's count of days since 1900. The counts 20000 to 59999 are the years 1954 to 2064.
 _SERIAL_OR_PACKED_DATE = re.compile(f"[2-5][0-9]{{4}}|{_PACKED_DATE.pattern}")
-# Fewer rows than this are 1 to n in some order too often by chance.
+# Fewer values than this are a permutation of 1 to n too often by chance. By judgement.
 _FEWEST_SHUFFLED_ROWS = 4
 
 
 def doubts_about_numbers(grid: Grid, roles: Roles) -> Iterator[str]:
-    """From the first rows."""
+    """Yield the notes, judging by the sample alone."""
     schema = grid.schema
-    for column in () if schema.is_declared else roles.predictors:
+    for column in () if schema.has_fixed_columns else roles.predictors:
         cells = [row.cells[column] for row in grid.sample if column < len(row.cells) and row.cells[column]]
         pattern = _SERIAL_OR_PACKED_DATE if "date" in schema.names[column].lower() else _PACKED_DATE
         if len(set(cells)) > 2 and all(map(pattern.fullmatch, cells)):

@@ -1,4 +1,8 @@
-"""Finds where a table ends, above any notes and sources."""
+"""Finds where a table ends, above any footnotes.
+
+The tail of the file is read backwards as far as the last valid row. The lines below that row are skipped if they read
+as prose. Any other line stays in the table, where it is read or refused as a row.
+"""
 
 import re
 from typing import NamedTuple
@@ -10,9 +14,9 @@ from .shape import Shape
 from .source import Source
 from .totals import is_label_of_total
 
-# Notes are looked for within this much of the end.
+# A limit: footnotes are sought within this many bytes of the end.
 _TAIL_BYTES = 1 << 16
-# A word and more, perhaps after a footnote's number or sign; or a heading such as "Notes:".
+# Two or more words, perhaps after a footnote's number or sign; or a heading such as "Notes:".
 _PROSE = re.compile(r"\W{0,8}(?:\d{1,2}[.)\]] ?)?[^\W\d]\S{0,80}(?: \S|:\W*$)")
 _NUMBERED_NOTE = re.compile(r"\d{1,2}[.)] [^\W\d]")
 _HEADING = re.compile(r'"?[^\W\d]{3,20}: ')
@@ -22,20 +26,20 @@ _LETTER = re.compile(r"[^\W\d_]")
 
 class Bottom(NamedTuple):
     stop: int
-    """The offset at which the rows end."""
+    """The byte offset at which the rows end."""
     lines_of_notes: list[int]
-    """Counted from 0 at that offset."""
+    """The lines that hold footnotes, counted from 0 at that offset."""
 
 
 class _FooterLine(NamedTuple):
     offset: int
     text: str
     record: Record | None
-    """None if it is blank."""
+    """The line's cells, or None if it is blank."""
 
 
 def find_bottom(source: Source, shape: Shape, first_row_offset: int) -> Bottom:
-    """Of the lines below the last row, those that read as prose. Any other is left in, to be refused as a row."""
+    """Find the start of the final run of lines that are all footnotes, comments or blank."""
     end = len(source.content)
     while source.content.read(end - 1, end) == b"\x1a":  # DOS's end of file
         end -= 1
@@ -55,6 +59,7 @@ def find_bottom(source: Source, shape: Shape, first_row_offset: int) -> Bottom:
 
 
 def _lines_below_the_last_row(source: Source, shape: Shape, first_row_offset: int, end: int) -> list[_FooterLine]:
+    """The lines after the last valid row, or after the last line that may close a quoted cell, in the file's order."""
     start = max(end - _TAIL_BYTES, first_row_offset)
     lines, offset = [], end
     # The first piece is the table's first row, or part of a line.
@@ -66,15 +71,15 @@ def _lines_below_the_last_row(source: Source, shape: Shape, first_row_offset: in
             break
         record = record and shape.as_row(record)
         may_close_a_cell = text.count('"') % 2 and not text.lstrip().startswith("#")
-        if record and (shape.is_sound_row(record) or may_close_a_cell):
+        if record and (shape.is_valid_row(record) or may_close_a_cell):
             break
         lines.append(_FooterLine(offset, text, record))
     return lines[::-1]
 
 
 def _is_note(text: str, record: Record, shape: Shape, is_set_off: bool) -> bool:
-    """`is_set_off` says that a blank line or another note stands between it and the table."""
-    filled, has_values = [cell for cell in record.cells if cell], any(shape.values(record))
+    """Whether a line is a footnote. `is_set_off` says that a blank line or another note separates it from the rows."""
+    filled, has_values = [cell for cell in record.cells if cell], any(shape.holds_numbers(record))
     if len(record.cells) != shape.width and is_label_of_total(filled[0]):
         return True
     if not is_set_off and 0 < len(shape.remark_beside(record).split()) <= len(shape.numeric):

@@ -1,4 +1,7 @@
-"""One pass over a table, which gathers the columns that may be used."""
+"""Makes one pass over a table's blocks, and joins the wanted columns with one collector each.
+
+The same pass finds the labels of totals, and watches the columns that were empty in the sample.
+"""
 
 from dataclasses import dataclass
 
@@ -9,18 +12,18 @@ from ..._base.inputs import Rows
 from ..._base.progress import Progress
 from ..columns import Categories, Numbers
 from .blocks import Block, Grid, Wanted
-from .collectors import CellError, NumberCollector, TextCollector, distinct_cells
-from .growing import GrowingArray
+from .collectors import CellError, GrowingArray, NumberCollector, TextCollector, distinct_cells
 from .notes import Notes
-from .numerals import DecimalMark, decimal_mark, is_missing, plain
+from .numerals import DecimalMark, as_literal, decimal_mark, is_missing
 from .request import Request
 from .schema import ColumnKind, kind_of
 from .totals import labels_of_totals
 
-# A total's label stands in one of the first columns of text.
+# A total's label is sought in this many of the first text or date columns. By judgement.
 _LABEL_COLUMNS = 3
+# The resolution of the progress bar.
 _PROGRESS_STEPS = 1000
-# Rows enough to see whether the parser can be asked for a column's doubles. A wrong guess costs only time.
+# The rows examined before the parser is asked for a column as doubles. By judgement; a wrong guess costs only time.
 _PLAIN_SAMPLE = 50
 
 
@@ -30,9 +33,9 @@ class Gathered:
     lines: Rows
     """Each row's line in the file."""
     labels_of_totals: dict[int, str]
-    """By line."""
+    """Maps a line to its label, such as Total."""
     words_for_numbers: dict[int, tuple[int, str]]
-    """Those of the labels that stand in a column of numbers, each with that column."""
+    """Maps a line to (column, label), for the labels that stand in a column of numbers."""
     late_kinds: dict[int, ColumnKind]
     """The kinds of the columns that were empty in the sample and hold values further down."""
 
@@ -40,6 +43,7 @@ class Gathered:
 def gather(
     grid: Grid, numbers: set[int], texts: set[int], request: Request, notes: Notes, progress: Progress | None
 ) -> Gathered:
+    """Read the columns at the positions `numbers` as numbers, and those at `texts` as text."""
     schema = grid.schema
     mark = DecimalMark(request.decimal, True) if request.decimal else _mark_in_sample(grid, numbers, notes)
     number_collectors = {column: NumberCollector(grid, column, mark, request, notes) for column in sorted(numbers)}
@@ -49,9 +53,8 @@ def gather(
     with_labels = [] if request.totals == "keep" else with_labels
     # An empty column is watched for values only if it could then become the response or a predictor.
     chooses_x = request.x is None and request.formula is None
-    chooses_any = "." in request.formula if request.formula else None in (request.x, request.y)
     empty = [j for j in schema.columns_of(ColumnKind.EMPTY) if j not in collectors]
-    empty = [j for j in empty if (chooses_any if schema.names[j] else chooses_x)]
+    empty = [j for j in empty if (request.leaves_columns_open if schema.names[j] else chooses_x)]
     as_doubles = {j for j in numbers if not request.keeps_text_of(j)}
     plain_columns = {j for j in as_doubles if j in grid.typed or _seems_plain(grid, j, mark)}
 
@@ -65,9 +68,9 @@ def gather(
         for column in empty:
             if column not in late_kinds and (kind := _kind_in_block(grid, block, column)) is not ColumnKind.EMPTY:
                 late_kinds[column] = kind
-        lines.extend(block.lines, block.done)
+        lines.extend(block.lines, block.fraction_read)
         if progress:
-            progress(int(block.done * _PROGRESS_STEPS), _PROGRESS_STEPS)
+            progress(int(block.fraction_read * _PROGRESS_STEPS), _PROGRESS_STEPS)
     if not lines:
         return Gathered({}, np.empty(0, dtype=np.intp), {}, {}, {})
     words = {
@@ -81,7 +84,7 @@ def gather(
 
 
 def _add(block: Block, collectors: list[NumberCollector | TextCollector]) -> None:
-    """Of several faulty cells, the one on the first line is reported."""
+    """Give the block to every collector. Of several faulty cells, the one on the earliest line is reported."""
     errors = []
     for collector in collectors:
         try:
@@ -93,6 +96,7 @@ def _add(block: Block, collectors: list[NumberCollector | TextCollector]) -> Non
 
 
 def _mark_in_sample(grid: Grid, numbers: set[int], notes: Notes) -> DecimalMark:
+    """Infer the decimal mark from the sample of the numeric columns that are stored as text."""
     columns = (
         [(grid.schema.place(row.line, j), row.cells[j]) for row in grid.sample if j < len(row.cells)]
         for j in sorted(numbers - grid.typed)
@@ -101,8 +105,9 @@ def _mark_in_sample(grid: Grid, numbers: set[int], notes: Notes) -> DecimalMark:
 
 
 def _seems_plain(grid: Grid, column: int, mark: DecimalMark) -> bool:
+    """Whether the column's first cells are missing or bare numbers, with no unit and no grouped thousands."""
     cells = [row.cells[column] for row in grid.sample[:_PLAIN_SAMPLE] if column < len(row.cells)]
-    return all(is_missing(cell) or plain(cell, mark.mark) == cell.replace(mark.mark, ".") for cell in cells)
+    return all(is_missing(cell) or as_literal(cell, mark.mark) == cell.replace(mark.mark, ".") for cell in cells)
 
 
 def _kind_in_block(grid: Grid, block: Block, column: int) -> ColumnKind:

@@ -1,4 +1,8 @@
-"""Finds the line that names the columns, and the first row, among titles, comments and units."""
+"""Finds the first row and the line that names the columns, among titles, comments and units.
+
+The first row is the first record that fits the table's `Shape`. The names are taken from the first of these that
+exists: a line above it with a cell for each column, a first row of years, or a comment just above the rows.
+"""
 
 import re
 from itertools import pairwise
@@ -11,13 +15,15 @@ from .records import Record
 from .request import Request
 from .shape import Shape
 
-# So many titles may pass for damaged rows, as "Survey 2020" does, before they are taken for rows after all.
+# Up to this many lines that look like damaged rows, such as "Survey 2020", may still prove to be titles. By judgement.
 _MOST_ROW_LIKE_TITLES = 10
-# Names, units, and what a logger adds below them.
+# A header has at most a line of names, one of units, and one such as "Avg,Max" that data loggers add.
 _MOST_HEADER_LINES = 3
+# The numbers that may be years in a header. By judgement.
 _YEARS = range(1800, 2201)
+# The largest difference between neighbouring years in a header. By judgement.
 _LONGEST_STEP_IN_YEARS = 25
-# More than this in a comment is prose.
+# A comment with more words than this in one cell is prose, and not a header. By judgement.
 _MOST_WORDS_OF_A_NAME = 3
 _ONE_WORD_AND_UNIT = re.compile(r"[^\s,;]+( [(\[].*[)\]])?")
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
@@ -26,21 +32,26 @@ _UNIT_WORD = (
     r"|wk|weeks?|months?|yrs?|years?|sec|ft|in|mi|lbs?|oz|mph|rpm|ha|atm|psi|dB|IU|pp[mb]|mmHg|rad|\u00b0[CF]?"
     r"|(?i:deg(?:rees?)?[ _.]?[CF]?)|C|%|USD|EUR|GBP|[$\u20ac\u00a3\u00a5]|count|pcs"
 )
+# A product or quotient of units with powers, such as kg/m2.
 _UNIT = re.compile(
     rf"(?:1/)?(?:{_UNIT_WORD})(?:\^?-?[1-3\u00b2\u00b3])?(?:[/*\u00b7 ](?:{_UNIT_WORD})\^?-?[1-3\u00b2\u00b3]?)*"
 )
 
 
 class Top(NamedTuple):
+    """The header, and where the rows start."""
+
     start: int
-    """The place of the first row among the records."""
+    """The index of the first row among the records."""
     names: list[str] | None
     line: int | None = None
-    """That of the names."""
+    """The number of the line that has the names."""
     last_line: int = 0
+    """The number of the header's last line, if units may follow the names. Otherwise 0."""
 
 
 def find_top(records: list[Record], shape: Shape, request: Request, notes: Notes) -> Top:
+    """Find the header and the first row, and note every line that is skipped above them."""
     start = _first_row(records, shape)
     above = [record for record in records[:start] if not record.is_rule]
     top = Top(start, None) if request.header is False else _with_header(records, start, above, shape, request, notes)
@@ -54,15 +65,17 @@ def find_top(records: list[Record], shape: Shape, request: Request, notes: Notes
 
 
 def _first_row(records: list[Record], shape: Shape) -> int:
-    """A title can pass for a damaged row. A header below it, and above every sound row, gives it away."""
-    row_like = []
-    start = None
+    """Return the index of the first row, or len(records) if there is none.
+
+    A title can look like a damaged row. It is taken for a title if a header follows it before the first complete row.
+    """
+    start, row_like = None, 0
     for place, record in enumerate(records):
         if shape.may_be_row(record):
             start = place if start is None else start
-            row_like.append(record)
-            is_complete = shape.is_sound_row(record) and all(shape.numeric_cells(record))
-            if is_complete or len(row_like) > _MOST_ROW_LIKE_TITLES:
+            row_like += 1
+            is_complete = shape.is_valid_row(record) and all(shape.numeric_cells(record))
+            if is_complete or row_like > _MOST_ROW_LIKE_TITLES:
                 break
         elif start is not None and not record.is_comment and _names_in(record, shape):
             start = None
@@ -72,7 +85,9 @@ def _first_row(records: list[Record], shape: Shape) -> int:
 def _with_header(
     records: list[Record], start: int, above: list[Record], shape: Shape, request: Request, notes: Notes
 ) -> Top:
+    """Find the names for the rows that begin at `start`. `above` holds the earlier records, without rules."""
     plain = [record for record in above if not record.is_comment and _names_in(record, shape)]
+    # Above rows that have tabs, the header alone may have spaces.
     if not plain and above and not above[-1].is_comment and (split := shape.split_at_blanks(above[-1])) != above[-1]:
         plain = [split] if start < len(records) and split.last_line + 1 == records[start].line else []
     if plain:
@@ -103,7 +118,7 @@ def _with_header(
 
 
 def _names_in(record: Record, shape: Shape) -> list[str] | None:
-    """The names that a line would give the columns. None if it has too many or too few."""
+    """The names that a record would give the columns, or None if it has too many or too few cells."""
     if record.is_comment:
         return _names_in_comment(record, shape)
     cells = record.cells
@@ -119,6 +134,7 @@ def _names_in(record: Record, shape: Shape) -> list[str] | None:
 
 
 def _names_in_comment(record: Record, shape: Shape) -> list[str] | None:
+    """The names in a comment such as "# x y", or None unless it has one short name for each column."""
     cells = [record.cells[0].lstrip("# "), *record.cells[1:]]
     cells = cells if cells[0] else cells[1:]
     if shape.delimiter and len(cells) == shape.width > 1:
@@ -131,24 +147,30 @@ def _names_in_comment(record: Record, shape: Shape) -> list[str] | None:
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
+    """Whether at least two thirds of the filled cells are known units or stand in brackets."""
     is_unit = [bool(_BRACKETED.fullmatch(cell) or _UNIT.fullmatch(cell)) for cell in cells if cell not in ("", "-")]
     return bool(is_unit) and 3 * sum(is_unit) >= 2 * len(is_unit)
 
 
 def _asked_for(request: Request) -> set[str]:
-    """The names among the columns that the user gave."""
+    """The column names in the user's options and formula, case-folded."""
     given = [request.y, request.weights, *(request.x or "").split(","), *re.findall(r"\w+", request.formula or "")]
     return {name.strip().casefold() for name in given if name and not name.strip().isdigit()}
 
 
 def _last_with_a_given_name(candidates: list[Record], shape: Shape, request: Request) -> Record | None:
+    """The last candidate that has a name which the user asked for, or None."""
     asked = _asked_for(request)
     named = [record for record in candidates if asked & {name.casefold() for name in _names_in(record, shape) or ()}]
     return named[-1] if named else None
 
 
 def _choose_among(candidates: list[Record], shape: Shape, request: Request) -> Record:
-    """The last of several lines that could each name the columns, unless it is a row of units or a damaged row."""
+    """Choose the line of names from the last few adjacent candidates.
+
+    It is the last of them, unless a line holds units, the last repeats a word, or only an earlier line has a name
+    that the user asked for.
+    """
     adjacent = candidates[-1:]
     for record in reversed(candidates[-_MOST_HEADER_LINES:-1]):
         if record.last_line + 1 == adjacent[0].line:
@@ -163,20 +185,20 @@ def _choose_among(candidates: list[Record], shape: Shape, request: Request) -> R
     repeats_a_word = len(set(last.cells) - {""}) < sum(map(bool, last.cells))
     if with_units or (with_distinct_names and repeats_a_word):
         return with_units[0] if with_units else named or with_distinct_names[0]
-    # A title has blanks, and a line that groups the columns has empty cells.
+    # Two lines that both look like names are ambiguous. A title has spaces, and a line of groups has empty cells.
     before = upper[-1]
     is_like_names = len(before.cells) == shape.width and all(cell and " " not in cell for cell in before.cells)
     if shape.delimiter and is_like_names and named in (None, before):
         column = min(shape.numeric[0], len(last.cells) - 1)
         raise InputError(
             f"line {last.line}: {last.cells[column]!r} is not a number, and line {before.line} already looks like "
-            f"the header; mend it, or give --skip-lines {before.line} if that line is a title"
+            f"the header; correct it, or give --skip-lines {before.line} if that line is a title"
         )
     return named or last
 
 
 def _comment_with_names(above: list[Record], shape: Shape, request: Request) -> Record | None:
-    """Only the comment just above the rows, or above their units: any other is prose that happens to fit."""
+    """The comment that names the columns: one with a name that was asked for, or that just above the rows or units."""
     comments = [record for record in above if record.is_comment and _names_in(record, shape)]
     if asked_for := _last_with_a_given_name(comments, shape, request):
         return asked_for
@@ -185,18 +207,19 @@ def _comment_with_names(above: list[Record], shape: Shape, request: Request) -> 
     names = _names_in(comments[-1], shape) or []
     if len(comments) > 1 and comments[-2] is above[-2] and _is_row_of_units(names):
         return comments[-2]
-    # A row that was commented out, or a setting such as "n = 5" or "Station: North".
+    # Pass over a row that was commented out, and a setting such as "n = 5" or "Station: North".
     return None if any(is_number(name) or name == "=" or name.endswith(":") for name in names) else comments[-1]
 
 
 def _years_in(cells: list[str]) -> list[int]:
-    """Empty unless every cell that holds a number holds a year."""
+    """The numbers among the cells, if all of them are years. Otherwise an empty list."""
     numbers = list(filter(is_number, cells))
     are_years = all(cell.isascii() and cell.isdigit() and len(cell) == 4 and int(cell) in _YEARS for cell in numbers)
     return list(map(int, numbers)) if are_years else []
 
 
 def _are_years_in_order(cells: list[str]) -> bool:
+    """Whether the numbers among the cells are years that rise, or fall, in steps of limited length."""
     years = _years_in(cells)
     steps = [later - earlier for earlier, later in pairwise(years)]
     is_one_way = all(step > 0 for step in steps) or all(step < 0 for step in steps)
@@ -204,23 +227,23 @@ def _are_years_in_order(cells: list[str]) -> bool:
 
 
 def _is_row_of_years(rows: list[Record], shape: Shape) -> bool:
-    """Whether the first is years in order, over columns that do not hold years themselves."""
+    """Whether the first row is a header of years in order, above columns that do not themselves hold years."""
     first, cells = rows[0], shape.numeric_cells(rows[0])
     has_words = not all(is_number(cell) or not cell for cell in cells)
     if len(first.cells) != shape.width or not _are_years_in_order(cells) or len(_years_in(cells)) + has_words < 2:
         return False
-    others = [row.cells for row in rows[1:] if shape.is_sound_row(row)]
+    others = [row.cells for row in rows[1:] if shape.is_valid_row(row)]
     columns = [[row[j] for row in others] for j in shape.numeric if is_number(first.cells[j])]
     return bool(others) and not any(2 * sum(bool(_years_in([cell])) for cell in c) >= len(c) for c in columns)
 
 
 def _is_header_of_an_array(first: Record, shape: Shape) -> bool:
-    """pandas writes ",0,1" for a frame that was made from an array."""
+    """Whether the line is ",0,1,...", which pandas writes for a frame that was made from an array."""
     return shape.width > 1 and first.cells == ["", *map(str, range(shape.width - 1))]
 
 
 def _may_name_columns(rows: list[Record], shape: Shape) -> bool:
-    """Whether a first row of numbers could as well be a header: 0, 1, 2, or years, or under an empty corner."""
+    """Whether a first row of numbers could be a header: it counts 0, 1, 2, holds years, or alone starts empty."""
     cells = shape.numeric_cells(rows[0])
     counts = [[str(start + j) for j in range(len(cells))] for start in (0, 1)]
     is_counting = cells == counts[0] or (cells == counts[1] and len(cells) > 2)
@@ -230,8 +253,9 @@ def _may_name_columns(rows: list[Record], shape: Shape) -> bool:
 
 
 def _require_no_damaged_header(records: list[Record], start: int, shape: Shape) -> None:
+    """Refuse a table without names whose first row has a word among its numbers, or has text directly above it."""
     first = records[start]
-    cells = zip(shape.numeric, shape.numeric_cells(first), shape.values(first), strict=False)
+    cells = zip(shape.numeric, shape.numeric_cells(first), shape.holds_numbers(first), strict=False)
     for column, cell, is_value in cells:
         if not (is_value or is_missing(cell) or is_quantity(cell)):
             raise InputError(
@@ -242,5 +266,5 @@ def _require_no_damaged_header(records: list[Record], start: int, shape: Shape) 
         count = len(before.cells) if len(before.cells) != shape.width else sum(map(bool, before.cells))
         raise InputError(
             f"line {before.line} has {count} cell(s) but the rows have {shape.width}; "
-            f"mend the header, or give --skip-lines {before.line} if it is a title"
+            f"correct the header, or give --skip-lines {before.line} if it is a title"
         )

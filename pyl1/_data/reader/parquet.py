@@ -32,7 +32,7 @@ _BATCH_CELLS = 1 << 21
 
 
 @contextlib.contextmanager
-def _naming_damage() -> Iterator[None]:
+def _as_input_errors() -> Iterator[None]:
     """Turn pyarrow's errors, such as a failed page checksum, into an InputError."""
     try:
         yield
@@ -48,7 +48,7 @@ class ParquetGrid:
     delimiter: str | None = ","
 
     def __init__(self, content: Content) -> None:
-        with _naming_damage():
+        with _as_input_errors():
             stored = ParquetFile(content.rewound())
             fields = stored.schema_arrow
             _require_within_limits(stored.metadata, len(fields))
@@ -77,11 +77,11 @@ class ParquetGrid:
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
         rows_read = 0
-        with _naming_damage():
+        with _as_input_errors():
             for arrays in self._batches(_BATCH_CELLS // len(self.schema.names)):
                 block = Block(rows_read + 1 + np.arange(len(arrays[0])))
                 rows_read += len(block.lines)
-                block.done = rows_read / self._file.metadata.num_rows
+                block.fraction_read = rows_read / self._file.metadata.num_rows
                 for column in wanted.needed | wanted.optional:
                     array = arrays[column]
                     # A float32 or a decimal goes by its shortest decimal, as a CSV file of the table would spell it.

@@ -1,4 +1,4 @@
-"""The input that `pyl1 check` gives a port, and saves when the port fails on it.
+"""Recognises the input that `pyl1 check` gives a port, and saves when the port fails on it.
 
 A line "ROUTINE PRECISION ROWS COLUMNS" is followed by "y x1 .. xk" for each row. For LWMED they are a value and
 its weight. For quantile and minimax they are "y weight x1 .. xk", and the first line of quantile ends with tau.
@@ -9,23 +9,26 @@ from typing import NamedTuple
 
 from ..._base.errors import InputError
 
-# Commas and the like are let through, since the file may have been through a spreadsheet.
+# Commas and the like count as spaces, since the file may have been through a spreadsheet.
 _GAP = r'[\s,;|"]'
 _HEAD = re.compile(rf"{_GAP}*(lwmed|bl1s|bl1|quantile|minimax){_GAP}+(single|double)(?:{_GAP}+(.*))?", re.I)
 _COUNT = re.compile(r"\d{1,9}(\.\d{0,20})?(e\+?\d{1,2})?", re.I | re.A)  # a spreadsheet may write 5 as 5.0 or 5E+00
 _TAU = re.compile(r"\d*\.?\d+(e[-+]?\d{1,3})?", re.I | re.A)
 _WORD = re.compile(r"(?!nan?$|inf)[^\W\d]{2,}\W*", re.I)
+# How many lines of other text may precede the input's first line. By judgement.
 _MOST_LINES_ABOVE = 20
 
 
 class PortInput(NamedTuple):
+    """What the first line of such an input states."""
+
     routine: str
     precision: str
     rows: int
     columns: int
-    """Of X."""
+    """The number of columns of X."""
     line: int
-    """The one that says so, from 1."""
+    """The first line's number in the file, from 1."""
     tau: str | None = None
 
     @property
@@ -44,7 +47,10 @@ class PortInput(NamedTuple):
 
 
 def find_port_input(lines: list[str], first_line: int) -> PortInput | None:
-    """A damaged first line is refused: read as a title or a header, it would make the last column y."""
+    """Parse the first line of a port's input, or return None if the text is not one.
+
+    A damaged first line is refused: read as a title or a header, it would make the last column y.
+    """
     top = [(number, line) for number, line in enumerate(lines[: _MOST_LINES_ABOVE + 1], first_line) if line.strip()]
     heads = {place: head for place, (_, line) in enumerate(top) if (head := _HEAD.fullmatch(line))}
     # No two first lines are neighbours, so those are rows of a table that has routines for its labels.

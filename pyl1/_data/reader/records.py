@@ -1,4 +1,4 @@
-"""Splits a few lines into cells with Python's csv module, which also takes rows of uneven length."""
+"""Splits lines into records of cells with Python's csv module, which accepts rows of uneven length."""
 
 import csv
 import re
@@ -15,11 +15,13 @@ _RUN_OF_BLANKS = re.compile("[ \t]+")
 
 
 class Record(NamedTuple):
+    """One row, title or comment of a text. `line` is the number, from 1, of the line on which it starts."""
+
     line: int
     cells: list[str]
     is_comment: bool = False
     last_line: int = 0
-    """Later than `line` if a quoted cell holds a line break."""
+    """The line on which it ends, which is later than `line` if a quoted cell holds a line break."""
     is_quoted: bool = False
     """Whether its first cell stands between quotation marks."""
 
@@ -30,7 +32,7 @@ class Record(NamedTuple):
 
 
 def split_cells(lines: Sequence[str], delimiter: str | None) -> Iterator[list[str]]:
-    """The cells as they stand. A delimiter of None is any run of blanks."""
+    """Yield each record's cells, not yet tidied. A delimiter of None is any run of spaces and tabs."""
     if delimiter is None:
         lines = [_RUN_OF_BLANKS.sub(" ", line.strip(" \t")) for line in lines]
     return csv.reader((f"{line}\n" for line in lines), delimiter=delimiter or " ", skipinitialspace=True)
@@ -39,7 +41,7 @@ def split_cells(lines: Sequence[str], delimiter: str | None) -> Iterator[list[st
 def split_records(
     lines: Sequence[str], delimiter: str | None, first_line: int, is_cut: bool = False
 ) -> Iterator[Record]:
-    """Those that are not blank. If the lines are cut from a longer text, they may end within a quoted cell."""
+    """Yield the records that are not blank. `is_cut` says that the text goes on, perhaps within a quoted cell."""
     lines = [line.replace("\t", " ") for line in lines] if delimiter is None else lines
     # A comment is prose, in which a quotation mark opens no cell.
     lines = [line.replace('"', "") if line.startswith("# ") and line.count('"') % 2 else line for line in lines]
@@ -65,7 +67,7 @@ def split_records(
 
 
 def is_comment(line: str, cells: list[str]) -> bool:
-    """A row may start with # too: in a label, in a spreadsheet's #N/A, or as the name of the row numbers."""
+    """Whether the line is a comment. A row may start with # too: in a label, in #N/A, or as a column's name."""
     start = line.lstrip()
     if not start.startswith("#"):
         return False

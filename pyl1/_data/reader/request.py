@@ -1,4 +1,4 @@
-"""What the user said about a file, and the limits on any file."""
+"""The user's options for reading a file, and the limits on any file."""
 
 import math
 from dataclasses import dataclass
@@ -10,20 +10,21 @@ FORMATS = ("csv", "tsv", "whitespace", "xlsx", "cards", "parquet")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 TOTALS = ("drop", "keep")
 
+# The limit on a file, and on what it unpacks to.
 LIMIT_MB = 1024
-"""For a file, and for what it unpacks to."""
+# The limit on an unpacked workbook, whose cells are all held as Python objects.
 XLSX_LIMIT_MB = 256
+# The limit on a line, in bytes. It allows about 500 for each of MOST_DENSE_COLUMNS columns.
 LONGEST_LINE = 1 << 20
-"""In bytes: 500 for each of the most columns."""
+# The limit on a cell, in characters. It is that of Python's csv module.
 LONGEST_CELL = 1 << 17
-"""In characters. It is the limit of Python's csv module."""
+# The limit on a number, in characters. Exact work on longer numbers would take minutes.
 LONGEST_NUMBER = 4000
-"""In characters. Exact work on longer numbers would take minutes."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """Columns go by name or by number from 1. None leaves a choice to the reader."""
+    """The options and limits for one file. A column goes by name or by number from 1; None lets the reader choose."""
 
     y: str | None = None
     x: str | None = None
@@ -31,7 +32,7 @@ class Request:
     groups: str | None = None
     formula: str | None = None
     intercept: bool = True
-    """For a formula."""
+    """Whether a formula has an intercept unless it says otherwise."""
     format: str | None = None
     header: bool | None = None
     decimal: str | None = None
@@ -49,13 +50,18 @@ class Request:
     most_rows: int | None = None
     most_cells: int | None = None
     most_rows_of_port_input: int | None = None
-    """In place of `most_rows`, for an input that `pyl1 check` saved: its user did not choose its size."""
+    """Replaces `most_rows` for an input that `pyl1 check` saved, whose size the user did not choose."""
+
+    @property
+    def leaves_columns_open(self) -> bool:
+        """Whether the reader may have to choose the response or the predictors. A dot in a formula asks it to."""
+        return "." in self.formula if self.formula else None in (self.x, self.y)
 
     def keeps_text_of(self, column: int) -> bool:
         return self.exact or column in self.exact_columns
 
     def row_limit(self, width: int) -> float:
-        """For a table of which so many columns are used."""
+        """The most rows allowed when `width` columns are used."""
         return min(self.most_rows or math.inf, (self.most_cells or math.inf) / width)
 
     def require_few_enough_rows(self, rows: int, width: int) -> None:

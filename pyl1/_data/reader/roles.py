@@ -1,4 +1,8 @@
-"""Chooses the response, the predictors and the weights among a table's columns."""
+"""Chooses the response, the predictors, the weights and the groups among a table's columns.
+
+The user's options or formula come first. By default the response is the last numeric column, and the predictors are
+the other numeric columns, without those that only number the rows.
+"""
 
 import csv
 import re
@@ -16,9 +20,9 @@ from .notes import listed
 from .request import Request
 from .schema import ColumnKind, Schema
 
-# What programs call the row labels that they write, whether or not those still count the rows.
+# The names that programs give to row labels. Such a column is left out even if it does not count the rows.
 _INDEX_NAME = re.compile(r"unnamed: ?\d+(\.\d+)?|row[ ._]?names?|\.\.\.\d+|__index_level_\d+__|level_\d+", re.I)
-# What people call row numbers.
+# The names that people give to row numbers. Such a column is left out only if it counts the rows.
 _COUNTER_NAME = re.compile(
     r"#|\u2116|n[\u00b0\u00ba]|id|idx|index"
     r"|(row|obs|case|record|line|serial|subject|sample)?[ ._]?(id|no|nr|num|number|#)\.?"
@@ -30,14 +34,14 @@ _RESPONSE_NAMES = ("y", "response", "outcome", "target")
 
 @dataclass
 class Roles:
-    """Columns, by their places."""
+    """The role of each column that is used. Columns are given by their positions, from 0."""
 
     predictors: list[int]
     response: int
     weights: int | None
     formula: Formula | None = None
     labels: set[int] = field(default_factory=set)
-    """Those that are only groups, or only in a formula's C(), whose cells are labels even if they are not numbers."""
+    """The columns that serve only as groups or in a formula's C(). Their cells need not be numbers."""
     notes: list[str] = field(default_factory=list)
     groups: int | None = None
 
@@ -48,8 +52,8 @@ class Roles:
 
 
 def possible_row_numbers(schema: Schema) -> list[int]:
-    """By their names. Of columns without one, only the first can be, since that is where programs write them."""
-    if schema.is_declared:
+    """The numeric columns whose names suggest row numbers. Of unnamed columns, only the first can be one."""
+    if schema.has_fixed_columns:
         return []
     first = next((j for j, kind in enumerate(schema.kinds) if kind is not ColumnKind.EMPTY), None)
 
@@ -64,29 +68,32 @@ def possible_row_numbers(schema: Schema) -> list[int]:
 
 
 def counts_rows(values: Floats, name: str) -> bool:
-    """From 0 or 1, in order. With a name to say so, it may start anywhere, and the rows may have been sorted."""
+    """Whether there are three or more values, and they are consecutive integers.
+
+    In an unnamed column they must rise from 0 or 1. In a named one they may start anywhere and be in any order.
+    """
     if name:
         values = np.sort(values)
     return bool(len(values) > 2 and (name or values[0] in (0, 1)) and (np.diff(values) == 1).all())
 
 
 def choose_roles(schema: Schema, request: Request, counters: Collection[int]) -> Roles:
-    """`counters` are the columns that count the rows."""
+    """Choose the roles, with notes on what is left out. `counters` are the columns that are known to count the rows."""
     weights, groups = (None if name is None else _find(schema, name) for name in (request.weights, request.groups))
     # The groups' labels are no predictor unless they are named as one, and nothing is left out by passing them over.
     others = replace(schema, kinds=[ColumnKind.EMPTY if j == groups else kind for j, kind in enumerate(schema.kinds)])
-    choose = _plain_roles if request.formula is None else _roles_in_formula
+    choose = _roles_in_options if request.formula is None else _roles_in_formula
     roles = choose(others, request, weights, counters)
     if groups is not None and groups not in roles.used:
         roles.labels.add(groups)
-    is_choice_open = roles.formula.has_dot if roles.formula else None in (request.x, request.y)
     empty = [schema.names[j] for j in schema.columns_of(ColumnKind.EMPTY) if j not in (*roles.used, groups)]
-    if is_choice_open and any(empty):
+    if request.leaves_columns_open and any(empty):
         roles.notes.append(f"leaving out the empty column(s) {listed(list(filter(None, empty)))}")
     return replace(roles, groups=groups)
 
 
-def _plain_roles(schema: Schema, request: Request, weights: int | None, counters: Collection[int]) -> Roles:
+def _roles_in_options(schema: Schema, request: Request, weights: int | None, counters: Collection[int]) -> Roles:
+    """Choose the roles from --x and --y, with the defaults for whichever is not given."""
     notes: list[str] = []
     x = None if request.x is None else [_find(schema, name) for name in _names_in_option(schema, request.x)]
     y = None if request.y is None else _find(schema, request.y)
@@ -106,7 +113,7 @@ def _plain_roles(schema: Schema, request: Request, weights: int | None, counters
         notes += _notes_on_row_labels(schema, row_labels, x)
     # With --x, only what stands after y is worth a word: the user may have meant that for y.
     first_unasked = 0 if request.x is None else y if request.y is None else len(schema.names)
-    notes += _notes_on_text(schema, [*x, y, weights], first_unasked, f"; y is {schema.label(y)}")
+    notes += _notes_on_unused_text(schema, [*x, y, weights], first_unasked, f"; y is {schema.label(y)}")
     if not x and request.x is None and schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.LOGICAL):
         notes.append("no predictor is left, so the fit is a constant; name one in --x")
     if repeated := [j for j, count in Counter([*x, y, weights]).items() if count > 1 and j is not None]:
@@ -115,7 +122,7 @@ def _plain_roles(schema: Schema, request: Request, weights: int | None, counters
 
 
 def _roles_in_formula(schema: Schema, request: Request, weights: int | None, counters: Collection[int]) -> Roles:
-    """A dot stands for the columns that would be predictors without a formula."""
+    """Choose the roles from a formula. Its dot stands for the columns that would be predictors without a formula."""
     named = parse_formula(request.formula, schema.labels, [], request.intercept)
     response = [variable.place for variable in named.response_variables]
     spare = [j for j in schema.columns_of(ColumnKind.NUMBER) if j not in (weights, *response)]
@@ -129,12 +136,15 @@ def _roles_in_formula(schema: Schema, request: Request, weights: int | None, cou
     roles.labels = set(places) - {variable.place for variable in variables if not variable.is_labels} - {weights}
     if formula.has_dot:
         roles.notes += _notes_on_row_labels(schema, [j for j in row_labels if j not in places], [])
-        roles.notes += _notes_on_text(schema, roles.used, 0, "; name one in the formula to use it")
+        roles.notes += _notes_on_unused_text(schema, roles.used, 0, "; name one in the formula to use it")
     return roles
 
 
 def _row_labels(schema: Schema, spare: list[int], counters: Collection[int], fewest: int, needs_y: bool) -> list[int]:
-    """The spare columns that only number or label the rows, as far as `fewest` others are left."""
+    """Return the columns of `spare` that only number or label the rows, but leave at least `fewest` others.
+
+    An unnamed column under a header is always a label, unless it is needed for y.
+    """
     found: list[int] = []
     for column in (j for j in possible_row_numbers(schema) if j in spare):
         left = len(spare) - len(found) - 1
@@ -146,6 +156,7 @@ def _row_labels(schema: Schema, spare: list[int], counters: Collection[int], few
 
 
 def _notes_on_row_labels(schema: Schema, left_out: list[int], predictors: list[int]) -> list[str]:
+    """Notes on the row numbers that are left out, and on any predictor whose name suggests row numbers."""
     notes = []
     for column in left_out:
         if schema.names[column]:
@@ -163,16 +174,16 @@ def _notes_on_row_labels(schema: Schema, left_out: list[int], predictors: list[i
 
 
 def _notes_on_the_response(schema: Schema, y: int, weights: int | None) -> list[str]:
+    """A note if the default response was taken although another column has a name such as "y"."""
     if _folded(schema.names[y]) in _RESPONSE_NAMES:
         return []
     others = [name for j, name in enumerate(schema.names) if j != weights and _folded(name) in _RESPONSE_NAMES]
-    return [
-        f"the response is {schema.label(y)}, the last column of numbers; give --y {name} if it is {name}"
-        for name in others[:1]
-    ]
+    chosen = f"the response is {schema.label(y)}, the last column of numbers"
+    return [f"{chosen}; give --y {name} if it is {name}" for name in others[:1]]
 
 
-def _notes_on_text(schema: Schema, used: Collection[int | None], first: int, ending: str) -> list[str]:
+def _notes_on_unused_text(schema: Schema, used: Collection[int | None], first: int, ending: str) -> list[str]:
+    """A note that lists the unused columns of text, dates and truth values, from position `first` on."""
     unused = [
         j
         for j in schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.LOGICAL)
@@ -182,15 +193,17 @@ def _notes_on_text(schema: Schema, used: Collection[int | None], first: int, end
 
 
 def _names_in_option(schema: Schema, names: str) -> list[str]:
-    """A name may hold a comma."""
+    """Split the value of --x at its commas, unless the whole of it is one column's name."""
     return [names] if names and names in schema.names else next(csv.reader([names], skipinitialspace=True), [])
 
 
 def _folded(name: str) -> str:
+    """A name without its differences of case, Unicode form, underscores and spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def _find(schema: Schema, name: str) -> int:
+    """The position of the column with that exact name, or else that folded name, or else that number from 1."""
     labels = schema.labels
     matches = [j for j, label in enumerate(labels) if label == name]
     matches = matches or [j for j, label in enumerate(labels) if _folded(label) == _folded(name)]

@@ -1,4 +1,7 @@
-"""A file as delimited UTF-8 text. Workbooks, cards and other encodings are rewritten to that."""
+"""Presents a file as delimited UTF-8 text, and reads its head: the first lines, from which the layout is inferred.
+
+Workbooks, cards and text in other encodings are rewritten in memory. UTF-8 text is read from the file as it is.
+"""
 
 import codecs
 import re
@@ -15,8 +18,13 @@ from .request import LONGEST_CELL, LONGEST_LINE, Request, require_few_enough_col
 from .storage import Content, is_workbook
 from .workbook import workbook_as_csv
 
-# The layout is found from this much of the top of a file: the lines, or fewer if they are long.
-_HEAD_LINES, _HEAD_BYTES, _LEAST_HEAD_LINES = 2000, 1 << 17, 30
+# The head has at most this many lines. By judgement, like the next two.
+_HEAD_LINES = 2000
+# The head ends early once it has this many bytes.
+_HEAD_BYTES = 1 << 17
+# The head has at least this many lines, however long they are.
+_LEAST_HEAD_LINES = 30
+# Excel's first line "sep=;".
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\w])"?\s*', re.I)
 _LONE_RETURN = re.compile(rb"\r(?!\n|\Z)")
 
@@ -27,20 +35,22 @@ class NotUtf8Error(Exception):
 
 @dataclass(frozen=True)
 class Source:
+    """A UTF-8 text, its head and its delimiter."""
+
     content: Content
     head: list[str]
-    """The first lines that are not skipped."""
+    """The first lines after those that --skip-lines skips."""
     offsets: list[int]
-    """Where each of them starts, and where the last one ends."""
+    """The byte offset of each line of the head, and then that of the head's end."""
     first_line: int
-    """The number of the first of them, from 1."""
+    """The line number, from 1, of the head's first line."""
     delimiter: str | None = ","
-    """None is any run of blanks."""
+    """The character between cells. None stands for any run of spaces and tabs."""
     is_cards: bool = False
     port_input: PortInput | None = None
 
     def records(self) -> list[Record]:
-        """Those of the head."""
+        """Split the head into records."""
         is_cut = self.offsets[-1] < len(self.content)
         return list(split_records(self.head, self.delimiter, self.first_line, is_cut))
 
@@ -70,6 +80,7 @@ def open_source(content: Content, request: Request, notes: Notes, may_be_utf8: b
 
 
 def _with_delimiter(source: Source, request: Request) -> Source:
+    """Set the delimiter: from a line "sep=;", or else from --format, or else by inference from the head."""
     if source.head and (declared := _DECLARED_DELIMITER.fullmatch(source.head[0])) and declared[1].isascii():
         return replace(source, head=["", *source.head[1:]], delimiter=declared[1])
     if request.format is None and could_be_cards(source.head, request):
@@ -87,7 +98,7 @@ def _with_delimiter(source: Source, request: Request) -> Source:
 
 
 def _as_utf8(content: Content, request: Request, notes: Notes, may_be_utf8: bool) -> Content:
-    """A text that looks like UTF-8 at its top is taken as it is, and checked as it is read."""
+    """Return the content as UTF-8. If its head is UTF-8 it is not copied, and `as_text` checks the rest later."""
     top = content.read(0, _HEAD_BYTES)
     is_named_utf8 = (request.encoding or "utf8").lower().replace("-", "") == "utf8"
     if may_be_utf8 and is_named_utf8 and b"\0" not in top and not _LONE_RETURN.search(top):
@@ -106,6 +117,7 @@ def _as_utf8(content: Content, request: Request, notes: Notes, may_be_utf8: bool
 
 
 def text_source(content: Content, skip_lines: int = 0) -> Source:
+    """Read the head of a UTF-8 text, after the skipped lines and any byte-order marks."""
     start = _after_lines(content, skip_lines)
     while content.read(start, start + 3) == codecs.BOM_UTF8:
         start += 3
@@ -123,6 +135,7 @@ def text_source(content: Content, skip_lines: int = 0) -> Source:
 
 
 def _after_lines(content: Content, count: int) -> int:
+    """The byte offset at which the first `count` lines end."""
     stream = content.rewound()
     for _ in range(count):
         if not stream.readline():
@@ -131,7 +144,7 @@ def _after_lines(content: Content, count: int) -> int:
 
 
 def as_text(data: bytes) -> str:
-    """Of whole lines."""
+    """Decode whole lines of UTF-8. Other bytes, a NUL or a lone carriage return raise NotUtf8Error."""
     if b"\0" in data or _LONE_RETURN.search(data):
         raise NotUtf8Error
     try:

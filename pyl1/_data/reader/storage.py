@@ -1,4 +1,7 @@
-"""A file's bytes: from disk or standard input, and out of any compression."""
+"""Gives random access to a file's bytes, from disk or standard input, and unpacks gzip, bzip2, xz and zip.
+
+Formats are recognised by their signatures, the fixed bytes at their start.
+"""
 
 import bz2
 import contextlib
@@ -18,11 +21,14 @@ from ..._base.text import read_bytes
 from .notes import Notes, listed
 from .request import LIMIT_MB, Request
 
+# The bytes hashed or unpacked at a time. It affects only time and memory.
 _PIECE_BYTES = 1 << 22
-# Below this size a packed file is unpacked in one pass. A larger one is measured first, without being kept.
+# A file that unpacks to more than this is first measured without being kept, so that one past the limit never fills
+# the memory. By judgement.
 _UNPACKED_AT_ONCE = 1 << 26
 _ZIP = b"PK\x03\x04"
 _TO_CSV = "save it as CSV or Parquet"
+# Formats that pyl1 does not read, each with the advice that its refusal gives.
 _FOREIGN_SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as xlsx or CSV",
     b"<stata_dta>": f"a Stata file; {_TO_CSV}, with Stata's `export delimited` or pandas.read_stata",
@@ -47,6 +53,7 @@ _FOREIGN_SIGNATURES |= {
     for release in range(102, 116)
     for order in (1, 2)
 }
+# Where a tar header has the word "ustar".
 _TAR_SIGNATURE = slice(257, 262)
 
 
@@ -81,7 +88,7 @@ class Content:
 
 @contextlib.contextmanager
 def open_content(path: str) -> Iterator[Content]:
-    """A file, or standard input for "-"."""
+    """Open a file, or standard input for "-"."""
     with contextlib.ExitStack() as stack:
         try:
             if path != "-" and stat.S_ISREG((status := os.stat(path)).st_mode) and 0 < status.st_size <= LIMIT_MB << 20:
@@ -99,7 +106,7 @@ def is_parquet(content: Content) -> bool:
 
 
 def is_workbook(content: Content) -> bool:
-    """An xlsx file is a zip archive. A damaged archive counts as one unless its name says otherwise."""
+    """Whether this is an xlsx file. A damaged zip archive is taken for one, unless its name ends in .zip."""
     if not content.read(0, 4).startswith(_ZIP):
         return False
     try:
@@ -109,7 +116,7 @@ def is_workbook(content: Content) -> bool:
 
 
 def unpack(content: Content, request: Request, notes: Notes) -> Content:
-    """Out of gzip, bzip2, xz or zip. A format that pyl1 knows but does not read is refused by name."""
+    """Return the content without its gzip, bzip2, xz or zip packing. A known foreign format is refused by name."""
     head = content.read(0, 10)
     try:
         if head.startswith(b"\x1f\x8b"):
@@ -133,7 +140,10 @@ def unpack(content: Content, request: Request, notes: Notes) -> Content:
 
 
 def _size_in_gzip_trailer(content: Content) -> int:
-    """Modulo 4 GB, so it can only understate. Deflate shrinks at most 1,032 times: a larger figure is damage."""
+    """The unpacked size that a gzip file states, modulo 2^32, which is a lower bound on the true size.
+
+    Deflate compresses by a factor of at most 1,032, so a larger figure is damage and counts as 0.
+    """
     stated = int.from_bytes(content.read(max(len(content) - 4, 0)), "little")
     return stated if stated <= 1032 * len(content) else 0
 
@@ -144,6 +154,7 @@ def require_small_unpacked(size: int) -> None:
 
 
 def _unpacked(content: Content, opener: Callable[[IO[bytes]], Any]) -> Content:
+    """Decompress a stream with `opener`, such as gzip.open, within the limit on size."""
     name = os.path.splitext(content.name)[0]
     with opener(content.rewound()) as stream:
         data = stream.read(_UNPACKED_AT_ONCE)
@@ -157,6 +168,7 @@ def _unpacked(content: Content, opener: Callable[[IO[bytes]], Any]) -> Content:
 
 
 def _member_of_zip(content: Content, request: Request, notes: Notes) -> Content:
+    """Extract the archive's only visible file, or the one that --sheet names."""
     archive = zipfile.ZipFile(content.rewound())
     if "mimetype" in archive.namelist() and "content.xml" in archive.namelist():
         raise InputError("this is an OpenDocument file; save it as xlsx or CSV")
@@ -171,8 +183,8 @@ def _member_of_zip(content: Content, request: Request, notes: Notes) -> Content:
     if len(files) > 1 and request.sheet is not None:
         files = [member for member in files if request.sheet in (member.filename, os.path.basename(member.filename))]
     if len(files) != 1:
-        way_on = f"{listed(names)}; name one with --sheet" if names else "no file"
-        raise InputError(f"this zip archive holds {way_on}")
+        advice = f"{listed(names)}; name one with --sheet" if names else "no file"
+        raise InputError(f"this zip archive holds {advice}")
     (member,) = files
     require_small_unpacked(member.file_size)  # zipfile reads no further than this
     notes.add(f"reading {member.filename} from the archive")

@@ -1,4 +1,8 @@
-"""Reads a file into the columns that a request chose."""
+"""Reads a file into the columns that a request chose. This module runs the reader's steps in order.
+
+The steps are: unpack the bytes, find the layout, gather the candidate columns in one pass, remove totals, choose the
+columns' roles, convert dates and categories, and remove or refuse rows with missing values.
+"""
 
 import contextlib
 import functools
@@ -41,16 +45,16 @@ class Table:
 
     name: str
     columns: dict[int, Column]
-    """By their places in the file."""
+    """The columns that are used, by their positions in the file, from 0."""
     roles: Roles
     rows: Rows
-    """Each row's place, from 0, among the file's data rows; there are gaps where rows were left out."""
+    """Each row's index, from 0, among the file's data rows. Rows that were left out leave gaps in the sequence."""
     notes: list[str]
     drops_missing: bool = False
     port_input: PortInput | None = None
     """What the first line says, if the file is an input that `pyl1 check` saved."""
     sha256: str | None = None
-    """Of the bytes that were read, for exact work only. A bundled data set is hashed as CSV."""
+    """The hash of the file's bytes, computed for exact work only. A bundled data set is hashed as CSV."""
 
     @property
     def predictors(self) -> list[Column]:
@@ -104,20 +108,21 @@ def read_table(path: str, request: Request, progress: Progress | None = None) ->
         request = replace(request, format="csv", header=None, decimal=".", totals="keep", encoding=None, skip_lines=0)
     try:
         with contextlib.nullcontext(_bundled(path)) if is_bundled else open_content(path) as stored:
-            table = _read_until_settled(stored, name, request, progress)
+            table = _read_with_retries(stored, name, request, progress)
             return replace(table, sha256=stored.sha256() if request.exact else None)
     except InputError as error:
         raise InputError(str(error) if path != "-" and f" {path}" in f" {error}" else f"{name}: {error}") from None
 
 
 def _bundled(name: str) -> Content:
+    """A bundled data set as CSV text."""
     data = datasets.load(name)
     rows = [(*data.columns, "y"), *((*row, y) for row, y in zip(data.exact_X, data.exact_y, strict=True))]
     return Content.of("".join(",".join(map(str, row)) + "\n" for row in rows).encode())
 
 
-def _read_until_settled(stored: Content, name: str, request: Request, progress: Progress | None) -> Table:
-    """The top of a file shows its encoding and its decimal mark. If a later line belies either, it is read again."""
+def _read_with_retries(stored: Content, name: str, request: Request, progress: Progress | None) -> Table:
+    """Read the file, and again if a later line contradicts the encoding or decimal mark inferred from its head."""
     first_notes = Notes()
     content, may_be_utf8 = unpack(stored, request, first_notes), True
     while True:
@@ -134,6 +139,7 @@ def _read_until_settled(stored: Content, name: str, request: Request, progress: 
 def _read(
     content: Content, name: str, request: Request, notes: Notes, may_be_utf8: bool, progress: Progress | None
 ) -> Table:
+    """Make one attempt to read the unpacked file."""
     head = None
     if request.format == "parquet" or is_parquet(content):
         from .parquet import ParquetGrid  # pyarrow is slow to import, and the small install lacks it
@@ -145,7 +151,7 @@ def _read(
             request = replace(request, most_rows=request.most_rows_of_port_input or request.most_rows)
             request.require_few_enough_rows(head.rows, head.width)
         grid = TextGrid(source, find_layout(source, request, notes), request.ignore_remarks, notes)
-    if grid.schema.is_declared:
+    if grid.schema.has_fixed_columns:
         request = replace(request, y=request.y or grid.schema.names[0], totals=request.totals or "keep")
 
     gathered = _gather_candidates(grid, request, notes, progress)
@@ -157,9 +163,9 @@ def _read(
     rows = _rows_without_totals(gathered, grid.schema, request, notes)
     roles = choose_roles(grid.schema, request, _counters(gathered, grid.schema, rows))
     notes += [*roles.notes, *doubts_about_numbers(grid, roles)]
-    columns = {j: _finished(gathered, j, rows, grid.schema, roles, request, notes) for j in roles.used}
+    columns = {j: _final_column(gathered, j, rows, grid.schema, roles, request, notes) for j in roles.used}
     gathered.columns.clear()  # so that each is freed as soon as a shorter copy replaces it
-    columns, rows = _without_gaps(columns, rows, gathered.lines, grid.schema, request, notes)
+    columns, rows = _without_missing(columns, rows, gathered.lines, grid.schema, request, notes)
     if roles.weights is not None and (is_negative := columns[roles.weights].values < 0).any():
         place = grid.schema.place(gathered.lines[rows[np.argmax(is_negative)]], roles.weights)
         raise InputError(f"{place}: a weight cannot be negative")
@@ -167,7 +173,12 @@ def _read(
 
 
 def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Progress | None) -> Gathered:
-    """Whether a column counts the rows is known only once it is read, so both choices of columns are gathered."""
+    """Gather every column that `choose_roles` could choose.
+
+    Whether a column merely numbers the rows is known only once it is read, so the columns for either outcome are
+    gathered. The pass is repeated in two rare cases: a column that is empty in the sample has values further down, or
+    doubles lose a column's digits, so that its decimal text must be kept.
+    """
     schema, suspects = grid.schema, possible_row_numbers(grid.schema)
     with_counters, without = choose_roles(schema, request, ()), choose_roles(schema, request, suspects)
     if request.most_rows or request.most_cells:
@@ -177,7 +188,7 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     used |= {j for j in suspects if without.response < j < with_counters.response}
     must_be_numbers = {with_counters.response, without.response, without.weights}
     is_text = {j for j in used if schema.kinds[j] in (ColumnKind.TEXT, ColumnKind.DATE) and j not in must_be_numbers}
-    # In C(), a column such as 1, 2, 3+ is labels. Groups always are, so that no long id is rounded.
+    # Read as text: groups, so that no long id is rounded, and a column in C() with cells such as 1, 2, 3+.
     is_text |= without.labels & {without.groups}
     is_text |= {j for j in without.labels if not all(is_number(row.cells[j]) for row in grid.sample if row.cells[j:])}
     gathered = gather(grid, used - is_text, is_text, request, notes, progress)
@@ -200,11 +211,12 @@ def _may_be_rounded(values: Floats, is_labels: bool) -> bool:
 
 
 def _rows_without_totals(gathered: Gathered, schema: Schema, request: Request, notes: Notes) -> Rows:
+    """Return the indices of the rows that are not summaries. A label in place of a number is refused in those."""
     suspects = possible_row_numbers(schema)
     numbers = {
         j: c for j, c in gathered.columns.items() if isinstance(c, Numbers) and schema.kinds[j] is ColumnKind.NUMBER
     }
-    # A total's own row number is no sum.
+    # Row numbers are no evidence, since a total's own row number is not their sum.
     evidence = [
         c.values for j, c in numbers.items() if j not in suspects or (len(numbers) <= 2 and not schema.has_header)
     ]
@@ -217,15 +229,15 @@ def _rows_without_totals(gathered: Gathered, schema: Schema, request: Request, n
 
 
 def _counters(gathered: Gathered, schema: Schema, rows: Rows) -> list[int]:
-    """The columns that count the rows, with the totals or without them."""
+    """Return the columns that number the rows, counting the rows of totals or not."""
     suspects = {j: gathered.columns[j].values for j in possible_row_numbers(schema) if j in gathered.columns}
     return [j for j, values in suspects.items() if any(counts_rows(v, schema.names[j]) for v in (values, values[rows]))]
 
 
-def _finished(
+def _final_column(
     gathered: Gathered, place: int, rows: Rows, schema: Schema, roles: Roles, request: Request, notes: Notes
 ) -> Column:
-    """In those rows, with its dates read."""
+    """Return one gathered column, restricted to `rows`, and converted if it holds dates or categories."""
     column: Column = gathered.columns[place]
     column = column if len(rows) == len(column) else column.take(rows)
     kind, is_predictor = schema.kinds[place], place in roles.predictors
@@ -238,10 +250,13 @@ def _finished(
     return as_categories(column) if is_predictor and place in schema.categorical else column
 
 
-def _without_gaps(
+def _without_missing(
     columns: dict[int, Column], rows: Rows, lines: Rows, schema: Schema, request: Request, notes: Notes
 ) -> tuple[dict[int, Column], Rows]:
-    """`columns` is emptied if any row is dropped, so that the table is never in memory twice."""
+    """Drop the rows that have a missing value, or refuse the first. Return the columns and the rows kept.
+
+    `columns` is emptied as the rows are dropped, so that the table is never in memory twice.
+    """
     gaps = {j: is_gap for j, column in sorted(columns.items()) if (is_gap := np.isnan(column.values)).any()}
     if not gaps:
         return columns, rows

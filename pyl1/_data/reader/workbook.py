@@ -1,4 +1,7 @@
-"""One sheet of an xlsx workbook, rewritten as CSV so that its layout is found as in any table."""
+"""Rewrites one sheet of an xlsx workbook as CSV, so that its layout is inferred like that of any text.
+
+openpyxl gives the cells' values. Formulas and hidden rows are detected in the sheet's XML.
+"""
 
 import csv
 import datetime
@@ -20,10 +23,11 @@ from .storage import Content
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col) [^>]{0,400}hidden=\"(?:1|true)\"")
-# What may stand above and below a table that is just within a limit on rows.
+# The titles and notes allowed beyond a limit on rows, when a sheet's rows are counted in its XML. By judgement.
 _SPARE_ROWS = 1000
+# A sheet with this many rows that hold a number is taken for a table, and not a cover sheet. By judgement.
 _ROWS_OF_A_TABLE = 3
-# Rows are padded to the widest, so one stray cell far out would make a huge text of a small file.
+# A limit. Rows are padded to the widest, so one stray cell far out would make a huge text of a small file.
 _MOST_CELLS = 50_000_000
 
 Sheet = list[list[Any]]
@@ -44,12 +48,13 @@ def workbook_as_csv(content: Content, request: Request, notes: Notes) -> bytes:
     width, text = max(map(len, rows), default=0), io.StringIO()
     if width * sum(map(bool, rows)) > _MOST_CELLS:
         raise InputError(f"the sheet is past the limit of {_MOST_CELLS:,} cells")
-    padded = (row and [*map(_spelt, row), *[""] * (width - len(row))] for row in rows)
+    padded = (row and [*map(_cell_text, row), *[""] * (width - len(row))] for row in rows)
     csv.writer(text, lineterminator="\n").writerows(padded)
     return text.getvalue().encode(errors="replace")
 
 
 def _read(data: bytes, request: Request, notes: Notes) -> Sheet:
+    """Return the rows of the first candidate sheet that holds a table, or else of the one with most rows of numbers."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in archive.infolist()) > XLSX_LIMIT_MB << 20:
         raise InputError(f"unpacked, it is past the limit of {XLSX_LIMIT_MB} MB for a workbook")
@@ -63,7 +68,7 @@ def _read(data: bytes, request: Request, notes: Notes) -> Sheet:
         if _FORMULA.search(markup):
             _mark_uncalculated(rows, sheet, _open(data, has_formulas=True)[sheet.title])
         # A cover sheet may hold a number or two.
-        numeric = (row for row in rows if any(is_measure(_spelt(cell)) for cell in row))
+        numeric = (row for row in rows if any(is_measure(_cell_text(cell)) for cell in row))
         count = len(list(itertools.islice(numeric, _ROWS_OF_A_TABLE)))
         if found is None or count > found[0]:
             found = count, sheet, rows, markup
@@ -85,7 +90,7 @@ def _open(data: bytes, has_formulas: bool) -> Any:
 
 
 def _candidates(book: Any, request: Request) -> list[Any]:
-    """The first of them that holds a table is read. A hidden sheet is read only by name."""
+    """The sheets that may be read: the one that --sheet names, or else all the visible ones."""
     if request.sheet is None:
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     else:
@@ -97,6 +102,7 @@ def _candidates(book: Any, request: Request) -> list[Any]:
 
 
 def _values(sheet: Any) -> Iterator[list[Any]]:
+    """Yield each row's values, without the empty cells at its end."""
     sheet.reset_dimensions()  # some programs record too small a range
     for values in sheet.values:
         row = list(values)
@@ -107,7 +113,10 @@ def _values(sheet: Any) -> Iterator[list[Any]]:
 
 
 def _mark_uncalculated(rows: Sheet, sheet: Any, formulas: Any) -> None:
-    """A program that writes formulas without working them out saves no value for them, or 0 for them all."""
+    """Put UNCALCULATED in `rows` for each formula that was saved without its value.
+
+    A program that writes formulas without evaluating them saves no value, or else 0 for all of them.
+    """
     formulas.reset_dimensions()
     saved = [
         (i, j, value)
@@ -123,12 +132,12 @@ def _mark_uncalculated(rows: Sheet, sheet: Any, formulas: Any) -> None:
 
 
 def _asks_for_calculation(book: Any) -> bool:
-    """From the markup, since openpyxl answers yes where the file says nothing."""
+    """Whether the workbook asks to be recalculated on loading. openpyxl wrongly says yes where the XML is silent."""
     return bool(re.search(rb"fullCalcOnLoad=\"(1|true)\"", book._archive.read("xl/workbook.xml")))
 
 
-def _spelt(value: Any) -> str:
-    """A typed number has no decimal mark here, as in 125e-3, so that no reading of the text cells can change it."""
+def _cell_text(value: Any) -> str:
+    """A cell's value as text. A number is written like 125e-3, so that the decimal mark cannot change its value."""
     if value is None:
         return ""
     if isinstance(value, float) and value.is_integer() and abs(value) < LARGEST_WHOLE_DOUBLE:
