@@ -1,4 +1,4 @@
-"""Splits a few lines into cells with Python's csv module, which also takes rows of uneven length."""
+"""Splits lines into records of cells with Python's csv module, which accepts rows of uneven length."""
 
 import csv
 import re
@@ -10,19 +10,29 @@ from .numerals import is_number, tidy
 from .request import LONGEST_CELL
 
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_RULE = re.compile(r"[-=_*#+|:~ ]*")
 _RUN_OF_BLANKS = re.compile("[ \t]+")
 
 
 class Record(NamedTuple):
+    """One row, title or comment of a text. `line` is the number, from 1, of the line on which it starts."""
+
     line: int
     cells: list[str]
     is_comment: bool = False
     last_line: int = 0
-    """Later than `line` if a quoted cell holds a line break."""
+    """The line on which it ends, which is later than `line` if a quoted cell holds a line break."""
+    is_quoted: bool = False
+    """Whether its first cell stands between quotation marks."""
+
+    @property
+    def is_rule(self) -> bool:
+        """Whether it is a horizontal rule, such as a line of dashes under the header."""
+        return all(map(_RULE.fullmatch, self.cells)) and max(map(len, self.cells)) > 1
 
 
 def split_cells(lines: Sequence[str], delimiter: str | None) -> Iterator[list[str]]:
-    """The cells as they stand. A delimiter of None is any run of blanks."""
+    """Yield each record's cells, not yet tidied. A delimiter of None is any run of spaces and tabs."""
     if delimiter is None:
         lines = [_RUN_OF_BLANKS.sub(" ", line.strip(" \t")) for line in lines]
     return csv.reader((f"{line}\n" for line in lines), delimiter=delimiter or " ", skipinitialspace=True)
@@ -31,7 +41,7 @@ def split_cells(lines: Sequence[str], delimiter: str | None) -> Iterator[list[st
 def split_records(
     lines: Sequence[str], delimiter: str | None, first_line: int, is_cut: bool = False
 ) -> Iterator[Record]:
-    """Those that are not blank. If the lines are cut from a longer text, they may end within a quoted cell."""
+    """Yield the records that are not blank. `is_cut` says that the text goes on, perhaps within a quoted cell."""
     lines = [line.replace("\t", " ") for line in lines] if delimiter is None else lines
     # A comment is prose, in which a quotation mark opens no cell.
     lines = [line.replace('"', "") if line.startswith("# ") and line.count('"') % 2 else line for line in lines]
@@ -45,7 +55,8 @@ def split_records(
                 raise InputError(f"line {first_line + start}: a quotation mark is never closed")
             cells = list(map(tidy, cells))
             if any(cells):
-                yield Record(first_line + start, cells, is_comment(lines[start], cells), first_line + stop - 1)
+                line = lines[start]
+                yield Record(first_line + start, cells, is_comment(line, cells), first_line + stop - 1, line[:1] == '"')
             start = stop
     except csv.Error as error:
         cause = str(error)
@@ -56,7 +67,7 @@ def split_records(
 
 
 def is_comment(line: str, cells: list[str]) -> bool:
-    """A row may start with # too: in a label, in a spreadsheet's #N/A, or as the name of the row numbers."""
+    """Whether the line is a comment. A row may start with # too: in a label, in #N/A, or as a column's name."""
     start = line.lstrip()
     if not start.startswith("#"):
         return False
