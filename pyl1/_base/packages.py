@@ -1,10 +1,11 @@
-"""The large dependencies, which the small install leaves out: pandas, pyarrow, SciPy and formulaic."""
+"""The packages that may be absent: the four that the small install leaves out, and the optional openpyxl."""
 
 import functools
 import importlib
 
 _PURPOSES = {
     "formulaic": "a formula",
+    "openpyxl": "reading xlsx",
     "pandas": "a formula, or a Parquet column of periods,",
     "pyarrow": "reading Parquet",
     "scipy": "this computation",

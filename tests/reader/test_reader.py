@@ -48,6 +48,8 @@ SAVED_FORMS = {
     "footnote": CLEAN + "\nSource: the survey of 2020\n",
     "trailing commas": CLEAN.replace("\n", ",\n"),
     "notes": with_column(["note", '"two\nlines, here"', "", "fine"]),
+    "a note whose second line starts with #": with_column(["note", '"\n# a"', '"b\n# c"', '"\n# d"']),
+    "a comment with one quotation mark": CLEAN.replace("\n7", '\n# 5" pipe\n7'),
     "dates": with_column(["day", "2020-01-01", "2020-01-02", "2020-01-03"], first=True),
     "labels": with_column(["id", "#a", "#2", "New York"], first=True),
     "pandas index": with_column(["", "0", "1", "2"], first=True),

@@ -88,9 +88,11 @@ def _parse_records(
         return None
     lines = np.arange(len(ends)) if ends is line_ends else np.searchsorted(line_ends, starts, side="right")
     comments, blanks = _records_without_data(data, starts, ends, delimiter)
-    if blanks and len(quotes := np.flatnonzero(data == _QUOTE)):
-        counts = np.searchsorted(quotes, ends[blanks]) - np.searchsorted(quotes, starts[blanks])
-        if (counts % 2).any():  # such a line is not blank: it opens or closes a cell that holds a line break
+    if (comments or blanks) and len(quotes := np.flatnonzero(data == _QUOTE)):
+        counts = np.diff(np.searchsorted(quotes, ends), prepend=0)
+        counts[comments] = 0
+        is_part_of_a_cell = (counts % 2 == 1) | (np.cumsum(counts) % 2 == 1)  # it opens, closes or lies within one
+        if is_part_of_a_cell[comments + blanks].any():
             return None
     skipped = (data[starts[record] : ends[record] - 1] for record in comments + blanks)
     if ends is not line_ends and any(_NEWLINE in text for text in skipped):  # a quotation mark in a comment

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..._base.errors import InputError
@@ -31,10 +31,10 @@ class Record(NamedTuple):
         return all(map(_RULE.fullmatch, self.cells)) and max(map(len, self.cells)) > 1
 
 
-def split_cells(lines: Sequence[str], delimiter: str | None) -> Iterator[list[str]]:
+def split_cells(lines: Iterable[str], delimiter: str | None) -> Iterator[list[str]]:
     """Yield each record's cells, not yet tidied. A delimiter of None is any run of spaces and tabs."""
     if delimiter is None:
-        lines = [_RUN_OF_BLANKS.sub(" ", line.strip(" \t")) for line in lines]
+        lines = (_RUN_OF_BLANKS.sub(" ", line.strip(" \t")) for line in lines)
     return csv.reader((f"{line}\n" for line in lines), delimiter=delimiter or " ", skipinitialspace=True)
 
 
@@ -43,9 +43,14 @@ def split_records(
 ) -> Iterator[Record]:
     """Yield the records that are not blank. `is_cut` says that the text goes on, perhaps within a quoted cell."""
     lines = [line.replace("\t", " ") for line in lines] if delimiter is None else lines
-    # A comment is prose, in which a quotation mark opens no cell.
-    lines = [line.replace('"', "") if line.startswith("# ") and line.count('"') % 2 else line for line in lines]
-    reader, start = split_cells(lines, delimiter), 0
+    start = 0  # the index of the line on which the next record begins
+    # A comment is prose, in which a quotation mark opens no cell. The generator sees `start` advance, and so leaves
+    # alone a line that begins with # inside a quoted cell.
+    texts = (
+        line.replace('"', "") if index == start and line.startswith("# ") and line.count('"') % 2 else line
+        for index, line in enumerate(lines)
+    )
+    reader = split_cells(texts, delimiter)
     try:
         for cells in reader:
             stop = reader.line_num  # type: ignore[attr-defined]

@@ -4,6 +4,7 @@ Workbooks, cards and text in other encodings are rewritten in memory. UTF-8 text
 """
 
 import codecs
+import itertools
 import re
 from dataclasses import dataclass, replace
 
@@ -16,7 +17,6 @@ from .port_input import PortInput, find_port_input
 from .records import Record, split_records
 from .request import LONGEST_CELL, LONGEST_LINE, Request, require_few_enough_columns
 from .storage import Content, is_workbook
-from .workbook import workbook_as_csv
 
 # The head has at most this many lines. By judgement, like the next two.
 _HEAD_LINES = 2000
@@ -61,6 +61,8 @@ class Source:
 def open_source(content: Content, request: Request, notes: Notes, may_be_utf8: bool) -> Source:
     has_sheets = request.format == "xlsx" or is_workbook(content)
     if has_sheets:
+        from .workbook import workbook_as_csv  # openpyxl is optional
+
         text = Content.of(workbook_as_csv(content, request, notes))
     else:
         text = _as_utf8(content, request, notes, may_be_utf8)
@@ -118,11 +120,12 @@ def _as_utf8(content: Content, request: Request, notes: Notes, may_be_utf8: bool
 
 def text_source(content: Content, skip_lines: int = 0) -> Source:
     """Read the head of a UTF-8 text, after the skipped lines and any byte-order marks."""
-    start = _after_lines(content, skip_lines)
+    stream = content.rewound()
+    start = sum(map(len, itertools.islice(stream, min(skip_lines, len(content)))))
     while content.read(start, start + 3) == codecs.BOM_UTF8:
         start += 3
     head: list[str] = []
-    offsets, stream = [start], content.stream
+    offsets = [start]
     stream.seek(start)
     while len(head) < _HEAD_LINES and (len(head) < _LEAST_HEAD_LINES or offsets[-1] - start < _HEAD_BYTES):
         if not (line := stream.readline(LONGEST_LINE + 1)):
@@ -132,15 +135,6 @@ def text_source(content: Content, skip_lines: int = 0) -> Source:
         head.append(as_text(line).rstrip("\r\n\x1a"))
         offsets.append(offsets[-1] + len(line))
     return Source(content, head, offsets, skip_lines + 1)
-
-
-def _after_lines(content: Content, count: int) -> int:
-    """The byte offset at which the first `count` lines end."""
-    stream = content.rewound()
-    for _ in range(count):
-        if not stream.readline():
-            break
-    return stream.tell()
 
 
 def as_text(data: bytes) -> str:

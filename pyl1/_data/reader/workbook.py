@@ -14,6 +14,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+import openpyxl
+
 from ..._base.errors import InputError
 from ..._base.inputs import LARGEST_WHOLE_DOUBLE
 from .notes import Notes
@@ -34,10 +36,6 @@ Sheet = list[list[Any]]
 
 
 def workbook_as_csv(content: Content, request: Request, notes: Notes) -> bytes:
-    try:
-        import openpyxl  # noqa: F401
-    except ImportError:
-        raise InputError("reading xlsx needs openpyxl: pip install openpyxl") from None
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles, which play no part here
             rows = _read(content.read(), request, notes)
@@ -84,8 +82,6 @@ def _read(data: bytes, request: Request, notes: Notes) -> Sheet:
 
 
 def _open(data: bytes, has_formulas: bool) -> Any:
-    import openpyxl
-
     return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not has_formulas)
 
 
