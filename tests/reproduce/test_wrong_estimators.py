@@ -171,7 +171,7 @@ def test_the_summary_names_the_section_that_failed(cli, monkeypatch):
 
 @pytest.mark.parametrize("ours", [None, [], [1], [1, 2, 3], [1, None], [1, math.nan], [1, math.inf], [1, 2.001]])
 def test_a_missing_or_wrong_value_is_never_excused(ours):
-    reference = figures.Reference([1, 2], 1e-4)
+    reference = figures.ReferenceValues([1, 2], 1e-4)
     assert figures.numbers("", "1 5", [1, 2], reference, known=5).verdict == "see discrepancy 5"
     assert figures.numbers("", "1 5", ours, reference, known=5).verdict == "DIFFERS"
     assert figures.numbers("", "1 2", ours, reference).verdict == "DIFFERS"
@@ -188,12 +188,12 @@ def test_a_discrepancy_without_a_reference_excuses_nothing():
 )
 def test_an_estimate_is_bound_by_the_reference_whatever_its_own_error(value, verdict):
     """The bound is 4.5 sqrt(1/100 + 1/10,000) = 0.452."""
-    ours, reference = figures.Estimate(value, standard_error=999, runs=100), figures.Moments(1, 1, 0)
+    ours, reference = figures.SimulatedValue(value, standard_error=999, runs=100), figures.Moments(1, 1, 0)
     assert figures.estimate("", "2.00", 10_000, ours, reference, known=9).verdict == verdict
 
 
 def test_a_short_run_does_not_hide_a_discrepancy():
     """1.2 is within the noise of our 100 runs, but not of the reference's 10,000."""
-    ours, reference = figures.Estimate(1.2, standard_error=0.1, runs=100), figures.Moments(1, 1, 0)
+    ours, reference = figures.SimulatedValue(1.2, standard_error=0.1, runs=100), figures.Moments(1, 1, 0)
     assert figures.estimate("", "1.20", 10_000, ours, reference, known=9).verdict == "see discrepancy 9"
     assert figures.estimate("", "1.20", 10_000, ours, reference).verdict == "DIFFERS"
