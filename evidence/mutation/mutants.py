@@ -4,6 +4,7 @@ import ast
 import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from pyl1.golden._case import PRECISIONS, ROUTINES
 
@@ -84,9 +85,23 @@ def mutants() -> list[Mutant]:
     return [*_edits_of_one_place(), *_variables(), *_every_expression(), *_limits()]
 
 
+def _swapped(tree: Any, node: ast.AST, replacement: ast.AST) -> Any:
+    """The tree with that one node replaced. Only the path down to it is copied."""
+    if tree is node:
+        return replacement
+    if isinstance(tree, list):
+        items = [_swapped(item, node, replacement) for item in tree]
+        return tree if items == tree else items
+    if isinstance(tree, ast.AST):
+        for name, child in ast.iter_fields(tree):
+            if (changed := _swapped(child, node, replacement)) is not child:
+                tree = copy.copy(tree)
+                setattr(tree, name, changed)
+    return tree
+
+
 def _with_node(tree: ast.FunctionDef, node: ast.AST, replacement: ast.AST) -> dict[str, ast.FunctionDef]:
-    # Seeding deepcopy's memo swaps the one node in an otherwise equal copy.
-    return {tree.name: ast.fix_missing_locations(copy.deepcopy(tree, {id(node): replacement}))}
+    return {tree.name: _swapped(tree, node, ast.fix_missing_locations(replacement))}
 
 
 def _edits_of_one_place() -> Iterator[Mutant]:
@@ -95,7 +110,7 @@ def _edits_of_one_place() -> Iterator[Mutant]:
         for place, statement in statements(tree):
             results = set()
             for node, kind, precisions, replacement in _changes(function, statement):
-                result = header(copy.deepcopy(statement, {id(node): replacement}))
+                result = header(_swapped(statement, node, replacement))
                 if result not in results:
                     results.add(result)
                     altered = _with_node(tree, node, replacement)
