@@ -1,3 +1,5 @@
+import functools
+import gc
 import json
 from typing import NamedTuple
 
@@ -6,10 +8,21 @@ from hypothesis import settings
 from support import LISTING, program, require, shared
 
 from pyl1._base.compiled import extension
+from pyl1._base.shipped import GOLDEN
 from pyl1._cli import main
+from pyl1.golden import _vectors
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    # At the default of 700, the collector walks the libraries and the vectors again and again, and finds nothing.
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 class Result(NamedTuple):
@@ -43,6 +56,19 @@ def cli(capsys, tmp_path, monkeypatch):
 def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYL1_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shipped_vectors_are_read_once():
+    """The tests then share each vector's arrays and exact optima too. So none may change a vector that it loads."""
+    read, read_once = _vectors._read, functools.cache(_vectors._read)
+
+    def shared_if_shipped(path, routine):
+        return list(read_once(path, routine)) if path.parent == GOLDEN / "vectors" else read(path, routine)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_vectors, "_read", shared_if_shipped)
         yield
 
 

@@ -1,7 +1,9 @@
 """Independent oracles, and access to files outside the checkout."""
 
+import doctest
 import itertools
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,6 +17,7 @@ from scipy.optimize import LinearConstraint, linprog, milp
 
 ROOT = Path(__file__).resolve().parents[1]
 LISTING = "papers/002_e9d252cb02932c18.txt"
+DOCTEST_FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def require(present, what):
@@ -32,6 +35,15 @@ def shared(name):
 
 def program(name):
     return require(shutil.which(name), name)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def commands_shown(page):
+    """Each command in the page's `console` blocks, with the output shown for it."""
+    return re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.M)
 
 
 def python_port(script):

@@ -1,19 +1,21 @@
-"""Runs the examples in the docs: `pycon` blocks as doctests, and `console` blocks in a shell."""
+"""Runs the examples in the docs: `pycon` blocks as doctests, and `console` blocks as commands."""
 
+import contextlib
 import doctest
+import io
 import os
 import re
+import shlex
 import subprocess
 
 import pytest
-from support import ROOT, program, require
+from support import DOCTEST_FLAGS, ROOT, blocks, commands_shown, program, require
+
+from pyl1._cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(), re.S | re.M)
+# It is slow, so tests/verify holds its own run of this to what the README shows.
+WHOLE_VERIFICATION = "scripts/run verify"
 
 
 def pages_with(language):
@@ -29,27 +31,32 @@ def quantreg():
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
-    assert doctest.DocTestRunner(optionflags=FLAGS).run(test).failed == 0
+    assert doctest.DocTestRunner(optionflags=DOCTEST_FLAGS).run(test).failed == 0
+
+
+def output_of(command):
+    """A plain call of pyl1 runs in this process, since starting another would take most of its time."""
+    if re.fullmatch(r"pyl1 (?:[\w ,./=-]|'[^']*'|\"[\w ,.-]*\")*", command):
+        printed = io.StringIO()
+        with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed), pytest.raises(SystemExit):
+            main(shlex.split(command)[1:])
+        return printed.getvalue()
+    options = {"env": os.environ | {"PYTHONUTF8": "1"}, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    return subprocess.run(command, shell=True, text=True, **options).stdout
 
 
 @pages_with("console")
-def test_shell_examples(page, tmp_path, fortran):
+def test_shell_examples(page, tmp_path, monkeypatch, fortran):
     program("pyl1")
+    monkeypatch.chdir(tmp_path)
     for folder in ("examples", "fortran"):
         (tmp_path / folder).symlink_to(ROOT / folder)
-    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.M):
+    for command, shown in commands_shown(page):
         if "Rscript" in command:
             quantreg()
-        done = subprocess.run(
-            command.replace("scripts/run", "pyl1"),
-            shell=True,
-            cwd=tmp_path,
-            env=os.environ | {"PYTHONUTF8": "1"},
-            text=True,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-        )
-        assert doctest.OutputChecker().check_output(shown, done.stdout, FLAGS), f"$ {command}\n{done.stdout}"
+        if (page.name, command) != ("README.md", WHOLE_VERIFICATION):
+            printed = output_of(command.replace("scripts/run", "pyl1"))
+            assert doctest.OutputChecker().check_output(shown, printed, DOCTEST_FLAGS), f"$ {command}\n{printed}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,6 +1,6 @@
 """What the tests share with scripts/ and benchmarks/ lives in evidence/, and imports go only that way."""
 
-import ast
+import re
 import subprocess
 import sys
 
@@ -8,11 +8,9 @@ from support import ROOT
 
 
 def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not node.level:
-            yield node.module.partition(".")[0]
+    return re.findall(
+        r"^ *(?:from|import) (\w+)(?:[\w.]* import | as |[\w.]*$)", path.read_text(encoding="utf-8"), re.M
+    )
 
 
 def importers(folders, names):

@@ -8,6 +8,7 @@ import click
 import pytest
 from support import ROOT, program
 
+from pyl1 import golden
 from pyl1._cli import _COMMANDS, _pyl1
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning", "ignore::pyl1.InferenceWarning")
@@ -28,7 +29,10 @@ def test_no_summary_is_cut_short(cli):
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_an_example_runs(cli, example):
+def test_an_example_runs(cli, monkeypatch, example):
+    if example.startswith("verify"):  # tests/verify gives it every vector
+        load = golden.load
+        monkeypatch.setattr(golden, "load", lambda *routine, **folder: load(*routine, **folder)[:20])
     rows = [f"{row**1.5:.4f},{row**2 % 17.3:.4f},{3 * row**1.5 + row**3 % 7.7:.4f}" for row in range(1, 41)]
     Path("data.csv").write_text("\n".join(["size,age,price", *rows]))
     Path("port").write_text(f"#!/bin/sh\nexec {program('node')} {ROOT / 'examples/driver.js'} published\n")

@@ -197,7 +197,11 @@ def test_a_plain_fortran_file_reads_like_the_paper(paper, tmp_path):
     ],
 )
 @pytest.mark.usefixtures("integer_vectors")
-def test_altered_code_fails_and_cannot_take_pyl1_down(cli, paper, tmp_path, pattern, replacement, status, message):
+def test_altered_code_fails_and_cannot_take_pyl1_down(
+    cli, paper, tmp_path, monkeypatch, pattern, replacement, status, message
+):
+    if "hanging" in message:  # no run of it ever ends, so there is nothing to wait for
+        monkeypatch.setattr("pyl1._tools.listing.runner.SECONDS_FOR_A_CASE", 0.1)
     (tmp_path / "altered.f").write_text(re.sub(pattern, replacement, fixed_form(paper)))
     result = cli("verify", "--listing", "altered.f")
     assert result.status == status

@@ -1,3 +1,4 @@
+import doctest
 import json
 import multiprocessing
 import shutil
@@ -5,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from support import ROOT
+from support import DOCTEST_FLAGS, ROOT, commands_shown
 
 import pyl1
 from pyl1 import golden, mended
@@ -14,8 +15,18 @@ from pyl1._tools.verify import methods, verify
 from pyl1.classic._twin import bl1, lwmed
 
 
-def test_the_verdicts_on_the_papers_data(cli):
-    result = cli("verify", "--json")
+def test_the_verdicts_on_the_papers_data(cli, monkeypatch):
+    runs = []
+
+    def verify_once(*arguments):
+        runs[:] = runs or [verify(*arguments)]
+        return runs[0]
+
+    monkeypatch.setattr("pyl1._cli.verify.verify", verify_once)
+    result, as_text = cli("verify", "--json"), cli("verify")
+    if "fortran" in runs[0].sources:
+        shown = dict(commands_shown(ROOT / "README.md"))["scripts/run verify"]
+        assert doctest.OutputChecker().check_output(shown, as_text.err + as_text.out, DOCTEST_FLAGS), as_text.out
     verdicts = {entry["name"]: entry["verdict"]["double"] for entry in result.json["datasets"]}
     assert result.status == 0
     assert {name: verdict for name, verdict in verdicts.items() if verdict != "optimal"} == {
