@@ -1,20 +1,14 @@
-"""Compiles the edited listing with f2py and gfortran, in the user's cache folder."""
+"""Compiles the edited listing to a shared library, in the user's cache folder."""
 
 import hashlib
 import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tempfile
-from collections.abc import Collection
 from pathlib import Path
 
-import numpy as np
-import numpy.f2py
-
 from ..._base.errors import InputError
-from .edits import signatures
 
 # Storage that is never set is defined as zero, and an index out of bounds ends the process.
 _FLAGS = [
@@ -48,35 +42,22 @@ def _cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(usual)) / "pyl1"
 
 
-def build(source: str, routines: Collection[str], precision: str, flags: tuple[str, ...]) -> Path:
-    """The folder that holds the extension module `listing`."""
+def build(source: str, precision: str, flags: tuple[str, ...]) -> Path:
+    """The library, which worker.py loads."""
     compiler = find_gfortran("running the listing")
     options = [*_FLAGS, *flags, *(["-fdefault-real-8"] if precision == "double" else [])]
-    interface = signatures(8 if precision == "double" else 4, routines)
-    recipe = repr((source, interface, options, compiler, os.path.getmtime(compiler), sys.version, np.__version__))
-    cache = _cache_folder()
-    home = cache / f"listing-{hashlib.sha256(recipe.encode()).hexdigest()[:20]}"
-    if home.is_dir():
-        return home
-    cache.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=cache) as scratch:
-        work = Path(scratch) / "build"
-        work.mkdir()
-        (work / "routines.f90").write_text(source, encoding="utf-8")
-        (work / "listing.pyf").write_text(interface)
-        run_compiler([compiler, "-c", "-fPIC", *options, "routines.f90"], work)
-        run_compiler([sys.executable, "-m", "numpy.f2py", "listing.pyf", "--quiet"], work)
-        runtime = Path(numpy.f2py.get_include())
-        includes = [f"-I{folder}" for folder in (sysconfig.get_path("include"), np.get_include(), runtime)]
-        linking = ["-shared", "-fPIC", *(["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else [])]
-        parts = ["listingmodule.c", str(runtime / "fortranobject.c"), "routines.o"]
-        run_compiler([compiler, *linking, *includes, *parts, "-o", "listing.so"], work)
-        try:
-            work.rename(home)
-        except OSError:
-            if not home.is_dir():  # otherwise another process finished the same build first
-                raise
-    return home
+    recipe = repr((source, options, compiler, os.path.getmtime(compiler)))
+    cache = _cache_folder().absolute()
+    library = cache / f"listing-{hashlib.sha256(recipe.encode()).hexdigest()[:20]}.so"
+    if not library.exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=cache) as scratch:
+            work = Path(scratch)
+            (work / "routines.f90").write_text(source, encoding="utf-8")
+            run_compiler([compiler, "-c", "-fPIC", *options, "routines.f90"], work)
+            run_compiler([compiler, "-shared", "routines.o", "-o", "listing.so"], work)
+            (work / "listing.so").replace(library)  # in one step, since another process may be building it too
+    return library
 
 
 def run_compiler(command: list[str], folder: Path, subject: str = "the listing") -> None:

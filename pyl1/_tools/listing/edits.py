@@ -1,7 +1,7 @@
 """Makes the listing's two programs callable, by edits that touch no arithmetic."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..._base.errors import InputError
@@ -19,26 +19,6 @@ class _ProgramNames(NamedTuple):
 
 _PROGRAMS = {"BL1S": _ProgramNames("X2", "K1", "(/ B1, B2 /)", "30"), "BL1": _ProgramNames("X", "KK", "B", "40")}
 
-SIGNATURES = """\
-python module listing
-  interface
-    subroutine median(n, values, weights, lresult)
-      integer, intent(in) :: n
-      real(kind={kind}), intent(in) :: values(*), weights(*)
-      integer, intent(inout) :: lresult(*)
-    end subroutine
-{programs}
-  end interface
-end python module
-"""
-PROGRAM_SIGNATURE = """\
-    subroutine {name}(n, m, m1, m2, y, x, kstart, nbudget, ksteps, coef, kcount)
-      integer, intent(in) :: n, m, m1, m2, kstart(*), nbudget
-      real(kind={kind}), intent(in) :: y(*), x(*)
-      integer, intent(inout) :: ksteps(*), kcount(*)
-      real(kind={kind}), intent(inout) :: coef(*)
-    end subroutine
-"""
 _MEDIAN_CALLER = """\
 subroutine median(n, values, weights, lresult)
 real values(n), weights(n)
@@ -46,12 +26,6 @@ integer lresult(1), lwork(n)
 lresult(1) = lwmed(n, values, weights, lwork)
 end
 """
-
-
-def signatures(kind: int, routines: Collection[str]) -> str:
-    present = [name for name in _PROGRAMS if name in routines]
-    programs = "".join(PROGRAM_SIGNATURE.format(name=name.lower(), kind=kind) for name in present)
-    return SIGNATURES.format(kind=kind, programs=programs)
 
 
 def callable_source(routines: Mapping[str, list[Statement]]) -> str:

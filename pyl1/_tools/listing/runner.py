@@ -30,7 +30,7 @@ class Listing:
 
     def __init__(self, path: str | os.PathLike[str], flags: tuple[str, ...] = ("-ffp-contract=off",)) -> None:
         found = self.statements = read_routines(path)
-        self._names, self._source = list(found), callable_source(found)
+        self._source = callable_source(found)
         self.routines = [routine for routine in ROUTINES if routine.upper() in found]
         """Those of pyl1's three that the file holds."""
         self._flags = flags
@@ -53,11 +53,12 @@ class Listing:
         first_rows = [row + 1 for row in start] or [0] * x.shape[1]
         worker = self._worker(precision)
         try:
-            pickle.dump((case.routine, x, y, first_rows, budget, seconds), worker.stdin)
+            pickle.dump((case.routine, len(y), x.tobytes("F"), y.tobytes(), first_rows, budget, seconds), worker.stdin)
             worker.stdin.flush()
-            code, message, iterations, coef, table = pickle.load(worker.stdout)
+            code, message, iterations, coef_bytes, step_bytes = pickle.load(worker.stdout)
         except (EOFError, BrokenPipeError):
             raise InputError("the compiled listing could not be loaded and run") from None
+        coef, table = np.frombuffer(coef_bytes, y.dtype), np.frombuffer(step_bytes, np.intc).reshape(budget, -1)
         steps = tuple(tuple(row - 1 for row in step if row) for step in table[table[:, 0] != 0].tolist())
         if code == 0 and iterations:
             return Outcome("stopped" if np.isfinite(coef).all() else "not_finite", to_bits(coef), iterations, steps)
@@ -69,13 +70,12 @@ class Listing:
 
     def _worker(self, precision: str) -> Any:
         if precision not in self._workers:
-            folder = build(self._source, self._names, precision, self._flags)
+            library = build(self._source, precision, self._flags)
             self._workers[precision] = subprocess.Popen(
-                [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(folder)],
+                [sys.executable, "-I", "-S", str(Path(__file__).with_name("worker.py")), str(library)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # forking is only safe without threads
                 start_new_session=True,
             )
         return self._workers[precision]

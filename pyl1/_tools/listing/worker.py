@@ -1,6 +1,9 @@
-"""Runs as a script: serves pickled requests, forking for each so that a crash or a hang ends only the fork."""
+"""Runs as a script: serves pickled requests, forking for each so that a crash or a hang ends only the fork.
 
-import importlib
+It needs only the standard library, which keeps it quick to start and to fork. Arrays come and go as their bytes.
+"""
+
+import ctypes
 import mmap
 import os
 import pickle
@@ -8,17 +11,26 @@ import signal
 import sys
 from typing import Any
 
-import numpy as np
+_INTEGER_BYTES = ctypes.sizeof(ctypes.c_int)
 
 
-def _shared(count: int, dtype: Any) -> Any:
+def _shared(size: int) -> Any:
     """Zeroed memory that the parent can still read after the fork has died."""
-    return np.frombuffer(mmap.mmap(-1, count * np.dtype(dtype).itemsize), dtype=dtype)
+    return (ctypes.c_char * size).from_buffer(mmap.mmap(-1, size))
 
 
-def _attempt(listing: Any, routine: str, x: Any, y: Any, start: list[int], budget: int, seconds: float) -> Any:
-    n, m = len(y), 1 if routine == "lwmed" else x.shape[1] + 1
-    steps, coef, count = _shared(m * budget, np.intc), _shared(m, y.dtype), _shared(1, np.intc)
+def _integers(*values: int) -> Any:
+    """Fortran takes even a single number by its address."""
+    return (ctypes.c_int * len(values))(*values)
+
+
+def _attempt(
+    listing: ctypes.CDLL, routine: str, n: int, x: bytes, y: bytes, start: list[int], budget: int, seconds: float
+) -> tuple[int, str, int, bytes, bytes]:
+    """The exit code, the error message, the iterations, the coefficients, and the m rows of each step."""
+    m, real_bytes = 1 if routine == "lwmed" else len(start) + 1, len(y) // n
+    steps, coef, count = _shared(m * budget * _INTEGER_BYTES), _shared(m * real_bytes), _shared(_INTEGER_BYTES)
+    iterations = ctypes.c_int.from_buffer(count)
     reading, writing = os.pipe()
     child = os.fork()
     if child == 0:
@@ -26,11 +38,14 @@ def _attempt(listing: Any, routine: str, x: Any, y: Any, start: list[int], budge
             os.dup2(writing, 2)
             os.close(reading)
             signal.setitimer(signal.ITIMER_REAL, seconds)
+            data = ctypes.create_string_buffer(y), ctypes.create_string_buffer(x)
             if routine == "lwmed":
-                listing.median(n, y, x.ravel(), steps)
-                coef[0], count[0] = y[steps[0] - 1], 1
+                listing.median_(_integers(n), *data, steps)
+                row = range(n)[ctypes.c_int.from_buffer(steps).value - 1]
+                coef.raw, iterations.value = data[0][row * real_bytes : (row + 1) * real_bytes], 1
             else:
-                getattr(listing, routine)(n, m, m - 1, m - 2, y, x.ravel("F"), start, budget, steps, coef, count)
+                sizes = map(_integers, (n, m, m - 1, m - 2))
+                listing[f"{routine}_"](*sizes, *data, _integers(*start), _integers(budget), steps, coef, count)
             os._exit(0)
         finally:
             os._exit(1)
@@ -38,17 +53,16 @@ def _attempt(listing: Any, routine: str, x: Any, y: Any, start: list[int], budge
     with os.fdopen(reading, "rb") as errors:
         message = errors.read(4096).decode(errors="replace")
     code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    return code, message, int(count[0]), coef.copy(), steps.reshape(budget, m).copy()
+    return code, message, iterations.value, coef.raw, steps.raw
 
 
-def _serve(folder: str) -> None:
+def _serve(library: str) -> None:
     # The listing gets no way to read requests or to write into replies.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
-    sys.path.insert(0, folder)
-    listing = importlib.import_module("listing")
+    listing = ctypes.CDLL(library)
     while requests.peek(1):
         pickle.dump(_attempt(listing, *pickle.load(requests)), replies)
         replies.flush()
