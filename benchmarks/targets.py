@@ -10,6 +10,7 @@ import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import psutil
@@ -21,6 +22,7 @@ import pyl1
 from evidence.solver.problems import Cell, problem
 from pyl1._base.inputs import Floats
 from pyl1._base.matrices import with_ones
+from pyl1._solver.ties import questions
 
 Row = tuple[str, str, str]
 EXAMPLE_PORT = Path(__file__).resolve().parents[1] / "examples" / "port.c"
@@ -68,6 +70,19 @@ def solvers() -> Iterator[Row]:
     X, y = np.column_stack([x, x * x]).round(2).astype(str), (x - 2 * x * x + y[:500] / 10).round(3).astype(str)
     slowest = max(timed(lambda norm=norm: pyl1.exact.solution_set(X, y, norm=norm))[0] for norm in (1, math.inf))
     yield "`solution_set`, 500 rows on 5 values of x, quadratic", "2 s", seconds(slowest)
+
+
+def ties() -> Iterator[Row]:
+    """Why many columns have a floating-point shortcut. Each group has an even number of rows, and so two medians."""
+    for count in (30, 60, 120):
+        draw = np.random.default_rng(0)
+        X = np.tile(np.eye(count - 3), (10, 1))[:, 1:]
+        X, y = np.column_stack([X, draw.standard_normal((len(X), 3))]), draw.standard_normal(len(X))
+        times = []
+        for limit in (count, 0):
+            with mock.patch.object(questions, "MOST_EXACT_COLUMNS", limit):
+                times.append(seconds(timed(lambda X=X, y=y: pyl1.rlsad(X, y))[0]))
+        yield f"RLSAD, {count} columns, many optima", "", "exact {}; in floating point {}".format(*times)
 
 
 def peak_memory() -> int:
@@ -173,7 +188,7 @@ def report() -> str:
     large = [apart(lambda kind=kind: scaling(kind), 300) for kind in ("continuous", "integers")]
     rows = [("`fit`, 10,000,000x10", "", f"not measured: {row}") if isinstance(row, str) else row for row in large]
     lines = ["| what | target | measured |", "| --- | --- | --- |"]
-    for measure in (more_groups, ill_scaled, solvers):
+    for measure in (more_groups, ill_scaled, solvers, ties):
         found = apart(lambda measure=measure: list(measure()), 300)
         rows += [(measure.__name__, "", f"not measured: {found}")] if isinstance(found, str) else found
     for row in (*rows, *tools(), *audits()):

@@ -1,5 +1,5 @@
 ! The inner loops over rows: matrix-vector and dot products, written so that the compiler vectorises them.
-! docs/contributing.md, "Why it has its own kernels", says why BLAS is not used.
+! docs/solver.md, "Why it has its own kernels", says why BLAS is not used.
 module solver_kernels
     use, intrinsic :: iso_fortran_env, only: real64
     implicit none

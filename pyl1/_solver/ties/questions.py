@@ -18,8 +18,8 @@ from ..linalg.scales import has_huge_entry, probes_of
 from ..program import PLAINLY_INSIDE
 from ..solution import Solution
 
-# Tuned on groups and on continuous columns: up to here exact arithmetic takes some tens of milliseconds. Beyond, its
-# time grows about as the fourth power of the columns. docs/contributing.md has the measurements.
+# Tuned on the groups of `ties` in benchmarks/targets.py: up to here exact arithmetic takes some tens of milliseconds.
+# Each doubling of the columns then takes over ten times as long.
 MOST_EXACT_COLUMNS = 30
 
 

@@ -11,7 +11,7 @@ import pyl1
 from evidence.solver import campaign, problems
 from pyl1 import exact, golden
 from pyl1._base import compiled
-from pyl1._solver import rationals
+from pyl1._solver import Program, rationals, solve_if_bounded
 from pyl1._solver.dense import preprocessing
 from pyl1._solver.linalg import fortran as compiled_solver
 
@@ -187,3 +187,11 @@ def test_without_the_compiled_solver_it_warns_once(monkeypatch):
         for _ in range(2):
             assert_proved(pyl1.fit(X, y), X, y)
     assert ["HiGHS" in str(warning.message) for warning in caught] == [True]
+
+
+def test_a_program_that_is_only_just_bounded_is_not_called_unbounded(any_build):
+    """The linear term cancels the rows' slopes once the fit is above them all. Any such line reaches sum(-y) = 7."""
+    X, y = np.array([[2.0], [-2], [-2], [2]]), np.array([-3.0, 0, -3, -1])
+    vertex = solve_if_bounded(Program(X, True, y, linear_term=np.array([4.0, 0])))
+    assert vertex.objective - 4 * vertex.coef[0] == pytest.approx(7)
+    assert solve_if_bounded(Program(X, True, y, linear_term=np.array([4.001, 0]))) is None
