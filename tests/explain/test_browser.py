@@ -36,12 +36,20 @@ def built_in(tmp_path_factory, stories):
     return path
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """A tab opens far sooner than a window. The blank one keeps this window open between tests."""
+    context = browser.new_context()
+    context.new_page()
+    return context
+
+
 @pytest.fixture
-def visit(browser):
+def visit(browser, window):
     trouble, pages = [], []
 
     def open_page(path, address="", **options):
-        pages.append(page := browser.new_page(**options))
+        pages.append(page := browser.new_page(**options) if options else window.new_page())
         page.on("console", lambda message: trouble.append(message.text))
         page.on("pageerror", trouble.append)
         page.on("request", lambda request: request.url.startswith(path.as_uri()) or trouble.append(request.url))
