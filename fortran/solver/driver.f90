@@ -4,12 +4,13 @@
 !
 ! where w are the weights and c is the linear term (see pyl1/_solver/program.py). The method:
 !
-! 1. Change to coordinates in which the design is orthonormal, Z = A T. Z is stored, so it needs as much memory as A.
+! 1. Change to coordinates in which the unweighted design is nearly orthonormal, Z = A T. Z is stored beside A.
 ! 2. Add a small pseudo-random perturbation to y, so that no vertex is degenerate (Charnes, 1952).
 ! 3. Find an optimal basis B of the perturbed problem by the simplex method.
 ! 4. Solve A_B b = y_B without the perturbation, and check that each other residual has the sign that its multiplier
-!    assumes. The multipliers depend on those signs but not on y, so they then prove b optimal. If a sign is wrong,
-!    go back to step 2 from this basis, with a smaller perturbation.
+!    assumes. The multipliers depend on those signs but not on y, so b is then optimal to within the error
+!    estimate that is returned, which the caller must judge. If a sign is wrong by more than rounding can explain, go
+!    back to step 2 from this basis, with a smaller perturbation.
 !
 ! Read the folder in this order:
 !
@@ -58,10 +59,11 @@ contains
     subroutine solve_table(t, linear_term, summed_length, is_warm, is_rough, coef, basis, dual, coef_errors, sides, &
                            fitted, residual, objective, error, iterations, status)
         type(table), intent(in) :: t
-        !> c; and the norm of the multipliers of any rows that the caller summed into c, for its error estimate.
+        !> c; and the norm of the multipliers of any rows that preprocessing summed into c, for its error estimate.
         real(dp), intent(in) :: linear_term(t%m), summed_length
         !> is_warm: start at coef, and do not try the least-squares fit.
         !> is_rough: only an approximate coef is wanted, so dependent columns are allowed and no sign is checked.
+        !> The dual, the sides, the fitted values, the residuals, the objective and the error are then not set.
         logical, intent(in) :: is_warm, is_rough
         !> The starting point on entry, and the solution b on return.
         real(dp), intent(inout) :: coef(t%m)
@@ -118,6 +120,7 @@ contains
             if (.not. sums%worst_miss > 0) exit
             if (round == most_rounds) return
             s%residual(:) = residual
+            s%point = 0
             perturbation = min(first_perturbation * typical_size(t%n, residual), sums%worst_miss * later_perturbation)
         end do
         ! Pricing lets a multiplier exceed its bound by its error estimate, so clip it to [low w, high w].

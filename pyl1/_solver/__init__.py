@@ -16,8 +16,8 @@ The solver knows rows and columns. It knows nothing of names, data frames or obs
 5. `rationals.py` is the last resort of every method: where doubles prove nothing, `pyl1.exact` solves the problem.
 
 The comment on each constant says where its value comes from. "Derived" follows from an error bound or a count.
-"Tuned" was set by timing, on what it names. "For speed" can change only the time. "Chosen" is a judgement with a wide
-margin, which the campaigns of docs/verification.md hold to exact answers. "Limit" only makes sure that a loop ends,
+"Tuned" was set by timing, on what it names. "For speed" can change only the time. "Chosen" is a judgement, whose only
+support is that the campaigns of docs/verification.md pass. "Limit" only makes sure that a loop ends,
 or refuses work that would take too long. eps is 2^-52, and a row's "terms" are |y| + |a| . |b|.
 """
 

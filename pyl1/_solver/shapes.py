@@ -1,4 +1,4 @@
-"""Which method suits a problem's shape. The thresholds were tuned on the benchmark, and change only the time."""
+"""Which method suits a problem's shape. The thresholds were tuned on the benchmark. They change no minimum."""
 
 import numpy as np
 

@@ -20,12 +20,12 @@ from ._rational import (
     null_space,
     rationals,
     times,
-    unit_vectors,
 )
 from ._rational import dot as rational_dot
-from ._simplex import RationalVertex, UnboundedError, minimise
+from ._simplex import UnboundedError, minimise
 from ._solutions import MOST_VERTICES
 from ._table import IntegerTable, Scaled, TableOptimum, difference, product, scaled
+from ._tall import Start
 
 __all__ = [
     "L1",
@@ -40,8 +40,8 @@ __all__ = [
     "Problem",
     "Rational",
     "RationalProgram",
-    "RationalVertex",
     "Scaled",
+    "Start",
     "TableOptimum",
     "UnboundedError",
     "Vector",
@@ -69,5 +69,4 @@ __all__ = [
     "read_tau",
     "scaled",
     "times",
-    "unit_vectors",
 ]

@@ -16,7 +16,7 @@ from .._base.inputs import Cells, to_fraction
 from ._loss import L1, Loss
 from ._rational import fraction
 from ._result import require_proof
-from ._tall import independent_integer_columns, optimal_vertex
+from ._tall import Start, independent_integer_columns, optimal_vertex
 
 _BITS_OF_A_DOUBLE = 53
 
@@ -189,8 +189,12 @@ class IntegerTable:
         """An optimal vertex. When it is solved for, a column that depends on earlier ones gets 0."""
         if self._offered is not None and self.is_proved_vertex(self._offered):
             return self._offered
+        return self.solve()
+
+    def solve(self, start: Start | None = None) -> TableOptimum:
+        """A start only saves time. It needs independent columns."""
         kept = self.independent_columns
-        whole_coef, dual, basis = optimal_vertex(self.design[:, kept], self.y.numerators, self.loss)
+        whole_coef, dual, basis = optimal_vertex(self.design[:, kept], self.y.numerators, self.loss, start)
         coef = [Fraction(0)] * len(self.denominators)
         for j, value in zip(kept, whole_coef, strict=True):
             coef[j] = fraction(value) * self.denominators[j] / self.y.denominator

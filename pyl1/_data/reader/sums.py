@@ -5,7 +5,9 @@ Row t is taken for the sum of a set S of rows in column x if x[t] != 0 and
     |sum(x[i] for i in S) - x[t]| <= SUM_TOLERANCE * |x[t]|,
 
 with missing values counted as 0. Two arrangements are tried: a grand total near the top or the bottom of the table,
-and a table that consists wholly of groups, each with its subtotal. Each search takes time linear in the rows.
+and a table that consists wholly of groups, each with its subtotal. A grand total must agree in half the columns,
+and a subtotal in all. Each search takes time linear in the rows. The caller refuses a file with totals, or only notes
+them if they may be chance.
 """
 
 import functools
@@ -20,7 +22,7 @@ from ..._base.inputs import Floats, Rows
 # By judgement: it is the largest relative error of a number that is rounded to three significant digits.
 SUM_TOLERANCE = 0.005
 
-# A sum of fewer rows than this arises by chance too often for the file to be refused. By judgement.
+# A grand total of fewer rows than this arises by chance too often for the file to be refused. By judgement.
 _LEAST_ROWS_TO_REFUSE = 4
 # A sum has at least two terms; with one, the row would merely repeat another.
 _LEAST_ROWS_TO_NOTE = 2
@@ -29,7 +31,7 @@ _LEAST_ROWS_TO_NOTE = 2
 _PROFILE_TOLERANCE = 0.02
 # How many other summary rows, such as a mean, may stand next to a grand total. By judgement.
 _MOST_OTHER_SUMMARIES = 2
-# The next subtotal is first sought within this many rows, and then in windows 8 times as long. It affects only time.
+# A subtotal is sought within this many rows. Whenever that fails the window grows 8-fold, up to the next limit.
 _FIRST_WINDOW = 64
 # A limit on the rows of a group, so that a table without subtotals is dismissed quickly.
 _LARGEST_GROUP = 4096
@@ -43,7 +45,7 @@ class Sums(NamedTuple):
     rows: Rows
     """The indices of all the summary rows, that one included."""
     may_be_chance: bool
-    """Whether the evidence is weak: few rows, or in effect only one column."""
+    """Whether the evidence is weak: one column; or, for a grand total, few rows or proportional columns."""
 
 
 def find_sums(columns: Sequence[Floats]) -> Sums | None:

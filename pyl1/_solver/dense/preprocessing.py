@@ -192,7 +192,7 @@ def _preliminary_band(module: ModuleType, sample: RowSample, stops_if_ill_scaled
 
 
 def solve_band(module: ModuleType, program: Program, around: Band, fraction: float) -> Vertex | None:
-    """Steps 2 to 4. None if the band is too narrow. A row may have the weight 0, but its residual then means nothing."""
+    """Steps 2 to 4. None if the band is too narrow. The residual of a row of weight 0 means nothing."""
     n = len(program.y)
     sides, linear_term, squared_slopes = _classify(module, program, around, fraction)
     if not math.isfinite(squared_slopes + linear_term.sum()):

@@ -10,12 +10,14 @@ import numpy as np
 
 from ..._base.compiled import warn_once_of_substitute
 from ..._base.inputs import Floats
+from ..._base.packages import is_installed
 from ..linalg import fortran
 from ..linalg.compensated import accurate_residuals
 from ..linalg.orthonormal import OrthonormalBasis
 from ..linalg.scales import small_size, unit_of
-from ..program import Program, Vertex
+from ..program import Program, Status, Vertex
 from .highs import solve_by_highs
+from .native import failure
 from .preprocessing import solve_in_fortran
 
 # Derived: if the last round starts from residuals within this fraction of each row's terms,
@@ -29,6 +31,9 @@ def solve_well_conditioned(program: Program) -> Vertex:
     """By the Fortran, or by HiGHS if there is none. Only the status means anything, unless it is SOLVED."""
     if (module := fortran.library()) is not None:
         return solve_in_fortran(module, program)
+    if not is_installed("scipy"):
+        warn_once_of_substitute("exact fractions")
+        return failure(Status.UNPROVED)
     warn_once_of_substitute("HiGHS")
     return solve_by_highs(program)
 

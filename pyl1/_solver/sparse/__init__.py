@@ -7,7 +7,7 @@ on the caller's own numbers. A penalty, a bound or a constraint is just one more
 
 Read in this order:
 
-1. `program.py`: the problem, in which each row has its own two slopes.
+1. `program.py`: the problem, in which each row has its own two slopes. `../linalg/coordinates.py` defines A and Z.
 2. `driver.py`: the order of the work.
 3. `interior.py`, `interior_steps.py`: the interior-point method.
 4. `crossover.py`, `basis.py`, `simplex.py`: from there to an optimal vertex.

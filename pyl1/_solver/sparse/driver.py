@@ -7,9 +7,13 @@
 3. The simplex method of this folder goes on from there until the multipliers are within their bounds.
 4. `VertexCheck` solves for that vertex on the caller's own numbers, and checks every row's side.
 
-Tied rows would make the simplex method cycle, so step 3 sees y with a small random perturbation (Charnes, 1952). The
-multipliers do not depend on y, so they hold without it. But a row very near the fit may then be on the wrong side. If
-so, steps 3 and 4 are repeated from that vertex, with a smaller perturbation.
+Tied rows would make the simplex method cycle, so y gets a small random perturbation (Charnes, 1952); in step 2 the
+Fortran adds its own. The multipliers depend on each row's side but not on y, so they hold without it. But a row very
+near the fit may then be on the wrong side, by an amount that is called its miss. If so, steps 3 and 4 are repeated from
+that vertex, with a smaller perturbation.
+
+`Coordinates` holds the design in two forms. A is its independent columns, each scaled by a power of two, and `scaled`
+is a vector of A's coefficients. Z is a well-conditioned matrix with the same span, and a `point` is a vector of Z's.
 """
 
 from dataclasses import dataclass
@@ -42,16 +46,17 @@ _CANCELLING_TERMS = 2.0**17
 # Step 2.
 # Chosen: the interior-point method sees residuals clipped at this many typical ones. Only an outlier's sign matters.
 _FARTHEST = 2.0**20
-# Chosen: where many optima tie, that method would end in their midst, far from any vertex. So each slope is widened by
-# a random fraction, up to this. A smaller one would make the normal equations ill conditioned, as its inverse square;
-# a larger one would leave more simplex steps to undo it.
+# Chosen: where many optima tie, that method would end in their midst, far from any vertex. So where sparse columns
+# overlap, each slope is widened by a random fraction, up to this. A smaller one would make the normal equations ill
+# conditioned, as its inverse square; a larger one would leave more simplex steps to undo it.
 _SLOPE_PERTURBATION = 2.0**-13
 # Chosen: it is also at most 1/16 of the 2% quantile of the rows' slopes over their median, to spare a tiny penalty.
 _FRACTION_OF_THE_LIGHTEST = 2.0**-4
 _LIGHTEST_ROWS = 0.02
-# Chosen: where no ties need breaking, this much keeps rounding from stalling the method.
+# Chosen: any other design gets this much, which keeps rounding from stalling the method.
 _LEAST_SLOPE_PERTURBATION = 2.0**-36
-# For speed: crossover is tried when at most 3 rows are in doubt, and its basis is given 30 simplex steps.
+# For speed: crossover is tried when it is unclear of at most 3 rows whether they belong in the basis. That basis
+# is then given 30 simplex steps.
 _MOST_ROWS_IN_DOUBT = 3
 _STEPS_FROM_A_GUESS = 30
 
@@ -124,7 +129,7 @@ class _Driver:
         return y, y_unit
 
     def _residuals(self, scaled: Floats) -> tuple[Floats, float]:
-        """y - A scaled, and its typical size."""
+        """The residuals of those coefficients, and their typical size."""
         A, y = self.coordinates.A, self.program.y
         residuals, terms = y - A.times(scaled), np.abs(y) + A.sizes.times(np.abs(scaled))
         unit = _typical_size(residuals, _CANCELLED * terms)
@@ -154,9 +159,9 @@ class _Driver:
         """Step 2 for any design. It tries crossover at ever closer points, until a few simplex steps are enough."""
         Z, normal = self.coordinates.Z, self.coordinates.normal_equations(may_be_rough=True)
         residuals = _perturbed(residuals, _FIRST_PERTURBATION)
-        # With a single factor, each level's ties are its own, and crossover ends them by taking the nearest row.
-        has_coupled_ties = normal.sparse_gram is not None and not normal.sparse_gram.is_diagonal
-        slopes = _perturbed_slopes(self.program.low, self.program.high, has_coupled_ties)
+        # If no two sparse columns share a row, as with one set of groups, crossover settles each column's ties alone.
+        has_overlap = normal.sparse_gram is not None and not normal.sparse_gram.is_diagonal
+        slopes = _perturbed_slopes(self.program.low, self.program.high, has_overlap)
         last_count = None
         for guess in approach(normal, residuals.clip(-_FARTHEST, _FARTHEST), *slopes, _MOST_ROWS_IN_DOUBT):
             simplex = self._simplex_at(choose_basis(Z, guess.distances), residuals - Z.times(guess.point))
@@ -199,7 +204,7 @@ class _Driver:
 
 
 def _typical_size(residuals: Floats, floors: Floats) -> float:
-    """The median size of the residuals that are above their floors, if any are. Rows on the fit show no scale."""
+    """About the median size of the residuals that are above their floors. Rows on the fit show no scale."""
     is_above = np.abs(residuals) > floors
     return unit_of(probes_of(residuals[is_above] if is_above.any() else residuals[residuals != 0]))
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..._base.inputs import Cells, Floats
 from ..._base.matrices import Matrix, is_sparse, stack_columns, stack_rows, with_ones
 from ..linalg.coordinates import Coordinates
-from ..linalg.precision import BreakdownError
+from ..linalg.precision import EPS, BreakdownError
 from ..linalg.projection import nearest_point
 from ..linalg.scales import unit_of
 from ..program import Program
@@ -22,8 +22,12 @@ from .constraints import solve_constrained
 from .driver import solve_finite
 from .program import GeneralProgram, GeneralVertex
 
-# Chosen: every row that may tie with a minimax fit's largest residual is within this fraction of it, by far.
+# Chosen: a row may tie with a minimax fit's largest residual only if it is within this fraction of it, plus this many
+# eps of the largest terms.
 _MAY_TIE = 1e-3
+_ROUNDINGS_THAT_MAY_TIE = 2**12
+# Chosen: whole numbers are exact, so a tie among them that is off by this fraction of the mean residual is no tie.
+_WIDEST_TIE = 2.0**-20
 # Chosen: the relative error of a rate along an edge. It is eps times the conditioning that `Coordinates` allows, with
 # a factor of 40 to spare.
 _RATE_ERROR = 1e-11
@@ -77,16 +81,29 @@ def is_unique(program: Program, solution: Solution) -> bool:
         general, start = GeneralProgram.of(program), solution.coef
     else:
         general, start = _minimax_program(program, solution), np.append(solution.coef, solution.objective)
-    return is_only_optimum(general, solve_finite(general, Coordinates(general.X, general.intercept), start))
+    return is_only_optimum(general, _solved_again(general, Coordinates(general.X, general.intercept), start))
+
+
+def _solved_again(program: GeneralProgram, coordinates: Coordinates, start: Floats) -> GeneralVertex:
+    """Raises BreakdownError if a large offset in a y of whole numbers makes unequal ones look tied."""
+    optimum = solve_finite(program, coordinates, start)
+    sizes = np.abs(optimum.residuals)
+    if (program.y == np.rint(program.y)).all() and sizes[optimum.is_on_the_fit].max() > _WIDEST_TIE * sizes.mean():
+        raise BreakdownError
+    return optimum
 
 
 def _minimax_program(program: Program, solution: Solution) -> GeneralProgram:
     """The program of `norms/minimax.py`, on the rows that may tie. One more row, costing |t|, is its linear term."""
-    weighted = solution.residuals * program.row_weights()
-    rows = np.flatnonzero(np.abs(weighted) >= (1 - _MAY_TIE) * solution.objective)
-    factors = np.sign(weighted[rows]) * program.row_weights()[rows]
+    weights, given = program.row_weights(), program.design()
+    terms = weights * (np.abs(program.y) + np.abs(given) @ np.abs(solution.coef))
+    edge = (1 - _MAY_TIE) * solution.objective - _ROUNDINGS_THAT_MAY_TIE * EPS * terms.max()
+    if edge <= 0:
+        raise BreakdownError("the fit is perfect to within rounding, so doubles cannot tell which rows bind")
+    rows = np.flatnonzero(weights * np.abs(solution.residuals) >= edge)
+    factors = np.sign(solution.residuals[rows]) * weights[rows]
     design = np.zeros((len(rows) + 1, program.width + 1))
-    design[:-1, :-1], design[:, -1] = program.take(rows).design() * factors[:, None], 1
+    design[:-1, :-1], design[:, -1] = given[rows] * factors[:, None], 1
     low, high = np.append(np.zeros(len(rows)), -1.0), np.append(np.full(len(rows), 2.0), 1.0)
     return GeneralProgram(design, False, np.append(program.y[rows] * factors, 0.0), low, high)
 
@@ -94,7 +111,7 @@ def _minimax_program(program: Program, solution: Solution) -> GeneralProgram:
 def revise(program: Program, solution: Solution) -> Solution:
     """RLSAD, for independent columns. `solution` is an L1 fit."""
     general, coordinates = GeneralProgram.of(program), Coordinates(program.X, program.intercept)
-    optimum = solve_finite(general, coordinates, solution.coef)
+    optimum = _solved_again(general, coordinates, solution.coef)
     if is_only_optimum(general, optimum):
         return replace(solution, unique=True)
     if np.abs(optimum.residuals).max() > _HUGE_OUTLIER * unit_of(optimum.residuals * ~optimum.is_on_the_fit):

@@ -47,7 +47,7 @@ class GeneralVertex:
     residuals: Floats
     dual: Floats
     sides: Cells
-    """The side to which a row may go at no cost, as its multiplier is at that bound: 1, -1, or 0 for neither."""
+    """The bound at which each multiplier is: 1, -1 or 0. Unlike in a `Vertex`, a basis row may have a side too."""
     is_on_the_fit: Cells
     """Whether each residual is zero, to within the rounding of the data."""
     iterations: int

@@ -1,15 +1,17 @@
 """Solves for a vertex from the caller's own numbers, and checks that it is optimal for them.
 
-`Simplex` has shown that the multipliers are within their bounds, given a side for each row. That holds for any y. What
-is left to show is that each residual r[i] of the true y has the sign of its side. Three things are checked:
+`Simplex` has found the multipliers to be within their bounds, to within their errors, given a side for each row. That
+holds for any y. So the vertex is optimal if each residual r[i] of the true y has the sign of its side. The checks are:
 
 1. The fit passes through the basis rows B, to within the rounding of each.
 2. No other row is on the wrong side by more than its tolerance. With e[i] = eps (|y[i]| + |a[i]| . |b|), that is
-   16 e[i] for the row's own rounding, plus an estimate of |a[i] B^-1 e[B]| for what the basis rows pass on to it.
+   16 e[i] for the row's own rounding, plus 32 times a random estimate of |a[i] B^-1 e[B]|, which the basis passes on.
 3. The objective's rounding error and the duality gap together are within `OBJECTIVE_TOLERANCE` of the objective. A
    row on the wrong side adds (high - low) |r[i]| to that gap.
 
 If the third fails in plain doubles, as in a nearly perfect fit, the residuals are computed again with compensation.
+Any that is then within its error of zero is taken to be exactly zero, so that a perfect fit can pass. These are checks
+in floating point, on estimated errors. Only `pyl1.exact` gives a proof.
 """
 
 import numpy as np
@@ -29,13 +31,14 @@ _MOST_REFINEMENTS = 8
 _LAST_STEP = 2.0**-40
 # Chosen: only residuals above this many e[i] count towards the typical residual, since the others may be ties.
 _WELL_OFF = 2.0**16
-# Chosen: a residual above this fraction of the typical one is never a tie, whatever its tolerance.
+# Chosen: a residual above this fraction of the typical one does not count as on the fit, whatever its tolerance.
 _WIDEST_TIE = 2.0**-16
 # Chosen: a residual above this many typical ones is an outlier.
 _OUTLIER = 2.0**10
 # Derived: compensated summation errs by about eps times what plain summation does. Four times that is allowed.
 _GAIN_OF_COMPENSATION = 4 * EPS
-# Chosen: a compensated residual within this many times its error is zero. That leaves room for a thousand terms.
+# Chosen: a compensated residual within this many times its error is zero. With the 4 above, that allows for a row of
+# a thousand terms.
 _COMPENSATED_ZERO = 2.0**8
 
 
@@ -66,7 +69,10 @@ class VertexCheck:
         self.residuals = program.y - self.fitted
         self.residuals[basis.rows] = 0
 
-        is_precise = self._is_precise(self._rounding) or self._is_precise(self._compensate_residuals())
+        is_precise = self._is_precise(self._rounding)
+        if not is_precise:
+            errors = self._compensate_residuals()
+            is_precise = self._is_precise(errors)
         misses = np.maximum(-sides * self.residuals, 0)
         self.worst_miss = float(misses.max())
         self.is_proved = bool(self._passes_through_the_basis() and (misses <= self.tolerances).all() and is_precise)
@@ -101,7 +107,7 @@ class VertexCheck:
         return [self._basis.solve(rounding * draw) for draw in draws]
 
     def _clear_zeros(self, moves: list[Floats]) -> None:
-        """Makes exactly 0 each coefficient that two more steps of refinement take far below its own error."""
+        """Takes two more steps of refinement. A coefficient that they take far below its rounding error becomes 0."""
         coordinates, (first, second) = self._coordinates, self._corrections()
         closer = self.scaled + coordinates.in_columns_of_a(first) + coordinates.in_columns_of_a(second)
         terms = np.abs(self.scaled) + coordinates.terms_in_columns_of_a(first)
@@ -130,6 +136,7 @@ class VertexCheck:
         errors += Z.sizes.times(EPS * np.abs(first) + np.abs(second))
         self.residuals[np.abs(self.residuals) <= _COMPENSATED_ZERO * errors] = 0
         self.residuals[self._basis.rows] = 0
+        # y - r is the more accurate fitted value, unless it cancels, as at an outlier.
         self.fitted = np.where(np.abs(self.residuals) <= np.abs(self.fitted), y - self.residuals, self.fitted)
         return errors * (self.residuals != 0)
 

@@ -1,8 +1,12 @@
 """The search of the optimal face, by constraint generation.
 
-Each row limits the face, since it may not cross the fit. Few of those limits bind. So `pyl1.exact` is given the basis
-alone, and picks a point. If that point takes any rows across the fit, the first of them join, and it picks again. The
-set only grows, so this ends; and a point that is best under some of the limits, and meets all, is best under all.
+A basis row is free if its multiplier is at a bound. A point of the face is given by its position t >= 0, where t[k] is
+how far free row k has left the fit. Each other row limits t, since it may not cross the fit, but few of those limits
+bind. So `pyl1.exact` is given the basis alone, and picks a position. If that takes any rows across the fit, a batch of
+them joins, and it picks again. The set only grows, so this ends. And a point that is best under some of the limits, and
+meets all, is best under all.
+
+A test is written as `~(beyond <= error)` where a NaN, from an overflow, must count as crossing.
 """
 
 from dataclasses import replace
@@ -18,7 +22,7 @@ from ..solution import Solution
 from .program import PerfectFitError, as_floats, distinct_rows
 from .vertex import TiedVertex, optimal_vertex
 
-# Chosen: at least so many rows for each column may join in a round. Fewer would mean more passes over the data.
+# For speed: a batch has up to so many rows for each column, or as many as the set has already.
 _ROWS_OF_A_COLUMN = 4
 # Chosen: each residual and fitted value that is returned has at least nine right digits, even where its terms cancel.
 _RELATIVE_ERROR = 2.0**-30
@@ -28,12 +32,12 @@ def is_unique(program: Program, solution: Solution) -> bool:
     """For an L1, quantile or minimax fit of independent columns."""
     try:
         return _is_only_optimum(optimal_vertex(program, solution))
-    except PerfectFitError:
+    except PerfectFitError:  # every residual is zero, and independent columns leave one way to do that
         return True
 
 
 def revise(program: Program, solution: Solution) -> Solution:
-    """RLSAD, for independent columns. `solution` is an L1 fit."""
+    """RLSAD, for independent columns, from an L1 fit. Its `basis` keeps only the rows that are still on the fit."""
     vertex = optimal_vertex(program, solution)
     is_only_optimum = _is_only_optimum(vertex)
     coef = vertex.coef if is_only_optimum else _least_squares_optimum(vertex)
@@ -52,7 +56,7 @@ def revise(program: Program, solution: Solution) -> Solution:
 
 
 def _is_only_optimum(vertex: TiedVertex) -> bool:
-    """Looks for a direction that leads into the face. Only the rows on the fit matter, since the move may be short."""
+    """Looks for a way out of the vertex, within the face. A short move can cross only rows that are on the fit."""
     if not vertex.sides[vertex.basis].any():
         return True
     rows = np.flatnonzero((vertex.residuals == 0) & (vertex.sides != 0))
@@ -62,6 +66,7 @@ def _is_only_optimum(vertex: TiedVertex) -> bool:
     near = _NearRows(vertex)
     while (position := near.face.way_out()) is not None:
         step = moved(near.face.point(position), -1, vertex.coef)
+        # A residual falls by as much as the fitted value rises.
         beyond = vertex.sides[rows] * vertex.program.products([*step, fmpq(0)], rows=rows)
         if not near.admit(rows[~(beyond <= near.rounding_of_move(rows, position))], step):
             return False
@@ -95,7 +100,7 @@ class _NearRows:
         return vertex.rate_errors(rows)[:, vertex.sides[vertex.basis] != 0] @ as_floats(position)
 
     def admit(self, crossed: Rows, step: Vector) -> bool:
-        """Of the rows that this step crosses, the ones that it meets first join. False if none is new."""
+        """Adds a batch of the rows that this step crosses, from the nearest on. False if none of them is new."""
         vertex, crossed = self._vertex, crossed[~np.isin(crossed, self._rows)]
         if not len(crossed):
             return False

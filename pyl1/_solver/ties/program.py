@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 
 from ..._base.inputs import Cells, Floats, Rows
-from ...exact._internal import MINIMAX, IntegerTable, Loss, Rational, Vector, column, fraction
+from ...exact._internal import MINIMAX, IntegerTable, Loss, Rational, Start, Vector, column, fraction
 from ..linalg.precision import EPS
 from ..program import Program
 from .table import MeantTable
@@ -54,7 +54,7 @@ class MeantProgram:
         return [fmpq(1)] * len(rows) if self._weights is None else list(self._weights.rows(rows).entries())
 
     def gradient(self, sides: Cells) -> Vector:
-        """The linear term plus A'd, where d is each row's slope on its side, and 0 for side 0."""
+        """g = A'd, where d is each row's slope on its side, and 0 for side 0."""
         # The two slopes are tilt - 1 and tilt + 1.
         tilt, sums = self.high - 1, self.table.column_sums(sides, self._weights)
         if tilt:
@@ -95,11 +95,11 @@ class MeantProgram:
     def _exact_products(self, rows: Rows, factors: Vector) -> Vector:
         return list((self.table.rows(rows) * column(factors)).entries())
 
-    def solve(self) -> tuple[Rows, Cells]:
-        """The basis and the sides of an optimal vertex, found from nothing by the exact solver for tall problems."""
+    def solve(self, start: Start) -> tuple[Rows, Cells]:
+        """The basis and the sides of an optimal vertex, by the exact solver for tall problems."""
         *design, y = self.table.columns(slice(None))
         weights = None if self._weights is None else self._weights.columns(slice(None))[0]
-        best = IntegerTable(design, y, Loss(fraction(self.high / 2)), weights).optimum
+        best = IntegerTable(design, y, Loss(fraction(self.high / 2)), weights).solve(start)
         basis, high = np.array(best.basis, dtype=np.intp), fraction(self.high)
         sides = np.array([1 if multiplier == high else -1 for multiplier in best.dual], dtype=np.int8)
         sides[basis] = 0
@@ -126,18 +126,18 @@ class MeantMinimax(MeantProgram):
         return [[*row[:-2], 1 / row[-2], row[-1]] for row in super().rows(rows)]
 
     def gradient(self, sides: Cells) -> Vector:
-        """Every row outside the basis is on the side whose slope is 0."""
+        """Every row outside the basis is on the side whose slope is 0, so only the linear term, -t, is left."""
         return [fmpq(0)] * (self.given.width - 1) + [fmpq(-1)]
 
     def _exact_products(self, rows: Rows, factors: Vector) -> Vector:
         without_t = super()._exact_products(rows, [*factors[:-2], fmpq(0), factors[-1]])
         return [value + factors[-2] / weight for value, weight in zip(without_t, self.weights(rows), strict=True)]
 
-    def solve(self) -> tuple[Rows, Cells]:
+    def solve(self, start: Start) -> tuple[Rows, Cells]:
         count = len(self.floats) // 2
         *design, weights, y = self.table.columns(slice(count))
         table = IntegerTable(design, y, MINIMAX, weights)
-        best = table.optimum
+        best = table.solve(start)
         if not best.objective:
             raise PerfectFitError
         residuals = table.residuals(best.coef).numerators

@@ -4,6 +4,8 @@ Most fits have no ties: every basis multiplier is well inside its bounds, so the
 That settles both questions with no pass over the data. It is not trusted if the basis holds a huge row, whose rounding
 may have left ordinary rows on the wrong side of the fit.
 
+A fit that `sparse/` made has been through its own error analysis, and that decides its ties, huge rows or not.
+
 SciPy and FLINT are slow to import, so the modules that use them are imported only when there may be a tie.
 """
 
@@ -16,7 +18,7 @@ from ..._base.errors import InputError
 from ..linalg.precision import BreakdownError
 from ..linalg.scales import has_huge_entry, probes_of
 from ..program import PLAINLY_INSIDE
-from ..solution import Solution
+from ..solution import Solution, UnprovedError
 
 # Tuned on the groups of `ties` in benchmarks/targets.py: up to here exact arithmetic takes some tens of milliseconds.
 # Each doubling of the columns then takes over ten times as long.
@@ -46,7 +48,7 @@ def is_unique(solution: Solution) -> bool:
         if program.width > MOST_EXACT_COLUMNS and not is_huge:
             from ..sparse import face as in_doubles
 
-            with contextlib.suppress(BreakdownError):
+            with contextlib.suppress(BreakdownError, UnprovedError):
                 return in_doubles.is_unique(program, solution)
         from . import face
 
@@ -66,7 +68,7 @@ def revise(solution: Solution) -> Solution:
         if len(columns) > MOST_EXACT_COLUMNS and not is_huge:
             from ..sparse import face as in_doubles
 
-            with contextlib.suppress(BreakdownError):
+            with contextlib.suppress(BreakdownError, UnprovedError):
                 found = in_doubles.revise(independent, start)
         if found is None:
             from . import face

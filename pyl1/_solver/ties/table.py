@@ -1,8 +1,14 @@
 """A table of doubles, read as the exact numbers that the user meant.
 
-A whole number is exact. In a column of decimals, each double is the decimal that it was rounded from. Any other
-column was computed, as thirds, logarithms and standardised values are. Its doubles are taken as exact binary
-fractions, with a bound on how far each may be from what was meant.
+- A whole number up to 1e22 is exact.
+- In a column that looks typed, each other double that is within rounding of a decimal is that decimal.
+- Any double that is left is taken as the binary fraction that it is. If such a one is not whole, its column is called
+  computed, as thirds, logarithms and standardised values are. Each fraction in it then gets an error bound.
+
+That bound is a guess, since the computation is not known. It is too small after heavy cancellation, as in 100.1 - 100.
+
+So that sums stay quick, the numbers are still held in doubles, as parts times powers of ten. The column (2, 0.3) has a
+binary part (2, 0) with the unit 1, and a part (0, 3e13) with the unit 10^-14.
 """
 
 import math
@@ -10,43 +16,51 @@ import math
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from ..._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
-from ...exact._internal import Matrix, Scaled
+from ..._base.inputs import Cells, Floats, Rows
+from ...exact._internal import Matrix, Scaled, difference, scaled
 from ..linalg.exact_products import exact_inner_products, exact_matrix
 from ..linalg.precision import EPS
 from ..linalg.scales import probes_of
 
+# Derived: no larger power of ten is a double, so beyond it even 3 * 1e30 and 3e30 may differ.
+_LARGEST_EXACT_POWER = 1e22
 # Derived: with 15 significant digits, most doubles would lie within the next tolerance of some decimal.
 _DECIMAL_DIGITS = 14
 # Derived: up to eps each for the decimal's own rounding, for one operation on it, and for the scaling here.
 _DECIMAL_TOLERANCE = 3 * EPS
-# Derived: by chance, at most one double in eight is that near a decimal. So a column was typed if a third of a
-# sample of its entries are.
+# Derived: by chance, up to one double in eight is that near a decimal. So a column looks typed if a third of the
+# distinct values in a sample are.
 _TYPED_FRACTION = 1 / 3
 _SAMPLE = 64
+# Derived: fewer distinct values than this could all pass by chance, as a lone tau of 21 / 46 does. Those must be
+# decimals of 10 digits, which one double in 80,000 is at most.
+_ENOUGH_VALUES = 6
+_DIGITS_OF_FEW_VALUES = 10
 # Chosen: the relative error of a computed number, which may have been through several operations.
 _COMPUTED_ERROR = 8 * EPS
 
 
 class MeantTable:
-    """The numbers are `parts @ units`, where the parts are doubles and each unit is a power of ten."""
+    """The n by c table of numbers is `parts @ units`, with n by p doubles and a p by c rational matrix."""
 
     def __init__(self, values: Floats, reads_decimals: bool = True) -> None:
+        """Without `reads_decimals`, no column counts as typed."""
         self.errors: dict[int, Floats] = {}
         """For each computed column, a bound on each entry's error."""
         parts, places = list[Floats](), list[tuple[int, int]]()
         for j, entries in enumerate(values.T):
-            is_rounded = np.rint(entries.clip(-LARGEST_WHOLE_DOUBLE, LARGEST_WHOLE_DOUBLE)) != entries
+            may_be_inexact = np.rint(entries.clip(-_LARGEST_EXACT_POWER, _LARGEST_EXACT_POWER)) != entries
             binary, decimals = entries, list[tuple[Floats, int]]()
-            if is_rounded.any():
-                if reads_decimals and _was_typed(entries[is_rounded]):
-                    binary, decimals = _split_off_decimals(entries, is_rounded)
+            if may_be_inexact.any():
+                if reads_decimals and _was_typed(entries[may_be_inexact]):
+                    binary, decimals = _split_off_decimals(entries, may_be_inexact)
                 if (binary != np.rint(binary)).any():
                     self.errors[j] = _error_bounds(entries)
             for part, power in [(binary, 0), *decimals]:
                 parts.append(part)
                 places.append((j, power))
         self._parts = values if len(parts) == values.shape[1] else np.array(parts).T
+        self._places = places
         self._units = fmpq_mat(len(parts), values.shape[1])
         for number, (j, power) in enumerate(places):
             self._units[number, j] = fmpq(10) ** power
@@ -56,9 +70,12 @@ class MeantTable:
 
     def columns(self, rows: slice) -> list[Scaled]:
         """Each column of those rows, as whole numbers over one denominator."""
-        numerators, denominator = self.rows(rows).numer_denom()
-        table = np.array(list(map(int, numerators.entries())), dtype=object).reshape(-1, numerators.ncols())
-        return [Scaled(entries, int(denominator)) for entries in table.T]
+        found = [Scaled(np.zeros(len(self._parts[rows]), dtype=object), 1)] * self._units.ncols()
+        for part, (j, power) in zip(self._parts[rows].T, self._places, strict=True):
+            numerators, denominator = scaled(part)
+            term = Scaled(numerators * -(10 ** max(power, 0)), denominator * 10 ** max(-power, 0))
+            found[j] = difference(found[j], term)
+        return found
 
     def column_sums(self, signs: Cells, weights: "MeantTable | None") -> Matrix:
         """The row vector sum(signs[i] weights[i] row[i]). Each sign is -1, 0 or 1, and `weights` has one column."""
@@ -73,21 +90,26 @@ class MeantTable:
 
 
 def _was_typed(entries: Floats) -> bool:
-    sample = probes_of(entries, _SAMPLE)
-    is_decimal = _as_decimals(sample, np.floor(np.log10(np.abs(sample))))[1]
+    """Whether too many of these values are near decimals for that to be chance."""
+    sample = np.unique(probes_of(entries, _SAMPLE))
+    digits, is_decimal = _as_decimals(sample, np.floor(np.log10(np.abs(sample))))
+    if len(sample) < _ENOUGH_VALUES:
+        is_decimal[is_decimal] = digits[is_decimal] % 10 ** (_DECIMAL_DIGITS - _DIGITS_OF_FEW_VALUES) == 0
     return bool(np.count_nonzero(is_decimal) >= _TYPED_FRACTION * len(sample))
 
 
-def _split_off_decimals(entries: Floats, is_rounded: Cells) -> tuple[Floats, list[tuple[Floats, int]]]:
+def _split_off_decimals(entries: Floats, may_be_inexact: Cells) -> tuple[Floats, list[tuple[Floats, int]]]:
     """Writes a column as binary + sum(digits * 10^power). Each round reads the largest decade that is left."""
-    binary, decimals, is_left = entries, [], is_rounded.copy()
+    binary, decimals, is_left = entries, [], may_be_inexact.copy()
     while is_left.any():
         sizes = np.abs(entries) * is_left
         decade = math.floor(math.log10(sizes.max()))
         digits, is_decimal = _as_decimals(entries, np.float64(decade))
-        is_decimal &= is_left
+        # A fraction that is too large for 14 digits is not rounded to a whole number.
+        is_decimal &= is_left & (decade < _DECIMAL_DIGITS - 1 or entries == np.rint(entries))
         decimals.append((np.where(is_decimal, digits, 0.0), decade - _DECIMAL_DIGITS + 1))
         binary = binary * ~is_decimal
+        # The largest always leaves, however log10 rounds.
         is_left &= ~is_decimal & (sizes < min(10.0**decade, sizes.max()))
     return binary, decimals
 
@@ -101,8 +123,12 @@ def _as_decimals(values: Floats, decades: Floats | np.float64) -> tuple[Floats, 
 
 
 def _error_bounds(entries: Floats) -> Floats:
-    """A small entry may be left by cancellation, as in 0.3 - 0.1 - 0.2, so it has the error of a typical one."""
-    sizes = np.abs(entries)
-    sample = np.sort(probes_of(sizes, _SAMPLE))
-    typical = sample[len(sample) // 2]
-    return _COMPUTED_ERROR * np.maximum(sizes, min(typical, 1.0)) * (entries != np.rint(entries))
+    """8 eps |x|, and 0 for a whole number. No bound is less than that of a typical entry.
+
+    That floor is for what cancellation leaves of a zero, as in 0.3 - 0.1 - 0.2. Huge values must not raise it, so a
+    typical entry is the median fraction; or, if that is smaller, the median entry up to 1.
+    """
+    sizes, is_fraction = np.abs(entries), entries != np.rint(entries)
+    of_fractions, of_all = (np.sort(probes_of(some, _SAMPLE)) for some in (sizes[is_fraction], sizes))
+    typical = max(of_fractions[len(of_fractions) // 2], min(of_all[len(of_all) // 2], 1.0))
+    return _COMPUTED_ERROR * np.maximum(sizes, typical) * is_fraction

@@ -1,10 +1,11 @@
 """A vertex computed exactly from its basis, and its ties.
 
-With B the basis rows of A, the coefficients are b = B^-1 y_B and the basis multipliers are d_B = -B^-T g, where g is
-the gradient from the other rows. Edge k is column k of B^-1: along it, only basis row k leaves the fit.
+With B the basis rows of A, the coefficients are b = B^-1 y[B]. The basis multipliers are -B^-T g, where g is the sum of
+d[i] a[i] over the other rows. Edge k is column k of B^-1: along it, only basis row k leaves the fit. Row i's rate along
+that edge is a[i] . edge, the change of its fitted value.
 
-Whole numbers and decimals tie only if they tie exactly. A computed number has an error bound, which is carried to
-first order into each residual, rate and multiplier. What is within its bound of a tie is taken to tie.
+Columns of whole numbers and decimals tie only if they tie exactly. Any other column has error bounds (see `table.py`),
+which are carried to first order into each residual, rate and multiplier. What is within its bound of a tie is a tie.
 """
 
 from functools import cached_property
@@ -12,13 +13,13 @@ from functools import cached_property
 import numpy as np
 
 from ..._base.inputs import Cells, Floats, Rows
-from ...exact._internal import Vector, matrix, times
+from ...exact._internal import Start, Vector, matrix, times
 from ..program import Program
 from ..solution import Solution
 from .program import MeantMinimax, MeantProgram, as_floats
 
-# Limit: no rate, and no multiplier as a fraction of its weight, is taken to be less sure than this. It is the simplex
-# method's own limit: see most_dual_error in fortran/solver/simplex.f90.
+# The error bounds of rates, and of multipliers as fractions of their weights, are capped at this. The simplex method
+# accepts no larger error either: see most_dual_error in fortran/solver/simplex.f90.
 LARGEST_ERROR = 1e-4
 
 
@@ -26,6 +27,7 @@ def optimal_vertex(program: Program, solution: Solution) -> "TiedVertex":
     """An optimal vertex of the numbers that were meant. It is nearly always the one that doubles found."""
     kind: type[MeantProgram]
     if solution.reference is not None:
+        # A minimax program has each row twice: first for a positive residual, and n places on for a negative one.
         (rows, signs, _), count = solution.reference, len(program.y)
         kind, basis, sides = MeantMinimax, rows + count * (signs < 0), np.full(2 * count, -1, dtype=np.int8)
         sides[basis] = 0
@@ -40,7 +42,7 @@ def optimal_vertex(program: Program, solution: Solution) -> "TiedVertex":
     if vertex.is_optimal:
         return vertex
     # Fallback: ties are sought at the exact optimum, since the fit's vertex is not one.
-    return TiedVertex(vertex.program, *vertex.program.solve())
+    return TiedVertex(vertex.program, *vertex.program.solve(Start(basis, sides)))
 
 
 class TiedVertex:
@@ -51,11 +53,11 @@ class TiedVertex:
     """Each has the right sign, and is zero if it ties with zero."""
     dual: Floats
     sides: Cells
-    """The side of the fit to which each row may go at no cost: 1, -1, or 0 for a basis row that must stay on it."""
+    """As given, but a basis row whose multiplier is at a bound has that side, to which it may leave at no cost."""
     is_optimal: bool
 
     def __init__(self, program: MeantProgram, basis: Rows, sides: Cells) -> None:
-        """`sides` has each row's side in the dual solution, and 0 in the basis."""
+        """The `sides` given are those of a `Vertex`, with 0 throughout the basis."""
         self.program, self.basis = program, basis
         rows = program.rows(basis)
         self._inverse = matrix([row[:-1] for row in rows], len(basis)).inv()
@@ -83,6 +85,7 @@ class TiedVertex:
             return np.zeros(len(rows))
         sizes = np.append(np.abs(as_floats(self.coef)), 1.0)
         own, of_basis = (self._entry_errors(some) @ sizes for some in (rows, self.basis))
+        # A bound that overflows says nothing, and the row is then taken as exact.
         return np.nan_to_num(own + self._rate_sizes(rows) @ of_basis, posinf=0)
 
     def rate_errors(self, rows: Rows) -> Floats:
@@ -92,7 +95,12 @@ class TiedVertex:
 
     @cached_property
     def has_computed_design(self) -> bool:
-        return any(j < len(self.basis) for j in self.program.table.errors)
+        return bool(self._design_errors)
+
+    @cached_property
+    def _design_errors(self) -> dict[int, Floats]:
+        """The error bounds of the computed columns other than y, which is the last."""
+        return {j: errors for j, errors in self.program.table.errors.items() if j < len(self.basis)}
 
     def _residuals(self) -> Floats:
         program = self.program
@@ -109,9 +117,8 @@ class TiedVertex:
     def _multiplier_errors(self) -> Floats:
         """d_B = -B^-T sum(d_i a_i) errs through each a_i, and through each slope d_i."""
         errors, sizes = np.zeros(len(self.basis)), np.abs(self.dual)
-        for j, entry_errors in self.program.table.errors.items():
-            if j < len(self.basis):
-                errors += (sizes @ entry_errors) * np.abs(self._edges[j])
+        for j, entry_errors in self._design_errors.items():
+            errors += (sizes @ entry_errors) * np.abs(self._edges[j])
         if (slope_errors := self.program.slope_errors(self.dual)) is not None:
             errors += slope_errors @ self._rate_sizes(slice(None))
         return errors

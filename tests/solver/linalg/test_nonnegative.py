@@ -1,4 +1,4 @@
-"""RLSAD of many columns rests on SciPy's nnls, which in some versions is silently wrong. That must not reach an answer."""
+"""RLSAD of many columns rests on SciPy's nnls, which in some versions is silently wrong."""
 
 from types import SimpleNamespace
 

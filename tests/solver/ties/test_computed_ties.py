@@ -60,6 +60,23 @@ def test_a_computed_tau_and_computed_weights_keep_their_ties():
     assert pyl1.fit(None, y[:4], weights=np.array([1, 5 + 1e-11, 2, 4]) / 7).unique
 
 
+def test_a_fraction_that_is_near_a_long_decimal_by_chance_keeps_its_tie():
+    """The quantile k / n of n distinct values is any number between two of them."""
+    assert not any(pyl1.fit(None, np.arange(n), tau=k / n).unique for n in (23, 46, 47) for k in range(1, n))
+
+
+def test_many_columns_do_not_tie_whole_numbers_with_a_large_offset():
+    X, y = np.repeat(np.eye(35), 2, axis=0)[:, 1:], 1.7e15 + np.resize([0.0, 1], 70)
+    assert not pyl1.fit(X, y).unique
+    assert pyl1.rlsad(X, y).fitted - 1.7e15 == pytest.approx(np.full(70, 0.5))
+
+
+def test_a_minimax_fit_of_many_columns_that_is_perfect_in_decimals_is_unique():
+    groups, x = np.repeat(np.eye(35), 4, axis=0)[:, 1:], np.resize([1.0, 3, 4, 7, 9], 140)
+    y = (0.1 * x + groups @ np.arange(34) * 0.3).round(1)
+    assert pyl1.fit(np.column_stack([groups, x]), y, norm=math.inf).unique
+
+
 @pytest.mark.parametrize("groups", [20, 45, 90])
 def test_either_side_of_the_limit_on_columns(groups):
     """An even group has two medians, and RLSAD holds its mean between them. An odd one has one."""

@@ -122,10 +122,11 @@ def test_a_huge_row_on_the_line_does_not_make_the_fit_look_perfect():
     assert pyl1.fit(X, y).objective == pytest.approx(exact.l1(X, y).objective)
 
 
-def test_exact_work_reads_decimals_as_meant_and_other_numbers_at_face_value():
+def test_exact_work_reads_decimals_as_meant_and_other_numbers_as_binary_fractions():
     meant = {0.1 + 0.2: "0.3", -1e-7 * 3: "-3e-7", 1700000000.123: "1700000000.123"}
-    meant |= {value: value for value in [0.0, 1 / 3, 2.0**-30, 1e15 + 0.125, 1e23, 5e-324, float(np.float32(0.1))]}
-    found = MeantTable(np.array([list(meant)])).rows(slice(None)).entries()
+    meant |= {value: value for value in [0.0, 1 / 3, 2.0**-30, 1e15 + 0.125, 2.0**70, 5e-324, float(np.float32(0.1))]}
+    meant |= {value / 100: Fraction(value, 100) for value in range(1, 10)}  # these show that the column was typed
+    found = MeantTable(np.array(list(meant))[:, None]).rows(slice(None)).entries()
     assert [Fraction(int(value.p), int(value.q)) for value in found] == list(map(Fraction, meant.values()))
 
 
