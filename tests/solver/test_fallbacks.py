@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from support import highs_restricted
 
 import pyl1
-from evidence.solver import campaign, campaign_large
+from evidence.solver import campaign, campaign_large, problems
 from evidence.solver.fallbacks import marked_lines, problem, watching
 from pyl1 import exact
 from pyl1._solver import Program, nonnegative_least_squares, solve_if_bounded
@@ -58,6 +58,13 @@ def least_power(number):
     moves = np.diag(1e-3 * fit.objective / np.abs(design).max(axis=0))
     assert min(objective(fit.coef + move) for move in [*moves, *-moves]) >= objective(fit.coef) * (1 - 1e-9)
     assert objective(fit.coef) == pytest.approx(fit.objective, rel=1e-6)
+
+
+def with_many_quantiles():
+    X, y = problems.problem(problems.Cell(50_000, 10, "continuous"))
+    for fit in pyl1.fit(X, y, tau=np.arange(1, 100) / 100):
+        assert fit.dual @ y == pytest.approx(fit.objective, rel=1e-10)
+        assert np.abs(fit.dual @ X).max() < 1e-8
 
 
 def beside_a_huge_row(form=np.asarray, **options):
@@ -140,6 +147,7 @@ INPUTS = {
     "no band serves, so all rows are solved": any_of(large, 205, 191, 138),
     "rows on the wrong side join the band": any_of(large, 66, 108, 122),
     "rare rows join the probes": any_of(medium, 123, 263),
+    "a warm start tries a band twice as wide": [with_many_quantiles],
     "nearly dependent sparse columns are made dense": any_of(sparse, 680, 1196, 3308),
     "the plain normal equations, since Woodbury's step is off": any_of(wide_lasso, 348, 468, 354),
     "the plain normal equations, since Woodbury's factor failed": any_of(wide_lasso, 1492, 112, 712),

@@ -104,7 +104,11 @@ def _solve_in_a_band(
     distances = sample.distances(start)
     if sample.is_tied(distances):
         return None
-    return solve_band(module, program, Band(sample, start, distances, start), fraction)
+    band = Band(sample, start, distances, start)
+    if (vertex := solve_band(module, program, band, fraction)) is not None:
+        return vertex
+    # Fallback: a warm start tries a band twice as wide.
+    return solve_band(module, program, band, 2 * fraction)
 
 
 def _solve_weighted_rows(module: ModuleType, program: Program, start: Floats) -> Vertex | None:
