@@ -19,6 +19,7 @@ from scipy.optimize import linprog
 from timing import apart, in_turns, timed
 
 import pyl1
+from evidence.solver.noncrossing import highs_minimum
 from evidence.solver.problems import Cell, problem
 from pyl1._base.inputs import Floats
 from pyl1._base.matrices import with_ones
@@ -70,6 +71,25 @@ def solvers() -> Iterator[Row]:
     X, y = np.column_stack([x, x * x]).round(2).astype(str), (x - 2 * x * x + y[:500] / 10).round(3).astype(str)
     slowest = max(timed(lambda norm=norm: pyl1.exact.solution_set(X, y, norm=norm))[0] for norm in (1, math.inf))
     yield "`solution_set`, 500 rows on 5 values of x, quadratic", "2 s", seconds(slowest)
+
+
+def noncrossing() -> Iterator[Row]:
+    """The errors' spread grows with one predictor, so the separate fits cross where that is low."""
+    X, y = problem(Cell(10_000, 5, "continuous"))
+    y, taus = y + X[:, 0] * (y - 1 - X.sum(axis=1)) / 2, (np.arange(1, 10) / 10).tolist()
+    ours, fits = timed(lambda: pyl1.fit(X, y, tau=taus, noncrossing=True))
+    assert any(fit.constraint_dual.any() for fit in fits)
+    theirs = {}
+    for method in ("highs-ds", "highs-ipm"):
+        solve = functools.partial(highs_minimum, with_ones(X, True), y, taus, np.ones(len(y)), method)
+        theirs[method], least = timed(solve)
+        assert math.isclose(sum(fit.objective for fit in fits), least, rel_tol=1e-8)
+    fastest = min(theirs.values())
+    yield (
+        "9 noncrossing quantiles, 10,000x5",
+        "5 times HiGHS",
+        f"{seconds(ours)}; HiGHS {seconds(fastest)}, {fastest / ours:.0f} times",
+    )
 
 
 def ties() -> Iterator[Row]:
@@ -188,7 +208,7 @@ def report() -> str:
     large = [apart(lambda kind=kind: scaling(kind), 300) for kind in ("continuous", "integers")]
     rows = [("`fit`, 10,000,000x10", "", f"not measured: {row}") if isinstance(row, str) else row for row in large]
     lines = ["| what | target | measured |", "| --- | --- | --- |"]
-    for measure in (more_groups, ill_scaled, solvers, ties):
+    for measure in (more_groups, ill_scaled, solvers, noncrossing, ties):
         found = apart(lambda measure=measure: list(measure()), 300)
         rows += [(measure.__name__, "", f"not measured: {found}")] if isinstance(found, str) else found
     for row in (*rows, *tools(), *audits()):

@@ -74,6 +74,7 @@ _OPTIONS_OF_KEYWORDS = {
     "largest residual. rlsad (revised least sum of absolute deviations): the L1 fit with the least squares.",
 )
 @click.option("--penalty", metavar="P", help="Add P times the sum of the slopes' sizes to the loss: the lasso.")
+@click.option("--noncrossing", is_flag=True, help="Fit the taus jointly, so that they do not cross at any row.")
 @click.option("--exact", is_flag=True, help="Give fractions, with the proof checked.")
 @proof_option
 @click.option(
@@ -107,13 +108,15 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
     if proof and not exact:
         raise InputError("--proof goes with --exact; only the exact optimum has a proof")
     penalty = _penalty(options["penalty"], estimators[0])
+    if options["noncrossing"] and (len(estimators) < 2 or penalty or proof):
+        raise InputError("--noncrossing goes with several taus, and with no --penalty or --proof")
     data = read_model(file, request, exact, options)
     restrictions = read_restrictions(data.design.encoding, data.design.intercept, penalty, None, None)
     estimators = [restricted(estimator, restrictions) for estimator in estimators]
     method = None if errors == "auto" else errors
     has_errors = bool(errors or options["cluster"])
     with progress("Fitting") as tell, listening(tell):
-        fits = make_fits(data.design, estimators)
+        fits = make_fits(data.design, estimators, options["noncrossing"])
     results = []
     with progress("Finding the errors" if has_errors else "Proving") as tell:
         for fit in fits:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.inputs import Rows
 from .._base.numerals import digits
-from .._models import Fit, Inference, crossings, inference_table
+from .._models import Fit, Inference, NoncrossingQuantile, crossings, inference_table, side_by_side
 from ..exact import ExactFit
 from .files import LoadedFile
 from .model import MOST_EXACT_TERMS
@@ -48,6 +48,8 @@ class ReportedFit:
         }
         if fit.norm == 1:
             report |= {"rows_on_fit": data.file_rows(self._rows_on_fit()), "pseudo_r2": fit.pseudo_r2}
+        if isinstance(fit._estimator, NoncrossingQuantile):
+            report["noncrossing"] = True
         if self.penalty:
             slopes = answer.coef[int(data.design.intercept) :]
             loss = answer.objective - self.penalty * sum(map(abs, slopes)) if self.best else fit.loss
@@ -83,7 +85,8 @@ def print_results(data: LoadedFile, results: list[ReportedFit], as_json: bool) -
         fits = reports[0] if len(reports) == 1 else {"fits": reports, "crossings": listed}
         print_json({"format": "pyl1-fit", "version": 1} | fits | data.report())
         return
-    title = results[0].fit._estimator.unrestricted().title if len(results) == 1 else "Quantile fits"
+    estimator = results[0].fit._estimator
+    title = estimator.unrestricted().title if len(results) == 1 else estimator.plural_title
     penalised = f", penalty {float(results[0].penalty):g}" if results[0].penalty else ""
     say(f"{data.name}: {title} of {data.table.y_name}, {results[0].fit.n:,} rows{penalised}\n")
     if len(results) == 1:
@@ -126,21 +129,16 @@ def _print_one(result: ReportedFit) -> None:
 def _other_optima(result: ReportedFit) -> str:
     if result.report["rank"] < len(result.fit.coef):
         return "the columns are dependent"
-    can_list = not result.penalty and len(result.data.terms) <= MOST_EXACT_TERMS
+    is_plain = result.fit._estimator.unrestricted() is result.fit._estimator
+    can_list = is_plain and len(result.data.terms) <= MOST_EXACT_TERMS
     return "`pyl1 solutions` lists the optima" if can_list else "other coefficients reach the same objective"
 
 
 def _print_side_by_side(results: list[ReportedFit]) -> None:
     """A column for each tau."""
     found = [result.inference for result in results if result.inference]
-    rows = []
-    for place, name in enumerate(results[0].fit.names):
-        rows.append([name, *(result.shown(result.report["coef"][place]) for result in results)])
-        if any(one.has_errors for one in found):
-            rows.append(["  error", *(f"{one.standard_errors[place]:.6g}" for one in found)])
-        if found:
-            for side, label in enumerate((f"  {100 * found[0].level:g}% from", "  to")):
-                rows.append([label, *(f"{one.intervals[place, side]:.6g}" for one in found)])
+    coef = [list(map(result.shown, result.report["coef"])) for result in results]
+    rows = side_by_side(results[0].fit.names, coef, found)
     rows.append([""] * (len(results) + 1))
     rows.append(["objective", *(result.shown(result.report["objective"]) for result in results)])
     rows.append(["pseudo R2", *(f"{result.report['pseudo_r2']:.4f}" for result in results)])

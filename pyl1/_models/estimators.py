@@ -35,6 +35,8 @@ class Estimator(abc.ABC):
     """Whether the basis is the rows at which the objective is reached."""
     restrictions: Restrictions | None = None
     """In doubles."""
+    plural_title: ClassVar[str] = "Quantile fits"
+    """For several taus."""
 
     @property
     @abc.abstractmethod

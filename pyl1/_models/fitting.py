@@ -8,12 +8,14 @@ from fractions import Fraction
 from typing import Any, overload
 
 from .._base.errors import InputError, RankWarning, callers_stack_level
-from .._base.inputs import Floats
+from .._base.inputs import Floats, true_or_false
 from .._base.progress import in_parts
 from .._base.restrictions import Restrictions
 from .._data import Design, read_design, read_formula_design, read_restrictions
 from .._solver import NotFiniteError, Solution, solve_quantiles
 from .estimators import Estimator, Quantile, RestrictedQuantile, RevisedL1, SequentialMinimax, estimator_of_norm
+from .noncrossing import JointQuantiles, NoncrossingQuantile
+from .quantiles import QuantileFits
 from .result import Fit
 
 OneTau = float | Fraction | Decimal
@@ -36,6 +38,7 @@ def fit(
     penalty: Any = ...,
     bounds: Any = ...,
     constraints: Any = ...,
+    noncrossing: bool = ...,
 ) -> Fit: ...
 @overload
 def fit(
@@ -50,7 +53,8 @@ def fit(
     penalty: Any = ...,
     bounds: Any = ...,
     constraints: Any = ...,
-) -> list[Fit]: ...
+    noncrossing: bool = ...,
+) -> QuantileFits: ...
 def fit(
     X: Any,
     y: Any,
@@ -63,7 +67,8 @@ def fit(
     penalty: Any = 0,
     bounds: Any = None,
     constraints: Any = None,
-) -> Fit | list[Fit]:
+    noncrossing: bool = False,
+) -> Fit | QuantileFits:
     """Fit a linear model by least absolute deviations, or by a quantile or another norm.
 
     Parameters
@@ -95,11 +100,13 @@ def fit(
     constraints : scipy.optimize.LinearConstraint, tuple (A, lb, ub), or a list of them, optional
         Keeps ``A @ coef`` between lb and ub. A has a column for each coefficient, intercept first, or is a dict or a
         frame by name. Like the penalty and the bounds, it goes with norm 1.
+    noncrossing : bool, default False
+        Whether to fit several taus jointly, so that no quantile is above a higher one at any row that takes part.
 
     Returns
     -------
-    Fit or list of Fit
-        A list if tau is a sequence, in its order.
+    Fit or QuantileFits
+        If tau is a sequence, a list of fits in its order.
 
     Raises
     ------
@@ -133,12 +140,12 @@ def fit(
     """
     design = read_design(X, y, weights, intercept, missing)
     is_free = bounds is constraints is None and type(penalty) in (int, float) and not penalty
-    if is_free and type(tau) is float and type(norm) is int and tau == 0.5 and norm == 1:
+    if is_free and type(tau) is float and type(norm) is int and tau == 0.5 and norm == 1 and noncrossing is False:
         return make_fit(design, _MEDIAN)
     restrictions = (
         None if is_free else read_restrictions(design.encoding, design.intercept, penalty, bounds, constraints)
     )
-    return _fit_each_tau(design, norm, tau, restrictions)
+    return _fit_each_tau(design, norm, tau, restrictions, noncrossing)
 
 
 @overload
@@ -155,6 +162,7 @@ def fit_formula(
     penalty: Any = ...,
     bounds: Any = ...,
     constraints: Any = ...,
+    noncrossing: bool = ...,
 ) -> Fit: ...
 @overload
 def fit_formula(
@@ -170,7 +178,8 @@ def fit_formula(
     penalty: Any = ...,
     bounds: Any = ...,
     constraints: Any = ...,
-) -> list[Fit]: ...
+    noncrossing: bool = ...,
+) -> QuantileFits: ...
 def fit_formula(
     formula: str,
     data: Any,
@@ -184,7 +193,8 @@ def fit_formula(
     penalty: Any = 0,
     bounds: Any = None,
     constraints: Any = None,
-) -> Fit | list[Fit]:
+    noncrossing: bool = False,
+) -> Fit | QuantileFits:
     """Fit a model that is written as a formula, with interactions, transforms and splines.
 
     A formula is Python code and is run as such, so never take one from a source that you do not trust.
@@ -219,11 +229,13 @@ def fit_formula(
     constraints : scipy.optimize.LinearConstraint, tuple (A, lb, ub), or a list of them, optional
         Keeps ``A @ coef`` between lb and ub. A has a column for each coefficient, intercept first, or is a dict or a
         frame by name. Like the penalty and the bounds, it goes with norm 1.
+    noncrossing : bool, default False
+        Whether to fit several taus jointly, so that no quantile is above a higher one at any row that takes part.
 
     Returns
     -------
-    Fit or list of Fit
-        A list if tau is a sequence. `Fit.predict` takes new rows of the same columns.
+    Fit or QuantileFits
+        If tau is a sequence, a list of fits. `Fit.predict` takes new rows of the same columns.
 
     Examples
     --------
@@ -234,7 +246,7 @@ def fit_formula(
     """
     design = read_formula_design(formula, data, weights, intercept, missing, context)
     restrictions = read_restrictions(design.encoding, design.intercept, penalty, bounds, constraints)
-    return _fit_each_tau(design, norm, tau, restrictions)
+    return _fit_each_tau(design, norm, tau, restrictions, noncrossing)
 
 
 def sli(X: Any, y: Any, *, intercept: bool = True, missing: str = "raise") -> Fit:
@@ -304,12 +316,17 @@ def rlsad(X: Any, y: Any, *, intercept: bool = True, missing: str = "raise") -> 
     return make_fit(read_design(X, y, None, intercept, missing), RevisedL1())
 
 
-def _fit_each_tau(design: Design, norm: Any, tau: Any, restrictions: Restrictions | None) -> Fit | list[Fit]:
+def _fit_each_tau(
+    design: Design, norm: Any, tau: Any, restrictions: Restrictions | None, noncrossing: Any
+) -> Fit | QuantileFits:
+    noncrossing = true_or_false(noncrossing, "noncrossing")
     if isinstance(tau, str) or not hasattr(tau, "__len__") or getattr(tau, "ndim", 1) == 0:
+        if noncrossing:
+            raise InputError("noncrossing goes with a list of taus")
         return make_fit(design, restricted(estimator_of_norm(norm, tau), restrictions))
     if not len(tau):
         raise InputError("tau is empty")
-    return make_fits(design, [restricted(estimator_of_norm(norm, one), restrictions) for one in tau])
+    return make_fits(design, [restricted(estimator_of_norm(norm, one), restrictions) for one in tau], noncrossing)
 
 
 def restricted(estimator: Estimator, restrictions: Restrictions | None) -> Estimator:
@@ -331,14 +348,23 @@ def make_fit(design: Design, estimator: Estimator) -> Fit:
     return as_fit(design, estimator, solution)
 
 
-def make_fits(design: Design, estimators: Sequence[Estimator]) -> list[Fit]:
+def make_fits(design: Design, estimators: Sequence[Estimator], noncrossing: bool = False) -> QuantileFits:
     """Quantile fits share their set-up, and each starts from a neighbour."""
-    if len(estimators) == 1 or not all(isinstance(estimator, Quantile) for estimator in estimators):
-        return [make_fit(design, estimator) for estimator in in_parts(estimators)]
+    joint = JointQuantiles(estimators) if noncrossing else None
+    if len({estimator.tau for estimator in estimators}) == 1 or not all(
+        isinstance(one, Quantile) for one in estimators
+    ):
+        return QuantileFits(make_fit(design, estimator) for estimator in in_parts(estimators))
     design.warn_of_rounding()
+    program, taus = estimators[0].program(design), [estimator.tau for estimator in estimators]
     with naming_the_place(design):
-        solutions = solve_quantiles(estimators[0].program(design), [estimator.tau for estimator in estimators])
-    return [as_fit(design, estimator, solution) for estimator, solution in zip(estimators, solutions, strict=True)]
+        if joint is None:
+            solutions = solve_quantiles(program, taus)
+        else:
+            ascending = joint.solve(program)
+            solutions = [ascending[joint.place_of(tau)] for tau in taus]
+            estimators = [NoncrossingQuantile(joint, tau) for tau in taus]
+    return QuantileFits(as_fit(design, *pair) for pair in zip(estimators, solutions, strict=True))
 
 
 @contextlib.contextmanager

@@ -19,6 +19,8 @@ DEFAULT_RUNS, MOST_RUNS = 1000, 1_000_000
 _ROWS_OF_A_BATCH, _MOST_RUNS_OF_A_BATCH = 20_000, 25
 # Too few runs narrow an interval. That matters once it misses more often than it should by this share.
 _MORE_MISSES = 0.5
+# No one reports an interval at this level or below, and no one tests at a larger alpha.
+_LARGEST_ALPHA = 0.2
 
 Refit = Callable[[Rows | None, Floats | None], Floats | None]
 """Fits those rows (None is all), with their weights times those factors (None is 1). It gives None if it fails."""
@@ -113,11 +115,20 @@ class Bootstrap:
         >>> fit.bootstrap(100).conf_int(0.9).shape
         (2, 2)
         """
-        level = inputs.confidence_level(level)
+        level = checked_level(level)
         for doubt in filter(None, [self._doubt, too_few_runs(len(self.samples), level)]):
             warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
         tail = (1 - level) / 2
         return np.quantile(self.samples, [tail, 1 - tail], axis=0).T
+
+
+def checked_level(value: float) -> float:
+    """statsmodels' `conf_int` takes an alpha in the place where ours takes a level."""
+    level = inputs.confidence_level(value)
+    if level <= _LARGEST_ALPHA:
+        message = f"level {level:g} gives a {100 * level:g}% interval; if it is an alpha, give the level {1 - level:g}"
+        warnings.warn(message, InferenceWarning, stacklevel=callers_stack_level())
+    return level
 
 
 def too_few_runs(runs: int, level: float) -> str | None:

@@ -18,14 +18,24 @@ from .._base.text import printable
 from .._data import Design
 from .._solver import Program, Solution, dual_of, is_unique
 from .estimators import Estimator
-from .inference import Inference, Sample, infer, inference_table, resample, sample_of
+from .inference import (
+    Inference,
+    Sample,
+    WaldTest,
+    infer,
+    inference_table,
+    resample,
+    restriction_matrix,
+    restrictions_test,
+    sample_of,
+)
 from .resampling import DEFAULT_RUNS, Bootstrap
 
 if TYPE_CHECKING:
     from ..exact import Audit, ExactFit
 
 DEFAULT_LEVEL = 0.95
-_WIDTH_OF_A_NOTE = 100
+WIDTH_OF_A_NOTE = 100
 # A fit with more coefficients than the first count displays only as many as the second.
 _MOST_DISPLAYED, _DISPLAYED_OF_MANY = 200, 20
 
@@ -84,7 +94,9 @@ class Fit:
     def constraint_dual(self) -> Floats:
         """The rest of the proof of optimality: a multiplier for each linear constraint.
 
-        It is the rate at which the objective rises with the limit that binds, and 0 if neither does.
+        It is the rate at which the objective rises with the limit that binds, and 0 if neither does. A noncrossing
+        fit has one for each row that took part: positive where the quantile below holds it up, and negative where the
+        one above holds it down.
         """
         found = self._solution.constraint_dual
         return np.zeros(0) if found is None else found.copy()
@@ -93,6 +105,11 @@ class Fit:
     def names(self) -> list[str]:
         """A name for each coefficient."""
         return self._design.names
+
+    @property
+    def coef_by_name(self) -> dict[str, float]:
+        """The coefficients under their names."""
+        return dict(zip(self.names, self.coef.tolist(), strict=True))
 
     @property
     def n(self) -> int:
@@ -246,7 +263,7 @@ class Fit:
         design, estimator = self._design, self._estimator
         if not estimator.is_rational or estimator.unrestricted() is not estimator:
             raise InputError(
-                "only an L1, quantile or minimax fit with no penalty, bounds or constraints can be audited"
+                "only a separate L1, quantile or minimax fit with no penalty, bounds or constraints can be audited"
             )
         data = data_of(design.face_values(design.complete_rows()), design.intercept)
         return audit_data(data, design.intercept, estimator.proved_loss[1], coef, design.names)
@@ -446,6 +463,46 @@ class Fit:
         rows = self._design.encoding.transform(X)
         return self._infer(method, level, options).warned().band(rows, self._design.intercept)
 
+    def wald_test(self, R: Any, r: Any = 0, method: str | None = None, **options: Any) -> WaldTest:
+        """Test the linear restrictions ``R @ coef == r``.
+
+        Parameters
+        ----------
+        R : array, str, dict, or a list of them
+            A row for each restriction, with a column for each coefficient, intercept first. A row may also be a dict
+            of factors by name, or one name, which stands for that coefficient alone.
+        r : number or sequence, default 0
+            The value of each restriction.
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
+            As in `standard_errors`.
+        **options
+            ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
+
+        Returns
+        -------
+        WaldTest
+            A small `pvalue` is evidence against the restrictions.
+
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data. It names a method that holds.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> data = pyl1.datasets.load("castillo-table4-quadratic")
+        >>> pyl1.fit(data.X, data.y).wald_test(["x1", "x2"], method="kernel").pvalue < 0.001
+        True
+        """
+        if self._estimator.restrictions:
+            raise InputError("a test does not hold for a fit with a penalty, bounds or constraints")
+        matrix = restriction_matrix(R, self.names)
+        found = self._infer(method, DEFAULT_LEVEL, options)
+        test = restrictions_test(found, self.names, matrix, r)
+        found.warned(shows_method=True)
+        return test
+
     def table(self, method: str | None = None, level: float = DEFAULT_LEVEL, **options: Any) -> dict[str, Any]:
         """The figures of `summary` as a dict of columns, which pandas, polars and Arrow take as it is.
 
@@ -517,12 +574,14 @@ class Fit:
         unique = "unique" if self.unique else "not unique"
         heading = f"{self._estimator.title} of {self.n:,} rows: objective {self.objective:.10g}, {unique}"
         parts = [heading, text_table(*inference_table(self.names, found), right=range(1, 7))]
-        parts += [textwrap.fill(printable(f"Note: {note}."), _WIDTH_OF_A_NOTE) for note in found.notes]
+        parts += [textwrap.fill(printable(f"Note: {note}."), WIDTH_OF_A_NOTE) for note in found.notes]
         return Text("\n\n".join(parts))
 
     def _sample(self, groups: Any) -> Sample:
         codes = None if groups is None else self._design.group_codes(groups)
-        return sample_of(self._program(), self._estimator, self._solution, self.names, codes)
+        # Noncrossing fits have the same limiting distribution as separate ones (Bondell, Reich and Wang, 2010).
+        estimator = self._estimator if self._estimator.restrictions else self._estimator.unrestricted()
+        return sample_of(self._program(), estimator, self._solution, self.names, codes)
 
     def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> Inference:
         others = {name: value for name, value in options.items() if name != "groups"}

@@ -29,7 +29,7 @@ from .linalg.nonnegative import nonnegative_least_squares
 from .linalg.orthonormal import OrthonormalBasis
 from .linalg.scales import is_mostly_zero, probes_of, unit_of
 from .linalg.subspaces import null_space
-from .many import WarmRefit, solve_quantiles
+from .many import WarmRefit, solve_noncrossing, solve_quantiles
 from .norms.minimax import solve_minimax_within
 from .norms.sequential import levels_of
 from .program import Program, Vertex
@@ -69,6 +69,7 @@ __all__ = [
     "solve_least_power",
     "solve_minimax",
     "solve_minimax_within",
+    "solve_noncrossing",
     "solve_quantiles",
     "solve_rlsad",
     "solve_sli",

@@ -39,6 +39,14 @@ def solve_quantiles(
     return [found[tau] for tau in taus]
 
 
+def solve_noncrossing(program: Program, taus: list[float]) -> list[Solution]:
+    """A solution for each of those distinct, ascending taus, such that no two cross at any row."""
+    from .sparse.noncrossing import NoncrossingSolver  # SciPy is slow to import
+
+    separate = solve_quantiles(program, taus)
+    return NoncrossingSolver(program, taus).solve(separate)
+
+
 def _dense_quantiles(program: Program, taus: list[float], known: tuple[float, Solution] | None) -> Iterator[Solution]:
     """Each starts from the last one, or from the known one if that is nearer."""
     solver, last = None, known

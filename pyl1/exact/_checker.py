@@ -89,6 +89,41 @@ def _is_lowest(value: Fraction, left: Fraction, right: Fraction, least: Limit, m
     return not (may_fall or may_rise)
 
 
+def proves_noncrossing(
+    design: Sequence[Numbers],
+    y: Numbers,
+    weights: Numbers,
+    taus: Numbers,
+    claims: Sequence[tuple[Numbers, Numbers, Numbers, Fraction]],
+) -> bool:
+    """Each ascending tau has a claim: coef, d, u and its loss. Let v[k] = -(u[0] + ... + u[k]), and f[k] = X b[k].
+
+    If X'(d + u) = 0 for each tau, each d is within its bounds, each v >= 0 and the last v = 0, then any b that do not
+    cross have
+
+        the sum of the losses >= sum(d[k].(y - f[k])) = sum(d[k].y) + sum(v[k].(f[k + 1] - f[k])) >= sum(d[k].y).
+
+    The coef do not cross, and attain that.
+    """
+    between, below = [Fraction(0)] * len(y), None
+    for tau, (coef, dual, pushes, least) in zip(taus, claims, strict=True):
+        down, up = 2 * (tau - 1), 2 * tau
+        fitted = [dot(row, coef) for row in design]
+        residuals = [value - fit for value, fit in zip(y, fitted, strict=True)]
+        between = [v - u for v, u in zip(between, pushes, strict=True)]
+        is_right = (
+            all(down * w <= d <= up * w for d, w in zip(dual, weights, strict=True))
+            and all(dot(dual, column) + dot(pushes, column) == 0 for column in zip(*design, strict=True))
+            and min(between) >= 0
+            and (below is None or all(lower <= upper for lower, upper in zip(below, fitted, strict=True)))
+            and least == dot([w * (up if r > 0 else down) for r, w in zip(residuals, weights, strict=True)], residuals)
+        )
+        if not is_right:
+            return False
+        below = fitted
+    return not any(between) and sum(claim[3] for claim in claims) == sum(dot(claim[1], y) for claim in claims)
+
+
 def proves_minimax(
     design: Sequence[Numbers], y: Numbers, weights: Numbers, coef: Numbers, dual: Numbers, least: Fraction
 ) -> bool:

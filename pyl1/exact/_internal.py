@@ -5,6 +5,7 @@ from ._box import Box, best_within
 from ._checker import dot, proves_l1, proves_least_within, proves_minimax
 from ._face import Face, face_at
 from ._loss import L1, MINIMAX, Loss
+from ._noncrossing import noncrossing_l1
 from ._printed import printed_words
 from ._problem import Data, Problem, data_of, read_data, read_tau
 from ._program import RationalProgram
@@ -57,6 +58,7 @@ __all__ = [
     "matrix",
     "minimise",
     "moved",
+    "noncrossing_l1",
     "null_space",
     "printed_words",
     "product",

@@ -31,7 +31,8 @@ class ExactFit:
     levels : tuple of pyl1.Level or None
         For SLI, the rows grouped by the size of their residuals, from the largest.
     constraint_dual : tuple of Fraction
-        The rest of the certificate: one multiplier for each linear constraint.
+        The rest of the certificate: one multiplier for each linear constraint; or, of a noncrossing fit, for each row
+        that took part.
 
     Examples
     --------

@@ -12,7 +12,7 @@ from ..._base.inputs import Cells, Rows
 from ..._base.matrices import as_dense, is_sparse, stack_columns
 from ..._solver import Program, Solution, is_mostly_zero
 from ..estimators import Estimator
-from ..resampling import Bootstrap
+from ..resampling import Bootstrap, checked_level
 from .doubts import dependent_rows, listed, tail
 from .estimates import Estimate, Resampled
 from .methods import Cluster, Iid, Kernel, Method, Nid, NoEstimateError, Rank, Resampling
@@ -41,7 +41,7 @@ def sample_of(program: Program, estimator: Estimator, fit: Solution, names: list
 
 
 def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any]) -> Inference:
-    level = inputs.confidence_level(level)
+    level = checked_level(level)
     if sample.estimator.restrictions:
         if name != "bootstrap":
             raise InputError(
@@ -155,7 +155,9 @@ def _result(sample: Sample, method: Method, estimate: Estimate, level: float) ->
         doubts.append(_doubt_of_thin_levels(sample, places))
     is_estimated = np.isin(np.arange(len(sample.coef)), places) & ~is_noise
     found = Inference(method.name, level, sample.coef, estimate, is_estimated, tuple(filter(None, doubts)))
-    return dataclasses.replace(found, omission=omission, lone_columns=sample.lone_columns)
+    return dataclasses.replace(
+        found, omission=omission, lone_columns=sample.lone_columns, has_groups=bool(sample.group_count)
+    )
 
 
 def _places_estimated(sample: Sample, estimate: Estimate) -> Rows:

@@ -22,12 +22,18 @@ class Estimate(abc.ABC):
     """Of the t distribution."""
     has_errors = True
     """False if the method gives only intervals."""
+    assumes_scores = False
+    """Whether each row's score is taken to have the variance tau (1 - tau), and is not measured."""
 
     def errors(self, combinations: Matrix) -> Floats:
         return np.full(combinations.shape[0], np.nan)
 
     def covariance(self, places: Rows) -> Floats:
         return np.full((len(places), len(places)), np.nan)
+
+    def loadings(self, combinations: Floats) -> Floats:
+        """L, with the covariance L L'. Its columns stand for the same rows, groups or resamples at every tau."""
+        raise NotImplementedError
 
     def doubt(self, level: float) -> str | None:
         """Why it cannot give intervals at that level, whatever the data."""
@@ -59,12 +65,24 @@ class WithRoot(Estimate):
         rows = self.root[places]
         return rows @ rows.T
 
+    def loadings(self, combinations: Floats) -> Floats:
+        return combinations @ self.root
+
 
 @dataclass
 class Asymptotic(StudentIntervals, WithRoot):
     coef: Floats
     root: Floats
     freedom: int
+    rotation: Floats | None = None
+    """With groups: a matrix with orthonormal rows, such that root @ rotation has a column for each group."""
+
+    def __post_init__(self) -> None:
+        self.assumes_scores = self.rotation is None
+
+    def loadings(self, combinations: Floats) -> Floats:
+        loadings = combinations @ self.root
+        return loadings if self.rotation is None else loadings @ self.rotation
 
 
 class Resampled(WithRoot):

@@ -37,6 +37,7 @@ class Inference:
     """Why some independent coefficients have no figures."""
     lone_columns: tuple[int, ...] = ()
     """Those of levels with one row. They have no error, and their rows no band."""
+    has_groups: bool = False
 
     @property
     def notes(self) -> list[str]:
@@ -119,6 +120,19 @@ class Inference:
             "upper": self.intervals[:, 1].copy(),
             "method": [self.method] * len(names),
         }
+
+
+def side_by_side(names: Sequence[str], coef: Sequence[Sequence[str]], found: Sequence[Inference]) -> list[list[str]]:
+    """The rows of a table with a column for each fit. Below each coefficient come its error and interval, if any."""
+    rows = []
+    for place, name in enumerate(names):
+        rows.append([name, *(column[place] for column in coef)])
+        if any(one.has_errors for one in found):
+            rows.append(["  error", *(f"{one.standard_errors[place]:.6g}" for one in found)])
+        if found:
+            for side, label in enumerate((f"  {100 * found[0].level:g}% from", "  to")):
+                rows.append([label, *(f"{one.intervals[place, side]:.6g}" for one in found)])
+    return rows
 
 
 def inference_table(names: Sequence[str], found: Inference) -> tuple[list[str], list[list[str]]]:

@@ -166,12 +166,12 @@ class Sample:
         if not np.linalg.cond(hessian) < _WORST_CONDITION:
             return None
         if scores is None:
-            root = math.sqrt(self.tau * (1 - self.tau)) * np.eye(self.rank)
+            root, rotation = math.sqrt(self.tau * (1 - self.tau)) * np.eye(self.rank), None
         else:
             assert self.groups is not None
             sums = np.column_stack([np.bincount(self.groups, column * scores) for column in Z.T])
-            root = np.transpose(np.linalg.qr(sums, mode="r"))
-        return Asymptotic(self.coef, self.to_coef @ np.linalg.solve(hessian, root) / unit, freedom)
+            rotation, root = (factor.T for factor in np.linalg.qr(sums))
+        return Asymptotic(self.coef, self.to_coef @ np.linalg.solve(hessian, root) / unit, freedom, rotation)
 
     def remembered(self, compute: "Callable[[Sample], Floats]") -> Floats:
         """Its result, which is computed only once."""

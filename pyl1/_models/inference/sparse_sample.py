@@ -4,6 +4,7 @@ The doubts are judged for the slopes: the full columns, and the fullest of the o
 factor, are there to be controlled for. The intercept is one of them, since it is the reference level's effect.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -123,16 +124,16 @@ class SparseSample(Sample):
         if inverse is None:
             return None
         if scores is None:
-            gram = self.weighted.gram * (self.tau * (1 - self.tau))
-            return _SparseSandwich(self.coef, freedom, self.weighted, inverse, gram, is_root=False)
+            variance = self.tau * (1 - self.tau)
+            return _SparseSandwich(self.coef, freedom, self.weighted, inverse, self.weighted.gram * variance, variance)
         assert self.groups is not None
         sums = from_entries(self.groups, np.arange(self.n), scores, (self.group_count, self.n)) @ self.weighted.matrix
-        return _SparseSandwich(self.coef, freedom, self.weighted, inverse, sums, is_root=True)
+        return _SparseSandwich(self.coef, freedom, self.weighted, inverse, sums, None)
 
 
 @dataclass
 class _SparseSandwich(StudentIntervals):
-    """H^-1 J H^-1, which is never formed. J is `scores`, or else its product with itself."""
+    """H^-1 J H^-1, which is never formed. J is `scores` if each row's score has a known variance, and otherwise S'S."""
 
     coef: Floats
     freedom: int
@@ -141,7 +142,15 @@ class _SparseSandwich(StudentIntervals):
     inverse: Any
     """Multiplies by H^-1."""
     scores: Matrix
-    is_root: bool
+    variance: float | None
+
+    def __post_init__(self) -> None:
+        self.is_root, self.assumes_scores = self.variance is None, self.variance is not None
+
+    def loadings(self, combinations: Floats) -> Floats:
+        directions, units = self._directions(combinations)
+        root = self.scores if self.variance is None else self.design.matrix * math.sqrt(self.variance)
+        return (root @ directions * units).T
 
     def errors(self, combinations: Matrix) -> Floats:
         width = len(self.coef)

@@ -15,5 +15,6 @@ Read in this order:
 6. `unrestricted.py`: the entry for plain fits.
 7. `restricted.py`: the entry for the others, with `restriction_rows.py` and `constraints.py`.
 
+`noncrossing.py` fits several quantiles as one such program.
 `face.py` decides ties, `path.py` finds where a penalty path starts, and `weighted_design.py` serves standard errors.
 """

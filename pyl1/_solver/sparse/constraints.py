@@ -27,7 +27,7 @@ _RISE_OF_PENALTY = 2.0**12
 _MOST_PENALTIES = 14
 # Chosen: a constraint holds if it is missed by at most this fraction of its terms. That is 16 eps for its own rounding,
 # times 16 for what constraints on the same coefficients pass on to each other.
-_VIOLATION = 2.0**-44
+VIOLATION = 2.0**-44
 # Chosen: one that ties with its limit holds too, if the penalty on its miss is within this fraction of the objective.
 _NEGLIGIBLE = 2.0**-38
 # Chosen: a constraint is far if its slack is this many times the worst violation.
@@ -99,7 +99,7 @@ def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, pena
     others = residuals[~is_constraint], program.low[~is_constraint], program.high[~is_constraint]
     objective = np.inf if is_constraint.all() else losses(*others).sum()
     is_negligible = optimum.is_on_the_fit[rows] & (penalties[rows] * misses <= _NEGLIGIBLE * objective)
-    return bool(((misses <= _VIOLATION * terms) | is_negligible).all())
+    return bool(((misses <= VIOLATION * terms) | is_negligible).all())
 
 
 def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> GeneralVertex:
