@@ -22,7 +22,9 @@ def test_the_command_line(cli):
     by_weights = ("--se", "bootstrap", "--resample", "weights", "--runs", 80, "--json")
     report = cli("fit", "engel.csv", "--formula", "foodexp ~ .", "--cluster", "town", *by_weights).json
     assert report["conf_int"] == pytest.approx(fit.conf_int(0.95, "bootstrap", kind="weights", runs=80, groups=towns))
-    assert cli("fit", "engel.csv", "--se", "cluster").refused("--se cluster needs --cluster COL")
+    assert cli("fit", "engel.csv", "--formula", "foodexp ~ income", "--se", "cluster").refused(
+        "--se cluster needs --cluster COL"
+    )
 
     several = ("fit", "engel.csv", "--x", "income", "--y", "foodexp", "--tau", "0.5,0.98,0.99", "--se", "kernel")
     done = cli(*several, "--plot", "taus.png")
