@@ -106,24 +106,20 @@ def highs_l1(design, y, weights=None, tau=0.5):
 
 
 def highs_restricted(X, y, tau=0.5, penalty=0.0, bounds=(-np.inf, np.inf), constraints=None):
-    """The minimum of the primal program, with an intercept. Its unknowns are b, |b| and max(r, 0).
-
-    A row's loss is 2 max(r, 0) - (2 - 2 tau) r. The residuals' negative parts are not unknowns too, because SciPy 1.15
-    takes time that grows with the square of their number.
-    """
+    """The minimum of the primal program, with an intercept. Its unknowns are b, |b| and the residuals' two parts."""
     rows, width = X.shape[0], X.shape[1] + 1
     design, by_row, by_coef = side_by_side(np.ones(rows), X), sparse.eye(rows), sparse.eye(width)
-    blocks = [[design, None, by_row], [by_coef, by_coef, None], [-by_coef, by_coef, None]]
-    least, most = [y, np.zeros(2 * width)], [np.full(rows + 2 * width, np.inf)]
+    blocks = [[design, None, by_row, -by_row], [by_coef, by_coef, None, None], [-by_coef, by_coef, None, None]]
+    least, most = [y, np.zeros(2 * width)], [y, np.full(2 * width, np.inf)]
     if constraints is not None:
-        blocks.append([sparse.coo_matrix(constraints.A), None, None])
+        blocks.append([sparse.coo_matrix(constraints.A), None, None, None])
         least, most = [*least, constraints.lb], [*most, constraints.ub]
-    down = 2 - 2 * tau
-    costs = np.concatenate([down * design.sum(axis=0), [0], np.broadcast_to(penalty, width - 1), np.full(rows, 2)])
+    slopes = np.repeat([2 * tau, 2 - 2 * tau], rows)
+    costs = np.concatenate([np.zeros(width + 1), np.broadcast_to(penalty, width - 1), slopes])
     lower, upper = np.zeros(len(costs)), np.full(len(costs), np.inf)
     lower[:width], upper[:width] = bounds
     whole = LinearConstraint(sparse.bmat(blocks), np.concatenate(least), np.concatenate(most))
-    return milp(costs, constraints=whole, bounds=(lower, upper)).fun - down * np.sum(y)
+    return milp(costs, constraints=whole, bounds=(lower, upper)).fun
 
 
 def indicators(codes, first=1):
