@@ -174,7 +174,7 @@ INPUTS = {
     "the multipliers are compensated": any_of(with_factors, 877, 275) + any_of(restricted, 2550),
     "a flat edge is searched the other way": [with_an_empty_slot_on_a_flat_edge],
     "the residuals are compensated": any_of(restricted, 680),
-    "binary values, since the basis is singular as decimals": [with_columns_that_are_dependent_as_decimals],
+    "binary values, since the columns are dependent as decimals": [with_columns_that_are_dependent_as_decimals],
     "ties are sought at the exact optimum, since the fit's vertex is not one": any_of(minimax, 885, 153)
     + any_of(medium, 96),
 }

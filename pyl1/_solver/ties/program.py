@@ -11,7 +11,17 @@ import numpy as np
 from flint import fmpq
 
 from ..._base.inputs import Cells, Floats, Rows
-from ...exact._internal import MINIMAX, IntegerTable, Loss, Rational, Start, Vector, column, fraction
+from ...exact._internal import (
+    MINIMAX,
+    IntegerTable,
+    Loss,
+    Rational,
+    Start,
+    Vector,
+    column,
+    fraction,
+    independent_columns,
+)
 from ..linalg.precision import EPS
 from ..program import Program
 from .table import MeantTable
@@ -21,7 +31,9 @@ from .table import MeantTable
 _EXTRA_ROUNDINGS = 8
 # Added to each factor of an error bound, so that the bound covers underflow too. Its square does not underflow.
 _UNDERFLOW_GUARD = 1e-150
-# With no more rows than this, looking for copies takes longer than it saves.
+# Chosen: a slope with at most 32 binary places, as that of tau = 1 - 2^-30, was not rounded.
+_SHORT_BINARY = 2.0**32
+# For speed: with no more rows than this, looking for copies takes longer than it saves.
 _FEW_ROWS = 50
 
 
@@ -30,7 +42,7 @@ class PerfectFitError(ArithmeticError):
 
 
 class MeantProgram:
-    """A quantile program on the numbers that its doubles stand for. Its columns must be independent."""
+    """A quantile program on the numbers that its doubles stand for."""
 
     def __init__(self, program: Program, reads_decimals: bool = True) -> None:
         self.given = program
@@ -64,7 +76,7 @@ class MeantProgram:
     def slope_errors(self, dual: Floats) -> Floats | None:
         """Bounds on the errors that a computed tau or computed weights put in those multipliers. None if neither is."""
         weights, errors = self.given.row_weights, []
-        if self._slope.errors:
+        if self._slope.errors and not (self.given.high * _SHORT_BINARY).is_integer():
             errors.append(self._slope.errors[0] * weights())
         if self._weights is not None and self._weights.errors:
             errors.append(self._weights.errors[0] / weights() * np.abs(dual))
@@ -95,7 +107,11 @@ class MeantProgram:
     def _exact_products(self, rows: Rows, factors: Vector) -> Vector:
         return list((self.table.rows(rows) * column(factors)).entries())
 
-    def solve(self, start: Start) -> tuple[Rows, Cells]:
+    def has_full_rank(self) -> bool:
+        gram, width = self.table.gram().tolist(), self.given.width
+        return len(independent_columns([row[:width] for row in gram[:width]], width)) == width
+
+    def solve(self, start: Start | None) -> tuple[Rows, Cells]:
         """The basis and the sides of an optimal vertex, by the exact solver for tall problems."""
         *design, y = self.table.columns(slice(None))
         weights = None if self._weights is None else self._weights.columns(slice(None))[0]
@@ -133,7 +149,7 @@ class MeantMinimax(MeantProgram):
         without_t = super()._exact_products(rows, [*factors[:-2], fmpq(0), factors[-1]])
         return [value + factors[-2] / weight for value, weight in zip(without_t, self.weights(rows), strict=True)]
 
-    def solve(self, start: Start) -> tuple[Rows, Cells]:
+    def solve(self, start: Start | None) -> tuple[Rows, Cells]:
         count = len(self.floats) // 2
         *design, weights, y = self.table.columns(slice(count))
         table = IntegerTable(design, y, MINIMAX, weights)

@@ -2,7 +2,7 @@
 
 Most fits have no ties: every basis multiplier is well inside its bounds, so the objective rises along every edge.
 That settles both questions with no pass over the data. It is not trusted if the basis holds a huge row, whose rounding
-may have left ordinary rows on the wrong side of the fit.
+may have left ordinary rows on the wrong side of the fit; or if the rounding of X could move the multipliers that far.
 
 A fit that `sparse/` made has been through its own error analysis, and that decides its ties, huge rows or not.
 
@@ -15,9 +15,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.errors import InputError
-from ..linalg.precision import BreakdownError
+from ..._base.packages import is_installed
+from ..linalg.precision import EPS, BreakdownError
 from ..linalg.scales import has_huge_entry, probes_of
-from ..program import PLAINLY_INSIDE
+from ..program import PLAINLY_INSIDE, Program
 from ..solution import Solution, UnprovedError
 
 # Tuned on the groups of `ties` in benchmarks/targets.py: up to here exact arithmetic takes some tens of milliseconds.
@@ -42,10 +43,10 @@ def is_unique(solution: Solution) -> bool:
         is_huge = program.has_huge_row(reference.rows) or has_huge_entry(weights[reference.rows], probes_of(weights))
     else:
         return True  # an Lp objective is strictly convex, and a perfect fit passes through every row
-    if has_no_ties and not is_huge:
+    if has_no_ties and not is_huge and not _is_sensitive(program, solution):
         return True
     with np.errstate(all="ignore"):
-        if program.width > MOST_EXACT_COLUMNS and not is_huge:
+        if _takes_the_shortcut(program, is_huge):
             from ..sparse import face as in_doubles
 
             with contextlib.suppress(BreakdownError, UnprovedError):
@@ -60,12 +61,12 @@ def revise(solution: Solution) -> Solution:
     program, vertex, columns = solution.program, solution.vertex, solution.independent_columns()
     assert program is not None and vertex is not None
     is_huge, has_full_rank = program.has_huge_row(vertex.basis), len(columns) == program.width
-    if not columns or (vertex.is_plainly_unique(program) and not is_huge):
+    if not columns or (vertex.is_plainly_unique(program) and not is_huge and not _is_sensitive(program, solution)):
         return replace(solution, unique=has_full_rank)
 
     independent, start, found = program.take_columns(columns), replace(solution, coef=solution.coef[columns]), None
     with np.errstate(all="ignore"):
-        if len(columns) > MOST_EXACT_COLUMNS and not is_huge:
+        if _takes_the_shortcut(independent, is_huge):
             from ..sparse import face as in_doubles
 
             with contextlib.suppress(BreakdownError, UnprovedError):
@@ -79,3 +80,28 @@ def revise(solution: Solution) -> Solution:
     coef = np.zeros(program.width)
     coef[columns] = found.coef
     return replace(found, coef=coef, unique=found.unique and has_full_rank)
+
+
+def _takes_the_shortcut(program: Program, is_huge: bool) -> bool:
+    return program.width > MOST_EXACT_COLUMNS and not is_huge and is_installed("scipy")
+
+
+def _is_sensitive(program: Program, solution: Solution) -> bool:
+    """Whether rounding X's fractions could move a multiplier by a third of the margin of `PLAINLY_INSIDE`.
+
+    An error E in the design moves the multipliers by B^-T E'd, which is at most about n eps |x| |B^-1| over the columns
+    that hold fractions. That is large only for an ill-conditioned basis B, as with timestamps in milliseconds. The
+    Fortran alone solves no such problem, and leaves `columns` as None.
+    """
+    if solution.columns is None or not 0 < len(solution.columns) <= MOST_EXACT_COLUMNS:
+        return False
+    rows = solution.basis if solution.reference is None else solution.reference.rows
+    basis = program.take(rows).design()[:, solution.columns]
+    has_fractions = (basis != np.rint(basis)).any(axis=0)
+    if solution.reference is not None:  # the constraint sign * r <= t has one more column, for t
+        basis, has_fractions = np.column_stack([basis, solution.reference.signs]), np.append(has_fractions, False)
+    try:
+        inverse = np.linalg.inv(basis / np.abs(basis).max(axis=0))
+    except np.linalg.LinAlgError:
+        return True
+    return not len(program.y) * EPS * np.abs(inverse[has_fractions]).sum(axis=0).max() < PLAINLY_INSIDE / 3

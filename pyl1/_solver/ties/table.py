@@ -32,10 +32,10 @@ _DECIMAL_TOLERANCE = 3 * EPS
 # distinct values in a sample are.
 _TYPED_FRACTION = 1 / 3
 _SAMPLE = 64
-# Derived: fewer distinct values than this could all pass by chance, as a lone tau of 21 / 46 does. Those must be
-# decimals of 10 digits, which one double in 80,000 is at most.
-_ENOUGH_VALUES = 6
-_DIGITS_OF_FEW_VALUES = 10
+# Chosen: a few distinct values could all pass by chance, as a lone tau of 21 / 46 does. So the chance that they would
+# all be decimals as short as they are must also be below this.
+_LARGEST_CHANCE = 2e-4
+_CHANCE_OF_A_DECIMAL = 1 / 8
 # Chosen: the relative error of a computed number, which may have been through several operations.
 _COMPUTED_ERROR = 8 * EPS
 
@@ -93,9 +93,10 @@ def _was_typed(entries: Floats) -> bool:
     """Whether too many of these values are near decimals for that to be chance."""
     sample = np.unique(probes_of(entries, _SAMPLE))
     digits, is_decimal = _as_decimals(sample, np.floor(np.log10(np.abs(sample))))
-    if len(sample) < _ENOUGH_VALUES:
-        is_decimal[is_decimal] = digits[is_decimal] % 10 ** (_DECIMAL_DIGITS - _DIGITS_OF_FEW_VALUES) == 0
-    return bool(np.count_nonzero(is_decimal) >= _TYPED_FRACTION * len(sample))
+    # Each trailing zero among the 14 digits makes a value ten times less likely.
+    zeros = np.count_nonzero(digits[is_decimal, None] % 10.0 ** np.arange(1, _DECIMAL_DIGITS) == 0)
+    count = np.count_nonzero(is_decimal)
+    return bool(count >= _TYPED_FRACTION * len(sample) and _CHANCE_OF_A_DECIMAL**count * 0.1**zeros < _LARGEST_CHANCE)
 
 
 def _split_off_decimals(entries: Floats, may_be_inexact: Cells) -> tuple[Floats, list[tuple[Floats, int]]]:

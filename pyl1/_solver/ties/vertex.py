@@ -8,6 +8,7 @@ Columns of whole numbers and decimals tie only if they tie exactly. Any other co
 which are carried to first order into each residual, rate and multiplier. What is within its bound of a tie is a tie.
 """
 
+import contextlib
 from functools import cached_property
 
 import numpy as np
@@ -34,15 +35,16 @@ def optimal_vertex(program: Program, solution: Solution) -> "TiedVertex":
     else:
         assert solution.vertex is not None
         kind, basis, sides = MeantProgram, solution.vertex.basis.astype(np.intp), np.sign(solution.vertex.sides)
-    try:
-        vertex = TiedVertex(kind(program), basis, sides)
-    except ZeroDivisionError:
-        # Fallback: binary values, since the basis is singular as decimals.
-        vertex = TiedVertex(kind(program, reads_decimals=False), basis, sides)
-    if vertex.is_optimal:
-        return vertex
+    meant, start = kind(program), None
+    with contextlib.suppress(ZeroDivisionError):  # rows that are collinear as decimals need not be so as doubles
+        if (vertex := TiedVertex(meant, basis, sides)).is_optimal:
+            return vertex
+        start = Start(basis, sides)
+    if start is None and not meant.has_full_rank():
+        # Fallback: binary values, since the columns are dependent as decimals.
+        meant = kind(program, reads_decimals=False)
     # Fallback: ties are sought at the exact optimum, since the fit's vertex is not one.
-    return TiedVertex(vertex.program, *vertex.program.solve(Start(basis, sides)))
+    return TiedVertex(meant, *meant.solve(start))
 
 
 class TiedVertex:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import pyl1
+from evidence.solver import campaign
 from pyl1 import exact
 from pyl1._solver.linalg import exact_products
 from pyl1._solver.ties import questions, table
@@ -63,6 +64,31 @@ def test_a_computed_tau_and_computed_weights_keep_their_ties():
 def test_a_fraction_that_is_near_a_long_decimal_by_chance_keeps_its_tie():
     """The quantile k / n of n distinct values is any number between two of them."""
     assert not any(pyl1.fit(None, np.arange(n), tau=k / n).unique for n in (23, 46, 47) for k in range(1, n))
+
+
+@pytest.mark.parametrize("offset", ["45000.0", "1700000000.00"])
+def test_decimals_with_a_large_offset_keep_their_ties(offset):
+    """Rows that are collinear as decimals are not quite so as doubles, and may then pass for a basis."""
+    for seed in range(60):
+        draw = np.random.default_rng(seed)
+        typed = np.char.add(offset, draw.integers(0, 5, (draw.choice([4, 8]), draw.integers(1, 3))).astype(str))
+        X, y = typed.astype(float), draw.integers(0, 5, len(typed))
+        best, revised = exact.rlsad(typed, y), pyl1.rlsad(X, y)
+        if best.rank == revised.rank:
+            assert (pyl1.fit(X, y).unique, revised.unique) == (best.unique, best.unique), seed
+            assert pyl1.fit(X, y, norm=math.inf).unique == exact.minimax(typed, y).unique, seed
+            assert revised.coef[1:] == pytest.approx(best.coef[1:], rel=1e-3, abs=1e-3), seed
+
+
+@pytest.mark.parametrize("number", [6237, 69608, 77025])
+def test_a_tau_that_is_a_short_binary_fraction_is_exact(number):
+    assert campaign.complaint(number) is None
+
+
+def test_many_columns_need_no_scipy(monkeypatch):
+    monkeypatch.setattr(questions, "is_installed", lambda _: False)
+    monkeypatch.setattr("pyl1._solver.sparse.face.is_unique", None)
+    assert not pyl1.fit(np.repeat(np.eye(35), 2, axis=0)[:, 1:], np.arange(70)).unique
 
 
 def test_many_columns_do_not_tie_whole_numbers_with_a_large_offset():
