@@ -22,7 +22,7 @@ from ..program import PLAINLY_INSIDE, Program
 from ..solution import Solution, UnprovedError
 
 # Tuned on the groups of `ties` in benchmarks/targets.py: up to here exact arithmetic takes some tens of milliseconds.
-# Each doubling of the columns then takes over ten times as long.
+# At 120 columns it takes seconds, a hundred times as long as the shortcut.
 MOST_EXACT_COLUMNS = 30
 
 
