@@ -73,7 +73,8 @@ def resample(sample: Sample, **options: Any) -> Bootstrap:
     if sample.n <= sample.rank and not sample.estimator.restrictions:
         return found
     cause = _cause_of_doubt(sample, method, _is_noise(sample, Resampled(found.samples, 1)))
-    return _with_doubt(found, sample, cause and _in_words(method, cause, _advice(sample, method)))
+    doubt = cause and _in_words(method, cause, _advice(sample, method))
+    return _with_doubt(found, sample, doubt or _doubt_of_group_effects(sample, np.array(sample.columns)))
 
 
 def doubted_as_if_linear(found: Bootstrap, linearised: Sample) -> Bootstrap:
@@ -152,7 +153,7 @@ def _result(sample: Sample, method: Method, estimate: Estimate, level: float) ->
     if len(places) < sample.rank:
         omission = "with so many columns only the slopes get errors, and not the levels or the intercept"
     if not cause:
-        doubts.append(_doubt_of_thin_levels(sample, places))
+        doubts.append(_doubt_of_group_effects(sample, places) or _doubt_of_thin_levels(sample, places))
     is_estimated = np.isin(np.arange(len(sample.coef)), places) & ~is_noise
     found = Inference(method.name, level, sample.coef, estimate, is_estimated, tuple(filter(None, doubts)))
     return dataclasses.replace(
@@ -162,6 +163,16 @@ def _result(sample: Sample, method: Method, estimate: Estimate, level: float) ->
 
 def _places_estimated(sample: Sample, estimate: Estimate) -> Rows:
     return np.array(sample.columns if isinstance(estimate, Resampled) else sample.estimated, dtype=np.intp)
+
+
+def _doubt_of_group_effects(sample: Sample, places: Rows) -> str | None:
+    if not len(effects := np.intersect1d(places, sample.group_effects).astype(np.intp)):
+        return None
+    names, sound = (listed([sample.names[place] for place in some]) for some in (effects, sample.judged))
+    return (
+        f"the errors of {names} each rest on one group, and are not to be believed"
+        + f"; those of {sound} are" * bool(sound)
+    )
 
 
 def _doubt_of_thin_levels(sample: Sample, places: Rows) -> str | None:

@@ -267,11 +267,13 @@ class Resampling(Method):
 
     def resample(self, sample: Sample) -> Bootstrap:
         inputs.require_choice(self.kind, "kind", tuple(KINDS))
+        # A resample of whole groups leaves some out, and with them their effects. Random weights keep every group.
+        kind = "weights" if sample.group_effects and sample.estimator.takes_weights else self.kind
         # Single rows are drawn by their places as given, which keeps the samples of a seed the same in every release.
-        is_as_given = self.kind == "rows" and sample.groups is None
+        is_as_given = kind == "rows" and sample.groups is None
         # Either way it is a copy. joblib sends a view of a memory map to its workers by name, and garbles it.
         program = sample.given.take(np.arange(sample.n)) if is_as_given else sample.program
-        redraw = Redraw(KINDS[self.kind], sample.n, None if is_as_given else sample.groups)
+        redraw = Redraw(KINDS[kind], sample.n, None if is_as_given else sample.groups)
         refit = sample.estimator.refitter(program, sample.fit)
         return bootstrap(refit, redraw, self.runs, self.seed, self.jobs, self.progress)
 

@@ -51,7 +51,30 @@ class Sample:
     @cached_property
     def judged(self) -> list[int]:
         """The coefficients that the doubts are about."""
-        return self.columns
+        return self.without_group_effects(self.columns)
+
+    @cached_property
+    def group_effects(self) -> list[int]:
+        """The independent columns that each lie within one group, as a firm's indicator does, unless all lie in one.
+
+        Errors by group say nothing of such a coefficient, which rests on a single group. The intercept is among them
+        if at most one group has none, since it is then that group's effect.
+        """
+        if self._given_groups is None:
+            return []
+        X, first = self.given.X, int(self.given.intercept)
+        rows, columns = X.nonzero()
+        least, greatest = np.full(X.shape[1], self.group_count), np.full(X.shape[1], -1)
+        np.minimum.at(least, columns, self._given_groups[rows])
+        np.maximum.at(greatest, columns, self._given_groups[rows])
+        nested = np.intersect1d(np.flatnonzero(least == greatest) + first, self.columns)
+        count = len(np.unique(least[nested - first]))
+        if count < 2:
+            return []
+        return [0] * (first and count >= self.group_count - 1) + nested.tolist()
+
+    def without_group_effects(self, places: list[int]) -> list[int]:
+        return np.setdiff1d(places, self.group_effects).astype(np.intp).tolist()
 
     @cached_property
     def estimated(self) -> list[int]:
@@ -141,13 +164,13 @@ class Sample:
     @cached_property
     def influence(self) -> Floats:
         """Each row's share of each judged coefficient's variance, if the errors had one distribution."""
-        squares = (self.coordinates.Z @ unit_rows(self.to_coef[self.columns]).T) ** 2
+        squares = (self.coordinates.Z @ unit_rows(self.to_coef[self.judged]).T) ** 2
         return squares / np.maximum(squares.sum(axis=0), np.finfo(float).tiny)
 
     @cached_property
     def effective_rows(self) -> Floats:
         """For each judged coefficient, how many rows bear on it: all for a mean, and half for a normal x."""
-        counts = np.ones(self.rank)  # if the weights hide a column, one row outweighs all that bear on it
+        counts = np.ones(len(self.judged))  # if the weights hide a column, one row outweighs all that bear on it
         return effective_counts(self.influence) if self.coordinates.rank == self.rank else counts
 
     def error_floors(self) -> Floats:

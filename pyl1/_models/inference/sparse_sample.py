@@ -73,7 +73,7 @@ class SparseSample(Sample):
         counts = self.rows_of_a_column[columns]
         past_the_fullest = np.sort(counts)[::-1][_MOST_SPARSE_SLOPES:].max(initial=0)
         is_slope = (counts > _FULL_COLUMN * self.n) | (counts >= max(_ROWS_OF_A_SLOPE, past_the_fullest + 1))
-        return columns[is_slope].tolist()
+        return self.without_group_effects(columns[is_slope].tolist())
 
     @cached_property
     def estimated(self) -> list[int]:
