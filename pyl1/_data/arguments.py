@@ -155,7 +155,7 @@ def _read_any(
     names = None if is_sparse(X) else frames.names_of(X)
     if isinstance(predictors, list):
         design = design_of_columns(predictors, response, weights, intercept, check, is_named=names is not None)
-        return replace(design, index=index)
+        return replace(design, index=index, frame=frames.KeptFrame(X) if frames.is_frame(X) else None)
 
     width = predictors.shape[1]
     inputs.require_coefficients(width, intercept)

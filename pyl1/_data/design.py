@@ -13,7 +13,7 @@ from .._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
 from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense, can_be_dense, finite_rows, is_sparse, stored_values
 from . import frames
 from .columns import MISSING
-from .encoding import Encoding, Terms, has_many_levels, require_few_enough_columns
+from .encoding import Encoding, Terms, has_many_levels, place_of, require_few_enough_columns
 from .rows import RowCheck
 from .seal import Seal
 from .terms import as_categories
@@ -54,6 +54,12 @@ class Design:
     """Those of a formula that only doubles can give, such as log(x). Their face value is those doubles."""
     index: Any = None
     """The rows' labels, if they came with a pandas index."""
+    frame: frames.KeptFrame | None = None
+    """The caller's table, in which `groups` may name a column. None if X has all its columns, or there was none."""
+    absorbed: dict[int, str] | None = None
+    """The columns of X that fixed effects absorb, each with the name of those effects. None until that is asked."""
+    zeroed: tuple[int, ...] = ()
+    """Dependent columns of X that a solver is given as zeros, so that it leaves out these and not the fixed effects."""
 
     @property
     def encoding(self) -> Encoding:
@@ -79,7 +85,8 @@ class Design:
         return tuple((rows if self.rows is None else self.rows[rows]).tolist())
 
     def group_codes(self, groups: Any) -> Rows:
-        """From a label of any kind for each row given, a code from 0 for each row in use."""
+        """From a column's name, or a label of any kind for each row given, a code from 0 for each row in use."""
+        groups = self._column_named(groups) if isinstance(groups, str) else groups
         frames.require_index(self.index, "the fit's data", groups=groups)
         codes = as_categories(frames.read_labels(groups, "groups")).codes
         inputs.require_same_length(y=self.y, groups=codes)
@@ -90,6 +97,19 @@ class Design:
         if len(labels) < 2:
             raise InputError("groups has only one label, and errors by group need several")
         return codes
+
+    def _column_named(self, name: str) -> Any:
+        if self.frame is not None:
+            data = self.frame.data
+            if data is None:
+                raise InputError(f"a pickled fit no longer has the column {name!r}; pass it as groups, not its name")
+            return frames.series_of(data)[place_of(name, frames.names_of(data) or [], "for groups, the fit's data")]
+        if not self.encoding.is_named or self.encoding.names != self.encoding.sources:
+            raise InputError(f"groups is {name!r}, but X was no frame with named columns; pass a label for each row")
+        place = place_of(name, self.encoding.names, "for groups, X")
+        self.require_unchanged()
+        view = (self.exact_views or {}).get("X")
+        return (view(np.arange(len(self.y))) if view else self.X)[:, place]
 
     def predict(self, X: Matrix, coef: Floats) -> Floats:
         """For rows that are in the design's columns already."""

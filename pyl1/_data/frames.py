@@ -1,5 +1,6 @@
 """Takes pandas, polars and Arrow data apart into columns, so that all three behave alike from there on."""
 
+import copy
 import datetime
 import numbers
 import sys
@@ -171,12 +172,29 @@ def _require_equal(first: Any, first_name: str, others: list[tuple[str, Any]]) -
             )
 
 
+class KeptFrame:
+    """A frame as it was at the fit. Only pandas 2 and a dict's lists and arrays need their cells copied for that."""
+
+    def __init__(self, data: Any = None) -> None:
+        self.data = {key: _copied(part) for key, part in data.items()} if isinstance(data, Mapping) else _copied(data)
+
+    def __deepcopy__(self, memo: Any) -> "KeptFrame":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle leaves the data out, since columns that the model does not use may be large or private."""
+        return KeptFrame, ()
+
+
+def _copied(data: Any) -> Any:
+    """Arrow's data cannot change, and have no `__copy__`."""
+    return copy.copy(data) if isinstance(data, list) or hasattr(data, "__copy__") else data
+
+
 def read_labels(data: Any, name: str) -> Column:
     """One column whose values only tell the rows apart."""
     if isinstance(data, Categories | Dates | Numbers):
         return data
-    if isinstance(data, str):
-        raise InputError(f"{name} must have a label for each row; pass the column itself, not its name")
     if len(parts := series_of(data) if is_frame(data) else [data]) != 1:
         raise InputError(f"{name} must be one column, but it has {len(parts)}")
     return read_column(parts[0], name)

@@ -118,8 +118,8 @@ class CurveFit:
             True shows a bar. A function is told (done, total).
         kind : {"rows", "weights"}, default "rows"
             Rows drawn with replacement, or every row with a random weight, which never loses a rare category.
-        groups : sequence or series, optional
-            A label for each row given. Whole groups are then drawn or weighted.
+        groups : str, sequence or series, optional
+            A label for each row given, or a column's name. Whole groups are then drawn or weighted.
 
         Returns
         -------
