@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,15 @@ from .sparse import read_sparse
 from .terms import CategoryTerm, DateTerm, NumberTerm, Term, learn_term
 
 _MOST_NAMES_SHOWN = 30
+
+
+class FixedEffects(NamedTuple):
+    """A term that is a category, or a product of categories alone."""
+
+    name: str
+    factors: frozenset[str]
+    columns: list[int]
+    """Its places among the design's columns, without the intercept."""
 
 
 class Encoding(abc.ABC):
@@ -46,6 +55,17 @@ class Encoding(abc.ABC):
     @abc.abstractmethod
     def require_seen(self, columns: Sequence[Column]) -> None:
         """Refuses a level that no fitted row had."""
+
+    @property
+    def fixed_effects(self) -> list[FixedEffects]:
+        """In the order of their columns. This is for an encoding whose terms' columns stand side by side."""
+        found, first = [], 0
+        for term in self.terms:
+            stop = first + len(term.names)
+            if isinstance(term, CategoryTerm):
+                found.append(FixedEffects(term.name, frozenset({term.name}), list(range(first, stop))))
+            first = stop
+        return found
 
     @property
     def dates(self) -> list[DateTerm]:

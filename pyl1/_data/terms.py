@@ -231,6 +231,16 @@ def settle_text(column: Column) -> Column:
     )
 
 
+def in_order_of_numbers(levels: tuple[Hashable, ...]) -> tuple[Hashable, ...]:
+    """Levels of text that all spell numbers, such as "9" and "10", stand as those numbers would. Others stay."""
+    try:
+        if not any(_NUMBER_LIKE_LABEL.fullmatch(str(level)) for level in levels):
+            return tuple(sorted(levels, key=inputs.to_fraction))
+    except InputError:
+        pass
+    return levels
+
+
 def _spells_number(level: Any) -> bool:
     try:
         float(inputs.to_fraction(level) if isinstance(level, str) and "/" in level else level)

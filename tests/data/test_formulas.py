@@ -180,6 +180,8 @@ def test_new_rows_that_cannot_be_predicted(formula, rows, cause):
         ("y ~ log(w)", "'w' is not defined"),
         ("y ~ DATA", "one column named 'DATA'"),
         ("y ~ log(z)", r"column 'log\(z\)' at row \d+: NaN"),
+        ("y ~ C(k.map({1: 'a'}))", "only one level, and some rows have none"),
+        ("y ~ C(k.map({}))", "gives no row a level"),
         ("y ~ 0", "nothing to fit"),
         ("y ~ C(x):C(z)", "past the limit"),
         (None, "must be text"),
@@ -212,3 +214,33 @@ def test_an_exact_fit_of_a_formula_says_what_it_rounded_and_its_proof_holds(cli)
     assert "takes log(x) as computed in double precision" in done.err
     assert "dropping 1 row(s)" in done.err
     assert cli("verify", "--proof", "proof.json", "--json").json["not_proved"]["source_rows"] == [1, 2, 3, 4, 6]
+
+
+@pytest.mark.parametrize("term", ["g", "0 + C(g)", "C(g, contr.sum)", "C(g, Treatment('__other__'))"])
+def test_no_level_is_lost_for_its_spelling(term):
+    data = {"g": ["A", "__other__", 1, "1", "", "pyl1_values_9_"] * 2, "y": [1, 50, 2, 7, 9, 30] * 2}
+    fit = pyl1.fit_formula(f"y ~ {term}", data)
+    assert (fit.rank, *fit.predict(data)) == pytest.approx([6, *data["y"]])
+
+
+def test_interactions_that_share_a_name_keep_their_columns():
+    data = {"g": ["a", "a", "a]:h[b", "a]:h[b"], "h": ["c", "b]:h[c"] * 2, "y": [1, 2, 4, 8]}
+    assert sorted(pyl1.fit_formula("y ~ 0 + g:h", data).coef) == [1, 2, 4, 8]
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "C(x.map({1: 'a', 2: 'a', 6: 'b', 7: 'b'}))",
+        "x.map({1: 'a', 2: 'a', 6: 'b', 7: 'b'})",
+        "C(x.where(x < 10) // 5)",
+        "C(cut(x, [0, 5, 10]))",
+    ],
+)
+def test_a_row_with_no_level_is_missing(term):
+    data, context = {"x": [1, 2, 6, 7, 20, 21], "y": [1, 1, 5, 5, 90, 90]}, {"cut": pd.cut}
+    with pytest.raises(pyl1.InputError, match="at row 4: NaN is not allowed"):
+        pyl1.fit_formula(f"y ~ {term}", data, context=context)
+    fit = pyl1.fit_formula(f"y ~ {term}", data, missing="drop", context=context)
+    assert (fit.n, *fit.coef) == (4, 1, 4)
+    assert [*fit.predict({"x": [20]}), *fit.predict({"x": [20, 6]})] == pytest.approx([np.nan, np.nan, 5], nan_ok=True)

@@ -43,15 +43,6 @@ def is_rational(expression: str, variables: Container[str]) -> bool:
     return check(ast.parse(expression, mode="eval").body)
 
 
-def adds_comparisons(expression: str) -> bool:
-    """Such as (a > 1) + (b > 1)."""
-    sums = (node for node in ast.walk(ast.parse(expression, mode="eval")) if isinstance(node, ast.BinOp))
-    return any(
-        isinstance(node.op, ast.Add) and isinstance(node.left, ast.Compare) and isinstance(node.right, ast.Compare)
-        for node in sums
-    )
-
-
 def _is_small_whole_number(node: ast.AST) -> bool:
     node = node.operand if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub) else node
     return isinstance(node, ast.Constant) and type(node.value) is int and node.value <= _HIGHEST_POWER

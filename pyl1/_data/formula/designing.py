@@ -36,7 +36,7 @@ def read_formula_design(text: Any, data: Any, weights: Any, intercept: Any, miss
     if isinstance(weights, str):
         weights = parts[others.pop(place_of(weights, names, "the data"))]
     index = frames.require_aligned(data=data, weights=weights)
-    formula = parse_formula(text, names, others, inputs.true_or_false(intercept, "intercept"))
+    formula = parse_formula(text, names, others, inputs.true_or_false(intercept, "intercept"), context or ())
     places = dict.fromkeys(v.place for v in (*formula.response_variables, *formula.predictor_variables))
     columns = {place: frames.read_column(parts[place], names[place]) for place in places}
     weights = None if weights is None else read_vector(weights, "weights")
@@ -45,7 +45,7 @@ def read_formula_design(text: Any, data: Any, weights: Any, intercept: Any, miss
     if not len(next(iter(columns.values()))):
         raise InputError("data is empty")
     design = design_of_formula(formula, columns, weights, RowCheck(missing), _own_copy(context or {}))
-    return replace(design, index=index)
+    return replace(design, index=index, frame=frames.KeptFrame(data))
 
 
 def _own_copy(context: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,11 +14,21 @@ from ..._base.errors import InputError
 from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import MOST_DENSE_COLUMNS, Matrix, require_small_enough
 from ..columns import Column, Numbers
-from ..encoding import Encoding, require_few_enough_columns
-from ..terms import CategoryTerm, DateTerm, NumberTerm, Term, as_categories, learn_term, settle_text
+from ..encoding import Encoding, FixedEffects, require_few_enough_columns
+from ..terms import (
+    CategoryTerm,
+    DateTerm,
+    NumberTerm,
+    Term,
+    as_categories,
+    in_order_of_numbers,
+    learn_term,
+    settle_text,
+)
 from . import arithmetic
 from .levels import LevelExpansion, stand_in
 from .parsing import Formula, Variable, variables_in
+from .r_spellings import spelling_of_undefined
 
 # A row alone and among others may be summed in another order; a term that looks at other rows differs by far more.
 _SAME_VALUE = 1e-9
@@ -27,17 +37,17 @@ _WITH_A_COLUMN_A_LEVEL = re.compile(r"C\((\w+)(?:, *(?:contr\.(?!custom)|Treatme
 # What to say when one of these words is in an error of Python's or NumPy's.
 _HINTS = {
     "xor": "write ** for a power",
+    "for ^": "write ** for a power",
     "invert": "a column of booleans is 0 and 1 here, so compare it first, as in (b == 0)",
-    "and_": "a column of booleans is 0 and 1 here, so compare it first, as in (b == 1) & (c == 1)",
-    "or_": "a column of booleans is 0 and 1 here, so compare it first, as in (b == 1) | (c == 1)",
+    "and_": "each side of & must be a comparison in brackets, even of booleans, as in (x > 2) & (b == 1)",
+    "or_": "each side of | must be a comparison in brackets, even of booleans, as in (x > 2) | (b == 1)",
+    "for &": "each side of & must be a comparison in brackets, as in (x > 2) & (g == 'a')",
+    "for |": "each side of | must be a comparison in brackets, as in (x > 2) | (g == 'a')",
+    "poly() got multiple": "poly takes one column, so write poly(x, 2) * poly(z, 2)",
+    "keyword argument 'intercept'": "write include_intercept",
     "kwarg is necessary": "put a term that gives labels in C()",
     "Categorical": "a category can only be compared with == or !=, or with .isin()",
 }
-
-
-def _exp10(values: Any) -> Any:
-    """formulaic 1.2 gives the tenth power under this name."""
-    return np.power(10.0, values)
 
 
 class FormulaEncoding(Encoding):
@@ -47,7 +57,9 @@ class FormulaEncoding(Encoding):
         self, formula: Formula, side: list[Any], data: Mapping[int, Column], rows: Rows, context: Mapping[str, Any]
     ) -> None:
         """Learns the levels, first dates, knots and the like from those rows."""
-        self._formula, self._side, self._context = formula, side, {"exp10": _exp10, **context}
+        from .materializer import unescaped  # formulaic is slow to import
+
+        self._formula, self._side, self._context = formula, side, dict(context)
         self._variables = variables_in(" ".join(map(str, side)))
         self.places = list(dict.fromkeys(variable.place for variable in self._variables))
         self.sources = [formula.names[place] for place in self.places]
@@ -62,7 +74,7 @@ class FormulaEncoding(Encoding):
         owners = [(entry.term, name) for entry in self._specification.structure for name in entry.columns]
         self._kept = [place for place, (term, _) in enumerate(owners) if term != "1"]
         self._owners = [owners[place][0] for place in self._kept]
-        names = [formula.spelt(owners[place][1]) for place in self._kept]
+        names = [unescaped(formula.spelt(owners[place][1])) for place in self._kept]
         self._expansion = LevelExpansion(names, {v: term.levels for v, term in self._sparse_terms.items()})
         self.names = self._expansion.names
         require_few_enough_columns(len(self.names), self.terms)
@@ -79,6 +91,17 @@ class FormulaEncoding(Encoding):
         factors = dict.fromkeys(factor for term in self._side for factor in term.factors)
         computed = [f for f in factors if f.eval_method.value == "python" and not f.expr.startswith("C(")]
         return [self._formula.spelt(factor.expr) for factor in computed if not self._is_rational(factor)]
+
+    @property
+    def fixed_effects(self) -> list[FixedEffects]:
+        states = self._specification.encoder_state
+        categorical = {expression for expression, (kind, _) in states.items() if kind.value == "categorical"}
+        found = []
+        for term in dict.fromkeys(self._owners):
+            if (factors := frozenset(factor.expr for factor in term.factors)) <= categorical:
+                columns = self._expansion.columns_from([j for j, owner in enumerate(self._owners) if owner == term])
+                found.append(FixedEffects(self._formula.spelt(str(term)), factors, columns))
+        return found
 
     def doubles(self, columns: Sequence[Column]) -> Matrix:
         if self.crosses_rows:
@@ -180,10 +203,12 @@ class FormulaEncoding(Encoding):
     def _evaluate(self, specification: Any, frame: Any) -> Any:
         from formulaic.errors import DataMismatchWarning
 
+        from .materializer import model_matrix
+
         try:
             with np.errstate(all="ignore"), warnings.catch_warnings():
                 warnings.simplefilter("error", DataMismatchWarning)
-                return specification.get_model_matrix(frame, context=self._context)
+                return model_matrix(specification, frame, self._context)
         except DataMismatchWarning as warning:
             levels = str(warning).partition("): ")[2].partition(". They")[0]
             raise InputError(f"the formula's categories do not include the level(s) {levels}") from None
@@ -191,7 +216,8 @@ class FormulaEncoding(Encoding):
             raise
         except Exception as error:  # the formula is the user's code, which may raise anything
             cause = self._formula.spelt(str(error).partition("\n")[0])
-            hints = _HINTS | {"NameError": f"the columns are {', '.join(self._formula.names[:30])}"}
+            columns, ours = ", ".join(self._formula.names[:30]), spelling_of_undefined(str(error))
+            hints = {"NameError": f"write {ours}" if ours else f"the columns are {columns}"} | _HINTS
             hint = next((f"; {hint}" for word, hint in hints.items() if word in str(error)), "")
             raise InputError(f"the formula cannot be evaluated: {cause}{hint}") from None
 
@@ -268,7 +294,8 @@ def _learn(variable: Variable, column: Column, rows: Rows) -> Term:
     if not variable.is_labels:
         return learn_term(settle_text(column), rows)
     labels = as_categories(column)
-    return CategoryTerm(column.name, labels.take(rows).levels_present())
+    present = labels.take(rows).levels_present()
+    return CategoryTerm(column.name, in_order_of_numbers(present) if labels.is_text else present)
 
 
 def _specification(side: list[Any], **state: Any) -> Any:

@@ -62,6 +62,10 @@ class LevelExpansion:
         self.names, self._origins = names, np.concatenate(origins)
         self._moves.append(moves)
 
+    def columns_from(self, places: Sequence[int]) -> list[int]:
+        """The columns with the true levels that come from those with stand-ins."""
+        return np.flatnonzero(np.isin(self._origins, places)).tolist()
+
     def doubles(self, compact: Floats, codes: Sequence[Rows]) -> Matrix:
         """`codes` has each row's level of each variable. A row that has NaN keeps one."""
         if not self._moves:

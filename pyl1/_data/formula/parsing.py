@@ -5,13 +5,13 @@ sees the text, and swapped back in the names of the terms.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..._base.errors import InputError
 from ..encoding import place_of
-from .arithmetic import adds_comparisons
+from .r_spellings import misread_by_python, require_no_r_spelling
 
 _PLACEHOLDER = re.compile(r"pyl1_(values|labels)_(\d+)_")
 _PIECE = re.compile(
@@ -83,18 +83,27 @@ def variables_in(text: str) -> list[Variable]:
     return list(dict.fromkeys(Variable(int(place), kind == "labels") for kind, place in _PLACEHOLDER.findall(text)))
 
 
-def parse_formula(text: Any, names: Sequence[str], others: Sequence[int], intercept: bool = True) -> Formula:
-    """`others` are the columns that a dot stands for, less those of the response. Nothing is evaluated."""
+def parse_formula(
+    text: Any, names: Sequence[str], others: Sequence[int], intercept: bool = True, own_names: Container[str] = ()
+) -> Formula:
+    """`others` are the columns that a dot stands for, less those of the response. Nothing is evaluated.
+
+    `own_names` are the functions and constants that the caller defines.
+    """
     if not isinstance(text, str):
         raise InputError(f"the formula must be text, such as 'y ~ x + z', not {type(text).__name__}")
     left, tilde, right = _with_placeholders(text, names).partition("~")
     if not (tilde and left.strip() and right.strip()):
         raise InputError("a formula has the response, a ~ and the predictors, such as 'y ~ x + z' or 'y ~ 1'")
+    require_no_r_spelling(f"{left}~{right}", own_names)
     _require_no_misleading_operators(left, right, names)
     in_response = {variable.place for variable in variables_in(left)}
     dot = [Variable(place, False).placeholder for place in others if place not in in_response]
     unread = Formula(names, None, [])
     response, terms = _terms(left, [], unread, False), _terms(right, dot, unread, True)
+    for factor in (factor for term in (*response, *terms) for factor in term.factors):
+        if factor.eval_method.value == "python" and (fault := misread_by_python(factor.expr, own_names)):
+            raise InputError(f"{unread.spelt(factor.expr)} {fault}")
     if len(response) != 1 or len(response[0].factors) != 1 or not in_response:
         raise InputError(_ONE_RESPONSE)
     if response[0] in terms:
@@ -163,16 +172,12 @@ def _terms(side: str, dot: list[str], formula: Formula, intercept: bool) -> list
         parsed = formulaic.Formula(side, _parser=parser, _context=context)
     except Exception as error:  # its own errors, and Python's for the code within
         cause = formula.spelt(str(error).partition("\n")[0])
-        raise InputError(f"the formula cannot be read: {cause}") from None
+        hint = "; put a comparison in I(), as in I(x > 2)" * bool(re.search("[<>=]", _outside_code(side)))
+        raise InputError(f"the formula cannot be read: {cause}{hint}") from None
     if not isinstance(parsed, formulaic.SimpleFormula):
-        raise InputError("a formula has one ~ and no parts that are set off by |")
+        raise InputError("a formula has one ~ and no parts that are set off by |; for fixed effects, add C(g)")
     for factor in (factor for term in parsed for factor in term.factors):
         if factor.eval_method.value == "lookup" and not _PLACEHOLDER.fullmatch(factor.expr):
             place_of(formula.spelt(factor.expr), [*formula.names], "the data")
             raise InputError(f"write the column {factor.expr!r} between backticks")
-        if factor.eval_method.value == "python" and adds_comparisons(factor.expr):
-            raise InputError(
-                f"{formula.spelt(factor.expr)} adds comparisons, which NumPy takes to mean 'or'; "
-                "write | for that, or multiply each by 1 to count them"
-            )
     return list(parsed)
