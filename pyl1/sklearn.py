@@ -1,5 +1,6 @@
 """L1 and quantile regression as a scikit-learn estimator."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -12,8 +13,8 @@ except ImportError as error:
     raise ImportError("pyl1.sklearn needs scikit-learn 1.6 or later: pip install scikit-learn") from error
 
 from ._base.inputs import Floats, real_number, unmasked
-from ._base.matrices import stored_values
-from ._data import is_frame, read_design, read_restrictions, require_aligned
+from ._base.matrices import is_sparse, stored_values
+from ._data import is_frame, read_design, read_restrictions, require_aligned, require_sound
 from ._models import estimator_of_norm, make_fit, restricted
 
 __all__ = ["L1Regressor"]
@@ -23,7 +24,7 @@ class L1Regressor(RegressorMixin, BaseEstimator):
     """Least absolute deviations, or another quantile, with an L1 penalty if one is asked for.
 
     X may be sparse. A data frame is read as `pyl1.fit` reads it, so it may hold categories and dates. A column that
-    depends on earlier ones gets coefficient 0 and a `pyl1.RankWarning`.
+    depends on earlier ones, or that categories absorb, gets coefficient 0 and a `pyl1.RankWarning`.
 
     Parameters
     ----------
@@ -95,7 +96,7 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         if _is_data_frame(X):
             validate_data(self, X, y, skip_check_array=True)
         else:
-            X, y = validate_data(self, unmasked(X), unmasked(y), accept_sparse="csr", y_numeric=True, dtype=np.float64)
+            X, y = validate_data(self, _as_array(X), unmasked(y), accept_sparse="csr", y_numeric=True, dtype=np.float64)
         quantile = real_number(self.quantile, "quantile")
         if not 0 < quantile < 1:
             raise ValueError(f"quantile must lie strictly between 0 and 1, not {self.quantile!r}")
@@ -134,12 +135,23 @@ class L1Regressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         encoding = getattr(self, "_encoding", None)  # there is none if coef_ was set by hand
         if encoding is None or not (_is_data_frame(X) or encoding.is_named):
-            return validate_data(self, unmasked(X), accept_sparse="csr", reset=False) @ self.coef_ + self.intercept_
+            return validate_data(self, _as_array(X), accept_sparse="csr", reset=False) @ self.coef_ + self.intercept_
         validate_data(self, X, reset=False, skip_check_array=True)
+        # scikit-learn has compared any names. Other labels, such as integers, mean nothing to it: it goes by position.
+        if _is_data_frame(X):
+            encoding = copy.copy(encoding)
+            encoding.is_named = False
         rows = encoding.transform(X)
         if not np.isfinite(stored_values(rows)).all():
             raise ValueError("X has NaN or infinity; fill in or drop those rows first")
         return rows @ self.coef_ + self.intercept_
+
+
+def _as_array(X: Any) -> Any:
+    """Ready for scikit-learn, which would ignore a mask, and convert a sparse matrix without checking its indices."""
+    if is_sparse(X):
+        require_sound(X, "X")
+    return unmasked(X)
 
 
 def _is_data_frame(X: Any) -> bool:

@@ -13,10 +13,11 @@ from .arguments import (
     read_vectors,
 )
 from .design import Design, FaceValues
-from .encoding import Encoding
+from .encoding import Encoding, FixedEffects
 from .formula import read_formula_design
 from .frames import is_frame, require_aligned
 from .restrictions import in_doubles, read_restrictions
+from .sparse import require_sound
 from .terms import CategoryTerm, NumberTerm
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Design",
     "Encoding",
     "FaceValues",
+    "FixedEffects",
     "NumberTerm",
     "in_doubles",
     "is_frame",
@@ -36,4 +38,5 @@ __all__ = [
     "read_vector",
     "read_vectors",
     "require_aligned",
+    "require_sound",
 ]

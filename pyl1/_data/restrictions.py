@@ -14,6 +14,7 @@ from .._base.matrices import Matrix, from_entries, is_sparse, stack_rows, stored
 from .._base.restrictions import InfeasibleError, Restrictions
 from . import frames
 from .encoding import Encoding, Terms
+from .sparse import require_sound
 
 # In the name of a design's column: a level in brackets, as in g[T.a]:x; and a category's wrapping, as in C(g).
 _LEVEL, _CATEGORICAL = re.compile(r"\[.*?\](?=:|$)"), re.compile(r"C\(([^(),]*)\)")
@@ -193,7 +194,10 @@ def _read_constraint(given: Any, names: list[str]) -> tuple[Matrix, Cells, Cells
     matrix, *limits = given if isinstance(given, tuple) else (given.A, given.lb, given.ub)
     if (named_rows := _named_rows(matrix)) is not None:
         matrix = np.array([_by_name(row, names, 0.0, "a constraint") for row in named_rows]).reshape(-1, len(names))
-    elif not is_sparse(matrix):
+    elif is_sparse(matrix):
+        require_sound(matrix, "the constraints' matrix")
+        matrix = matrix.reshape((1, -1)) if matrix.ndim == 1 else matrix
+    else:
         is_one_row = np.ndim(matrix) == 1
         matrix = inputs.cells(matrix, "the constraints' matrix", 2)
         matrix = matrix.T if is_one_row else matrix

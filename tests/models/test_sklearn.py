@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.linear_model import QuantileRegressor
 from sklearn.metrics import mean_pinball_loss
@@ -57,3 +58,12 @@ def test_a_one_hot_encoder_of_many_levels():
     level, y = np.arange(9000)[:, None] % 3000, np.random.default_rng(0).standard_normal(9000)
     pipeline = make_pipeline(OneHotEncoder(), L1Regressor()).fit(level, y)
     assert pipeline.predict(level[:3000]) == pytest.approx(np.median(y.reshape(3, 3000), axis=0), abs=1e-14)
+
+
+@pytest.mark.filterwarnings("ignore:X (does not have valid|has) feature names")
+@pytest.mark.parametrize("fitted", [[0, 1], ["a", "b"], ["0", "1"]])
+@pytest.mark.parametrize("new", [[1, 0], [5, 7]])
+def test_columns_labelled_with_integers_go_by_position(fitted, new):
+    X = np.array([[0, 0], [1, 0], [0, 1], [2, 3]])
+    model = L1Regressor().fit(pd.DataFrame(X, columns=fitted), X @ [1, 10])
+    assert model.predict(pd.DataFrame([[2, 3]], columns=new)) == pytest.approx([32])
