@@ -26,7 +26,7 @@ class ConvergenceError(ValueError):
 
 
 class RankWarning(UserWarning):
-    """Some columns depend on earlier ones and got coefficient 0. The message names them.
+    """Some columns depend on earlier ones, or fixed effects absorb them, and got coefficient 0. The message names them.
 
     The fitted values and the objective are still optimal. To be rid of it, leave those columns out.
     """

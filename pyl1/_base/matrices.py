@@ -50,6 +50,16 @@ def with_ones(X: Floats, intercept: bool) -> Floats:
     return design
 
 
+def with_zero_columns(X: Matrix, columns: tuple[int, ...]) -> Matrix:
+    """A copy in which those columns are zero."""
+    if not is_sparse(X):
+        return np.where(np.isin(np.arange(X.shape[1]), columns), 0.0, X)
+    copy = X.copy()
+    copy.data[np.isin(copy.indices, columns)] = 0
+    copy.eliminate_zeros()
+    return copy
+
+
 def from_entries(rows: Rows, columns: Rows, values: Floats, shape: tuple[int, int]) -> Sparse:
     from scipy.sparse import csr_array
 

@@ -12,7 +12,7 @@ import numpy as np
 from .. import _solver
 from .._base.errors import ConvergenceError, InputError
 from .._base.inputs import Floats, Rows, real_number, to_fraction
-from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense
+from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense, with_zero_columns
 from .._base.restrictions import Restrictions
 from .._data import Design, FaceValues, in_doubles
 from .._solver import Program, Solution
@@ -50,6 +50,8 @@ class Estimator(abc.ABC):
         whole = Program(
             self._matrix(design), design.intercept, design.y, design.weights, 2 * self.tau - 2, 2 * self.tau
         )
+        if design.zeroed:
+            whole.X = with_zero_columns(whole.X, design.zeroed)
         return whole if design.rows is None else whole.take(design.rows)
 
     def _matrix(self, design: Design) -> Matrix:

@@ -13,6 +13,7 @@ from .._base.progress import in_parts
 from .._base.restrictions import Restrictions
 from .._data import Design, read_design, read_formula_design, read_restrictions
 from .._solver import NotFiniteError, Solution, solve_quantiles
+from .absorption import with_absorption
 from .estimators import Estimator, Quantile, RestrictedQuantile, RevisedL1, SequentialMinimax, estimator_of_norm
 from .result import Fit
 
@@ -111,7 +112,7 @@ def fit(
     Warns
     -----
     RankWarning
-        If a column depends on earlier ones. It gets the coefficient 0.
+        If a column depends on earlier ones, or fixed effects absorb it. It gets the coefficient 0.
 
     See Also
     --------
@@ -338,6 +339,8 @@ def make_fits(design: Design, estimators: Sequence[Estimator]) -> list[Fit]:
     design.warn_of_rounding()
     with naming_the_place(design):
         solutions = solve_quantiles(estimators[0].program(design), [estimator.tau for estimator in estimators])
+    if (design := with_absorption(design, estimators[0], solutions[0])).zeroed:
+        solutions = solve_quantiles(estimators[0].program(design), [estimator.tau for estimator in estimators])
     return [as_fit(design, estimator, solution) for estimator, solution in zip(estimators, solutions, strict=True)]
 
 
@@ -352,18 +355,34 @@ def naming_the_place(design: Design) -> Iterator[None]:
 
 
 def as_fit(design: Design, estimator: Estimator, solution: Solution) -> Fit:
+    """Unless the design has been through `with_absorption` already, this may solve the estimator's program again."""
     if solution.columns is not None:
-        warn_of_dependence(design, solution.columns)
+        if design.absorbed is None and (design := with_absorption(design, estimator, solution)).zeroed:
+            solution = estimator.solve(estimator.program(design))
+        warn_of_dependence(design, solution.independent_columns())
     return Fit(design, estimator, solution)
 
 
 def warn_of_dependence(design: Design, independent: Sequence[int]) -> None:
     if len(independent) == design.X.shape[1] + design.intercept:
         return
-    kept = set(independent)
-    names = [name for j, name in enumerate(design.names) if j not in kept]
+    kept, absorbed = set(independent), design.absorbed or {}
+    names_by_absorber: dict[str | None, list[str]] = {}
+    for j, name in enumerate(design.names):
+        if j not in kept:
+            names_by_absorber.setdefault(absorbed.get(j - design.intercept), []).append(name)
+    others = names_by_absorber.pop(None, None)
+    parts = [
+        f"these columns are absorbed by the fixed effects of {absorber}, so they cannot be estimated and get "
+        f"coefficient 0: {_listed(names)}"
+        for absorber, names in names_by_absorber.items()
+    ]
+    if others:
+        cause = "earlier ones or the fixed effects" if design.zeroed else "earlier ones"
+        parts.append(f"these columns depend on {cause} and get coefficient 0: {_listed(others)}")
+    warnings.warn("; ".join(parts), RankWarning, stacklevel=callers_stack_level())
+
+
+def _listed(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES_SHOWN:,} more" * (len(names) > _MOST_NAMES_SHOWN)
-    message = (
-        f"these columns depend on earlier ones and get coefficient 0: {', '.join(names[:_MOST_NAMES_SHOWN])}{more}"
-    )
-    warnings.warn(message, RankWarning, stacklevel=callers_stack_level())
+    return ", ".join(names[:_MOST_NAMES_SHOWN]) + more

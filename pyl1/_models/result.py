@@ -17,6 +17,7 @@ from .._base.progress import Progress
 from .._base.text import printable
 from .._data import Design
 from .._solver import Program, Solution, dual_of, is_unique
+from .absorption import solve_exactly
 from .estimators import Estimator
 from .inference import Inference, Sample, infer, inference_table, resample, sample_of
 from .resampling import DEFAULT_RUNS, Bootstrap
@@ -38,7 +39,7 @@ class Fit:
     Attributes
     ----------
     coef : ndarray
-        The coefficients, intercept first. A column that depends on earlier ones gets 0.
+        The coefficients, intercept first. A column that depends on earlier ones, or on fixed effects, gets 0.
     objective : float
         What was minimised: the loss, plus any penalty.
     iterations : int
@@ -209,7 +210,7 @@ class Fit:
         (Fraction(2, 1), Fraction(-1, 8))
         """
         design = self._design
-        best = self._estimator.solve_exactly(design.face_values(), design.intercept, self._solution)
+        best = solve_exactly(design, self._estimator, self._solution)
         dual = np.full(len(design.y), Fraction(0))
         dual[design.rows_in_use()] = best.dual
         levels = best.levels and tuple(Level(error, design.as_given(rows)) for error, rows in best.levels)
@@ -286,8 +287,8 @@ class Fit:
             True shows a bar. A function is told (done, total).
         kind : {"rows", "weights"}, default "rows"
             Rows drawn with replacement, or every row with a random weight, which never loses a rare category.
-        groups : sequence or series, optional
-            A label for each row given. Whole groups are then drawn or weighted.
+        groups : str, sequence or series, optional
+            A label for each row given, or a column's name. Whole groups are then drawn or weighted.
 
         Returns
         -------

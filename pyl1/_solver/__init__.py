@@ -12,7 +12,7 @@ The solver knows rows and columns. It knows nothing of names, data frames or obs
    - `ties/`: uniqueness and RLSAD, in exact arithmetic on the rows that tie.
    - `linalg/`: the linear algebra that they share.
 
-4. `many.py` makes many fits of one design.
+4. `many.py` makes many fits of one design, and `rank.py` finds its dependent columns without a fit.
 5. `rationals.py` is the last resort of every method: where doubles prove nothing, `pyl1.exact` solves the problem.
 
 The comment on each constant says where its value comes from. "Derived" follows from an error bound or a count.
@@ -33,6 +33,7 @@ from .many import WarmRefit, solve_quantiles
 from .norms.minimax import solve_minimax_within
 from .norms.sequential import levels_of
 from .program import Program, Vertex
+from .rank import independent_columns
 from .solution import Solution
 from .solve import (
     NotFiniteError,
@@ -56,6 +57,7 @@ __all__ = [
     "WarmRefit",
     "customary_line",
     "dual_of",
+    "independent_columns",
     "is_mostly_zero",
     "is_unique",
     "least_zeroing_factor",
