@@ -33,6 +33,8 @@ class Block:
     doubles: dict[int, Floats] = field(default_factory=dict)
     """Every entry is finite, or NaN for a missing cell."""
     texts: dict[int, Texts] = field(default_factory=dict)
+    strings: dict[int, Any] = field(default_factory=dict)
+    """The columns that the file marks as text, as the Arrow arrays that it holds. Only a null is missing."""
     fraction_read: float = 1.0
     """The fraction of the file that has been read, this block included."""
 
@@ -45,7 +47,7 @@ class Grid(Protocol):
     """The first rows, as text."""
     delimiter: str | None
     typed: set[int]
-    """The columns that the file stores as numbers. Their text has a decimal point, whatever other cells have."""
+    """The columns that the file stores as numbers or timestamps. Their decimal mark is always a point."""
 
     def count_rows(self, most: float) -> int:
         """Count the rows without parsing them. The count may stop once it exceeds `most`."""

@@ -18,13 +18,13 @@ from .blocks import Block, Grid, Texts
 from .notes import Notes
 from .numerals import NO_UNIT, DecimalMark, Unit, as_literal, is_missing, remark_in, split_unit, tidy
 from .request import LONGEST_NUMBER, Request
-from .schema import ColumnKind
+from .schema import ColumnKind, Schema
 from .totals import is_label_of_total
 
 # A decimal that needs no check of its range: it is below 10^199, and far shorter than LONGEST_NUMBER.
 _SHORT_DECIMAL = re.compile(r"[-+]?(?:[0-9]{1,100}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,2})?")
 # The missing values of a text column. "None" and "Nat" are left out, since they may be levels of a category.
-_MISSING_LEVELS = numerals.MISSING_MARKS - {"none", "nat"}
+MISSING_LEVELS = numerals.MISSING_MARKS - {"none", "nat"}
 # A column is allocated at this multiple of its estimated length, in case later lines are shorter. By judgement; pages
 # that are never written take no memory.
 _SPARE_ROOM = 1.25
@@ -33,9 +33,9 @@ _SPARE_ROOM = 1.25
 class CellError(InputError):
     """A faulty cell, with its line, so that the earliest of several can be reported."""
 
-    def __init__(self, line: int, message: str) -> None:
+    def __init__(self, line: int, column: int, message: str) -> None:
         super().__init__(message)
-        self.line = line
+        self.line, self.column = line, column
 
 
 class OtherMarkError(Exception):
@@ -82,19 +82,25 @@ class GrowingArray:
 class TextCollector:
     """Builds a column of categories, with one integer code for each distinct cell."""
 
-    def __init__(self, column: int, name: str) -> None:
-        self._column, self._name = column, name
+    def __init__(self, column: int, schema: Schema, is_verbatim: bool) -> None:
+        self._column, self._schema, self._is_verbatim = column, schema, is_verbatim
         self._code_of: dict[str, int] = {}
         self._codes = GrowingArray()
 
     def add(self, block: Block) -> None:
-        cells, places = distinct_cells(block.texts[self._column])
-        code_of = self._code_of
-        codes = [MISSING if c.lower() in _MISSING_LEVELS else code_of.setdefault(c, len(code_of)) for c in cells]
-        self._codes.extend(np.array(codes, dtype=np.intp)[places], block.fraction_read)
+        if self._is_verbatim:
+            coded = block.strings[self._column].dictionary_encode()
+            cells, places = coded.dictionary.to_pylist(), coded.indices.cast("int64").fill_null(MISSING).to_numpy()
+        else:
+            cells, places = distinct_cells(block.texts[self._column])
+        code_of, gaps = self._code_of, () if self._is_verbatim else MISSING_LEVELS
+        codes = [MISSING if c.lower() in gaps else code_of.setdefault(c, len(code_of)) for c in cells]
+        self._codes.extend(np.array([*codes, MISSING], dtype=np.intp)[places], block.fraction_read)
 
     def result(self) -> Categories:
-        return Categories.sorted(self._name, self._codes.result(), list(self._code_of), is_text=True)
+        column, schema = self._column, self._schema
+        build = Categories if column in schema.ordered else Categories.sorted
+        return build(schema.label(column), self._codes.result(), list(self._code_of), column not in schema.categorical)
 
 
 class NumberCollector:
@@ -193,9 +199,7 @@ class NumberCollector:
         bare, unit = split_unit(cell)
         number = as_literal(bare, self._mark.mark)
         if number is None or not _is_in_range(number):
-            raise CellError(
-                line, f"{self._place(line, self._column)}: {_why_not_a_number(cell, bare, self._mark.mark)}"
-            )
+            raise self._fault(line, _why_not_a_number(cell, bare, self._mark.mark))
         self._require_unit(unit, cell, line)
         if numerals.has_fortran_exponent(bare):
             self._notes.add(f"reading the exponents without an E in {self._name} as Fortran does")
@@ -215,7 +219,10 @@ class NumberCollector:
                 cause = _why_not_a_number(cell, cell, self._mark.mark)
             else:
                 cause = f"{shown(cell)} does not have the unit of {shown(self._first[0])} on line {self._first[1]}"
-            raise CellError(line, f"{self._place(line, self._column)}: {cause}")
+            raise self._fault(line, cause)
+
+    def _fault(self, line: int, cause: str) -> CellError:
+        return CellError(line, self._column, f"{self._place(line, self._column)}: {cause}")
 
 
 def _all(flags: Any) -> bool:

@@ -41,13 +41,22 @@ class Gathered:
 
 
 def gather(
-    grid: Grid, numbers: set[int], texts: set[int], request: Request, notes: Notes, progress: Progress | None
+    grid: Grid,
+    numbers: set[int],
+    texts: set[int],
+    verbatim: set[int],
+    request: Request,
+    notes: Notes,
+    progress: Progress | None,
 ) -> Gathered:
-    """Read the columns at the positions `numbers` as numbers, and those at `texts` as text."""
+    """Read the columns at the positions `numbers` as numbers, and those at `texts` as text.
+
+    Those also at `verbatim` are not tidied, and no spelling makes a cell of theirs missing.
+    """
     schema = grid.schema
     mark = DecimalMark(request.decimal, True) if request.decimal else _mark_in_sample(grid, numbers, notes)
     number_collectors = {column: NumberCollector(grid, column, mark, request, notes) for column in sorted(numbers)}
-    collectors: dict[int, NumberCollector | TextCollector] = {j: TextCollector(j, schema.label(j)) for j in texts}
+    collectors: dict[int, NumberCollector | TextCollector] = {j: TextCollector(j, schema, j in verbatim) for j in texts}
     collectors |= number_collectors
     with_labels = [j for j in schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE)[:_LABEL_COLUMNS] if j not in numbers]
     with_labels = [] if request.totals == "keep" else with_labels

@@ -1,7 +1,8 @@
 """Reads a Parquet file with pyarrow, a batch of rows at a time.
 
 Doubles and integers are handed on as doubles. Every other type is handed on as text, and is then read like the cells
-of a CSV file, so that both formats give the same table.
+of a CSV file, so that both formats give the same table. Labels that are stored as strings are the exception: the file
+has nulls, so a level such as NA is a level, as it is in a frame.
 """
 
 import base64
@@ -67,10 +68,21 @@ class ParquetGrid:
             ColumnKind.DATE if frequency else _kind(field.type, cells)
             for field, frequency, cells in zip(fields, self._frequencies, columns, strict=True)
         ]
-        indexes = _pandas_indexes(fields)
-        self.schema = Schema(fields.names, kinds, True, row_word="row", indexes=indexes, categorical=categorical)
+        strings = tuple(j for j, field in enumerate(fields) if _is_text(field.type))
+        self.schema = Schema(
+            fields.names,
+            kinds,
+            True,
+            row_word="row",
+            indexes=_pandas_indexes(fields),
+            categorical=categorical,
+            ordered=_ordered_columns(fields),
+            strings=strings,
+        )
         self.sample = [Record(row, list(cells)) for row, cells in enumerate(zip(*columns, strict=True), 1)]
-        self.typed = {column for column, array in enumerate(first) if _is_numeric(array.type)}
+        self.typed = {
+            column for column, array in enumerate(first) if _is_numeric(array.type) or types.is_timestamp(array.type)
+        }
 
     def count_rows(self, most: float) -> int:
         return int(self._file.metadata.num_rows)
@@ -91,6 +103,7 @@ class ParquetGrid:
                             block.doubles[column] = doubles
                             continue
                     block.texts[column] = _as_text(array)
+                block.strings = {column: arrays[column] for column in self.schema.strings}
                 yield block
 
     def _batches(self, rows: int) -> Iterator[list[Any]]:
@@ -183,6 +196,15 @@ def _categorical_columns(file: Any) -> tuple[int, ...]:
     return tuple(column for column, field in enumerate(fields) if types.is_dictionary(field.type))
 
 
+def _ordered_columns(fields: Any) -> tuple[int, ...]:
+    """The categories of text whose dictionary is in an order that was declared, as that of any pandas category is."""
+    declared = []
+    with contextlib.suppress(ValueError, KeyError, TypeError):
+        declared = [c["field_name"] for c in fields.pandas_metadata["columns"] if c["pandas_type"] == "categorical"]
+    coded = ((column, field) for column, field in enumerate(fields) if types.is_dictionary(field.type))
+    return tuple(column for column, field in coded if field.type.ordered or field.name in declared)
+
+
 def _pandas_indexes(fields: Any) -> tuple[int, ...]:
     """The columns that hold the index of the pandas frame that was saved."""
     with contextlib.suppress(ValueError, KeyError, TypeError):
@@ -195,6 +217,12 @@ def _is_numeric(arrow_type: Any) -> bool:
     return bool(types.is_integer(arrow_type) or types.is_floating(arrow_type) or types.is_decimal(arrow_type))
 
 
+def _is_text(arrow_type: Any) -> bool:
+    """Whether it holds strings, plain or in a dictionary."""
+    held = arrow_type.value_type if types.is_dictionary(arrow_type) else arrow_type
+    return bool(types.is_string(held) or types.is_large_string(held) or types.is_string_view(held))
+
+
 def _kind(arrow_type: Any, sample: list[str]) -> ColumnKind:
     """A column's kind, from its type. Strings are judged by their sample, as in a CSV file."""
     if _is_numeric(arrow_type) or types.is_null(arrow_type):
@@ -203,8 +231,8 @@ def _kind(arrow_type: Any, sample: list[str]) -> ColumnKind:
         return ColumnKind.LOGICAL
     if types.is_timestamp(arrow_type) or types.is_date(arrow_type):
         return ColumnKind.DATE
-    is_text = types.is_string(arrow_type) or types.is_large_string(arrow_type) or types.is_string_view(arrow_type)
-    found = kind_of(sample) if is_text else ColumnKind.TEXT  # a dictionary holds categories, whatever they spell
+    # A dictionary holds categories, whatever they spell.
+    found = kind_of(sample) if _is_text(arrow_type) and not types.is_dictionary(arrow_type) else ColumnKind.TEXT
     return ColumnKind.TEXT if found is ColumnKind.EMPTY else found
 
 
@@ -212,6 +240,8 @@ def _as_text(array: Any) -> Any:
     """An Arrow array of strings, with the empty string for a null."""
     if types.is_duration(array.type):  # as a bare count, it would pass for a number in no stated unit
         return pyarrow.array(["" if length is None else f"{length} (a duration)" for length in array.to_pylist()])
+    if types.is_boolean(array.type):  # as a frame names these levels
+        array = compute.if_else(array, "True", "False")
     try:
         return array.cast(pyarrow.string()).fill_null("")
     except (pyarrow.ArrowNotImplementedError, pyarrow.ArrowInvalid):  # lists, bytes and the like

@@ -37,6 +37,10 @@ class Schema:
     """The columns that the file itself marks as its rows' labels."""
     categorical: tuple[int, ...] = ()
     """The columns that the file itself marks as categories, even if their levels are numbers."""
+    ordered: tuple[int, ...] = ()
+    """Those of them whose levels the file puts in an order of its own."""
+    strings: tuple[int, ...] = ()
+    """The columns that the file itself marks as text. As labels, their cells stand as they are spelt."""
 
     def label(self, column: int) -> str:
         return self.names[column] or f"column{column + 1}"

@@ -13,17 +13,17 @@ import numpy as np
 
 from ... import datasets
 from ..._base.errors import InputError
-from ..._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
+from ..._base.inputs import LARGEST_WHOLE_DOUBLE, Floats, Rows
 from ..._base.progress import Progress
 from ..arguments import design_of_columns
 from ..columns import Categories, Column, Numbers
 from ..design import Design, is_too_coarse
 from ..formula import Formula, design_of_formula
 from ..rows import RowCheck
-from ..terms import as_categories, settle_text
+from ..terms import as_categories, as_numbers
 from .blocks import Grid
 from .body import TextGrid
-from .collectors import OtherMarkError
+from .collectors import MISSING_LEVELS, CellError, OtherMarkError
 from .dates import read_dates
 from .doubts import doubts_about_numbers
 from .gathering import Gathered, gather
@@ -86,15 +86,10 @@ class Table:
 
     def design(self, intercept: bool = True, degree: int = 1) -> Design:
         check = RowCheck("drop" if self.drops_missing else "raise", self.rows + 1, "--missing drop")
-        weights = None if self.weights is None else _cells(self.weights)
+        weights = None if self.weights is None else as_numbers(self.weights).cells
         if self.formula:
             return design_of_formula(self.formula, self.columns, weights, check, {})
-        return design_of_columns(self.predictors, _cells(self.response), weights, intercept, check, degree)
-
-
-def _cells(column: Column) -> Cells:
-    assert isinstance(column, Numbers)
-    return column.cells
+        return design_of_columns(self.predictors, as_numbers(self.response).cells, weights, intercept, check, degree)
 
 
 def read_table(path: str, request: Request, progress: Progress | None = None) -> Table:
@@ -163,10 +158,10 @@ def _read(
     rows = _rows_without_totals(gathered, grid.schema, request, notes)
     roles = choose_roles(grid.schema, request, _counters(gathered, grid.schema, rows))
     notes += [*roles.notes, *doubts_about_numbers(grid, roles)]
-    columns = {j: _final_column(gathered, j, rows, grid.schema, roles, request, notes) for j in roles.used}
+    columns = {j: _final_column(gathered, j, rows, grid, roles, request, notes) for j in roles.used}
     gathered.columns.clear()  # so that each is freed as soon as a shorter copy replaces it
     columns, rows = _without_missing(columns, rows, gathered.lines, grid.schema, request, notes)
-    if roles.weights is not None and (is_negative := columns[roles.weights].values < 0).any():
+    if roles.weights is not None and (is_negative := as_numbers(columns[roles.weights]).values < 0).any():
         place = grid.schema.place(gathered.lines[rows[np.argmax(is_negative)]], roles.weights)
         raise InputError(f"{place}: a weight cannot be negative")
     return Table(name, columns, roles, rows, notes, request.drop_missing, head)
@@ -176,8 +171,8 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     """Gather every column that `choose_roles` could choose.
 
     Whether a column merely numbers the rows is known only once it is read, so the columns for either outcome are
-    gathered. The pass is repeated in two rare cases: a column that is empty in the sample has values further down, or
-    doubles lose a column's digits, so that its decimal text must be kept.
+    gathered. The pass is repeated in three rare cases: a column that is empty in the sample has values further down,
+    labels that began as numbers go on as text, or doubles lose a column's digits, so that its text must be kept.
     """
     schema, suspects = grid.schema, possible_row_numbers(grid.schema)
     with_counters, without = choose_roles(schema, request, ()), choose_roles(schema, request, suspects)
@@ -188,18 +183,30 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     used |= {j for j in suspects if without.response < j < with_counters.response}
     must_be_numbers = {with_counters.response, without.response, without.weights}
     is_text = {j for j in used if schema.kinds[j] in (ColumnKind.TEXT, ColumnKind.DATE) and j not in must_be_numbers}
-    # Read as text: groups, so that no long id is rounded, and a column in C() with cells such as 1, 2, 3+.
-    is_text |= without.labels & {without.groups}
-    is_text |= {j for j in without.labels if not all(is_number(row.cells[j]) for row in grid.sample if row.cells[j:])}
-    gathered = gather(grid, used - is_text, is_text, request, notes, progress)
+    # Labels are numbers only if the model uses them and every cell is one: not with cells such as 1, 2, 3+.
+    is_text |= {j for j in without.labels if j not in without.predictors or not _starts_as_numbers(grid, j)}
+    verbatim = {j for j in schema.strings if j in without.labels or schema.kinds[j] is ColumnKind.TEXT}
+    while True:
+        try:
+            gathered = gather(grid, used - is_text, is_text, verbatim, request, notes, progress)
+            break
+        except CellError as error:
+            if error.column not in without.labels:
+                raise
+            is_text.add(error.column)
     if gathered.late_kinds:
         grid.schema = replace(schema, kinds=[gathered.late_kinds.get(j, kind) for j, kind in enumerate(schema.kinds)])
         return _gather_candidates(grid, request, notes, progress)
     labels = without.labels | set(schema.categorical)
     as_doubles = {j: column for j, column in gathered.columns.items() if not (j in is_text or request.keeps_text_of(j))}
     if rounded := frozenset(j for j, column in as_doubles.items() if _may_be_rounded(column.values, j in labels)):
-        return gather(grid, used - is_text, is_text, replace(request, exact_columns=rounded), notes, progress)
+        return gather(grid, used - is_text, is_text, verbatim, replace(request, exact_columns=rounded), notes, progress)
     return gathered
+
+
+def _starts_as_numbers(grid: Grid, column: int) -> bool:
+    cells = (row.cells[column] for row in grid.sample if row.cells[column:])
+    return column not in grid.schema.strings and all(is_number(c) or c.lower() in MISSING_LEVELS for c in cells)
 
 
 def _may_be_rounded(values: Floats, is_labels: bool) -> bool:
@@ -235,18 +242,16 @@ def _counters(gathered: Gathered, schema: Schema, rows: Rows) -> list[int]:
 
 
 def _final_column(
-    gathered: Gathered, place: int, rows: Rows, schema: Schema, roles: Roles, request: Request, notes: Notes
+    gathered: Gathered, place: int, rows: Rows, grid: Grid, roles: Roles, request: Request, notes: Notes
 ) -> Column:
     """Return one gathered column, restricted to `rows`, and converted if it holds dates or categories."""
     column: Column = gathered.columns[place]
     column = column if len(rows) == len(column) else column.take(rows)
-    kind, is_predictor = schema.kinds[place], place in roles.predictors
-    if isinstance(column, Categories) and kind is ColumnKind.DATE and place not in roles.labels:
+    schema, is_predictor = grid.schema, place in roles.predictors
+    stays_text = place in roles.labels and not (is_predictor and place in grid.typed)
+    if isinstance(column, Categories) and schema.kinds[place] is ColumnKind.DATE and not stays_text:
         lines = gathered.lines[rows]
         column = read_dates(column, request.date_order, lambda row: schema.place(lines[row], place), notes)
-    elif isinstance(column, Categories) and kind is ColumnKind.NUMBER and is_predictor:
-        with contextlib.suppress(InputError):  # labels that spell numbers keep the order of numbers
-            column = as_categories(settle_text(column))
     return as_categories(column) if is_predictor and place in schema.categorical else column
 
 
