@@ -3,6 +3,7 @@
 The same pass finds the labels of totals, and watches the columns that were empty in the sample.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,16 +45,17 @@ def gather(
     grid: Grid,
     numbers: set[int],
     texts: set[int],
-    verbatim: set[int],
     request: Request,
     notes: Notes,
     progress: Progress | None,
+    as_labels: Container[int] = (),
 ) -> Gathered:
     """Read the columns at the positions `numbers` as numbers, and those at `texts` as text.
 
-    Those also at `verbatim` are not tidied, and no spelling makes a cell of theirs missing.
+    Stored strings are kept verbatim if they are words, or if they are wanted `as_labels` whatever they spell.
     """
     schema = grid.schema
+    verbatim = {j for j in schema.strings if j in as_labels or schema.kinds[j] is ColumnKind.TEXT}
     mark = DecimalMark(request.decimal, True) if request.decimal else _mark_in_sample(grid, numbers, notes)
     number_collectors = {column: NumberCollector(grid, column, mark, request, notes) for column in sorted(numbers)}
     collectors: dict[int, NumberCollector | TextCollector] = {j: TextCollector(j, schema, j in verbatim) for j in texts}

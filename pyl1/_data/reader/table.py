@@ -185,10 +185,9 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     is_text = {j for j in used if schema.kinds[j] in (ColumnKind.TEXT, ColumnKind.DATE) and j not in must_be_numbers}
     # Labels are numbers only if the model uses them and every cell is one: not with cells such as 1, 2, 3+.
     is_text |= {j for j in without.labels if j not in without.predictors or not _starts_as_numbers(grid, j)}
-    verbatim = {j for j in schema.strings if j in without.labels or schema.kinds[j] is ColumnKind.TEXT}
     while True:
         try:
-            gathered = gather(grid, used - is_text, is_text, verbatim, request, notes, progress)
+            gathered = gather(grid, used - is_text, is_text, request, notes, progress, without.labels)
             break
         except CellError as error:
             if error.column not in without.labels:
@@ -200,7 +199,8 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     labels = without.labels | set(schema.categorical)
     as_doubles = {j: column for j, column in gathered.columns.items() if not (j in is_text or request.keeps_text_of(j))}
     if rounded := frozenset(j for j, column in as_doubles.items() if _may_be_rounded(column.values, j in labels)):
-        return gather(grid, used - is_text, is_text, verbatim, replace(request, exact_columns=rounded), notes, progress)
+        request = replace(request, exact_columns=rounded)
+        return gather(grid, used - is_text, is_text, request, notes, progress, without.labels)
     return gathered
 
 
