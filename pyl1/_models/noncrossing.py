@@ -30,12 +30,13 @@ class JointQuantiles:
     def place_of(self, tau: float) -> int:
         return [quantile.tau for quantile in self.quantiles].index(tau)
 
-    def solve(self, program: Program) -> list[Solution]:
+    def solve(self, program: Program, taus: Sequence[float]) -> list[Solution]:
+        """Solves for all the quantiles, and returns the solutions at those taus."""
         solutions = solve_noncrossing(program, [quantile.tau for quantile in self.quantiles])
         # The multipliers between k and k + 1 are minus the running sum of the fits' own.
         multipliers = -np.cumsum([solution.constraint_dual for solution in solutions[:-1]], axis=0)
         self._binding = [(k, i) for k, i in np.argwhere(multipliers > 0).tolist()]
-        return solutions
+        return [solutions[self.place_of(tau)] for tau in taus]
 
     def solve_exactly(self, data: FaceValues, intercept: bool) -> "list[ExactFit]":
         from ..exact._internal import data_of, noncrossing_l1  # FLINT is slow to import
@@ -68,7 +69,7 @@ class NoncrossingQuantile(Estimator):
         return self.unrestricted()._matrix(design)
 
     def solve(self, program: Program) -> Solution:
-        return self._joint.solve(program)[self._place]
+        return self._joint.solve(program, [self.tau])[0]
 
     def solve_exactly(self, data: FaceValues, intercept: bool, start: Solution) -> "ExactFit":
         return self._joint.solve_exactly(data, intercept)[self._place]

@@ -82,6 +82,16 @@ def test_a_row_that_takes_no_part_is_no_constraint_and_the_fits_can_be_pickled()
     assert fits[1].coef == pytest.approx(fits[1].exact().coef)
 
 
+def test_a_regressor_that_fixed_effects_absorb_is_left_out_of_every_joint_fit():
+    X, y = crossing_data(24)
+    data = {"x": X[:, 0], "year": np.arange(24) % 3, "post": np.arange(24) % 3 == 2, "y": y}
+    with pytest.warns(pyl1.RankWarning, match="post"):
+        fits = pyl1.fit_formula("y ~ post + x + C(year)", data, tau=TAUS[1:5], noncrossing=True)
+    without = pyl1.fit_formula("y ~ x + C(year)", data, tau=TAUS[1:5], noncrossing=True)
+    assert not fits.coef[1].any() and not fits[2].exact().coef[1] and gaps(fits).min() > -1e-12
+    assert sum(fit.exact().objective for fit in fits) == pytest.approx(sum(fit.objective for fit in without))
+
+
 def test_the_errors_are_those_of_the_separate_fits():
     X, y = crossing_data(300)
     separate, joint = (pyl1.fit(X, y, tau=TAUS, noncrossing=choice) for choice in (False, True))
