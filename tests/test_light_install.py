@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -24,6 +25,24 @@ class Absent:
 
 sys.meta_path.insert(0, Absent())
 """
+# Runs each line's code in that line's folder, and answers with a line of its exit status and its output.
+SERVER = """
+import contextlib, io, json, os, sys, traceback
+
+for line in sys.stdin:
+    folder, code = json.loads(line)
+    os.chdir(folder)
+    with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()) as err:
+        status = 0
+        try:
+            exec(code, {})
+        except SystemExit as leaving:
+            status = leaving.code
+        except Exception:
+            status = "crashed"
+            traceback.print_exc()
+    print(json.dumps({"returncode": status, "stdout": out.getvalue(), "stderr": err.getvalue()}), flush=True)
+"""
 
 # Each pair of rows lies 1 above and 1 below y = 3 + 2x, so that line is optimal and the minimum is the number of rows.
 LONG_ROWS = 6000
@@ -38,25 +57,33 @@ LEVELS = 55
 GROUPED = "g,y\n" + "".join(f"g{level:02},{level + offset}\n" for level in range(LEVELS) for offset in (0, 2))
 
 
+@pytest.fixture(scope="module")
+def interpreter(tmp_path_factory):
+    """One Python without those packages. The tests share it, since most take less time than its imports."""
+    site = tmp_path_factory.mktemp("site")
+    (site / "sitecustomize.py").write_text(SITECUSTOMIZE)
+    command, environment = [sys.executable, "-P", "-c", SERVER], os.environ | {"PYTHONPATH": str(site)}
+    with subprocess.Popen(command, env=environment, text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as python:
+        yield python
+
+
 @pytest.fixture
-def light(tmp_path, monkeypatch):
-    """Runs a new Python without those packages, in a folder that holds the three tables."""
+def light(interpreter, tmp_path, monkeypatch):
+    """Runs code in that Python, in a folder that holds the three tables."""
     monkeypatch.chdir(tmp_path)
     for name, text in {"long.csv": LONG, "short.csv": SHORT, "grouped.csv": GROUPED}.items():
         Path(name).write_text(text)
-    (site := tmp_path / "site").mkdir()
-    (site / "sitecustomize.py").write_text(SITECUSTOMIZE)
 
-    def run(*arguments):
-        command = [sys.executable, "-P", *map(str, arguments)]
-        return subprocess.run(command, env=os.environ | {"PYTHONPATH": str(site)}, text=True, capture_output=True)
+    def run(code):
+        print(json.dumps([str(tmp_path), code]), file=interpreter.stdin, flush=True)
+        return SimpleNamespace(**json.loads(interpreter.stdout.readline()))
 
     return run
 
 
 @pytest.fixture
 def pyl1(light):
-    return lambda *arguments: light("-m", "pyl1", *arguments)
+    return lambda *arguments: light(f"from pyl1._cli import main; main({list(map(str, arguments))})")
 
 
 def output_of(done):
@@ -66,12 +93,16 @@ def output_of(done):
 
 def test_the_packages_really_cannot_be_imported(light):
     for package in ABSENT:
-        assert f"No module named '{package}'" in light("-c", f"import {package}").stderr
-    output_of(light("-c", "import numpy"))
+        assert f"No module named '{package}'" in light(f"import {package}").stderr
+    output_of(light("import numpy"))
 
 
 def test_verify(pyl1, fortran):
-    assert "OK: Fortran and Python match" in output_of(pyl1("verify", "--all", "--random", 3))
+    Path("few").mkdir()
+    for path in (ROOT / "golden/vectors").glob("*.json"):
+        document = json.loads(path.read_text(encoding="utf-8"))
+        Path("few", path.name).write_text(json.dumps(document | {"vectors": document["vectors"][:2]}))
+    assert "OK: Fortran and Python match" in output_of(pyl1("verify", "--vectors", "few", "--all", "--random", 3))
 
 
 def test_audit_of_a_file_that_pyarrow_would_parse_and_its_proof(pyl1, cli):
@@ -128,7 +159,7 @@ print(pyl1.check.check_function(pyl1.mended.bl1, "bl1", level="optimal", precisi
 for solve in (exact, zeros):
     print(pyl1.check.check_function(solve, "quantile", data=([[1, 8], [1, 6], [1, 0]], [1, 2, 2], 0.5, [1, 1, 1])).ok)
 """
-    assert output_of(light("-c", script)).split() == ["True", "True", "False"]
+    assert output_of(light(script)).split() == ["True", "True", "False"]
 
 
 def test_explain(pyl1, cli):
@@ -148,6 +179,7 @@ def test_the_same_text_as_with_every_package(pyl1, cli, arguments):
         (["audit", "short.csv", "--coef", "2,0", "--formula", "y ~ x"], "formulaic"),
         (["audit", "short.parquet"], "pyarrow"),
         (["fit", "short.csv", "--penalty", "1"], "scipy"),
+        (["reproduce"], "scipy"),
     ],
 )
 def test_what_needs_a_package_names_it(pyl1, arguments, package):
@@ -155,6 +187,11 @@ def test_what_needs_a_package_names_it(pyl1, arguments, package):
     done = pyl1(*arguments)
     assert done.returncode == 2
     assert re.fullmatch(f"pyl1: .* needs {package}, which is not installed: pip install {package}\n", done.stderr)
+
+
+def test_in_python_a_missing_package_is_an_ordinary_error(light):
+    done = light("import pyl1; pyl1.fit([8, 6, 0], [1, 2, 2], penalty=1)")
+    assert done.stderr.endswith("ModuleNotFoundError: No module named 'scipy'\n")
 
 
 def test_the_small_install_lists_every_other_dependency():

@@ -17,6 +17,7 @@ import click
 from click.core import ParameterSource
 
 from .._base.errors import InputError
+from .options import warn_of_repeats
 
 
 class InputFile(click.ParamType):
@@ -34,6 +35,11 @@ class OutputFile(click.Path):
 
 
 class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        rest = super().parse_args(ctx, list(args))  # it empties the list that it is given
+        warn_of_repeats(ctx, args)
+        return rest
+
     def invoke(self, ctx: click.Context) -> Any:
         outputs = list(_outputs(ctx))
         for flag, path, kind in outputs:

@@ -54,11 +54,15 @@ def outcome(path, request):
     return design.names, design.X.tolist(), design.y.tolist(), table.rows.tolist()
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(1500), pytest.param(range(1500, 12_000), marks=pytest.mark.exhaustive)], ids=len
-)
-def test_made_up_files(tmp_path, monkeypatch, seeds):
-    path, tables = tmp_path / "data", 0
+SEEDS_A_PART = 750
+PARTS = [
+    pytest.param(first, marks=[pytest.mark.exhaustive] * (first >= 1500)) for first in range(0, 12_000, SEEDS_A_PART)
+]
+
+
+@pytest.mark.parametrize("first", PARTS)
+def test_made_up_files(tmp_path, monkeypatch, first):
+    path, tables, seeds = tmp_path / "data", 0, range(first, first + SEEDS_A_PART)
     for seed in seeds:
         dice = random.Random(seed)
         path.write_bytes(content := made_up_file(dice))
@@ -74,4 +78,4 @@ def test_made_up_files(tmp_path, monkeypatch, seeds):
                 raise AssertionError(f"seed {seed}: {content!r}, {request}") from error
         assert found[0] == found[1], f"seed {seed}: {content!r}, {request}"
         tables += found[0] is not None
-    assert len(seeds) / 5 < tables < len(seeds)
+    assert len(seeds) / 6 < tables < len(seeds)

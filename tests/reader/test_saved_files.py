@@ -104,7 +104,7 @@ GIVE_THE_CLEAN_FIT = {
     "a total in x": (CLEAN + "Total:,52\n", "leaving out line(s) 7"),
     "a total with a row number": (table("id,g,x,y", "{n},{g},{x},{y}", "6,Sum,23,52\n"), "leaving out id"),
     "a total below dates": (table("day,x,y", "2024-01-0{x},{x},{y}", "Total,23,52\n"), "leaving out line(s) 7"),
-    "dates with dots": (table("date,x,y", "0{x}.01.2024,{x},{y}"), "text column(s) date"),
+    "dates with dots": (table("date,x,y", "0{x}.01.2024,{x},{y}"), "date column(s) date"),
     **{
         f"the unit {unit}": (table("x,y", f"{{x}} {unit},{{y}}"), f"unit '{unit}'")
         for unit in ("mg/L", "m²", "tonnes", "%")
@@ -312,6 +312,109 @@ def test_a_remark_is_ignored_and_its_number_is_kept(fit):
     assert fit(CLEAN.replace("20", "20,5 kg"), "--ignore-remarks").refused("line 6 has 3 cell(s)")
 
 
+@pytest.mark.parametrize(("gap", "where"), [(" ", "in y"), (",", "beyond the last column")])
+def test_the_note_names_each_remark_and_all_its_lines(fit, gap, where):
+    content = CLEAN + "10,21 est\n11,25 (not final)\n12,21 est\n".replace(" e", f"{gap}e").replace(" (", f"{gap}(")
+    note = f"ignoring the remarks {where}: 'est' on line(s) 7, 9; '(not final)' on line(s) 8"
+    assert fit(content, "--ignore-remarks").json["notes"] == [note]
+
+
+@pytest.mark.parametrize("words", ["k", "M", "bn", "million", "Mio.", "(in thousands)", "million est"])
+@pytest.mark.parametrize(
+    "content", [CLEAN + "10,1.2 {}\n", CLEAN + "10,1.2,{}\n", CLEAN.replace("1,3", "1,3 {}")], ids=range(3)
+)
+def test_a_word_of_magnitude_is_no_remark(fit, content, words):
+    for options in ([], ["--ignore-remarks"]):
+        refusal = fit(content.format(words), *options)
+        assert refusal.refused(f"{words!r} may scale")
+        assert "--ignore-remarks" not in refusal.err
+
+
+def test_a_magnitude_that_the_whole_column_shares_is_its_unit(fit):
+    assert fit(table("x,y", "{x},{y} million"), "--ignore-remarks").json["coef"] == CLEAN_FIT[1]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause", "is_remark"),
+    [
+        ("x,y\n1,2 est\n2,3\n4,7\n5,8\n", "line 2, column 2 (y): '2 est' is not a number", True),
+        ("x,y\n1,2 est\n2,3\n", "line 2, column 2 (y): '2 est' is not a number", True),
+        ("x,y\n1,2 est\n2,3 est\n4,7\n", "line 4, column 2 (y): '7' does not have the unit", True),
+        ("x,y\n1,2\n2,3%\n4,7%\n", "line 2, column 2 (y): '2' does not have the unit", False),
+        ("x,y\n1,200 g\n2,3 kg\n4,7 kg\n", "line 2, column 2 (y): '200 g' does not have the unit", False),
+    ],
+)
+def test_the_odd_cell_is_blamed_even_if_it_comes_first(fit, content, cause, is_remark):
+    refusal = fit(content)
+    assert refusal.refused(cause)
+    assert ("--ignore-remarks" in refusal.err) == is_remark
+    assert not is_remark or fit(content, "--ignore-remarks").status == 0
+
+
+@pytest.mark.parametrize(
+    ("header", "predictors"),
+    [
+        ("Dose,Body,Blood\n,weight,pressure\nmg,kg,mmHg", ["Dose", "weight"]),
+        ("Dose,Measured,\n,weight,pressure", ["Dose", "weight"]),
+        (",weight,pressure\nmg,kg,mmHg", ["mg", "weight"]),
+        (",Body,Blood\n,weight,pressure", ["weight"]),
+        ("Trial, autumn\n,weight,pressure", ["weight"]),
+    ],
+)
+def test_a_first_column_is_unnamed_only_if_every_line_of_the_header_leaves_it_so(fit, header, predictors):
+    report = fit(f"{header}\n10,70,120\n25,72,125\n15,69,131\n50,80,133\n").json
+    assert report["columns"]["predictors"] == predictors
+
+
+def test_a_short_line_of_names_above_a_full_line_of_units_is_refused(fit):
+    content = "Dose Body Blood\n weight pressure\nmg kg mmHg\n10 70 120\n25 72 125\n15 69 131\n50 80 133\n"
+    assert fit(content).refused("give --skip-lines 2")
+    assert fit(content, "--skip-lines", 2).json["columns"]["predictors"] == ["mg", "kg"]
+
+
+@pytest.mark.parametrize("options", [[], ["--x", "Dose (mg)"], ["--x", "Dose\n(mg)", "--y", "Blood\npressure"]])
+@pytest.mark.parametrize(
+    "content",
+    [table('"Dose\n(mg)","Blood \r\npressure"'), parquet(**{"Dose\n(mg)": X, "Blood\npressure": Y})],
+    ids=["csv", "parquet"],
+)
+def test_a_line_break_in_a_name_is_a_space(fit, content, options):
+    report = fit(content, *options).json
+    assert (report["names"][1], report["columns"]["response"]) == ("Dose (mg)", "Blood pressure")
+
+
+@pytest.mark.parametrize("options", [[], ["--x", "t"], ["--formula", "y ~ t"], ["--formula", "y ~ ."]])
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_parquet_durations_count_in_days_from_zero(fit, unit, options):
+    """y is 10 and the hours."""
+    frame = pd.DataFrame({"t": pd.to_timedelta([-1, 0, None, 2, 50], unit="h").as_unit(unit), "y": [9, 10, 0, 12, 60]})
+    report = fit(frame.to_parquet(), "--exact", "--missing", "drop", *options).json
+    assert (report["coef"], report["objective"]) == (["10", "24"], "0")
+    assert "reading the durations of t as days" in report["notes"]
+
+
+def test_parquet_durations_keep_their_nanoseconds_and_are_no_response(fit):
+    content = parquet(t=pa.array([2**62, 2**62 + 1], pa.duration("ns")), y=[0, 1])
+    assert fit(content, "--exact").json["coef"] == [str(-(2**62)), str(86_400 * 10**9)]
+    assert fit(content, "--y", "t").refused("t holds durations")
+
+
+def test_columns_that_are_left_out_are_called_what_they_are(fit):
+    times = {"day": DAYS, "at": pd.to_datetime(DAYS), "month": pd.period_range("2024-01", periods=5, freq="M")}
+    frame = pd.DataFrame({"g": list("abcde"), **times, "t": pd.to_timedelta(X, unit="h"), "x": X, "y": Y})
+    assert fit(frame.to_parquet()).json["notes"] == [
+        "leaving out the text column(s) g and the date column(s) day, at, month and the duration column(s) t; y is y"
+    ]
+
+
+def test_a_parquet_category_is_the_response_only_if_it_is_named_or_alone(fit):
+    frame = pd.DataFrame({"v": BY_LEVEL, "g": pd.Categorical([1, 2, 3] * 3)})
+    result = fit(frame.to_parquet())
+    assert (result.json["coef"], "since g is a category" in result.err) == ([10, 40, 10], True)
+    for result in (fit(frame.to_parquet(), "--y", "g", "--x", ""), fit(frame[["g"]].to_parquet())):
+        assert (result.json["coef"], "levels of the category g as numbers" in result.err) == ([2], True)
+
+
 def test_an_empty_column_that_is_asked_for_is_refused(fit):
     assert fit(table("x,z,y", "{x},,{y}"), "--x", "x,z").refused("column 2 (z): the value is missing")
 
@@ -416,7 +519,7 @@ def test_a_named_date_with_times_and_zones(fit):
 def test_true_and_false_are_one_and_zero_when_named(fit):
     content = "treated,x,y\nTRUE,1,13\nFALSE,2,5\nTrue,4,19\nfalse,7,15\n"
     assert fit(content, "--x", "treated,x", "--exact").json["coef"] == ["1", "10", "2"]
-    assert "leaving out the text column(s) treated" in fit(content).err
+    assert "leaving out the TRUE or FALSE column(s) treated" in fit(content).err
 
 
 def test_levels_that_are_spelt_alike_are_noted(fit):

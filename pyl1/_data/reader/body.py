@@ -18,7 +18,8 @@ from ..._base.inputs import shown
 from ..._base.packages import is_installed
 from .blocks import Block, Wanted
 from .layout import Layout
-from .notes import Notes, listed
+from .notes import Notes, listed, note_on_remarks
+from .numerals import is_magnitude
 from .records import Record, split_records
 from .request import LONGEST_LINE
 from .schema import ColumnKind
@@ -43,6 +44,7 @@ class TextGrid:
         self.schema, self.sample, self.delimiter = layout.schema, layout.sample, source.delimiter
         self.typed: set[int] = set()
         self._width, self._ignores_remarks = len(self.schema.names), ignores_remarks
+        self._lines_of_remarks: dict[str, list[int]] = {}
 
     def count_rows(self, most: float) -> int:
         """Count the lines that are not empty, which is an upper bound on the rows."""
@@ -61,6 +63,7 @@ class TextGrid:
         comments: list[int] = []
         blanks: list[int] = []
         last_row = 0
+        self._lines_of_remarks.clear()
         uses_pyarrow = size > SMALL_BYTES and is_installed("pyarrow")
         for chunk, parsed in self._parsed_chunks(wanted) if uses_pyarrow else ((c, None) for c in self._chunks()):
             if parsed is None:
@@ -78,7 +81,9 @@ class TextGrid:
         self._note_skipped(comments, [blank for blank in blanks if blank < last_row], line)
 
     def _note_skipped(self, comments: list[int], blanks: list[int], next_line: int) -> None:
-        """Note the comments, empty lines and footnotes. `next_line` is the number of the first line after the rows."""
+        """Note the remarks, comments, empty lines and footnotes. `next_line` is the first line after the rows."""
+        if self._lines_of_remarks:
+            self._notes.add(note_on_remarks("beyond the last column", self._lines_of_remarks, "line"))
         if comments:
             self._notes.add(f"skipping the comment(s) among the rows, on line(s) {listed(comments)}")
         if blanks and self._width == 1:  # in a table of one column, these may be missing values
@@ -149,11 +154,13 @@ class TextGrid:
         # Some programs leave off empty cells at the end of a row. In a whitespace table that is accepted only for
         # trailing text columns: had a number been left out, a word would have moved into its column and be refused.
         may_be_short = not head and (self.delimiter or set(self.schema.kinds[count:]) <= {ColumnKind.TEXT})
-        if remark and self._ignores_remarks:
-            self._notes.add("ignoring the remarks beyond the last column")
+        if remark and self._ignores_remarks and not is_magnitude(remark):
+            self._lines_of_remarks.setdefault(remark, []).append(row.line)
         elif any(row.cells[width:]) or count < (max(wanted.needed) + 1 if may_be_short else width):
             expected = f"line {head.line} announces {width} a row" if head else f"the table has {width} columns"
             advice = f"; --ignore-remarks leaves out {shown(remark)}" if remark else ""
+            if is_magnitude(remark):
+                advice = f"; {shown(remark)} may scale a number, so write that number in full"
             if shape.split_at_blanks(row) is not row:
                 advice = "; give --format whitespace if spaces separate its cells"
             raise InputError(f"line {row.line} has {count} cell(s), but {expected}{advice}")

@@ -6,6 +6,7 @@ vectorised string functions, or Python, once for each distinct cell.
 
 import math
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from ..._base.inputs import LARGEST_EXPONENT, Cells, Floats, Rows, shown
 from ..columns import MISSING, Categories, Numbers
 from . import numerals
 from .blocks import Block, Grid, Texts
-from .notes import Notes
-from .numerals import NO_UNIT, DecimalMark, Unit, as_literal, is_missing, remark_in, split_unit, tidy
+from .notes import Notes, note_on_remarks
+from .numerals import NO_UNIT, DecimalMark, Unit, as_literal, is_magnitude, is_missing, remark_in, split_unit, tidy
 from .request import LONGEST_NUMBER, Request
 from .schema import ColumnKind
 from .totals import is_label_of_total
@@ -105,6 +106,8 @@ class NumberCollector:
         self._mark, self._delimiter = DecimalMark(".", True) if column in grid.typed else mark, grid.delimiter
         self._is_exact, self._ignores_remarks = request.keeps_text_of(column), request.ignore_remarks
         self._is_logical = grid.schema.kinds[column] is ColumnKind.LOGICAL
+        self._sample, self._row_word = grid.sample, grid.schema.row_word
+        self._lines_of_remarks: dict[str, list[int]] = {}
         self._cells = GrowingArray()
         self._unit: Unit | None = None
         """The unit of the column's first number. Every other number must have the same."""
@@ -122,6 +125,8 @@ class NumberCollector:
         self._cells.extend(self._cell_by_cell(block) if doubles is None else doubles, block.fraction_read)
 
     def result(self) -> Numbers:
+        if self._lines_of_remarks:
+            self._notes.add(note_on_remarks(f"in {self._name}", self._lines_of_remarks, self._row_word))
         return Numbers(self._name, self._cells.result())
 
     def _by_arrow(self, texts: Texts) -> Cells | None:
@@ -160,15 +165,20 @@ class NumberCollector:
         lines = block.lines[np.unique(places, return_index=True)[1]].tolist()
         if not self._mark.is_certain:
             self._settle_mark(cells, lines)
-        numbers = []
+        numbers, remarks = [], {}
         for place, (cell, line) in enumerate(zip(cells, lines, strict=True)):
             if self._unit is NO_UNIT and self._mark.mark == "." and _SHORT_DECIMAL.fullmatch(cell):
                 numbers.append(cell)
             elif is_label_of_total(cell):
                 self.labels_of_totals |= dict.fromkeys(block.lines[places == place].tolist(), cell)
                 numbers.append("nan")
+            elif self._ignores_remarks and (remark := remark_in(cell)) and not is_magnitude(remark):
+                remarks[place] = remark.strip()
+                numbers.append(self._number(cell.removesuffix(remark), line))
             else:
                 numbers.append("nan" if is_missing(cell) else self._number(cell, line))
+        for row in np.flatnonzero(np.isin(places, list(remarks))):
+            self._lines_of_remarks.setdefault(remarks[int(places[row])], []).append(int(block.lines[row]))
         values = np.array(numbers, object) if self._is_exact else np.array(list(map(float, numbers)))
         return values[places]
 
@@ -187,9 +197,6 @@ class NumberCollector:
         if self._is_logical and cell.lower() in numerals.TRUTH_VALUES:
             self._notes.add(f"reading TRUE and FALSE in {self._name} as 1 and 0")
             return str(numerals.TRUTH_VALUES[cell.lower()])
-        if self._ignores_remarks and (remark := remark_in(cell)):
-            self._notes.add(f"ignoring the remarks that follow numbers in {self._name}")
-            cell = cell.removesuffix(remark)
         bare, unit = split_unit(cell)
         number = as_literal(bare, self._mark.mark)
         if number is None or not _is_in_range(number):
@@ -211,11 +218,26 @@ class NumberCollector:
             if unit != NO_UNIT:
                 self._notes.add(f"dropping the unit {str(unit)!r} from {self._name}; the numbers are read as written")
         elif unit != self._unit:
-            if self._unit == NO_UNIT:
-                cause = _why_not_a_number(cell, cell, self._mark.mark)
-            else:
-                cause = f"{shown(cell)} does not have the unit of {shown(self._first[0])} on line {self._first[1]}"
-            raise CellError(line, f"{self._place(line, self._column)}: {cause}")
+            raise self._mixed_units(self._first, (cell, line))
+
+    def _mixed_units(self, first: tuple[str, int], later: tuple[str, int]) -> CellError:
+        """The error for two (cell, line) pairs whose units differ. It blames the unit that is rarer in the sample."""
+        cells = [row.cells[self._column] for row in self._sample if self._column < len(row.cells)]
+        counts = Counter(split_unit(cell)[1] for cell in cells if not is_missing(cell))
+
+        def how_usual(placed: tuple[str, int]) -> tuple[int, bool]:
+            unit = split_unit(placed[0])[1]
+            return counts[unit], unit == NO_UNIT
+
+        (cell, line), (usual, usual_line) = sorted([later, first], key=how_usual)
+        if split_unit(usual)[1] == NO_UNIT:
+            cause = _why_not_a_number(cell, cell, self._mark.mark)
+        else:
+            cause = f"{shown(cell)} does not have the unit of {shown(usual)} on {self._row_word} {usual_line}"
+            remark = remark_in(usual)
+            if remark and not is_magnitude(remark) and split_unit(usual.removesuffix(remark))[1] == split_unit(cell)[1]:
+                cause += f"; give --ignore-remarks if {shown(remark.strip())} is only a remark"
+        return CellError(line, f"{self._place(line, self._column)}: {cause}")
 
 
 def _all(flags: Any) -> bool:
@@ -245,5 +267,7 @@ def _why_not_a_number(cell: str, bare: str, mark: str) -> str:
             f"{shown(cell)} does not have the decimal mark {mark!r} of the rest; correct it, or give --decimal {other}"
         )
     if (remark := remark_in(cell)) and as_literal(cell.removesuffix(remark), mark):
+        if is_magnitude(remark):
+            return f"{shown(cell)} is not a number; {shown(remark.strip())} may scale it, so write it in full"
         return f"{shown(cell)} is not a number; --ignore-remarks reads it as {cell.removesuffix(remark)}"
     return f"{shown(cell)} is not a number"

@@ -6,6 +6,8 @@ The order of day and month in 01/02/2024 is inferred for a whole column: it is t
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -80,6 +82,17 @@ def read_dates(text: Categories, order: str | None, place: Callable[[int], str],
     if any(len(part.get("year") or part.get("last") or "") == 2 for part in spelt):
         notes.add(f"taking the two-digit years of {text.name} to lie from 1969 to 2068")
     return _dates_by_row(text, codes, moments, has_zone=any(zones))
+
+
+def duration_as_text(count: int, unit: str) -> str:
+    """ISO 8601's form, such as PT1.5S. A bare count would pass for a number in no stated unit."""
+    return f"PT{Decimal(count).scaleb(-3 * ('s', 'ms', 'us', 'ns').index(unit)).normalize():f}S"
+
+
+def read_durations(text: Categories) -> Dates:
+    """Convert a column of cells that `duration_as_text` wrote."""
+    lengths = [divmod(int(Decimal(str(cell)[2:-1]).scaleb(9)), NANOSECONDS_A_DAY) for cell in text.levels]
+    return replace(_dates_by_row(text, np.arange(len(lengths)), lengths, has_zone=False), is_duration=True)
 
 
 def _dates_by_row(text: Categories, codes: Rows, moments: Sequence[object], has_zone: bool) -> Dates:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..._base.errors import InputError
 from .notes import Notes, listed
-from .numerals import is_missing, is_number, is_quantity
+from .numerals import is_missing, is_number, is_quantity, on_one_line
 from .records import Record
 from .request import Request
 from .shape import Shape
@@ -91,13 +91,14 @@ def _with_header(
     if not plain and above and not above[-1].is_comment and (split := shape.split_at_blanks(above[-1])) != above[-1]:
         plain = [split] if start < len(records) and split.last_line + 1 == records[start].line else []
     if plain:
-        header = _choose_among(plain, shape, request)
+        adjacent = _last_adjacent(plain)
+        header = _choose_among(adjacent, shape, request)
         if below := [record.line for record in plain if record.line > header.line]:
             notes.add(f"taking line {header.line} for the columns' names; line(s) {listed(below)} only describe them")
         if start < len(records) and _is_row_of_years(records[start:], shape):
             line = records[start].line
             notes.add(f"line {line} is fitted as a row; if its years name the columns, give --skip-lines {line - 1}")
-        return Top(start, _names_in(header, shape), header.line, plain[-1].line)
+        return Top(start, _with_first_name(header, adjacent, shape, notes), header.line, plain[-1].line)
     if start == len(records):
         raise InputError("it holds no row of numbers")
 
@@ -155,26 +156,50 @@ def _is_row_of_units(cells: list[str]) -> bool:
 def _asked_for(request: Request) -> set[str]:
     """The column names in the user's options and formula, case-folded."""
     given = [request.y, request.weights, *(request.x or "").split(","), *re.findall(r"\w+", request.formula or "")]
-    return {name.strip().casefold() for name in given if name and not name.strip().isdigit()}
+    return {on_one_line(name).strip().casefold() for name in given if name and not name.strip().isdigit()}
 
 
 def _last_with_a_given_name(candidates: list[Record], shape: Shape, request: Request) -> Record | None:
     """The last candidate that has a name which the user asked for, or None."""
     asked = _asked_for(request)
-    named = [record for record in candidates if asked & {name.casefold() for name in _names_in(record, shape) or ()}]
+    named = [c for c in candidates if asked & {on_one_line(name).casefold() for name in _names_in(c, shape) or ()}]
     return named[-1] if named else None
 
 
-def _choose_among(candidates: list[Record], shape: Shape, request: Request) -> Record:
-    """Choose the line of names from the last few adjacent candidates.
-
-    It is the last of them, unless a line holds units, the last repeats a word, or only an earlier line has a name
-    that the user asked for.
-    """
+def _last_adjacent(candidates: list[Record]) -> list[Record]:
+    """The last few candidates with no line between them, which may together be the header."""
     adjacent = candidates[-1:]
     for record in reversed(candidates[-_MOST_HEADER_LINES:-1]):
         if record.last_line + 1 == adjacent[0].line:
             adjacent.insert(0, record)
+    return adjacent
+
+
+def _with_first_name(header: Record, adjacent: list[Record], shape: Shape, notes: Notes) -> list[str]:
+    """The header's names. A first column that it leaves unnamed takes the word that an adjacent line has for it.
+
+    Without a name that column would pass for the row labels of R or pandas, and be left out.
+    """
+    names, column = list(_names_in(header, shape) or ()), shape.numeric[0]
+    for record in adjacent:
+        cells = _names_in(record, shape) or []
+        if len(names) < shape.width == sum(map(bool, cells)) and record.line > header.line:
+            raise InputError(
+                f"line {header.line} has {len(names)} name(s), but line {record.line} describes {shape.width} columns; "
+                f"correct the header, or give --skip-lines {header.last_line}"
+            )
+        if min(len(names), len(cells)) >= shape.width and cells[column] and not any(names[: column + 1]):
+            names[column] = cells[column]
+            notes.add(f"column {column + 1} has no name on line {header.line}, so it takes that on line {record.line}")
+    return names
+
+
+def _choose_among(adjacent: list[Record], shape: Shape, request: Request) -> Record:
+    """Choose the line of names.
+
+    It is the last line, unless a line holds units, the last repeats a word, or only an earlier line has a name that
+    the user asked for.
+    """
     *upper, last = adjacent
     named = _last_with_a_given_name(adjacent, shape, request)
     if not upper or named is last:
@@ -189,9 +214,9 @@ def _choose_among(candidates: list[Record], shape: Shape, request: Request) -> R
     before = upper[-1]
     is_like_names = len(before.cells) == shape.width and all(cell and " " not in cell for cell in before.cells)
     if shape.delimiter and is_like_names and named in (None, before):
-        column = min(shape.numeric[0], len(last.cells) - 1)
+        word = next(filter(None, [*shape.numeric_cells(last), *last.cells]))
         raise InputError(
-            f"line {last.line}: {last.cells[column]!r} is not a number, and line {before.line} already looks like "
+            f"line {last.line}: {word!r} is not a number, and line {before.line} already looks like "
             f"the header; correct it, or give --skip-lines {before.line} if that line is a title"
         )
     return named or last

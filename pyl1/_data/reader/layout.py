@@ -6,7 +6,7 @@ from ..._base.errors import InputError
 from .footer import Bottom, find_bottom
 from .header import Top, find_top
 from .notes import Notes
-from .numerals import is_number
+from .numerals import is_number, on_one_line
 from .port_input import PortInput
 from .records import Record
 from .request import Request, require_few_enough_columns
@@ -63,7 +63,7 @@ def _one_name_a_column(top: Top, sample: list[Record], width: int, notes: Notes)
             raise InputError(f"{count}; correct the header, or {advice}")
         notes.add(f"{count}, so the first column is taken for R's row names; {advice}")
         names = ["", *names]
-    return [*names, *[""] * width][:width]
+    return [*map(on_one_line, names), *[""] * width][:width]
 
 
 def _kinds(sample: list[Record], names: list[str]) -> list[ColumnKind]:

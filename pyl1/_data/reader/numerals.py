@@ -41,6 +41,11 @@ _NEARLY_A_NUMBER = re.compile(
     rf"[-+(<>~\u2248\u2013]?\s?{_CURRENCY_SIGN}?\s?-?[.,]*\d[\d.,]*\s?(?:[^\W\d_]{{0,3}}|[-%)*]|{_CURRENCY_SIGN})"
 )
 _REMARK = re.compile(r"(?<=\d)\s*+[(\[]?(?:[^\W\d_]|[*\u2020\u2021])\D*+\Z")
+# Words that multiply the number before them. A lower-case b is left out, since it is a common footnote mark.
+_MAGNITUDE = re.compile(
+    r"^\W*(?:[kKmMB]|MM|[\u5343\u4e07\u842c\u4ebf\u5104]\w*)\b"
+    r"|(?i:\b(?:hundred|thousand|(?:m|b|tr)illion|milliard|lakh|crore)|\b(?:mn|mln|mio|mil|mrd|bn|bln|tn|tsd)\b)"
+)
 # Fortran drops the E to make room for an exponent of three digits.
 _FORTRAN_EXPONENT = re.compile(r"([-+]?\d?\.\d+)([-+][1-9]\d\d)", re.A)
 
@@ -84,6 +89,11 @@ def tidy(cell: str) -> str:
     return cell.strip() if cell.isascii() else cell.strip().strip("\u200b\ufeff").replace("\u2212", "-")
 
 
+def on_one_line(name: str) -> str:
+    """A name with a space for each line break, which would break a report's lines."""
+    return " ".join(filter(None, map(str.strip, lines))) if (lines := name.splitlines()) != [name] else name
+
+
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING_MARKS or not cell.strip(FILLERS)
 
@@ -91,6 +101,11 @@ def is_missing(cell: str) -> bool:
 def remark_in(text: str) -> str:
     """The words without digits that follow the text's last number, as in "5 Provisional" or "5*". Empty if none do."""
     return found[0] if (found := _REMARK.search(text)) else ""
+
+
+def is_magnitude(remark: str) -> bool:
+    """Whether the words scale their number, as k and million do. To ignore them would be to misread it."""
+    return bool(_MAGNITUDE.search(remark))
 
 
 def has_fortran_exponent(cell: str) -> bool:

@@ -19,7 +19,8 @@ from pyarrow.parquet import ParquetFile
 
 from ..._base.errors import InputError
 from .blocks import Block, Wanted
-from .numerals import tidy
+from .dates import duration_as_text
+from .numerals import on_one_line, tidy
 from .records import Record
 from .request import LIMIT_MB, require_few_enough_columns
 from .schema import ColumnKind, Schema, kind_of
@@ -68,7 +69,8 @@ class ParquetGrid:
             for field, frequency, cells in zip(fields, self._frequencies, columns, strict=True)
         ]
         indexes = _pandas_indexes(fields)
-        self.schema = Schema(fields.names, kinds, True, row_word="row", indexes=indexes, categorical=categorical)
+        names = list(map(on_one_line, fields.names))
+        self.schema = Schema(names, kinds, True, row_word="row", indexes=indexes, categorical=categorical)
         self.sample = [Record(row, list(cells)) for row, cells in enumerate(zip(*columns, strict=True), 1)]
         self.typed = {column for column, array in enumerate(first) if _is_numeric(array.type)}
 
@@ -203,6 +205,8 @@ def _kind(arrow_type: Any, sample: list[str]) -> ColumnKind:
         return ColumnKind.LOGICAL
     if types.is_timestamp(arrow_type) or types.is_date(arrow_type):
         return ColumnKind.DATE
+    if types.is_duration(arrow_type):
+        return ColumnKind.DURATION
     is_text = types.is_string(arrow_type) or types.is_large_string(arrow_type) or types.is_string_view(arrow_type)
     found = kind_of(sample) if is_text else ColumnKind.TEXT  # a dictionary holds categories, whatever they spell
     return ColumnKind.TEXT if found is ColumnKind.EMPTY else found
@@ -210,8 +214,9 @@ def _kind(arrow_type: Any, sample: list[str]) -> ColumnKind:
 
 def _as_text(array: Any) -> Any:
     """An Arrow array of strings, with the empty string for a null."""
-    if types.is_duration(array.type):  # as a bare count, it would pass for a number in no stated unit
-        return pyarrow.array(["" if length is None else f"{length} (a duration)" for length in array.to_pylist()])
+    if types.is_duration(array.type):
+        counts, unit = array.cast(pyarrow.int64()).to_pylist(), array.type.unit
+        return pyarrow.array(["" if count is None else duration_as_text(count, unit) for count in counts])
     try:
         return array.cast(pyarrow.string()).fill_null("")
     except (pyarrow.ArrowNotImplementedError, pyarrow.ArrowInvalid):  # lists, bytes and the like

@@ -17,6 +17,7 @@ from ..._base.errors import InputError
 from ..._base.inputs import Floats
 from ..formula import Formula, parse_formula
 from .notes import listed
+from .numerals import on_one_line
 from .request import Request
 from .schema import ColumnKind, Schema
 
@@ -30,6 +31,8 @@ _COUNTER_NAME = re.compile(
     re.I,
 )
 _RESPONSE_NAMES = ("y", "response", "outcome", "target")
+# The kinds of column that are left out unless they are named, or are the only times in a table with no other predictor.
+_OTHER_KINDS = (ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.DURATION, ColumnKind.LOGICAL)
 
 
 @dataclass
@@ -98,7 +101,7 @@ def _roles_in_options(schema: Schema, request: Request, weights: int | None, cou
     x = None if request.x is None else [_find(schema, name) for name in _names_in_option(schema, request.x)]
     y = None if request.y is None else _find(schema, request.y)
     spare = [j for j in schema.columns_of(ColumnKind.NUMBER) if j not in (y, weights, *(x or ()))]
-    dates = [j for j in schema.columns_of(ColumnKind.DATE) if j not in (y, weights)]
+    dates = _times(schema, (y, weights))
     # Row numbers stay if they would otherwise leave no y, or no predictor.
     fewest = (y is None) + (x is None and len(dates) != 1)
     row_labels = _row_labels(schema, spare, counters, fewest, y is None)
@@ -106,7 +109,10 @@ def _roles_in_options(schema: Schema, request: Request, weights: int | None, cou
     if y is None:
         if not spare:
             raise InputError("no column of numbers is left for y; name one with --y")
-        y = spare.pop()
+        y = ([j for j in spare if j not in schema.categorical] or spare)[-1]
+        if y != spare[-1]:
+            notes.append(f"the response is {schema.label(y)}, since {schema.label(spare[-1])} is a category; see --y")
+        spare.remove(y)
         notes += _notes_on_the_response(schema, y, weights)
     if x is None:
         x = spare or (dates if len(dates) == 1 else [])
@@ -114,7 +120,7 @@ def _roles_in_options(schema: Schema, request: Request, weights: int | None, cou
     # With --x, only what stands after y is worth a word: the user may have meant that for y.
     first_unasked = 0 if request.x is None else y if request.y is None else len(schema.names)
     notes += _notes_on_unused_text(schema, [*x, y, weights], first_unasked, f"; y is {schema.label(y)}")
-    if not x and request.x is None and schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.LOGICAL):
+    if not x and request.x is None and schema.columns_of(*_OTHER_KINDS):
         notes.append("no predictor is left, so the fit is a constant; name one in --x")
     if repeated := [j for j, count in Counter([*x, y, weights]).items() if count > 1 and j is not None]:
         raise InputError(f"column {schema.label(repeated[0])} is asked for twice")
@@ -126,7 +132,7 @@ def _roles_in_formula(schema: Schema, request: Request, weights: int | None, cou
     named = parse_formula(request.formula, schema.labels, [], request.intercept)
     response = [variable.place for variable in named.response_variables]
     spare = [j for j in schema.columns_of(ColumnKind.NUMBER) if j not in (weights, *response)]
-    dates = [j for j in schema.columns_of(ColumnKind.DATE) if j not in response]
+    dates = _times(schema, response)
     row_labels = _row_labels(schema, spare, counters, len(dates) != 1, needs_y=False)
     others = [j for j in spare if j not in row_labels] or (dates if len(dates) == 1 else [])
     formula = parse_formula(request.formula, schema.labels, others, request.intercept)
@@ -138,6 +144,12 @@ def _roles_in_formula(schema: Schema, request: Request, weights: int | None, cou
         roles.notes += _notes_on_row_labels(schema, [j for j in row_labels if j not in places], [])
         roles.notes += _notes_on_unused_text(schema, roles.used, 0, "; name one in the formula to use it")
     return roles
+
+
+def _times(schema: Schema, taken: Collection[int | None]) -> list[int]:
+    """The columns of dates that have no role yet, or else those of durations."""
+    dates = [j for j in schema.columns_of(ColumnKind.DATE) if j not in taken]
+    return dates or [j for j in schema.columns_of(ColumnKind.DURATION) if j not in taken]
 
 
 def _row_labels(schema: Schema, spare: list[int], counters: Collection[int], fewest: int, needs_y: bool) -> list[int]:
@@ -163,7 +175,7 @@ def _notes_on_row_labels(schema: Schema, left_out: list[int], predictors: list[i
             notes.append(f"leaving out {schema.names[column]}, the rows' numbers; name it in --x to use it")
         else:
             notes.append(
-                f"leaving out the unnamed first column, the rows' numbers; name it in --x as {column + 1} to use it"
+                f"leaving out the unnamed first column, taken for row labels; name it in --x as {column + 1} to use it"
             )
     for column in possible_row_numbers(schema):
         if column in predictors and schema.names[column]:
@@ -183,17 +195,18 @@ def _notes_on_the_response(schema: Schema, y: int, weights: int | None) -> list[
 
 
 def _notes_on_unused_text(schema: Schema, used: Collection[int | None], first: int, ending: str) -> list[str]:
-    """A note that lists the unused columns of text, dates and truth values, from position `first` on."""
-    unused = [
-        j
-        for j in schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.LOGICAL)
-        if j not in used and j >= first
+    """A note that lists the unused columns that hold no numbers, by kind, from position `first` on."""
+    parts = [
+        f"the {kind.value} column(s) {listed(unused)}"
+        for kind in _OTHER_KINDS
+        if (unused := [schema.label(j) for j in schema.columns_of(kind) if j not in used and j >= first])
     ]
-    return [f"leaving out the text column(s) {listed(list(map(schema.label, unused)))}{ending}"] * bool(unused)
+    return [f"leaving out {' and '.join(parts)}{ending}"] * bool(parts)
 
 
 def _names_in_option(schema: Schema, names: str) -> list[str]:
     """Split the value of --x at its commas, unless the whole of it is one column's name."""
+    names = on_one_line(names)
     return [names] if names and names in schema.names else next(csv.reader([names], skipinitialspace=True), [])
 
 

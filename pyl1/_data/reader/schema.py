@@ -19,6 +19,8 @@ class ColumnKind(enum.Enum):
     NUMBER = "number"
     LOGICAL = "TRUE or FALSE"
     DATE = "date"
+    DURATION = "duration"
+    """Only Parquet has these."""
     TEXT = "text"
     EMPTY = "empty"
 

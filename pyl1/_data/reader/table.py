@@ -24,7 +24,7 @@ from ..terms import as_categories, settle_text
 from .blocks import Grid
 from .body import TextGrid
 from .collectors import OtherMarkError
-from .dates import read_dates
+from .dates import read_dates, read_durations
 from .doubts import doubts_about_numbers
 from .gathering import Gathered, gather
 from .layout import find_layout
@@ -187,7 +187,9 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
     used = {*with_counters.used, *without.used}
     used |= {j for j in suspects if without.response < j < with_counters.response}
     must_be_numbers = {with_counters.response, without.response, without.weights}
-    is_text = {j for j in used if schema.kinds[j] in (ColumnKind.TEXT, ColumnKind.DATE) and j not in must_be_numbers}
+    if durations := [schema.label(j) for j in schema.columns_of(ColumnKind.DURATION) if j in must_be_numbers]:
+        raise InputError(f"{durations[0]} holds durations, which can only be a predictor; save it as numbers")
+    is_text = used & set(schema.columns_of(ColumnKind.TEXT, ColumnKind.DATE, ColumnKind.DURATION)) - must_be_numbers
     # Read as text: groups, so that no long id is rounded, and a column in C() with cells such as 1, 2, 3+.
     is_text |= without.labels & {without.groups}
     is_text |= {j for j in without.labels if not all(is_number(row.cells[j]) for row in grid.sample if row.cells[j:])}
@@ -244,6 +246,11 @@ def _final_column(
     if isinstance(column, Categories) and kind is ColumnKind.DATE and place not in roles.labels:
         lines = gathered.lines[rows]
         column = read_dates(column, request.date_order, lambda row: schema.place(lines[row], place), notes)
+    elif isinstance(column, Categories) and kind is ColumnKind.DURATION and is_predictor:
+        column = read_durations(column)
+        notes.add(f"reading the durations of {column.name} as days")
+    elif place in schema.categorical and place in (roles.response, roles.weights):
+        notes.add(f"reading the levels of the category {column.name} as numbers")
     elif isinstance(column, Categories) and kind is ColumnKind.NUMBER and is_predictor:
         with contextlib.suppress(InputError):  # labels that spell numbers keep the order of numbers
             column = as_categories(settle_text(column))
