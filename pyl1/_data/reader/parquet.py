@@ -20,7 +20,8 @@ from pyarrow.parquet import ParquetFile
 
 from ..._base.errors import InputError
 from .blocks import Block, Wanted
-from .numerals import tidy
+from .dates import duration_as_text
+from .numerals import on_one_line, tidy
 from .records import Record
 from .request import LIMIT_MB, require_few_enough_columns
 from .schema import ColumnKind, Schema, kind_of
@@ -70,7 +71,7 @@ class ParquetGrid:
         ]
         strings = tuple(j for j, field in enumerate(fields) if _is_text(field.type))
         self.schema = Schema(
-            fields.names,
+            list(map(on_one_line, fields.names)),
             kinds,
             True,
             row_word="row",
@@ -231,6 +232,8 @@ def _kind(arrow_type: Any, sample: list[str]) -> ColumnKind:
         return ColumnKind.LOGICAL
     if types.is_timestamp(arrow_type) or types.is_date(arrow_type):
         return ColumnKind.DATE
+    if types.is_duration(arrow_type):
+        return ColumnKind.DURATION
     # A dictionary holds categories, whatever they spell.
     found = kind_of(sample) if _is_text(arrow_type) and not types.is_dictionary(arrow_type) else ColumnKind.TEXT
     return ColumnKind.TEXT if found is ColumnKind.EMPTY else found
@@ -238,8 +241,9 @@ def _kind(arrow_type: Any, sample: list[str]) -> ColumnKind:
 
 def _as_text(array: Any) -> Any:
     """An Arrow array of strings, with the empty string for a null."""
-    if types.is_duration(array.type):  # as a bare count, it would pass for a number in no stated unit
-        return pyarrow.array(["" if length is None else f"{length} (a duration)" for length in array.to_pylist()])
+    if types.is_duration(array.type):
+        counts, unit = array.cast(pyarrow.int64()).to_pylist(), array.type.unit
+        return pyarrow.array(["" if count is None else duration_as_text(count, unit) for count in counts])
     if types.is_boolean(array.type):  # as a frame names these levels
         array = compute.if_else(array, "True", "False")
     try:
