@@ -1,5 +1,6 @@
 """`pyl1.fit_curve`."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._base import inputs
+from ..._base.display import Text
 from ..._base.errors import ConvergenceError, InputError, callers_stack_level
 from ..._base.inputs import Floats, Rows
 from ..._base.levels import Level
@@ -19,6 +21,7 @@ from ..inference import Sample, doubted_as_if_linear
 from ..resampling import DEFAULT_RUNS, KINDS, Bootstrap, Redraw, bootstrap
 from .criteria import CRITERIA, Criterion
 from .model import Model, shown
+from .summary import coefficient_names, summary_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,11 +148,55 @@ class CurveFit:
         found = bootstrap(self._refit, redraw, runs, seed, jobs, progress)
         return doubted_as_if_linear(found, self._linearised(redraw.groups))
 
+    def summary(self, method: str | None = None, level: float = 0.95, **options: Any) -> Text:
+        """The fit, with the bootstrap's standard errors and intervals, as text with any doubts below.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+            A curve has no other.
+        level : float, default 0.95
+            The confidence level.
+        **options
+            Those of `bootstrap`, such as ``runs``, ``seed`` and ``groups``.
+
+        Returns
+        -------
+        str
+            It displays as it prints. The coefficients have the names of the model's arguments.
+
+        Warns
+        -----
+        InferenceWarning
+            If the result is not to be believed on these data.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> def growth(x, start, factor):
+        ...     return start * factor**x
+        >>> fit = pyl1.fit_curve(growth, [0, 1, 2, 3, 4, 5], [3, 7, 11, 25, 47, 97], start=[1, 1.5], method="l2")
+        >>> fit.summary(runs=20, level=0.8)
+        Curve fit (l2) of 6 rows: objective ..., a local optimum
+        <BLANKLINE>
+        term  coefficient  error (bootstrap)  80% from  to
+        ...
+        """
+        if method not in (None, "bootstrap"):
+            raise InputError(f"a curve's errors come only from method 'bootstrap', not {inputs.shown(method)}")
+        level = inputs.confidence_level(level)
+        for option in sorted(set(options) - set(inspect.signature(self.bootstrap).parameters)):
+            raise InputError(f"there is no option {option!r}; summary takes those of bootstrap")
+        criterion = self.method if self.tau == 0.5 else f"{self.method}, tau = {self.tau:g}"
+        rows, names = len(self._model.y), coefficient_names(self._model.function, len(self.coef))
+        heading = f"Curve fit ({criterion}) of {rows:,} rows: objective {self.objective:.10g}, a local optimum"
+        return summary_text(heading, names, self.coef, lambda: self.bootstrap(**options), level)
+
     def _linearised(self, groups: Rows | None) -> Sample:
         jacobian = self._model.jacobian(self.coef)
         program = Program(jacobian, False, self._model.residuals(self.coef) + jacobian @ self.coef)
         estimator = estimator_of_norm(CRITERIA[self.method].norm, self.tau)
-        names = [f"coefficient {place}" for place in range(len(self.coef))]
+        names = coefficient_names(self._model.function, len(self.coef))
         return Sample(program, estimator, solve_l1(program), names, groups)
 
     def _refit(self, rows: Rows | None, factors: Floats | None) -> Floats | None:
