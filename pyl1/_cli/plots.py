@@ -96,7 +96,7 @@ def draw_against_tau(path: Path, data: LoadedFile, fits: Sequence[Fit], bands: S
                 _draw_band(axes, taus, low, high, label)
             if is_doubted.any():
                 axes.plot(taus[is_doubted], coef[is_doubted, place], "x", color=_ORANGE, markersize=9, label="in doubt")
-            axes.set(title=printable(name), xlabel="tau")
+            axes.set(title=printable(name), xlabel="tau", ylabel="coefficient")
         if has_curves:
             curves = [("quantiles", row) for row in coef[:MOST_CURVES]]
             _curves(panels[-1], data, curves, _rows_shown(len(data.design.y)), [])

@@ -64,6 +64,8 @@ class Board {
         label(x, [frame.toPixels([x, 0])[0], frame.box.height + frame.rem * 0.8], "middle"),
       ),
       ...upTo(GRID.height).map((y) => label(y, [frame.box.x - 2, frame.toPixels([0, y])[1] + frame.rem * 0.3], "end")),
+      label("x", [frame.box.x + frame.box.width, frame.box.height - frame.rem * 0.2], "end"),
+      label("y", [frame.box.x + frame.rem * 0.1, frame.rem * 0.5], "start"),
     );
     this.#placeHandles(frame, turn);
     this.#markChosen();

@@ -117,6 +117,7 @@ function drawTurn({ pivot, median, choices }) {
   const plot = new Plot(
     "turn",
     caption,
+    [pivot === null ? "height" : "slope", "sum of distances"],
     near.map(({ at }) => at),
     near.map(({ sum }) => sum),
   );
@@ -146,7 +147,7 @@ function drawSums(turns) {
   const sums = turns.flatMap(({ line, sum }, k) => (line ? [[k + 1, sum]] : []));
   const caption = `The ${lesson.followed} code\u2019s sum after each iteration. Dashed: the minimum, ${decimal(minimum)}.`;
   const heights = [minimum, minimum + 1, ...sums.map(([, sum]) => sum)];
-  const plot = new Plot("turn", caption, [1, turns.length], heights, { wholeX: true });
+  const plot = new Plot("turn", caption, ["iteration", "sum of distances"], [1, turns.length], heights, { wholeX: true });
   plot.line(
     plot.xRange.map((x) => [x, minimum]),
     "best",

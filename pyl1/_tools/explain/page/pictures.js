@@ -13,7 +13,8 @@ function drawData(run, iteration, upTo) {
     ? `${run.yName} against ${run.xNames[0]}, with ${state}. Dashed: an exact optimum. ${keys}.`
     : `${coef ? `Residuals of ${run.yName} from` : `${run.yName}, with`} ${state}, by row. ${keys}.`;
   const heights = [...run.points.map(height), ...(coef && !run.isCurve ? [0] : [])];
-  const plot = new Plot("data", caption, run.points.map(across), heights, { wholeX: !run.isCurve });
+  const titles = [run.isCurve ? run.xNames[0] : "row", coef && !run.isCurve ? "residual" : run.yName];
+  const plot = new Plot("data", caption, titles, run.points.map(across), heights, { wholeX: !run.isCurve });
   const [low, high] = plot.xRange;
   const curve = (b) =>
     Array.from({ length: 61 }, (_, k) => low + ((high - low) * k) / 60).map((x) => [
@@ -76,7 +77,8 @@ function drawEdge(run, iteration, upTo) {
     [Math.max(high, last[0]), last[1] + slopes[1] * Math.max(high - last[0], 0)],
   ];
   const heights = [...near, ...ends.filter(([x]) => x === low || x === high)].map((corner) => corner[1]);
-  const plot = new Plot("edge", caption, [low, high], heights);
+  const titles = [run.routine === "lwmed" ? "value" : term.replace(/^the /, ""), "objective"];
+  const plot = new Plot("edge", caption, titles, [low, high], heights);
   plot.line([ends[0], ...corners, ends[1]], "fit");
   let labelledAt = -Infinity;
   for (const [x, y, row] of corners) {
@@ -95,7 +97,8 @@ function drawDescent(run, upTo) {
   const state = !upTo ? "" : now === null ? " Now:\u00A0none." : ` Now:\u00A0${short(now, 7)}.`;
   const caption = `Objective by iteration. Dashed: the exact minimum, ${short(run.minimum, 7)}.${state}`;
   const heights = [run.minimum, ...reached.map(([, y]) => y)];
-  const plot = new Plot("descent", caption, [1, run.iterations.length], heights, { wholeX: true });
+  const titles = ["iteration", "objective"];
+  const plot = new Plot("descent", caption, titles, [1, run.iterations.length], heights, { wholeX: true });
   plot.line(
     plot.xRange.map((x) => [x, run.minimum]),
     "best",

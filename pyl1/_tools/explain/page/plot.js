@@ -17,15 +17,15 @@ function padded(values, share) {
 }
 
 class Plot {
-  constructor(name, caption, xs, ys, { wholeX = false } = {}) {
+  constructor(name, caption, [xTitle, yTitle], xs, ys, { wholeX = false } = {}) {
     byId(`${name}-caption`).textContent = caption;
     this.root = byId(`${name}-picture`);
     const { width, height } = this.root.getBoundingClientRect();
     const unit = parseFloat(getComputedStyle(document.documentElement).fontSize) / 14;
     const [[x0, x1], [y0, y1]] = [padded(xs, 0.07), padded(ys, 0.26)];
     const yTicks = ticks(y0, y1, 6);
-    const left = (10 + 6.5 * Math.max(2, ...yTicks.map((y) => short(y, 10).length))) * unit;
-    const bottom = height - 18 * unit;
+    const left = (24 + 6.5 * Math.max(2, ...yTicks.map((y) => short(y, 10).length))) * unit;
+    const bottom = height - 32 * unit;
     const held = (pixel) => Math.max(-1e6, Math.min(1e6, pixel || 0));
     Object.assign(this, { unit, xRange: [x0, x1] });
     this.x = (x) => held(left + ((x - x0) / (x1 - x0)) * (width - left - 4));
@@ -36,8 +36,15 @@ class Plot {
       this.root.append(svg("text", { x: left - 5, y: this.y(y) + 4, "text-anchor": "end" }, short(y, 10)));
     }
     for (const x of ticks(x0, x1, 6).filter((x) => !wholeX || Number.isInteger(x))) {
-      this.root.append(svg("text", { x: this.x(x), y: height - 3, "text-anchor": "middle" }, short(x, 10)));
+      this.root.append(svg("text", { x: this.x(x), y: bottom + 15 * unit, "text-anchor": "middle" }, short(x, 10)));
     }
+    const title = (text, room, place) => {
+      const most = Math.max(Math.floor(room / (6 * unit)), 2);
+      const fitting = text.length > most ? `${text.slice(0, most - 1)}\u2026` : text;
+      this.root.append(svg("text", { class: "axis", "text-anchor": "middle", ...place }, fitting));
+    };
+    title(xTitle, width - left, { x: (left + width) / 2, y: height - 3 });
+    title(yTitle, height, { transform: `translate(${10 * unit} ${bottom / 2}) rotate(-90)` });
     // An inner viewport clips whatever leaves the axes.
     const box = { x: left, y: 0, width: Math.max(width - left, 1), height: Math.max(bottom, 1) };
     this.area = svg("svg", { ...box, viewBox: Object.values(box).join(" ") });
