@@ -19,7 +19,7 @@ from pyl1 import _cli
 RECORD = Path(__file__).resolve().parents[1] / "tests/released/interface.txt"
 MODULES = ("", ".classic", ".mended", ".exact", ".datasets", ".golden", ".check", ".sklearn")
 # Only pyl1 makes these, from parts that are private.
-MADE_BY_PYL1 = {"pyl1.Fit", "pyl1.CurveFit", "pyl1.check.Report"}
+MADE_BY_PYL1 = {"pyl1.Fit", "pyl1.CurveFit", "pyl1.SavedFit", "pyl1.check.Report"}
 
 _TIED = "x,y\n8,1\n6,2\n0,2\n3,5\n4,1\n7,7\n2,3\n9,4\n"
 _WRONG_PORT = ["--save", "failures", "--id", "bl1s-wrong-stop", "--", "echo", "coef 9 9\nbasis 1 2\niterations 1"]

@@ -31,13 +31,16 @@ if TYPE_CHECKING:
         Bootstrap,
         Fit,
         LnormResult,
+        SavedFit,
         fit,
         fit_formula,
         fit_path,
         lnorm_regress,
+        load,
         rlsad,
         sli,
         weighted_median,
+        write_table,
     )
     from ._models.curve import CurveFit, fit_curve
 
@@ -56,6 +59,9 @@ _HOMES = {
     "fit": "._models",
     "fit_formula": "._models",
     "fit_path": "._models",
+    "SavedFit": "._models",
+    "load": "._models",
+    "write_table": "._models",
     "rlsad": "._models",
     "sli": "._models",
     "weighted_median": "._models.median",
@@ -73,14 +79,17 @@ __all__ = [
     "NotCompiledWarning",
     "RankWarning",
     "RoundingWarning",
+    "SavedFit",
     "fit",
     "fit_curve",
     "fit_formula",
     "fit_path",
     "lnorm_regress",
+    "load",
     "rlsad",
     "sli",
     "weighted_median",
+    "write_table",
 ]
 
 

@@ -19,7 +19,7 @@ from .._base.errors import ConvergenceError, InputError
 from .._base.packages import advice_for
 from .._base.text import printable
 
-_COMMANDS = ("verify", "check", "golden", "audit", "explain", "fit", "solutions", "reproduce")
+_COMMANDS = ("verify", "check", "golden", "audit", "explain", "fit", "predict", "solutions", "reproduce")
 
 
 @contextlib.contextmanager

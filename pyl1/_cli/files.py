@@ -47,20 +47,28 @@ _OPTIONS = {
     ),
 }
 
+_OPTIONS_OF_NEW_ROWS = {name: option for name, option in _OPTIONS.items() if name not in ("y", "missing")} | {
+    "x": click.option("--x", metavar="COL,...", help="The fit's predictors, in its order.  [default: by their names]")
+}
+
 READER_OPTIONS = tuple(_OPTIONS)
 
 
-def file_options(command: Callable[..., int]) -> Callable[..., int]:
+def _with_request(declared: dict[str, Any], command: Callable[..., int]) -> Callable[..., int]:
     """Adds the reader's options, and hands them to the command as one `request`."""
 
     @functools.wraps(command)
     def with_request(**options: Any) -> int:
-        said = {name: options.pop(name) for name in _OPTIONS}
-        return command(request=Request(drop_missing=said.pop("missing") == "drop", **said), **options)
+        said = {name: options.pop(name) for name in declared}
+        return command(request=Request(drop_missing=said.pop("missing", None) == "drop", **said), **options)
 
-    for option in reversed(_OPTIONS.values()):
+    for option in reversed(declared.values()):
         with_request = option(with_request)
     return with_request
+
+
+file_options = functools.partial(_with_request, _OPTIONS)
+new_rows_options = functools.partial(_with_request, _OPTIONS_OF_NEW_ROWS)
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ from .._models import (
 from .._tools.proof import ClaimedOptimum, Proof, with_penalty_rows
 from ..exact import ExactFit
 from .files import LoadedFile, file_options
+from .fit_files import FitFiles, fit_file_options
 from .fit_report import ReportedFit, print_results
 from .model import model_options, read_model
 from .output import help_examples, json_option
@@ -58,6 +59,7 @@ _OPTIONS_OF_KEYWORDS = {
     epilog=help_examples(
         "fit data.csv --y price --se auto",
         "fit data.csv --formula 'price ~ size + age' --tau 0.25,0.75",
+        "fit data.csv --tau 0.25,0.5,0.75 --table table.tex --save fit.json",
         "fit kim --exact",
     ),
 )
@@ -89,6 +91,7 @@ _OPTIONS_OF_KEYWORDS = {
 @click.option("--interpolate/--no-interpolate", default=True, help="Whether --se rank interpolates, as R does.")
 @click.option("--seed", type=int, default=0, show_default=True, help="The bootstrap's seed.")
 @click.option("--jobs", "-j", type=int, default=1, show_default=True, help="Bootstrap workers; -1 for one a processor.")
+@fit_file_options
 @plot_option
 @file_options
 @json_option
@@ -108,12 +111,13 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
         raise InputError("--proof goes with --exact; only the exact optimum has a proof")
     penalty = _penalty(options["penalty"], estimators[0])
     data = read_model(file, request, exact, options)
+    files = FitFiles(data, options)
     restrictions = read_restrictions(data.design.encoding, data.design.intercept, penalty, None, None)
     estimators = [restricted(estimator, restrictions) for estimator in estimators]
     method = None if errors == "auto" else errors
-    has_errors = bool(errors or options["cluster"])
     with progress("Fitting") as tell, listening(tell):
         fits = make_fits(data.design, estimators)
+    has_errors = bool(errors or options["cluster"] or (options["table"] and not penalty and fits[0].n > fits[0].rank))
     results = []
     with progress("Finding the errors" if has_errors else "Proving") as tell:
         for fit in fits:
@@ -121,10 +125,11 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
             results.append(ReportedFit(data, fit, fit.exact() if exact else None, inference, penalty))
     try:
         print_results(data, results, options["as_json"])
-    finally:  # a reader who closes the pipe early must not cost the proof
+    finally:  # a reader who closes the pipe early must not cost the files
         if proof:
             optima = [result.best for result in results if result.best]
             save_proof(proof, lambda: _proof(data, estimators, optima, penalty), options["as_json"])
+        files.write(results)
     if plot:
         _plot(plot, data, results, options)
     return 0

@@ -12,19 +12,29 @@ from .arguments import (
     read_vector,
     read_vectors,
 )
+from .columns import Column, Numbers
 from .design import Design, FaceValues
+from .effects import Effects, effects_of, response_of
 from .encoding import Encoding
 from .formula import read_formula_design
 from .frames import is_frame, require_aligned
 from .restrictions import in_doubles, read_restrictions
-from .terms import CategoryTerm, NumberTerm
+from .saved import Fields, describe_encoding, restore_encoding
+from .terms import CategoryTerm, NumberTerm, as_categories
 
 __all__ = [
     "CategoryTerm",
+    "Column",
     "Design",
+    "Effects",
     "Encoding",
     "FaceValues",
+    "Fields",
     "NumberTerm",
+    "Numbers",
+    "as_categories",
+    "describe_encoding",
+    "effects_of",
     "in_doubles",
     "is_frame",
     "read_complete_design",
@@ -36,4 +46,6 @@ __all__ = [
     "read_vector",
     "read_vectors",
     "require_aligned",
+    "response_of",
+    "restore_encoding",
 ]

@@ -9,11 +9,24 @@ from .median import weighted_median
 from .path import fit_path
 from .resampling import DEFAULT_RUNS, KINDS, Bootstrap
 from .result import Fit
+from .saving import SavedFit, load, save_fits
+from .tables import (
+    DEFAULT_DIGITS,
+    MOST_LEVELS_SHOWN,
+    TableColumn,
+    folded_effects,
+    format_of,
+    table_content,
+    write_content,
+    write_table,
+)
 
 __all__ = [
+    "DEFAULT_DIGITS",
     "DEFAULT_RUNS",
     "KINDS",
     "METHODS",
+    "MOST_LEVELS_SHOWN",
     "NAMED_ESTIMATORS",
     "Bootstrap",
     "Estimator",
@@ -21,17 +34,26 @@ __all__ = [
     "Inference",
     "LnormResult",
     "Quantile",
+    "SavedFit",
+    "TableColumn",
     "crossings",
     "estimator_of_norm",
     "fit",
     "fit_formula",
     "fit_path",
+    "folded_effects",
+    "format_of",
     "inference_table",
     "lnorm_regress",
+    "load",
     "make_fit",
     "make_fits",
     "restricted",
     "rlsad",
+    "save_fits",
     "sli",
+    "table_content",
     "weighted_median",
+    "write_content",
+    "write_table",
 ]

@@ -1,6 +1,7 @@
 """A fitted linear model."""
 
 import math
+import os
 import textwrap
 from dataclasses import replace
 from fractions import Fraction
@@ -20,6 +21,7 @@ from .._solver import Program, Solution, dual_of, is_unique
 from .estimators import Estimator
 from .inference import Inference, Sample, infer, inference_table, resample, sample_of
 from .resampling import DEFAULT_RUNS, Bootstrap
+from .saving import save_fits
 
 if TYPE_CHECKING:
     from ..exact import Audit, ExactFit
@@ -181,6 +183,33 @@ class Fit:
         array([ 1., 20.])
         """
         return self._design.predict(self._design.encoding.transform(X), self._solution.coef)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fit as JSON, without its data, for `pyl1.load` and ``pyl1 predict``.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. One that exists is replaced only once the new one is whole.
+
+        Returns
+        -------
+        None
+
+        Raises
+        ------
+        InputError
+            If the formula calls a function of your own, or has a term that depends on other rows.
+
+        Examples
+        --------
+        >>> import pyl1, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     pyl1.fit([1, 2, 3, 4, 5], [2, 4, 6, 8, 100]).save(f"{folder}/fit.json")
+        ...     pyl1.load(f"{folder}/fit.json").predict([10])
+        array([20.])
+        """
+        save_fits([self], path, is_list=False)
 
     def _program(self) -> Program:
         """The rows that took part."""

@@ -39,4 +39,6 @@ def test_an_example_runs(cli, monkeypatch, example):
     Path("solver").write_text(f"#!/bin/sh\nexec {sys.executable} {ROOT / 'examples/solvers/pyl1_solvers.py'}\n")
     for name in ("port", "solver"):
         Path(name).chmod(0o755)
+    if example.startswith("predict"):
+        cli("fit", "data.csv", "--save", "fit.json")
     assert cli(*shlex.split(example)).status == 0

@@ -14,11 +14,13 @@ Read the modules in this order:
 4. `delimiters`, `shape`, `header`, `footer`, `layout`: where the table is.
 5. `blocks`, `body`, `arrow_csv`, `parquet`: parsing the rows. `gathering`, `collectors`: joining them into columns.
 6. `totals`, `sums`: rows that summarise others. `roles`, `doubts`: which columns are fitted.
+7. `new_rows`: the shorter procedure for the rows at which a saved fit predicts.
 
 A constant marked "by judgement" was chosen to suit ordinary files, and not tuned on any collection of them.
 """
 
+from .new_rows import NewRows, read_new_rows
 from .request import DATE_ORDERS, FORMATS, TOTALS, Request
 from .table import Table, read_table
 
-__all__ = ["DATE_ORDERS", "FORMATS", "TOTALS", "Request", "Table", "read_table"]
+__all__ = ["DATE_ORDERS", "FORMATS", "TOTALS", "NewRows", "Request", "Table", "read_new_rows", "read_table"]

@@ -17,6 +17,10 @@ from .schema import ColumnKind, has_one_unit, kind_of
 _MOST_ROWS = 200
 
 
+class NoNumbersError(InputError):
+    """There is nothing to fit, though a saved fit may still predict from such a table."""
+
+
 @dataclass(frozen=True)
 class Shape:
     delimiter: str | None
@@ -33,14 +37,14 @@ class Shape:
         with_numbers = [record for record in records if not record.is_comment and any(map(is_measure, record.cells))]
         rows = [record.cells for record in with_numbers]
         if not rows:
-            raise InputError("it holds no numbers" if records else "it is empty")
+            raise NoNumbersError("it holds no numbers") if records else InputError("it is empty")
         fractions = [1.0 if delimiter else sum(map(is_measure, row)) / len(row) for row in rows]
         width = commonest_width(list(zip(map(len, rows), fractions, strict=True)), delimiter)
         require_few_enough_columns(width)
         columns = list(map(list, zip(*[row for row in rows if len(row) == width][-_MOST_ROWS:], strict=True)))
         numeric = [j for j, cells in enumerate(columns) if kind_of(cells) is ColumnKind.NUMBER]
         if not numeric:
-            raise InputError("it holds no column of numbers")
+            raise NoNumbersError("it holds no column of numbers")
         with_word_units = [j for j in numeric if not is_quantity(columns[j][-1]) and has_one_unit(columns[j])]
         return cls(delimiter, width, numeric, with_word_units, all(record.is_quoted for record in with_numbers))
 

@@ -7,7 +7,9 @@ columns' roles, convert dates and categories, and remove or refuse rows with mis
 import contextlib
 import functools
 import os
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -37,6 +39,8 @@ from .schema import ColumnKind, Schema
 from .source import NotUtf8Error, open_source
 from .storage import Content, is_parquet, open_content, unpack
 from .totals import rows_of_totals
+
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,14 @@ def _cells(column: Column) -> Cells:
 
 def read_table(path: str, request: Request, progress: Progress | None = None) -> Table:
     """Read a file, standard input ("-") or a bundled data set."""
+    with _opened(path, request) as (stored, name, request):
+        table = _read_with_retries(stored, name, request, progress, _read)
+        return replace(table, sha256=stored.sha256() if request.exact else None)
+
+
+@contextlib.contextmanager
+def _opened(path: str, request: Request) -> Iterator[tuple[Content, str, Request]]:
+    """The bytes, their name, and the request as it applies to them. An error within is given that name."""
     name, is_bundled = "standard input" if path == "-" else path, path != "-" and not os.path.exists(path)
     if is_bundled and path not in datasets.names():
         raise InputError(
@@ -108,8 +120,7 @@ def read_table(path: str, request: Request, progress: Progress | None = None) ->
         request = replace(request, format="csv", header=None, decimal=".", totals="keep", encoding=None, skip_lines=0)
     try:
         with contextlib.nullcontext(_bundled(path)) if is_bundled else open_content(path) as stored:
-            table = _read_with_retries(stored, name, request, progress)
-            return replace(table, sha256=stored.sha256() if request.exact else None)
+            yield stored, name, request
     except InputError as error:
         raise InputError(str(error) if path != "-" and f" {path}" in f" {error}" else f"{name}: {error}") from None
 
@@ -121,13 +132,15 @@ def _bundled(name: str) -> Content:
     return Content.of("".join(",".join(map(str, row)) + "\n" for row in rows).encode())
 
 
-def _read_with_retries(stored: Content, name: str, request: Request, progress: Progress | None) -> Table:
+def _read_with_retries(
+    stored: Content, name: str, request: Request, progress: Progress | None, read: Callable[..., Read]
+) -> Read:
     """Read the file, and again if a later line contradicts the encoding or decimal mark inferred from its head."""
     first_notes = Notes()
     content, may_be_utf8 = unpack(stored, request, first_notes), True
     while True:
         try:
-            return _read(content, name, request, Notes(first_notes), may_be_utf8, progress)
+            return read(content, name, request, Notes(first_notes), may_be_utf8, progress)
         except NotUtf8Error:
             assert may_be_utf8, "a text that has been decoded is UTF-8"
             may_be_utf8 = False
@@ -136,10 +149,9 @@ def _read_with_retries(stored: Content, name: str, request: Request, progress: P
             first_notes.add(f"reading {found.mark!r} as the decimal mark, as later rows have it; see --decimal")
 
 
-def _read(
-    content: Content, name: str, request: Request, notes: Notes, may_be_utf8: bool, progress: Progress | None
-) -> Table:
-    """Make one attempt to read the unpacked file."""
+def _open_grid(
+    content: Content, request: Request, notes: Notes, may_be_utf8: bool
+) -> tuple[Grid, PortInput | None, Request]:
     head = None
     if request.format == "parquet" or is_parquet(content):
         from .parquet import ParquetGrid  # pyarrow is slow to import, and the small install lacks it
@@ -151,6 +163,14 @@ def _read(
             request = replace(request, most_rows=request.most_rows_of_port_input or request.most_rows)
             request.require_few_enough_rows(head.rows, head.width)
         grid = TextGrid(source, find_layout(source, request, notes), request.ignore_remarks, notes)
+    return grid, head, request
+
+
+def _read(
+    content: Content, name: str, request: Request, notes: Notes, may_be_utf8: bool, progress: Progress | None
+) -> Table:
+    """Make one attempt to read the unpacked file."""
+    grid, head, request = _open_grid(content, request, notes, may_be_utf8)
     if grid.schema.has_fixed_columns:
         request = replace(request, y=request.y or grid.schema.names[0], totals=request.totals or "keep")
 
