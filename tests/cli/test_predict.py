@@ -72,6 +72,12 @@ def test_several_taus_and_powers(cli):
     assert list(map(float, rows[3])) == pytest.approx([4, 6, 36, 56])
 
 
+def test_the_first_row_may_lack_its_only_number(cli):
+    pyl1.fit_formula("y ~ x + g", {"x": [0, 1, 0], "g": list("aab"), "y": [0, 1, 10]}).save("fit.json")
+    assert predicted(cli, "g,x\na,\nb,2\n") == ["", 12]
+    assert predicted(cli, "g,x\na,\nb,\nb,2\na,3\na,\n") == ["", "", 12, 3, ""]
+
+
 def test_the_fit_says_what_a_column_is(cli):
     months = pd.Categorical(pd.to_datetime(["2024-01-31"] * 3 + ["2024-02-29"]))
     data = {"code": pd.Categorical(["007", "7", "7", "7"]), "k": [1, 1, 2, 1], "month": months, "y": [0, 1, 11, 101]}

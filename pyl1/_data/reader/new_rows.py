@@ -22,7 +22,7 @@ from .roles import _find, _names_in_option
 from .schema import ColumnKind, Schema
 from .shape import NoNumbersError, Shape
 from .source import Source, open_source
-from .storage import Content
+from .storage import Content, is_parquet
 from .table import _may_be_rounded, _open_grid, _opened, _read_with_retries, _rows_without_totals
 
 
@@ -54,8 +54,13 @@ def _read(
 ) -> NewRows:
     try:
         grid, _, request = _open_grid(content, request, notes, may_be_utf8)
-    except NoNumbersError:
-        grid = _grid_of_text(open_source(content, request, notes, may_be_utf8), request, notes)
+    except InputError as error:
+        # The layout is found from the numbers, and new rows may have few or none.
+        if request.format == "parquet" or is_parquet(content):
+            raise
+        grid = _plain_grid(open_source(content, request, notes, may_be_utf8), request, notes)
+        if not (isinstance(error, NoNumbersError) or set(encoding.sources) <= set(grid.schema.names)):
+            raise
     schema, term_of = grid.schema, {term.name: term for term in encoding.terms}
     places = _places(schema, encoding, request, notes)
     terms = {place: term_of[source] for place, source in zip(places, encoding.sources, strict=True)}
@@ -81,15 +86,15 @@ def _read(
     return NewRows(name, list(map(column_at, places, encoding.sources)), rows, notes)
 
 
-def _grid_of_text(source: Source, request: Request, notes: Notes) -> TextGrid:
-    """With no numbers to tell rows from titles and footnotes, the first line is the header and every other is a row."""
+def _plain_grid(source: Source, request: Request, notes: Notes) -> TextGrid:
+    """The first line is the header and every other is a row."""
     first = next((line for line in source.head if line.strip() and not line.startswith("# ")), "")
     delimiter = next((mark for mark in (*"\t;|,", source.delimiter) if mark and mark in first), ",")
     source = replace(source, delimiter=None if request.format == "whitespace" else delimiter)
     records = [record for record in source.records() if not record.is_comment]
     has_header = request.header is not False
     if not (sample := records[has_header:]):
-        raise InputError("it has a header but no rows")
+        raise InputError("it has a header but no rows" if records else "it is empty")
     names, line = records[0].cells if has_header else [""] * len(sample[0].cells), sample[0].line
     schema, shape = Schema(names, _kinds(sample, names), has_header), Shape(source.delimiter, len(names), [], [])
     layout = Layout(schema, line, source.offset_of(line), Bottom(len(source.content), []), sample, shape)
