@@ -11,12 +11,14 @@ from ..._base.progress import Progress
 from ..columns import Categories, Column, Dates, Numbers
 from ..encoding import Encoding
 from ..terms import CategoryTerm, DateTerm, Term, as_categories
+from .blocks import Grid
 from .body import TextGrid
 from .dates import is_date, read_dates
 from .footer import Bottom
 from .gathering import gather
 from .layout import Layout, _kinds
 from .notes import Notes, listed
+from .numerals import is_missing
 from .request import Request
 from .roles import _find, _names_in_option
 from .schema import ColumnKind, Schema
@@ -52,15 +54,7 @@ def _read(
     may_be_utf8: bool,
     progress: Progress | None,
 ) -> NewRows:
-    try:
-        grid, _, request = _open_grid(content, request, notes, may_be_utf8)
-    except InputError as error:
-        # The layout is found from the numbers, and new rows may have few or none.
-        if request.format == "parquet" or is_parquet(content):
-            raise
-        grid = _plain_grid(open_source(content, request, notes, may_be_utf8), request, notes)
-        if not (isinstance(error, NoNumbersError) or set(encoding.sources) <= set(grid.schema.names)):
-            raise
+    grid = _grid(encoding, content, request, notes, may_be_utf8)
     schema, term_of = grid.schema, {term.name: term for term in encoding.terms}
     places = _places(schema, encoding, request, notes)
     terms = {place: term_of[source] for place, source in zip(places, encoding.sources, strict=True)}
@@ -84,6 +78,40 @@ def _read(
         return _as_levels(dates, term) if isinstance(term, CategoryTerm) else dates
 
     return NewRows(name, list(map(column_at, places, encoding.sources)), rows, notes)
+
+
+def _grid(encoding: Encoding, content: Content, request: Request, notes: Notes, may_be_utf8: bool) -> Grid:
+    """The usual layout is found from the numbers, and new rows may have none, or none at their top."""
+    before, is_text = list(notes), not (request.format == "parquet" or is_parquet(content))
+
+    def plain_grid() -> TextGrid:
+        notes[:] = before
+        return _plain_grid(open_source(content, request, notes, may_be_utf8), request, notes)
+
+    try:
+        grid, _, _ = _open_grid(content, request, notes, may_be_utf8)
+    except InputError as error:
+        if not is_text:
+            raise
+        plain = plain_grid()
+        if isinstance(error, NoNumbersError) or set(encoding.sources) <= set(plain.schema.names):
+            return plain
+        raise
+    if not is_text or grid.sample[0].line <= request.skip_lines + 2:
+        return grid
+    # Rows that lack their numbers look like a second header, or a line of units.
+    usual_notes, plain = list(notes), plain_grid()
+    skipped = [row.cells for row in plain.sample if row.line < grid.sample[0].line]
+    lack_numbers = all(
+        is_missing(cell)
+        for row in skipped
+        for j in grid.schema.columns_of(ColumnKind.NUMBER)
+        for cell in row[j : j + 1]
+    )
+    if skipped and lack_numbers and set(encoding.sources) <= set(plain.schema.names):
+        return plain
+    notes[:] = usual_notes
+    return grid
 
 
 def _plain_grid(source: Source, request: Request, notes: Notes) -> TextGrid:
