@@ -15,11 +15,12 @@ from .arguments import (
 from .columns import Column, Numbers
 from .design import Design, FaceValues
 from .effects import Effects, effects_of, response_of
-from .encoding import Encoding
+from .encoding import Encoding, FixedEffects
 from .formula import read_formula_design
 from .frames import is_frame, require_aligned
 from .restrictions import in_doubles, read_restrictions
 from .saved import Fields, describe_encoding, restore_encoding
+from .sparse import require_sound
 from .terms import CategoryTerm, NumberTerm, as_categories
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "Encoding",
     "FaceValues",
     "Fields",
+    "FixedEffects",
     "NumberTerm",
     "Numbers",
     "as_categories",
@@ -46,6 +48,7 @@ __all__ = [
     "read_vector",
     "read_vectors",
     "require_aligned",
+    "require_sound",
     "response_of",
     "restore_encoding",
 ]
