@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.errors import InputError
 from ..._base.inputs import Floats, Rows, shown
 from ..._base.matrices import MOST_DENSE_COLUMNS
+from ..columns import MISSING
 from .expressions import Expression
 from .fields import Fields, as_label
 
@@ -25,8 +26,8 @@ class SavedFactor:
     """From the expression's values."""
     is_exact: bool = False
     """Whether it is worked out in fractions when a column has integers that doubles would round."""
-    places: Callable[[Any], Rows] | None = None
-    """For indicators: the column of each row's 1, or -1 if it has none."""
+    entries: Callable[[Any], tuple[Floats, Rows]] | None = None
+    """For indicators: each row's one entry, which is 0 at the reference level, and its column."""
 
 
 def read_factor(fields: Fields, variables: int) -> SavedFactor:
@@ -46,11 +47,16 @@ def _doubles(values: Any) -> Floats:
 
 
 def _codes(levels: Sequence[Hashable], values: Any) -> Rows:
-    code_of = {level: code for code, level in enumerate(levels)}
+    """MISSING where the expression gives no label."""
+    code_of = {level: code for code, level in enumerate(levels)} | {None: MISSING}
     try:
-        return np.array([code_of[one if one in code_of else as_label(one)] for one in values.tolist()], np.intp)
+        return np.array([code_of[one if one in code_of else _label(one)] for one in values.tolist()], np.intp)
     except KeyError as error:
         raise InputError(f"its categories do not include the level {shown(error.args[0])}") from None
+
+
+def _label(value: Any) -> Any:
+    return None if value != value else as_label(value)
 
 
 def _indicators(fields: Fields, expression: Expression) -> SavedFactor:
@@ -60,17 +66,21 @@ def _indicators(fields: Fields, expression: Expression) -> SavedFactor:
         has_column[fields.whole("reference", 0, len(levels) - 1)] = False
     width, column_of = int(has_column.sum()), np.where(has_column, np.cumsum(has_column) - 1, -1)
 
-    def places(values: Any) -> Rows:
-        return column_of[_codes(levels, values)]
+    def entries(values: Any) -> tuple[Floats, Rows]:
+        codes = _codes(levels, values)[:, None]
+        return np.where(codes == MISSING, np.nan, has_column[codes]), np.maximum(column_of[codes], 0)
 
-    return SavedFactor(
-        expression, width, lambda values: 1.0 * (places(values)[:, None] == np.arange(width)), False, places
-    )
+    def columns(values: Any) -> Floats:
+        ones, places = entries(values)
+        return ones * (places == np.arange(width))
+
+    return SavedFactor(expression, width, columns, entries=entries)
 
 
 def _contrasts(fields: Fields, expression: Expression) -> SavedFactor:
     levels = fields.levels("levels")
     matrix = fields.matrix("matrix", len(levels), len(levels))
+    matrix = np.vstack([matrix, np.full(matrix.shape[1], np.nan)])  # for MISSING
     return SavedFactor(expression, matrix.shape[1], lambda values: matrix[_codes(levels, values)])
 
 
@@ -124,6 +134,17 @@ def _cubic_spline(fields: Fields, expression: Expression) -> SavedFactor:
     return SavedFactor(expression, width, functools.partial(_spline, "cc" if is_cyclic else "cr", options))
 
 
+def _natural_spline(fields: Fields, expression: Expression) -> SavedFactor:
+    knots, has_first = fields.numbers("knots", 2, MOST_DENSE_COLUMNS + 2).tolist(), fields.truth("has_first")
+
+    def columns(values: Any) -> Floats:
+        from ..formula.splines import ns  # formulaic is slow to import
+
+        return np.column_stack(list(ns(_doubles(values), intercept=has_first, _state={"knots": knots}).values()))
+
+    return SavedFactor(expression, len(knots) - 1 + has_first, columns)
+
+
 _KINDS = {
     "number": _number,
     "indicators": _indicators,
@@ -131,5 +152,6 @@ _KINDS = {
     "powers": _powers,
     "polynomials": _polynomials,
     "b-spline": _b_spline,
+    "natural-spline": _natural_spline,
     "cubic-spline": _cubic_spline,
 }

@@ -48,7 +48,7 @@ class SavedFormula(Encoding):
         used = {place for product in self._products for place in product.factors}
         fields.require(len(used) == len(factors), "factors", "those that the products use")
         fields.require(
-            all(self._factors[place].places for place in self._sparse), "factors", "sparse only as indicators"
+            all(self._factors[place].entries for place in self._sparse), "factors", "sparse only as indicators"
         )
         widths = [[(self._factors[k].width, k in self._sparse) for k in product.factors] for product in self._products]
         is_whole = sum(math.prod(width for width, _ in one) for one in widths) == len(names)
@@ -125,9 +125,8 @@ class SavedFormula(Encoding):
     def _entries(self, place: int, variables: Sequence[Any], rows: int) -> _Entries:
         factor: SavedFactor = self._factors[place]
         values = np.broadcast_to(factor.expression.values(variables), rows)
-        if place in self._sparse and factor.places and factor.width:
-            places = factor.places(values)[:, None]
-            return _Entries(np.where(places >= 0, 1.0, 0.0), np.maximum(places, 0))
+        if place in self._sparse and factor.entries and factor.width:
+            return _Entries(*factor.entries(values))
         return _Entries(np.reshape(factor.columns(values), (rows, factor.width)), np.arange(factor.width)[None])
 
     def _multiplied(self, factors: Sequence[_Entries]) -> list[_Entries]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import InputError
-from ..formula.encoding import FormulaEncoding, _exp10
+from ..formula.encoding import FormulaEncoding
 from .expressions import NUMPY_FUNCTIONS
 from .fields import as_label, is_label
 
@@ -21,7 +21,7 @@ _OPERATORS: dict[type, str] = {
     **{ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^", ast.USub: "negative", ast.UAdd: "positive"},
     ast.Invert: "invert",
 }
-_TRANSFORMS = ("I", "C", "center", "scale", "standardize", "poly", "bs", "cr", "cc")
+_TRANSFORMS = ("I", "C", "center", "scale", "standardize", "poly", "bs", "ns", "cr", "cc", "exp10")
 # The methods of a column that are NumPy's function of the same name, or an operator.
 _METHODS = {
     **{name: name for name in ("clip", "round", "isin", "between", "astype", "map")},
@@ -70,13 +70,15 @@ class _Translator:
     def __init__(self, encoding: FormulaEncoding) -> None:
         from formulaic.transforms import TRANSFORMS
 
+        from ..formula.materializer import FUNCTIONS
+
         self._encoding, self._specification = encoding, encoding._specification
         self._places = {variable.placeholder: place for place, variable in enumerate(encoding._variables)}
         self._sparse = {variable.placeholder: term.levels for variable, term in encoding._sparse_terms.items()}
-        self._namespace = ChainMap(encoding._context, TRANSFORMS, vars(builtins))
+        self._namespace = ChainMap(encoding._context, FUNCTIONS, TRANSFORMS, vars(builtins))
         # A function is known by what it is and not by its name, which the user's context may give to another.
         known = {name: getattr(np, name) for name in (*NUMPY_FUNCTIONS, "where", "round", "clip", "isin", "digitize")}
-        known |= {name: TRANSFORMS[name] for name in _TRANSFORMS} | {"exp10": _exp10}
+        known |= {name: (TRANSFORMS | FUNCTIONS)[name] for name in _TRANSFORMS}
         self._functions = {id(function): name for name, function in known.items()}
         self._functions |= {id(abs): "absolute", id(pow): "**", id(round): "round", id(np.around): "round"}
 
@@ -88,7 +90,7 @@ class _Translator:
         if "categories" in coding:
             labels = node.args[0] if isinstance(node, ast.Call) and name == "C" and node.args else node
             return self._categories(labels, coding, is_reduced) | {"of": self._tree(labels)}
-        if isinstance(node, ast.Call) and name in ("poly", "bs", "cr", "cc") and node.args:
+        if isinstance(node, ast.Call) and name in ("poly", "bs", "ns", "cr", "cc") and node.args:
             return self._basis(node, name, is_reduced) | {"of": self._tree(node.args[0])}
         return {"kind": "number", "exact": self._encoding._is_rational(factor), "of": self._tree(node)}
 
@@ -108,8 +110,11 @@ class _Translator:
 
     def _basis(self, node: ast.Call, name: str, is_reduced: bool) -> Tree:
         """Knots and the like come from what the fit learnt, so only the other options need to be constants."""
+        from formulaic.transforms import basis_spline
+
         state = self._state(node)
-        signature = inspect.signature(self._value(node.func))
+        # pyl1's bs hands its options on to formulaic's.
+        signature = inspect.signature(basis_spline if name == "bs" else self._value(node.func))
         given = signature.bind_partial(*node.args, **{str(word.arg): word.value for word in node.keywords}).arguments
 
         def option(key: str) -> Any:
@@ -120,6 +125,8 @@ class _Translator:
         if name == "poly":
             centres, squares = ([float(state[key][k]) for k in sorted(state[key])] for key in ("alpha", "norms2"))
             return {"kind": "polynomials", "centres": centres, "squares": squares}
+        if name == "ns":
+            return {"kind": "natural-spline", "knots": state["knots"], "has_first": bool(option("intercept"))}
         knots, outside = list(map(float, state["knots"])), option("extrapolation")
         if name == "bs":
             degree, has_first = int(option("degree")), bool(option("include_intercept")) and not is_reduced

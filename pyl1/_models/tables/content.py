@@ -130,8 +130,14 @@ def _notes(
         notes = list(column.inference.notes) if column.inference else []
         if column.inference is None and column.fit._estimator.restrictions:
             notes.append("standard errors do not hold for a fit with a penalty, bounds or constraints")
-        if lost := [name for (name, _), one in own.items() if math.isnan(one.estimate)]:
-            notes.append(f"there is no estimate for {', '.join(lost)}, which the other terms determine")
+        design, lost = column.fit._design, defaultdict(list)
+        absorbers = {design.encoding.names[place]: effects for place, effects in (design.absorbed or {}).items()}
+        for name in (name for (name, _), one in own.items() if math.isnan(one.estimate)):
+            cause = (
+                f"the fixed effects of {absorbers[name]} absorb" if name in absorbers else "the other terms determine"
+            )
+            lost[cause].append(name)
+        notes += [f"there is no estimate for {', '.join(names)}, which {cause}" for cause, names in lost.items()]
         for note in notes:
             concerns[note].append(label)
     return [

@@ -72,6 +72,12 @@ def test_a_dependent_column_has_no_number_and_doubts_are_notes(format):
     assert "For tau = 0.995: method 'kernel' is not to be believed" in text
 
 
+def test_a_regressor_that_fixed_effects_absorb_has_no_estimate():
+    table = cells(pyl1.fit_formula("y ~ I(firm > 7) + x + C(firm)", DATA), method="cluster", groups="firm")
+    assert table["I(firm > 7)", "estimate"] == [""]
+    assert "which the fixed effects of C(firm) absorb" in table["", "note"][0]
+
+
 def test_names_are_shown_and_never_obeyed():
     names = ["=cmd|'/c calc'!A0", " @a;+b", "<b>*a*|_b_ [c](d) &amp; $e$\\", "two\nlines", r"[\input{x}%_#~^"]
     fits = {"-A1": pyl1.fit(pd.DataFrame(RANDOM.normal(size=(120, 5)), columns=names), DATA.y)}
