@@ -8,6 +8,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pyl1
@@ -69,3 +70,15 @@ def test_a_skip_list_of_version_1_is_read(cli, tmp_path, first_line):
 def test_a_proof_of_version_2_opens(cli):
     result = cli("verify", "--proof", HERE / "proof-2-printed.json")
     assert (result.status, "the least excess there is 1/25" in result.out) == (0, True)
+
+
+def test_saved_fits_of_version_1_predict_their_models():
+    """Each was fitted to data that lie exactly on the model below. The first has every kind of factor."""
+    x, z, p, u, v, w, k, firm, days = np.array([[2, 3, 4, 5, 6, 7, 1, 0, 4], [7.5, 1.5, 8, 2, 3, 12, 3, 50, 60]]).T
+    new = {"x": x, "z": z, "p": p, "u": u, "v": v, "w": w, "k": k, "firm": firm, "g": ["a", "b"]}
+    new |= {"day": np.array(["2024-01-05", "2024-03-01"], "M8[D]"), "wait": k.astype("m8[D]")}
+    is_b = np.array([0, 1])
+    model = 2 * np.log(x) * is_b + z**2 - p**2 + u**3 + 3 * v + 4 * w + 10 * k + firm + days / 2
+    assert pyl1.load(HERE / "fit-1-formula.json").predict(new) == pytest.approx(model)
+    lower = x + 5 * is_b + days / 2 + 2 * k
+    assert pyl1.load(HERE / "fit-1-frame.json").predict(new) == pytest.approx(np.column_stack([lower, lower + 100]))
