@@ -83,6 +83,9 @@ def test_the_fit_says_what_a_column_is(cli):
     data = {"code": pd.Categorical(["007", "7", "7", "7"]), "k": [1, 1, 2, 1], "month": months, "y": [0, 1, 11, 101]}
     pyl1.fit_formula("y ~ code + C(k) + month", data).save("fit.json")
     assert predicted(cli, "code,k,month\n007,2.0,31/01/2024\n7,1,29/02/2024\n") == [10, 101]
+    pd.DataFrame(data).astype({"code": str, "month": "M8[s]"}).to_parquet("new.parquet")
+    found = [float(row[-1]) for row in rows_of(cli("predict", "fit.json", "new.parquet"))[1:]]
+    assert found == pytest.approx(data["y"])
 
 
 def test_a_fit_without_names_goes_by_position(cli):

@@ -60,12 +60,12 @@ def _read(
     terms = {place: term_of[source] for place, source in zip(places, encoding.sources, strict=True)}
     texts = {place for place, term in terms.items() if _is_text(term, schema.kinds[place])}
     numbers = set(places) - texts
-    verbatim = {place for place in texts & set(schema.strings) if isinstance(terms[place], CategoryTerm)}
-    gathered = gather(grid, numbers, texts, verbatim, request, notes, progress)
+    labels = {place for place in texts if isinstance(terms[place], CategoryTerm)}
+    gathered = gather(grid, numbers, texts, request, notes, progress, labels)
     if not len(gathered.lines):
         raise InputError("it has a header but no rows")
     if rounded := frozenset(place for place in numbers if _may_be_rounded(gathered.columns[place].values, True)):
-        gathered = gather(grid, numbers, texts, verbatim, replace(request, exact_columns=rounded), notes, progress)
+        gathered = gather(grid, numbers, texts, replace(request, exact_columns=rounded), notes, progress, labels)
     rows = _rows_without_totals(gathered, schema, request, notes)
     lines = gathered.lines[rows]
 
