@@ -32,14 +32,17 @@ if TYPE_CHECKING:
         Fit,
         LnormResult,
         QuantileFits,
+        SavedFit,
         WaldTest,
         fit,
         fit_formula,
         fit_path,
         lnorm_regress,
+        load,
         rlsad,
         sli,
         weighted_median,
+        write_table,
     )
     from ._models.curve import CurveFit, fit_curve
 
@@ -60,6 +63,9 @@ _HOMES = {
     "fit": "._models",
     "fit_formula": "._models",
     "fit_path": "._models",
+    "SavedFit": "._models",
+    "load": "._models",
+    "write_table": "._models",
     "rlsad": "._models",
     "sli": "._models",
     "weighted_median": "._models.median",
@@ -78,15 +84,18 @@ __all__ = [
     "QuantileFits",
     "RankWarning",
     "RoundingWarning",
+    "SavedFit",
     "WaldTest",
     "fit",
     "fit_curve",
     "fit_formula",
     "fit_path",
     "lnorm_regress",
+    "load",
     "rlsad",
     "sli",
     "weighted_median",
+    "write_table",
 ]
 
 

@@ -12,12 +12,25 @@ from .plotting import BLUE, MOST_PANELS, ORANGE, draw_coefficients, panels_of, s
 from .quantiles import QuantileFits
 from .resampling import DEFAULT_RUNS, KINDS, Bootstrap
 from .result import Fit
+from .saving import SavedFit, load, save_fits
+from .tables import (
+    DEFAULT_DIGITS,
+    MOST_LEVELS_SHOWN,
+    TableColumn,
+    folded_effects,
+    format_of,
+    table_content,
+    write_content,
+    write_table,
+)
 
 __all__ = [
     "BLUE",
+    "DEFAULT_DIGITS",
     "DEFAULT_RUNS",
     "KINDS",
     "METHODS",
+    "MOST_LEVELS_SHOWN",
     "MOST_PANELS",
     "NAMED_ESTIMATORS",
     "ORANGE",
@@ -29,6 +42,8 @@ __all__ = [
     "NoncrossingQuantile",
     "Quantile",
     "QuantileFits",
+    "SavedFit",
+    "TableColumn",
     "WaldTest",
     "crossings",
     "draw_coefficients",
@@ -36,15 +51,22 @@ __all__ = [
     "fit",
     "fit_formula",
     "fit_path",
+    "folded_effects",
+    "format_of",
     "inference_table",
     "lnorm_regress",
+    "load",
     "make_fit",
     "make_fits",
     "panels_of",
     "restricted",
     "rlsad",
+    "save_fits",
     "side_by_side",
     "size_for",
     "sli",
+    "table_content",
     "weighted_median",
+    "write_content",
+    "write_table",
 ]

@@ -1,5 +1,6 @@
 """Several quantiles of one model, as one result."""
 
+import os
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from .crossing import crossings
 from .inference import Inference, WaldTest, equal_slopes_test, places_of, side_by_side
 from .plotting import MOST_PANELS, coefficients_against_tau
 from .result import DEFAULT_LEVEL, WIDTH_OF_A_NOTE, Fit
+from .saving import save_fits
 
 
 class QuantileFits(list[Fit]):
@@ -252,6 +254,29 @@ class QuantileFits(list[Fit]):
         places = self._places(terms) if terms is not None else np.setdiff1d(self._main_places(), [0])
         found = distinct._infer(method or "nid", DEFAULT_LEVEL, options)
         return equal_slopes_test(found, distinct.taus.tolist(), self.names, places, first.n)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Save what is needed to predict, as JSON with no rows of the data. `pyl1.load` reads it.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+
+        Returns
+        -------
+        None
+            The file is written whole, or not at all.
+
+        Examples
+        --------
+        >>> import pyl1
+        >>> x, y = [0, 0, 0, 1, 1, 1], [1, 2, 3, 2, 4, 6]
+        >>> pyl1.fit(x, y, tau=[0.25, 0.75]).save("quartiles.json")
+        >>> pyl1.load("quartiles.json").predict([2])
+        array([[3., 9.]])
+        """
+        save_fits(self._of_one_model(), path)
 
     def _of_one_model(self) -> "QuantileFits":
         """Itself. It is a list, so its owner may have changed it."""
