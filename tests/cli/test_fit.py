@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 from statsmodels.datasets import engel
 
-from pyl1._cli.plots import _draw_band
+from pyl1._models.plotting import _draw_band
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning")
 
