@@ -54,6 +54,9 @@ def command(saved: str, file: str, request: Request, output: Path | None) -> int
             f"{counted(len(gaps), 'row')}, where a value is missing or the formula gives none: {some(gaps.tolist(), 8)}"
         )
         click.echo(f"pyl1: note: there is no prediction in {where}", err=True)
+    if len(infinite := new.rows[np.isinf(predicted).any(axis=1)] + 1):
+        where = f"{counted(len(infinite), 'row')}: {some(infinite.tolist(), 8)}"
+        click.echo(f"pyl1: note: the prediction is infinite in {where}", err=True)
     if output:
         write_whole(output, _as_csv(fit, new, predicted))
     else:

@@ -13,10 +13,11 @@ from .._base.errors import InputError
 from .._base.inputs import Floats, Rows
 from .._base.text import printable
 from .crossing import crossings
-from .inference import Inference, WaldTest, equal_slopes_test, places_of, side_by_side
+from .inference import Inference, WaldTest, equal_slopes_test, places_of, side_by_side, usual_method
 from .plotting import MOST_PANELS, coefficients_against_tau
 from .result import DEFAULT_LEVEL, WIDTH_OF_A_NOTE, Fit
 from .saving import save_fits
+from .tables import folded_effects
 
 
 class QuantileFits(list[Fit]):
@@ -211,15 +212,18 @@ class QuantileFits(list[Fit]):
         bands = self._infer(method, level, options) if has_band else []
         return coefficients_against_tau(self, bands, places)
 
-    def test_equal_slopes(self, method: str = "nid", terms: Sequence[str] | None = None, **options: Any) -> WaldTest:
+    def test_equal_slopes(
+        self, method: str | None = None, terms: Sequence[str] | None = None, **options: Any
+    ) -> WaldTest:
         """Test that the slopes are the same at every tau, as they are if the predictors only shift y.
 
         It is Koenker and Bassett's (1982) Wald test, as quantreg's ``anova`` makes it.
 
         Parameters
         ----------
-        method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, default "nid"
-            That of the covariance matrix. With ``groups`` it must be "cluster" or "bootstrap".
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
+            That of the covariance matrix. By default it is "nid", or "cluster" if there are ``groups``, or "kernel" if
+            fixed effects have too few rows for "nid".
         terms : list of str, optional
             The coefficients to compare. By default they are all but the intercept and the levels of a large factor.
         **options
@@ -252,7 +256,8 @@ class QuantileFits(list[Fit]):
         if terms is None and not first._design.intercept:
             raise InputError("without an intercept it is not clear which coefficients are slopes; name them in terms")
         places = self._places(terms) if terms is not None else np.setdiff1d(self._main_places(), [0])
-        found = distinct._infer(method or "nid", DEFAULT_LEVEL, options)
+        method = method or usual_method(first._sample(options.get("groups")))
+        found = distinct._infer(method, DEFAULT_LEVEL, options)
         return equal_slopes_test(found, distinct.taus.tolist(), self.names, places, first.n)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -289,7 +294,10 @@ class QuantileFits(list[Fit]):
 
     def _main_places(self) -> Rows:
         """The independent columns, less the levels of a large factor."""
-        return np.array(self[0]._sample(None).judged, dtype=np.intp)
+        design = self[0]._design
+        (folded,) = folded_effects([design], None)
+        levels = [place + design.intercept for effects in folded for place in effects.places]
+        return np.setdiff1d(self[0]._sample(None).judged, levels).astype(np.intp)
 
     def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> list[Inference]:
         """For each fit. Any doubts are given as warnings."""

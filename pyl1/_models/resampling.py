@@ -78,11 +78,12 @@ class Bootstrap:
     samples: Floats = field(repr=False)
     failed: int
     _doubt: str | None = field(default=None, repr=False, kw_only=True)
+    _dependent: tuple[int, ...] = field(default=(), repr=False, kw_only=True)
 
     @property
     def variances(self) -> Floats:
-        """The variance of each coefficient over the runs."""
-        return self.samples.var(axis=0, ddof=1)
+        """The variance of each coefficient over the runs; NaN for a dependent column."""
+        return self._without_dependent(self.samples.var(axis=0, ddof=1))
 
     @property
     def standard_errors(self) -> Floats:
@@ -100,7 +101,7 @@ class Bootstrap:
         Returns
         -------
         ndarray
-            A lower and an upper limit in each row.
+            A lower and an upper limit in each row; NaN for a dependent column.
 
         Warns
         -----
@@ -119,7 +120,12 @@ class Bootstrap:
         for doubt in filter(None, [self._doubt, too_few_runs(len(self.samples), level)]):
             warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
         tail = (1 - level) / 2
-        return np.quantile(self.samples, [tail, 1 - tail], axis=0).T
+        return self._without_dependent(np.quantile(self.samples, [tail, 1 - tail], axis=0).T)
+
+    def _without_dependent(self, figures: Floats) -> Floats:
+        """Such a column is held at 0 in every run, which is no sign that its coefficient is known."""
+        figures[list(self._dependent)] = np.nan
+        return figures
 
 
 def checked_level(value: float) -> float:

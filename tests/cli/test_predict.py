@@ -132,3 +132,12 @@ def test_durations_in_parquet_predict_as_they_were_fitted(cli):
     assert cli("fit", "d.parquet", "--x", "wait", "--save", "fit.json").status == 0
     lines = cli("predict", "fit.json", "d.parquet").out.splitlines()[1:]
     assert [float(line.rpartition(",")[2]) for line in lines] == pytest.approx([1, 2, 4, 8])
+
+
+def test_lines_with_no_value_and_infinite_predictions_are_noted(cli):
+    data = {"a": [1, 2, 4, 8], "b": [0, 1, 0, 1], "y": [0, 2, 2, 4]}
+    pyl1.fit_formula("y ~ np.log2(a) + b", data).save("fit.json")
+    Path("new.csv").write_text("a,b\n,\n2,0\n,\n0,1\n")
+    result = cli("predict", "fit.json", "new.csv")
+    assert "empty line(s) 2, 4" in result.err.replace(" and", ",")
+    assert "infinite in 1 row: 2" in result.err

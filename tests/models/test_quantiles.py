@@ -61,3 +61,20 @@ def test_a_level_that_looks_like_an_alpha_is_warned_of(fits):
     for call in (lambda: fits[2].conf_int(0.05, "kernel"), lambda: fits[2].bootstrap(20).conf_int(0.05)):
         with pytest.warns(pyl1.InferenceWarning, match="if it is an alpha, give the level 0.95"):
             call()
+
+
+@pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning")
+def test_equal_slopes_suits_its_defaults_to_groups_and_factors():
+    data = pd.DataFrame({"x": FRAME["$x^{"], "y": Y, "firm": np.arange(600) % 15})
+    fits = pyl1.fit_formula("y ~ x + C(firm)", data, tau=[0.31, 0.69])
+    assert fits.test_equal_slopes().df[0] == 1
+    assert fits.test_equal_slopes(groups=np.arange(600) // 15).method == "cluster"
+    with pytest.raises(pyl1.InputError, match=r"the fit has '?C\(firm\)"):
+        fits.test_equal_slopes(terms=["firm"])
+
+
+@pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning", "ignore::pyl1.RankWarning")
+def test_a_dependent_column_has_no_bootstrap_interval():
+    resampled = pyl1.fit(np.outer(FRAME["$x^{"], [1, 2]), Y).bootstrap(20)
+    assert np.isnan(resampled.conf_int()).any(axis=1).tolist() == [False, False, True]
+    assert np.isnan(resampled.standard_errors).tolist() == [False, False, True]

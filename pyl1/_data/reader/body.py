@@ -35,6 +35,9 @@ _FEWEST_CHUNKS = 16
 # A limit on the parsing threads.
 _MOST_THREADS = 8
 
+# All that a line holds if its every cell is empty.
+_NO_VALUE = ' \t\r\n,;|"'
+
 
 class TextGrid:
     """The `Grid` of a delimited text."""
@@ -45,6 +48,15 @@ class TextGrid:
         self.typed: set[int] = set()
         self._width, self._ignores_remarks = len(self.schema.names), ignores_remarks
         self._lines_of_remarks: dict[str, list[int]] = {}
+        self._blanks_among_rows: list[int] = []
+
+    def note_empty_lines(self) -> None:
+        """Note the lines with no value that come below the header and before the last row. The rows have been read."""
+        source, line = self._source, self._layout.first_line
+        while line > source.first_line and not source.head[line - 1 - source.first_line].strip(_NO_VALUE):
+            line -= 1
+        if lines := [*range(line, self._layout.first_line), *self._blanks_among_rows]:
+            self._notes.add(f"skipping the empty line(s) {listed(lines)}")
 
     def count_rows(self, most: float) -> int:
         """Count the lines that are not empty, which is an upper bound on the rows."""
@@ -78,16 +90,17 @@ class TextGrid:
             if len(block.lines):
                 last_row = int(block.lines[-1])
                 yield block
-        self._note_skipped(comments, [blank for blank in blanks if blank < last_row], line)
+        self._blanks_among_rows = [blank for blank in blanks if blank < last_row]
+        self._note_skipped(comments, line)
 
-    def _note_skipped(self, comments: list[int], blanks: list[int], next_line: int) -> None:
+    def _note_skipped(self, comments: list[int], next_line: int) -> None:
         """Note the remarks, comments, empty lines and footnotes. `next_line` is the first line after the rows."""
         if self._lines_of_remarks:
             self._notes.add(note_on_remarks("beyond the last column", self._lines_of_remarks, "line"))
         if comments:
             self._notes.add(f"skipping the comment(s) among the rows, on line(s) {listed(comments)}")
-        if blanks and self._width == 1:  # in a table of one column, these may be missing values
-            self._notes.add(f"skipping the empty line(s) {listed(blanks)}")
+        if self._blanks_among_rows and self._width == 1:  # in a table of one column, these may be missing values
+            self.note_empty_lines()
         if below := [next_line + place for place in self._layout.bottom.lines_of_notes]:
             self._notes.add(f"skipping the text below the table, on line{'s' * (len(below) > 1)} {listed(below)}")
 

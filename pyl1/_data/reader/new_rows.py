@@ -66,6 +66,8 @@ def _read(
         raise InputError("it has a header but no rows")
     if rounded := frozenset(place for place in numbers if _may_be_rounded(gathered.columns[place].values, True)):
         gathered = gather(grid, numbers, texts, replace(request, exact_columns=rounded), notes, progress, labels)
+    if isinstance(grid, TextGrid):  # the predictions will not line up with such a file's lines
+        grid.note_empty_lines()
     rows = _rows_without_totals(gathered, schema, request, notes)
     lines = gathered.lines[rows]
 

@@ -4,7 +4,7 @@ A `Sample` is the fit's rows in an order of their own. A method (`methods.py`) m
 doubts (`doubts.py`) it has. `choice.py` picks the method, and turns the doubts into warnings. `wald.py` makes tests.
 """
 
-from .choice import METHODS, doubted_as_if_linear, infer, resample, sample_of
+from .choice import METHODS, doubted_as_if_linear, infer, resample, sample_of, usual_method
 from .results import Inference, inference_table, side_by_side
 from .sample import Sample
 from .wald import WaldTest, equal_slopes_test, places_of, restriction_matrix, restrictions_test
@@ -24,4 +24,5 @@ __all__ = [
     "restrictions_test",
     "sample_of",
     "side_by_side",
+    "usual_method",
 ]

@@ -66,10 +66,18 @@ def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any])
         raise InputError(f"{error}; {_advice(sample, method)}") from None
 
 
+def usual_method(sample: Sample) -> str:
+    """The default before any doubt is weighed. A test across taus needs one method for all of them."""
+    return _defaults(sample, {})[0].name
+
+
 def resample(sample: Sample, **options: Any) -> Bootstrap:
     """`Fit.bootstrap`."""
     method = Resampling(**options)
     found = method.resample(sample)
+    if not sample.estimator.restrictions:  # a penalty or a bound may decide a dependent column's coefficient
+        dependent = np.setdiff1d(np.arange(len(sample.coef)), sample.columns)
+        found = dataclasses.replace(found, _dependent=tuple(dependent.tolist()))
     if sample.n <= sample.rank and not sample.estimator.restrictions:
         return found
     cause = _cause_of_doubt(sample, method, _is_noise(sample, Resampled(found.samples, 1)))

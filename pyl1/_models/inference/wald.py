@@ -83,7 +83,8 @@ def places_of(wanted: Sequence[str], names: Sequence[str]) -> Rows:
     places = {name: place for place, name in enumerate(names)}
     for name in wanted:
         if name not in places:
-            raise InputError(f"there is no coefficient {inputs.shown(name)}; the fit has {listed(list(names))}")
+            alike_first = sorted(names, key=lambda other: str(name) not in other)
+            raise InputError(f"there is no coefficient {inputs.shown(name)}; the fit has {listed(alike_first)}")
     return np.array([places[name] for name in wanted], dtype=np.intp)
 
 
@@ -105,7 +106,7 @@ def equal_slopes_test(
     The taus are distinct, and the restrictions are that each fit's coefficients equal those of the next.
     """
     if not len(places):
-        raise InputError("there are no slopes to compare")
+        raise InputError("there are no slopes to compare; the levels of a large factor must be named in terms")
     axes = np.zeros((len(places), len(names)))
     axes[np.arange(len(places)), places] = 1
     loadings = [_loadings(one, names, axes) for one in found]

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..._base.errors import InputError
-from ..._data import Design, Effects, effects_of, response_of
+from ..._data import CategoryTerm, Design, Effects, effects_of, response_of
 from ..inference import Inference
+from ..noncrossing import NoncrossingQuantile
 from ..result import Fit
 
 # A category with more levels is taken for fixed effects. The months of a year are still shown.
@@ -67,7 +68,9 @@ def table_content(columns: Sequence[TableColumn], folded: Sequence[Sequence[Effe
     terms = [(key[0], [one.get(key) for one in figures]) for key in keys]
     labels = _labels(columns)
     level = next((column.inference.level for column in columns if column.inference), None)
-    return TableContent(labels, terms, _facts(columns, folded), level, _notes(columns, labels, figures))
+    hidden = {name for effects in folded for one in effects for name in one.levels}
+    notes = _notes(columns, labels, figures) + _notes_on_references(columns, labels, hidden)
+    return TableContent(labels, terms, _facts(columns, folded), level, notes)
 
 
 def _figures(column: TableColumn, folded: Sequence[Effects]) -> dict[tuple[str, int], Figures]:
@@ -97,7 +100,7 @@ def _facts(columns: Sequence[TableColumn], folded: Sequence[Sequence[Effects]]) 
     """A line that no fit has anything on is left out."""
     fits, has = [column.fit for column in columns], [{one.name for one in effects} for effects in folded]
     effects = dict.fromkeys(one.name for effects in folded for one in effects)
-    is_plain = all(fit._estimator.name == "l1" and not fit._estimator.restrictions for fit in fits)
+    is_plain = all(map(_is_plain, fits))
     facts: list[tuple[str, Sequence[Fact]]] = [
         *((f"{name} fixed effects", ["yes" if name in own else "no" for own in has]) for name in effects),
         ("response", [column.response or response_of(column.fit._design.encoding) for column in columns]),
@@ -111,6 +114,11 @@ def _facts(columns: Sequence[TableColumn], folded: Sequence[Sequence[Effects]]) 
         ("groups", list(map(_group_count, columns))),
     ]
     return [(name, cells) for name, cells in facts if any(cell is not None for cell in cells)]
+
+
+def _is_plain(fit: Fit) -> bool:
+    estimator = fit._estimator
+    return estimator.name == "l1" and not estimator.restrictions and not isinstance(estimator, NoncrossingQuantile)
 
 
 def _group_count(column: TableColumn) -> int | None:
@@ -143,4 +151,20 @@ def _notes(
     return [
         f"{note[0].upper()}{note[1:]}." if len(own) == len(columns) else f"For {', '.join(own)}: {note}."
         for note, own in concerns.items()
+    ]
+
+
+def _notes_on_references(columns: Sequence[TableColumn], labels: list[str], folded: Collection[str]) -> list[str]:
+    """Fits of different rows may give one name, such as `diet[T.c]`, to differences from different levels."""
+    first_levels: dict[str, dict[int, str]] = defaultdict(dict)
+    for place, column in enumerate(columns):
+        for term in column.fit._design.encoding.terms:
+            if isinstance(term, CategoryTerm) and term.levels and term.name not in folded:
+                first_levels[term.name][place] = str(term.levels[0])
+    return [
+        f"The first level of {name}, which is its usual reference, is "
+        + "; ".join(f"{level} for {labels[place]}" for place, level in levels.items())
+        + "."
+        for name, levels in first_levels.items()
+        if len(set(levels.values())) > 1
     ]

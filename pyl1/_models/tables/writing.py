@@ -106,7 +106,12 @@ def write_content(content: TableContent, path: Path | None, format: str, digits:
 def _labelled(fits: Any) -> list[tuple[str | None, Fit]]:
     labelled: list[tuple[str | None, Any]]
     if isinstance(fits, Mapping):
-        labelled = [(str(label), fit) for label, fit in fits.items()]
+        labelled = []
+        for label, entry in fits.items():
+            if isinstance(entry, list) and all(isinstance(fit, Fit) for fit in entry):  # several taus
+                labelled += [(f"{label}, tau = {fit.tau:g}", fit) for fit in entry]
+            else:
+                labelled.append((str(label), entry))
     else:
         labelled = [(None, fit) for fit in (fits if isinstance(fits, Iterable) else [fits])]
     if not labelled:

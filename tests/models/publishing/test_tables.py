@@ -117,3 +117,17 @@ def test_the_suffix_gives_the_format_and_bad_input_writes_nothing(tmp_path):
         with pytest.raises(pyl1.InputError, match=cause):
             pyl1.write_table(**{"fits": fit, "path": tmp_path / "new.md"} | options)
     assert not (tmp_path / "new.md").exists()
+
+
+def test_different_reference_levels_are_noted():
+    data = DATA.assign(diet=np.resize(["a", "b", "c"], 120))
+    every, some = (pyl1.fit_formula("y ~ diet", rows) for rows in (data, data[data.diet != "a"]))
+    assert "reference, is a for Model 1; b for Model 2." in " ".join(pyl1.write_table([every, some]).split())
+    assert "reference" not in pyl1.write_table([every, every])
+
+
+def test_a_dict_may_hold_several_taus_and_noncrossing_fits_say_so():
+    joint = pyl1.fit_formula("y ~ x", DATA, tau=[0.25, 0.75], noncrossing=True)
+    table = cells({"joint": joint, "alone": pyl1.fit_formula("y ~ x", DATA)})
+    assert ["joint, tau = 0.25", "joint, tau = 0.75", "alone"] in table.values()
+    assert [title.startswith("Noncrossing") for title in table["", "estimator"]] == [True, True, False]
