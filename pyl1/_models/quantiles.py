@@ -275,10 +275,11 @@ class QuantileFits(list[Fit]):
 
         Examples
         --------
-        >>> import pyl1
+        >>> import pyl1, tempfile
         >>> x, y = [0, 0, 0, 1, 1, 1], [1, 2, 3, 2, 4, 6]
-        >>> pyl1.fit(x, y, tau=[0.25, 0.75]).save("quartiles.json")
-        >>> pyl1.load("quartiles.json").predict([2])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     pyl1.fit(x, y, tau=[0.25, 0.75]).save(f"{folder}/quartiles.json")
+        ...     pyl1.load(f"{folder}/quartiles.json").predict([2])
         array([[3., 9.]])
         """
         save_fits(self._of_one_model(), path)
