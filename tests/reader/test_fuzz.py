@@ -54,7 +54,7 @@ def outcome(path, request):
     return design.names, design.X.tolist(), design.y.tolist(), table.rows.tolist()
 
 
-SEEDS_A_PART = 750
+SEEDS_A_PART = 1500
 PARTS = [
     pytest.param(first, marks=[pytest.mark.exhaustive] * (first >= 1500)) for first in range(0, 12_000, SEEDS_A_PART)
 ]
@@ -78,4 +78,4 @@ def test_made_up_files(tmp_path, monkeypatch, first):
                 raise AssertionError(f"seed {seed}: {content!r}, {request}") from error
         assert found[0] == found[1], f"seed {seed}: {content!r}, {request}"
         tables += found[0] is not None
-    assert len(seeds) / 6 < tables < len(seeds)
+    assert len(seeds) / 5 < tables < len(seeds)
