@@ -50,6 +50,11 @@ def with_ones(X: Floats, intercept: bool) -> Floats:
     return design
 
 
+def linear_predictions(X: Matrix, coef: Floats, intercept: bool) -> Floats:
+    """Live and saved fits both call this, so that they predict the same bits."""
+    return coef[0] + X @ coef[1:] if intercept else X @ coef
+
+
 def with_zero_columns(X: Matrix, columns: tuple[int, ...]) -> Matrix:
     """A copy in which those columns are zero."""
     if not is_sparse(X):

@@ -10,7 +10,16 @@ import numpy as np
 from .._base import inputs
 from .._base.errors import InputError, RoundingWarning, callers_stack_level
 from .._base.inputs import LARGEST_WHOLE_DOUBLE, Cells, Floats, Rows
-from .._base.matrices import MOST_DENSE_COLUMNS, Matrix, as_dense, can_be_dense, finite_rows, is_sparse, stored_values
+from .._base.matrices import (
+    MOST_DENSE_COLUMNS,
+    Matrix,
+    as_dense,
+    can_be_dense,
+    finite_rows,
+    is_sparse,
+    linear_predictions,
+    stored_values,
+)
 from . import frames
 from .columns import MISSING
 from .encoding import Encoding, Terms, has_many_levels, place_of, require_few_enough_columns
@@ -113,7 +122,7 @@ class Design:
 
     def predict(self, X: Matrix, coef: Floats) -> Floats:
         """For rows that are in the design's columns already."""
-        return coef[0] + X @ coef[1:] if self.intercept else X @ coef
+        return linear_predictions(X, coef, self.intercept)
 
     def face_values(self, rows: Rows | None = None) -> FaceValues:
         """Of the rows in use, unless others are asked for."""

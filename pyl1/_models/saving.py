@@ -14,7 +14,7 @@ from .. import __version__
 from .._base.errors import InputError
 from .._base.files import as_path, laid_out, write_whole
 from .._base.inputs import Floats
-from .._base.matrices import MOST_COLUMNS, Matrix
+from .._base.matrices import MOST_COLUMNS, Matrix, linear_predictions
 from .._base.text import decode, read_bytes
 from .._data import Encoding, Fields, describe_encoding, response_of, restore_encoding
 
@@ -80,7 +80,7 @@ class SavedFit:
 
     def _at(self, rows: Matrix) -> Floats:
         """One product for each fit, since a product of matrices would round differently from the live fits."""
-        found = [coef[0] + rows @ coef[1:] if self._intercept else rows @ coef for coef in np.atleast_2d(self.coef)]
+        found = [linear_predictions(rows, coef, self._intercept) for coef in np.atleast_2d(self.coef)]
         return found[0] if self.coef.ndim == 1 else np.column_stack(found)
 
 

@@ -80,7 +80,7 @@ class FormulaEncoding(Encoding):
         require_few_enough_columns(len(self.names), self.terms)
         compact = self._numbers(matrix)
         self.crosses_rows = self._term_that_crosses_rows(columns, compact)
-        if any(map(_has_large_integers, columns)) and np.isfinite(compact).all() and self.places:
+        if any(map(has_large_integers, columns)) and np.isfinite(compact).all() and self.places:
             compact = inputs.floats(self._compact_cells(columns), "X", 2)
         self.fitted: Matrix = self._expansion.doubles(compact, self._codes(columns))
         """The design's columns for the rows that it learnt from."""
@@ -114,7 +114,7 @@ class FormulaEncoding(Encoding):
         if is_complete.any():
             complete = [column.take(np.flatnonzero(is_complete)) for column in columns]
             found = self._numbers(self._evaluate(self._specification, self._frame(complete, len(complete[0]))))
-            is_rounded = any(map(_has_large_integers, complete)) and np.isfinite(found).all()
+            is_rounded = any(map(has_large_integers, complete)) and np.isfinite(found).all()
             whole[is_complete] = self._compact_cells(complete) if is_rounded else found
         return self._expansion.doubles(whole, self._codes(columns))
 
@@ -305,7 +305,7 @@ def _specification(side: list[Any], **state: Any) -> Any:
     return formulaic.ModelSpec(formula, materializer="pandas", output="numpy", na_action="ignore", **state)
 
 
-def _has_large_integers(column: Column) -> bool:
+def has_large_integers(column: Column) -> bool:
     """Doubles round these, and a term such as I(t - 1700000000000000000) would keep only the rounding."""
     if not isinstance(column, Numbers) or column.cells.dtype.kind == "f":
         return False

@@ -43,7 +43,7 @@ def find_layout(source: Source, request: Request, notes: Notes) -> Layout:
     bottom = find_bottom(source, shape, source.offset_of(sample[0].line))
     sample = [record for record in sample if source.offset_of(record.line) < bottom.stop]
     names = _one_name_a_column(top, sample, shape.width, notes)
-    schema = Schema(names, _kinds(sample, names), has_header=top.names is not None)
+    schema = Schema(names, column_kinds(sample, names), has_header=top.names is not None)
     if source.is_cards:
         schema = replace(schema, names=["y", *(f"x{j}" for j in range(1, shape.width))], has_fixed_columns=True)
     return Layout(schema, first_line, source.offset_of(first_line), bottom, sample, shape)
@@ -66,7 +66,7 @@ def _one_name_a_column(top: Top, sample: list[Record], width: int, notes: Notes)
     return [*map(on_one_line, names), *[""] * width][:width]
 
 
-def _kinds(sample: list[Record], names: list[str]) -> list[ColumnKind]:
+def column_kinds(sample: list[Record], names: list[str]) -> list[ColumnKind]:
     """Infer each column's kind from the sample, using the rows of full width if there are any."""
     kinds = []
     for column, name in enumerate(names):

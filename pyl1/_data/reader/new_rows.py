@@ -16,16 +16,16 @@ from .body import TextGrid
 from .dates import is_date, read_dates, read_durations
 from .footer import Bottom
 from .gathering import gather
-from .layout import Layout, _kinds
+from .layout import Layout, column_kinds
 from .notes import Notes, listed
 from .numerals import is_missing
 from .request import Request
-from .roles import _find, _names_in_option
+from .roles import find_column, names_in_option
 from .schema import ColumnKind, Schema
 from .shape import NoNumbersError, Shape
 from .source import Source, open_source
 from .storage import Content, is_parquet
-from .table import _may_be_rounded, _open_grid, _opened, _read_with_retries, _rows_without_totals
+from .table import may_be_rounded, open_grid, opened, read_with_retries, rows_without_totals
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class NewRows:
 def read_new_rows(path: str, request: Request, encoding: Encoding, progress: Progress | None = None) -> NewRows:
     # New rows are often a grid such as 1, 2, 3, 6, and a prediction for a true total would harm no other.
     request = replace(request, totals=request.totals or "keep")
-    with _opened(path, request) as (stored, name, request):
-        return _read_with_retries(stored, name, request, progress, functools.partial(_read, encoding))
+    with opened(path, request) as (stored, name, request):
+        return read_with_retries(stored, name, request, progress, functools.partial(_read, encoding))
 
 
 def _read(
@@ -64,11 +64,11 @@ def _read(
     gathered = gather(grid, numbers, texts, request, notes, progress, labels)
     if not len(gathered.lines):
         raise InputError("it has a header but no rows")
-    if rounded := frozenset(place for place in numbers if _may_be_rounded(gathered.columns[place].values, True)):
+    if rounded := frozenset(place for place in numbers if may_be_rounded(gathered.columns[place].values, True)):
         gathered = gather(grid, numbers, texts, replace(request, exact_columns=rounded), notes, progress, labels)
     if isinstance(grid, TextGrid):  # the predictions will not line up with such a file's lines
         grid.note_empty_lines()
-    rows = _rows_without_totals(gathered, schema, request, notes)
+    rows = rows_without_totals(gathered, schema, request, notes)
     lines = gathered.lines[rows]
 
     def column_at(place: int, source: str) -> Column:
@@ -94,7 +94,7 @@ def _grid(encoding: Encoding, content: Content, request: Request, notes: Notes, 
         return _plain_grid(open_source(content, request, notes, may_be_utf8), request, notes)
 
     try:
-        grid, _, _ = _open_grid(content, request, notes, may_be_utf8)
+        grid, _, _ = open_grid(content, request, notes, may_be_utf8)
     except InputError as error:
         if not is_text:
             raise
@@ -129,7 +129,7 @@ def _plain_grid(source: Source, request: Request, notes: Notes) -> TextGrid:
     if not (sample := records[has_header:]):
         raise InputError("it has a header but no rows" if records else "it is empty")
     names, line = records[0].cells if has_header else [""] * len(sample[0].cells), sample[0].line
-    schema, shape = Schema(names, _kinds(sample, names), has_header), Shape(source.delimiter, len(names), [], [])
+    schema, shape = Schema(names, column_kinds(sample, names), has_header), Shape(source.delimiter, len(names), [], [])
     layout = Layout(schema, line, source.offset_of(line), Bottom(len(source.content), []), sample, shape)
     return TextGrid(source, layout, request.ignore_remarks, notes)
 
@@ -138,7 +138,7 @@ def _places(schema: Schema, encoding: Encoding, request: Request, notes: Notes) 
     """By --x, or else by name, or else by position if the fit or the file has no names."""
     sources = encoding.sources
     if request.x is not None:
-        places = [_find(schema, name) for name in _names_in_option(schema, request.x)]
+        places = [find_column(schema, name) for name in names_in_option(schema, request.x)]
     elif set(sources) <= set(schema.labels) or (encoding.is_named and schema.has_header):
         return [_by_name(schema, source) for source in sources]
     else:
@@ -175,6 +175,6 @@ def _by_name(schema: Schema, source: str) -> int:
     if source.strip().isdigit() and source not in schema.labels:  # as an option's value it would be a position
         raise InputError(f"there is no column {source!r}; name the fit's columns in their order with --x")
     try:
-        return _find(schema, source)
+        return find_column(schema, source)
     except InputError as error:
         raise InputError(f"{error}; if the fit's columns have other names here, give those with --x") from None

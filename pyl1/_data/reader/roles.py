@@ -82,7 +82,9 @@ def counts_rows(values: Floats, name: str) -> bool:
 
 def choose_roles(schema: Schema, request: Request, counters: Collection[int]) -> Roles:
     """Choose the roles, with notes on what is left out. `counters` are the columns that are known to count the rows."""
-    weights, groups = (None if name is None else _find(schema, name) for name in (request.weights, request.groups))
+    weights, groups = (
+        None if name is None else find_column(schema, name) for name in (request.weights, request.groups)
+    )
     # The groups' labels are no predictor unless they are named as one, and nothing is left out by passing them over.
     others = replace(schema, kinds=[ColumnKind.EMPTY if j == groups else kind for j, kind in enumerate(schema.kinds)])
     choose = _roles_in_options if request.formula is None else _roles_in_formula
@@ -98,8 +100,8 @@ def choose_roles(schema: Schema, request: Request, counters: Collection[int]) ->
 def _roles_in_options(schema: Schema, request: Request, weights: int | None, counters: Collection[int]) -> Roles:
     """Choose the roles from --x and --y, with the defaults for whichever is not given."""
     notes: list[str] = []
-    x = None if request.x is None else [_find(schema, name) for name in _names_in_option(schema, request.x)]
-    y = None if request.y is None else _find(schema, request.y)
+    x = None if request.x is None else [find_column(schema, name) for name in names_in_option(schema, request.x)]
+    y = None if request.y is None else find_column(schema, request.y)
     spare = [j for j in schema.columns_of(ColumnKind.NUMBER) if j not in (y, weights, *(x or ()))]
     dates = _times(schema, (y, weights))
     # Row numbers stay if they would otherwise leave no y, or no predictor.
@@ -204,7 +206,7 @@ def _notes_on_unused_text(schema: Schema, used: Collection[int | None], first: i
     return [f"leaving out {' and '.join(parts)}{ending}"] * bool(parts)
 
 
-def _names_in_option(schema: Schema, names: str) -> list[str]:
+def names_in_option(schema: Schema, names: str) -> list[str]:
     """Split the value of --x at its commas, unless the whole of it is one column's name."""
     names = on_one_line(names)
     return [names] if names and names in schema.names else next(csv.reader([names], skipinitialspace=True), [])
@@ -215,7 +217,7 @@ def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
-def _find(schema: Schema, name: str) -> int:
+def find_column(schema: Schema, name: str) -> int:
     """The position of the column with that exact name, or else that folded name, or else that number from 1."""
     labels = schema.labels
     matches = [j for j, label in enumerate(labels) if label == name]

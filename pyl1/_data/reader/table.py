@@ -98,13 +98,13 @@ class Table:
 
 def read_table(path: str, request: Request, progress: Progress | None = None) -> Table:
     """Read a file, standard input ("-") or a bundled data set."""
-    with _opened(path, request) as (stored, name, request):
-        table = _read_with_retries(stored, name, request, progress, _read)
+    with opened(path, request) as (stored, name, request):
+        table = read_with_retries(stored, name, request, progress, _read)
         return replace(table, sha256=stored.sha256() if request.exact else None)
 
 
 @contextlib.contextmanager
-def _opened(path: str, request: Request) -> Iterator[tuple[Content, str, Request]]:
+def opened(path: str, request: Request) -> Iterator[tuple[Content, str, Request]]:
     """The bytes, their name, and the request as it applies to them. An error within is given that name."""
     name, is_bundled = "standard input" if path == "-" else path, path != "-" and not os.path.exists(path)
     if is_bundled and path not in datasets.names():
@@ -127,7 +127,7 @@ def _bundled(name: str) -> Content:
     return Content.of("".join(",".join(map(str, row)) + "\n" for row in rows).encode())
 
 
-def _read_with_retries(
+def read_with_retries(
     stored: Content, name: str, request: Request, progress: Progress | None, read: Callable[..., Read]
 ) -> Read:
     """Read the file, and again if a later line contradicts the encoding or decimal mark inferred from its head."""
@@ -144,7 +144,7 @@ def _read_with_retries(
             first_notes.add(f"reading {found.mark!r} as the decimal mark, as later rows have it; see --decimal")
 
 
-def _open_grid(
+def open_grid(
     content: Content, request: Request, notes: Notes, may_be_utf8: bool
 ) -> tuple[Grid, PortInput | None, Request]:
     head = None
@@ -165,7 +165,7 @@ def _read(
     content: Content, name: str, request: Request, notes: Notes, may_be_utf8: bool, progress: Progress | None
 ) -> Table:
     """Make one attempt to read the unpacked file."""
-    grid, head, request = _open_grid(content, request, notes, may_be_utf8)
+    grid, head, request = open_grid(content, request, notes, may_be_utf8)
     if grid.schema.has_fixed_columns:
         request = replace(request, y=request.y or grid.schema.names[0], totals=request.totals or "keep")
 
@@ -175,7 +175,7 @@ def _read(
         raise InputError(f"line {head.line} announces {head.rows:,} row(s) of input for a port, but {count:,} follow")
     if not len(gathered.lines):
         raise InputError("it has a header but no rows")
-    rows = _rows_without_totals(gathered, grid.schema, request, notes)
+    rows = rows_without_totals(gathered, grid.schema, request, notes)
     roles = choose_roles(grid.schema, request, _counters(gathered, grid.schema, rows))
     notes += [*roles.notes, *doubts_about_numbers(grid, roles)]
     columns = {j: _final_column(gathered, j, rows, grid, roles, request, notes) for j in roles.used}
@@ -220,7 +220,7 @@ def _gather_candidates(grid: Grid, request: Request, notes: Notes, progress: Pro
         return _gather_candidates(grid, request, notes, progress)
     labels = without.labels | set(schema.categorical)
     as_doubles = {j: column for j, column in gathered.columns.items() if not (j in is_text or request.keeps_text_of(j))}
-    if rounded := frozenset(j for j, column in as_doubles.items() if _may_be_rounded(column.values, j in labels)):
+    if rounded := frozenset(j for j, column in as_doubles.items() if may_be_rounded(column.values, j in labels)):
         request = replace(request, exact_columns=rounded)
         return gather(grid, used - is_text, is_text, request, notes, progress, without.labels)
     return gathered
@@ -231,7 +231,7 @@ def _starts_as_numbers(grid: Grid, column: int) -> bool:
     return column not in grid.schema.strings and all(is_number(c) or c.lower() in MISSING_LEVELS for c in cells)
 
 
-def _may_be_rounded(values: Floats, is_labels: bool) -> bool:
+def may_be_rounded(values: Floats, is_labels: bool) -> bool:
     """Whether rounding to doubles may have merged labels, or moved numbers by enough for a RoundingWarning."""
     if is_labels:
         return bool((np.abs(values) >= LARGEST_WHOLE_DOUBLE).any())
@@ -239,7 +239,7 @@ def _may_be_rounded(values: Floats, is_labels: bool) -> bool:
     return not abs(values[0]) < LARGEST_WHOLE_DOUBLE / 2 and bool(is_too_coarse(values))
 
 
-def _rows_without_totals(gathered: Gathered, schema: Schema, request: Request, notes: Notes) -> Rows:
+def rows_without_totals(gathered: Gathered, schema: Schema, request: Request, notes: Notes) -> Rows:
     """Return the indices of the rows that are not summaries. A label in place of a number is refused in those."""
     suspects = possible_row_numbers(schema)
     numbers = {

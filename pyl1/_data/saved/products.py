@@ -16,7 +16,7 @@ from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import MOST_DENSE_COLUMNS, Matrix, from_entries
 from ..columns import Column
 from ..encoding import Encoding
-from ..formula.encoding import _has_large_integers
+from ..formula.encoding import has_large_integers
 from ..terms import CategoryTerm, NumberTerm, Term
 from .factors import SavedFactor, read_factor
 from .fields import Fields
@@ -105,7 +105,7 @@ class SavedFormula(Encoding):
         variables = [_values(*pair) for pair in self._each(columns)]
         factors = [self._entries(place, variables, len(columns[0])) for place in range(len(self._factors))]
         blocks = self._multiplied(factors)
-        if not (any(map(_has_large_integers, columns)) and all(np.isfinite(one.values).all() for one in blocks)):
+        if not (any(map(has_large_integers, columns)) and all(np.isfinite(one.values).all() for one in blocks)):
             return blocks
         # Doubles would leave only rounding of a term such as I(t - 1700000000000000000).
         cells = [
