@@ -1,7 +1,7 @@
 """How often each method's 95% intervals cover on seeded data, and how often pyl1 says that they may not.
 
-A call is honest if its interval covers, or it gives an InferenceWarning or a refusal. Each cell reports its worst
-coefficient.
+A call is honest about a coefficient if its interval covers, an InferenceWarning names it, or the call is refused. Each
+cell reports its worst coefficient.
 """
 
 import warnings
@@ -93,17 +93,19 @@ def study(kind: str, n: int, tau: float, method: str, samples: int, target: Floa
         X, y, weights, groups = draw(kind, n, np.random.default_rng([n, seed]))
         # Data without groups are their own: each row is one.
         groups = np.arange(n) if groups is None and name == "cluster" else groups
+        fit = _fit(kind, X, y, weights, tau)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", pyl1.InferenceWarning)
             try:
-                table = _fit(kind, X, y, weights, tau).table(name, groups=groups, **options)
+                table = fit.table(name, groups=groups, **options)
                 low, high, is_refused = table["lower"], table["upper"], False
             except (pyl1.InputError, pyl1.ConvergenceError):
                 low, high, is_refused = np.nan, np.nan, True
         covered.append((low - 1e-9 <= target) & (target <= high + 1e-9))
-        warned.append(is_refused or any(issubclass(one.category, pyl1.InferenceWarning) for one in caught))
-    is_honest = np.array(covered) | np.array(warned)[:, None]
-    return Cell(float(np.mean(covered, axis=0).min()), float(np.mean(warned)), float(is_honest.mean(axis=0).min()))
+        named = [term for one in caught for term in getattr(one.message, "terms", ())]
+        warned.append(np.isin(fit.names, named) | is_refused)
+    honest = (np.array(covered) | np.array(warned)).mean(axis=0)
+    return Cell(float(np.mean(covered, axis=0).min()), float(np.any(warned, axis=1).mean()), float(honest.min()))
 
 
 def settle(kind: str, n: int, tau: float, method: str, samples: int, target: Floats) -> Cell:

@@ -1,7 +1,7 @@
 """How often each method's 95% intervals cover, and how often pyl1 says that they may not. It is seeded.
 
-A call is honest if its interval covers, or it gives an InferenceWarning or a refusal. Each cell reports its worst
-coefficient. The study fails if a cell is honest in under 90% of its calls, or if well-behaved data get warnings.
+A call is honest about a coefficient if its interval covers, an InferenceWarning names it, or the call is refused. Each
+cell reports its worst coefficient. The study fails if that is under 90%, or if well-behaved data get warnings.
 """
 
 import sys

@@ -1,6 +1,8 @@
 """The exceptions and warnings that pyl1 raises."""
 
 import sys
+import warnings
+from collections.abc import Iterable
 from types import FrameType
 
 
@@ -40,7 +42,24 @@ class RoundingWarning(UserWarning):
 
 
 class InferenceWarning(UserWarning):
-    """Standard errors or intervals may not be believed. The message names the cause, and a method that holds."""
+    """Standard errors or intervals may not be believed. The message names the coefficients, the cause and a remedy.
+
+    Parameters
+    ----------
+    *args
+        The message.
+    terms : iterable of str, optional
+        The coefficients that are in doubt.
+
+    Attributes
+    ----------
+    terms : tuple of str
+        The names of all the coefficients that are in doubt. It is empty if the warning is about something else.
+    """
+
+    def __init__(self, *args: object, terms: Iterable[str] = ()) -> None:
+        super().__init__(*args)
+        self.terms = tuple(terms)
 
 
 class NotCompiledWarning(UserWarning):
@@ -48,6 +67,11 @@ class NotCompiledWarning(UserWarning):
 
     The answers are as right as ever. It is given once in a process for each substitute.
     """
+
+
+def warn_of(found: Iterable[Warning]) -> None:
+    for warning in found:
+        warnings.warn(warning, stacklevel=callers_stack_level())
 
 
 def callers_stack_level() -> int:

@@ -1,7 +1,6 @@
 """`pyl1 fit`."""
 
 import re
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -88,7 +87,11 @@ _OPTIONS_OF_KEYWORDS = {
 @click.option("--cluster", metavar="COL", help="Add errors that are clustered by this column's groups.")
 @click.option("--level", type=float, default=0.95, show_default=True, help="The confidence level.")
 @click.option("--runs", type=int, default=DEFAULT_RUNS, show_default=True, help="Bootstrap resamples.")
-@click.option("--resample", type=click.Choice(list(KINDS)), help="What the bootstrap draws.  [default: rows]")
+@click.option(
+    "--resample",
+    type=click.Choice(list(KINDS)),
+    help="What the bootstrap draws.  [default: rows; with --se auto, weights]",
+)
 @click.option("--interpolate/--no-interpolate", default=True, help="Whether --se rank interpolates, as R does.")
 @click.option("--seed", type=int, default=0, show_default=True, help="The bootstrap's seed.")
 @click.option("--jobs", "-j", type=int, default=1, show_default=True, help="Bootstrap workers; -1 for one a processor.")
@@ -206,9 +209,7 @@ def _infer(data: LoadedFile, fit: Fit, method: str | None, options: dict[str, An
         found = fit._infer(method, options["level"], settings)
     except InputError as error:
         raise InputError(_in_options(str(error))) from None
-    found = replace(
-        found, doubts=tuple(map(_in_options, found.doubts)), choice=found.choice and _in_options(found.choice)
-    )
+    found = found.reworded(_in_options)
     where = f"at tau = {fit.tau:g}, " if options["taus"] else ""
     for note in found.notes:
         click.echo(printable(f"pyl1: warning: {where}{note}"), err=True)

@@ -60,6 +60,9 @@ class ReportedFit:
             report |= {"se_method": inference.method, "standard_errors": inference.standard_errors}
             report |= {"level": inference.level, "conf_int": inference.intervals, "p_values": inference.p_values}
             report["inference_notes"] = inference.notes
+            report["in_doubt"] = [name for name, mark in zip(fit.names, inference.is_in_doubt, strict=True) if mark]
+            if inference.resamples:
+                report["bootstrap"] = inference.resamples._asdict()
         return report
 
     def _rows_on_fit(self) -> Rows:
@@ -96,6 +99,8 @@ def print_results(data: LoadedFile, results: list[ReportedFit], as_json: bool) -
     for low, high, rows in crossed:
         where = f"{counted(len(rows), 'row')}: {some(rows, 8)}"
         say(f"crossing   the quantiles {low:g} and {high:g} cross within the data, in {where}")
+    for recipe in filter(None, dict.fromkeys(result.inference and result.inference.recipe for result in results)):
+        say(f"errors     {recipe}")
     if results[0].best:
         say("proof      dual certificate checked in exact arithmetic")
     say(f"columns    {data.columns_used()}")

@@ -54,18 +54,20 @@ def draw_coefficients(
     """Fills the first panels, and adds the legend. There is a band for each fit, or none at all."""
     order = np.argsort([fit.tau for fit in fits])
     taus, coef = np.array([fit.tau for fit in fits])[order], np.array([fit.coef for fit in fits])[order]
-    is_doubted = np.array([bool(band.doubts) for band in bands] or [False] * len(fits))[order]
+    is_in_doubt = np.array([band.is_in_doubt for band in bands])[order] if bands else np.zeros(coef.shape, dtype=bool)
+    legend: dict[str, Any] = {}
     for place, axes in zip(places, panels, strict=False):
         axes.plot(taus, coef[:, place], "o-", color=BLUE, markersize=4, label="estimate")
         if bands:
             low, high = np.array([band.intervals[place] for band in bands])[order].T
             methods = ", ".join(dict.fromkeys(band.method for band in bands))
             _draw_band(axes, taus, low, high, f"{100 * bands[0].level:g}% interval ({methods})")
-        if is_doubted.any():
+        if (is_doubted := is_in_doubt[:, place]).any():
             axes.plot(taus[is_doubted], coef[is_doubted, place], "x", color=ORANGE, markersize=9, label="in doubt")
         axes.set(xlabel="tau", ylabel="coefficient")
         axes.set_title(printable(fits[0].names[place]), parse_math=False)  # a user's name is not mathematics
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+        legend |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3, frameon=False)
 
 
 def _draw_band(axes: Any, taus: Floats, low: Floats, high: Floats, label: str) -> None:

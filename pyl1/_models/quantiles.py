@@ -13,7 +13,7 @@ from .._base.errors import InputError
 from .._base.inputs import Floats, Rows
 from .._base.text import printable
 from .crossing import crossings
-from .inference import Inference, WaldTest, equal_slopes_test, places_of, side_by_side, usual_method
+from .inference import Inference, WaldTest, equal_slopes_test, places_of, side_by_side, usual_formula
 from .plotting import MOST_PANELS, coefficients_against_tau
 from .result import DEFAULT_LEVEL, WIDTH_OF_A_NOTE, Fit
 from .saving import save_fits
@@ -155,7 +155,10 @@ class QuantileFits(list[Fit]):
         rows += [["unique", *("yes" if fit.unique else "no" for fit in self)]]
         rows += [["errors by", *(one.method for one in found)]]
         header = ["term", *(f"tau = {tau:g}" for tau in self.taus)]
-        notes = [note for one in found for note in one.notes]
+        notes = [
+            *filter(None, dict.fromkeys(one.recipe for one in found)),
+            *(note for one in found for note in one.notes),
+        ]
         for low, high, crossed in crossings(self):
             notes.append(f"the quantiles {low:g} and {high:g} cross in {len(crossed):,} row(s); see noncrossing=True")
         heading = f"{self[0]._estimator.plural_title} of {self[0].n:,} rows"
@@ -194,7 +197,7 @@ class QuantileFits(list[Fit]):
         Warns
         -----
         InferenceWarning
-            If the band is not to be believed on these data. Those taus are marked with a cross.
+            If the band is not to be believed on these data. Those estimates are marked with a cross.
 
         Examples
         --------
@@ -209,7 +212,7 @@ class QuantileFits(list[Fit]):
         if terms is not None and len(places) > MOST_PANELS:
             raise InputError(f"{len(places)} terms are past the limit of {MOST_PANELS} for one plot")
         has_band = method is not None or (first.n > first.rank and not first._estimator.restrictions)
-        bands = self._infer(method, level, options) if has_band else []
+        bands = self._infer(method, level, options, places[:MOST_PANELS]) if has_band else []
         return coefficients_against_tau(self, bands, places)
 
     def test_equal_slopes(
@@ -256,8 +259,8 @@ class QuantileFits(list[Fit]):
         if terms is None and not first._design.intercept:
             raise InputError("without an intercept it is not clear which coefficients are slopes; name them in terms")
         places = self._places(terms) if terms is not None else np.setdiff1d(self._main_places(), [0])
-        method = method or usual_method(first._sample(options.get("groups")))
-        found = distinct._infer(method, DEFAULT_LEVEL, options)
+        method = method or usual_formula(first._sample(options.get("groups")))
+        found = distinct._infer(method, DEFAULT_LEVEL, options, places)
         return equal_slopes_test(found, distinct.taus.tolist(), self.names, places, first.n)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -300,10 +303,12 @@ class QuantileFits(list[Fit]):
         levels = [place + design.intercept for effects in folded for place in effects.places]
         return np.setdiff1d(self[0]._sample(None).judged, levels).astype(np.intp)
 
-    def _infer(self, method: str | None, level: float, options: dict[str, Any]) -> list[Inference]:
-        """For each fit. Any doubts are given as warnings."""
+    def _infer(
+        self, method: str | None, level: float, options: dict[str, Any], places: Rows | None = None
+    ) -> list[Inference]:
+        """For each fit. Any doubts about those coefficients, by default all, are given as warnings."""
         found = [_naming_the_tau(fit, method, level, options) for fit in self._of_one_model()]
-        return [one.warned(shows_method=True) for one in found]
+        return [(one if places is None else one.about(places.tolist())).warned(shows_method=True) for one in found]
 
 
 def _naming_the_tau(fit: Fit, method: str | None, level: float, options: dict[str, Any]) -> Inference:
@@ -313,5 +318,4 @@ def _naming_the_tau(fit: Fit, method: str | None, level: float, options: dict[st
         found = fit._infer(method, level, options)
     except InputError as error:
         raise InputError(f"{where}{error}") from None
-    doubts = tuple(where + doubt for doubt in found.doubts)
-    return replace(found, doubts=doubts, choice=found.choice and where + found.choice)
+    return replace(found, where=where)

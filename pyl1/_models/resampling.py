@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._base import inputs
-from .._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level
-from .._base.inputs import Floats, Rows
+from .._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level, warn_of
+from .._base.inputs import Cells, Floats, Rows
 from .._base.progress import Progress
 from .._base.progress import progress as progress_bar
 
@@ -21,6 +21,8 @@ _ROWS_OF_A_BATCH, _MOST_RUNS_OF_A_BATCH = 20_000, 25
 _MORE_MISSES = 0.5
 # No one reports an interval at this level or below, and no one tests at a larger alpha.
 _LARGEST_ALPHA = 0.2
+# Some 450 roundings, which a refit's own solve may leave.
+_ROUNDING = 1e-13
 
 Refit = Callable[[Rows | None, Floats | None], Floats | None]
 """Fits those rows (None is all), with their weights times those factors (None is 1). It gives None if it fails."""
@@ -77,13 +79,13 @@ class Bootstrap:
 
     samples: Floats = field(repr=False)
     failed: int
-    _doubt: str | None = field(default=None, repr=False, kw_only=True)
-    _dependent: tuple[int, ...] = field(default=(), repr=False, kw_only=True)
+    _doubts: tuple[InferenceWarning, ...] = field(default=(), repr=False, kw_only=True)
+    _without_figures: tuple[int, ...] = field(default=(), repr=False, kw_only=True)
 
     @property
     def variances(self) -> Floats:
-        """The variance of each coefficient over the runs; NaN for a dependent column."""
-        return self._without_dependent(self.samples.var(axis=0, ddof=1))
+        """The variance of each coefficient over the runs; NaN for a dependent column, or if ties hold the fit still."""
+        return self._with_gaps(np.where(is_constant(self.samples), 0.0, self.samples.var(axis=0, ddof=1)))
 
     @property
     def standard_errors(self) -> Floats:
@@ -101,7 +103,7 @@ class Bootstrap:
         Returns
         -------
         ndarray
-            A lower and an upper limit in each row; NaN for a dependent column.
+            A lower and an upper limit in each row; NaN where the variance is.
 
         Warns
         -----
@@ -117,15 +119,20 @@ class Bootstrap:
         (2, 2)
         """
         level = checked_level(level)
-        for doubt in filter(None, [self._doubt, too_few_runs(len(self.samples), level)]):
-            warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
+        too_few = too_few_runs(len(self.samples), level)
+        warn_of([*self._doubts, *([InferenceWarning(too_few)] if too_few else [])])
         tail = (1 - level) / 2
-        return self._without_dependent(np.quantile(self.samples, [tail, 1 - tail], axis=0).T)
+        return self._with_gaps(np.quantile(self.samples, [tail, 1 - tail], axis=0).T)
 
-    def _without_dependent(self, figures: Floats) -> Floats:
-        """Such a column is held at 0 in every run, which is no sign that its coefficient is known."""
-        figures[list(self._dependent)] = np.nan
+    def _with_gaps(self, figures: Floats) -> Floats:
+        """Such a coefficient is the same in every run, which is no sign that it is known."""
+        figures[list(self._without_figures)] = np.nan
         return figures
+
+
+def is_constant(samples: Floats) -> Cells:
+    """For each coefficient, whether the runs differ only by rounding, as where a constraint holds it."""
+    return np.ptp(samples, axis=0) <= _ROUNDING * np.abs(samples).max(axis=0)
 
 
 def checked_level(value: float) -> float:

@@ -363,8 +363,9 @@ class Fit:
         ----------
         method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
             "nid" and "kernel" assume independent rows, "iid" also errors of one distribution, and "cluster" independent
-            groups. By default it is "nid", or "cluster" if there are groups, or "bootstrap" for a norm other than 1.
-            Where the default does not hold and another method does, that is taken, and a warning names it.
+            groups. By default it is "bootstrap" with ``kind="weights"`` and seed 0 where that is quick, "nid" or
+            "kernel" on larger data, and "cluster" if there are groups. Where one of those three does not hold and
+            another method does, that is taken, and a warning names it.
         **options
             ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
 
@@ -376,7 +377,7 @@ class Fit:
         Warns
         -----
         InferenceWarning
-            If the result is not to be believed on these data. It names a method that holds.
+            If the result is not to be believed on these data. It names the coefficients and a remedy.
 
         Examples
         --------
@@ -408,7 +409,7 @@ class Fit:
         Warns
         -----
         InferenceWarning
-            If the result is not to be believed on these data. It names a method that holds.
+            If the result is not to be believed on these data. It names the coefficients and a remedy.
 
         Examples
         --------
@@ -443,7 +444,7 @@ class Fit:
         Warns
         -----
         InferenceWarning
-            If the result is not to be believed on these data. It names a method that holds.
+            If the result is not to be believed on these data. It names the coefficients and a remedy.
 
         Examples
         --------
@@ -480,7 +481,7 @@ class Fit:
         Warns
         -----
         InferenceWarning
-            If the result is not to be believed on these data. It names a method that holds.
+            If the result is not to be believed on these data. It names the coefficients and a remedy.
 
         Examples
         --------
@@ -491,7 +492,7 @@ class Fit:
         (3, 2)
         """
         rows = self._design.encoding.transform(X)
-        return self._infer(method, level, options).warned().band(rows, self._design.intercept)
+        return self._infer(method, level, options).band(rows, self._design.intercept)
 
     def wald_test(self, R: Any, r: Any = 0, method: str | None = None, **options: Any) -> WaldTest:
         """Test the linear restrictions ``R @ coef == r``.
@@ -516,7 +517,7 @@ class Fit:
         Warns
         -----
         InferenceWarning
-            If the result is not to be believed on these data. It names a method that holds.
+            If the result is not to be believed on these data. It names the coefficients and a remedy.
 
         Examples
         --------
@@ -528,7 +529,7 @@ class Fit:
         if self._estimator.restrictions:
             raise InputError("a test does not hold for a fit with a penalty, bounds or constraints")
         matrix = restriction_matrix(R, self.names)
-        found = self._infer(method, DEFAULT_LEVEL, options)
+        found = self._infer(method, DEFAULT_LEVEL, options).about_combinations(matrix)
         test = restrictions_test(found, self.names, matrix, r)
         found.warned(shows_method=True)
         return test
@@ -554,7 +555,7 @@ class Fit:
         Warns
         -----
         InferenceWarning
-            If the result is not to be believed on these data. It names a method that holds.
+            If the result is not to be believed on these data. It names the coefficients and a remedy.
 
         Examples
         --------
@@ -587,7 +588,7 @@ class Fit:
         Warns
         -----
         InferenceWarning
-            If the result is not to be believed on these data. It names a method that holds.
+            If the result is not to be believed on these data. It names the coefficients and a remedy.
 
         Examples
         --------
@@ -597,14 +598,15 @@ class Fit:
         >>> print(fit.summary())
         L1 fit of 80 rows: objective 1.692038..., unique
         <BLANKLINE>
-        term  coefficient  error (nid)  t  P>|t|  95% from  to
+        term  coefficient  error (bootstrap)  t  p-value  95% from  to
         ...
         """
         found = self._infer(method, level, options).warned(shows_method=True)
         unique = "unique" if self.unique else "not unique"
         heading = f"{self._estimator.title} of {self.n:,} rows: objective {self.objective:.10g}, {unique}"
         parts = [heading, text_table(*inference_table(self.names, found), right=range(1, 7))]
-        parts += [textwrap.fill(printable(f"Note: {note}."), WIDTH_OF_A_NOTE) for note in found.notes]
+        notes = filter(None, [found.recipe, *found.notes])
+        parts += [textwrap.fill(printable(f"Note: {note}."), WIDTH_OF_A_NOTE) for note in notes]
         return Text("\n\n".join(parts))
 
     def _sample(self, groups: Any) -> Sample:

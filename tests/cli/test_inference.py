@@ -29,9 +29,19 @@ def test_the_command_line(cli):
     several = ("fit", "engel.csv", "--x", "income", "--y", "foodexp", "--tau", "0.5,0.98,0.99", "--se", "kernel")
     done = cli(*several, "--plot", "taus.png")
     assert [line.split()[1::3] for line in done.out.splitlines() if line.startswith("term")] == [["tau"] * 3]
-    assert "at tau = 0.99, --se kernel is not to be believed here: too few rows lie beyond" in done.err
+    assert "at tau = 0.99, --se kernel is not to be believed here for intercept, income: too few rows lie" in done.err
     assert Path("taus.png").read_bytes().startswith(b"\x89PNG")
     low, high = (fit.fitted for fit in pyl1.fit(ENGEL["income"], ENGEL["foodexp"], tau=[0.98, 0.99]))
     rows = (np.flatnonzero(low > high + 1e-6) + 1).tolist()
     assert f"0.98 and 0.99 cross within the data, in {len(rows)} rows" in done.out
     assert cli(*several, "--json").json["crossings"] == [{"taus": [0.98, 0.99], "rows": rows}]
+
+
+def test_the_default_gives_its_recipe_and_the_coefficients_in_doubt(cli):
+    ENGEL.assign(rare=(np.arange(235) % 80 == 0) * 1).to_csv("engel.csv", index=False)
+    command = ("fit", "engel.csv", "--formula", "foodexp ~ income + rare", "--se", "auto", "--runs", 80, "--seed", 3)
+    report, done = cli(*command, "--json").json, cli(*command)
+    assert (report["bootstrap"], report["in_doubt"]) == ({"kind": "weights", "runs": 80, "seed": 3}, ["rare"])
+    assert [line.split()[0] for line in done.out.splitlines() if line.rstrip().endswith(" yes")][:-1] == ["rare"]
+    assert "80 resamples, of random weights on the rows, seed 3" in done.out
+    assert done.err.count("warning") == 1 and "for rare:" in done.err and "use --se rank --no-interpolate" in done.err

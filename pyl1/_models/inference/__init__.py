@@ -1,10 +1,11 @@
 """Standard errors and confidence intervals, with a warning wherever they cannot be believed.
 
 A `Sample` is the fit's rows in an order of their own. A method (`methods.py`) makes an `Estimate` of it, and says what
-doubts (`doubts.py`) it has. `choice.py` picks the method, and turns the doubts into warnings. `wald.py` makes tests.
+doubts (`doubt.py`) it has, from the signs of `signs.py` and `noise.py`. `advice.py` finds each a remedy. `choice.py`
+picks the method, and gathers all that into an `Inference` (`results.py`). `wald.py` makes tests.
 """
 
-from .choice import METHODS, doubted_as_if_linear, infer, resample, sample_of, usual_method
+from .choice import METHODS, doubted_as_if_linear, infer, resample, sample_of, usual_formula
 from .results import Inference, inference_table, side_by_side
 from .sample import Sample
 from .wald import WaldTest, equal_slopes_test, places_of, restriction_matrix, restrictions_test
@@ -24,5 +25,5 @@ __all__ = [
     "restrictions_test",
     "sample_of",
     "side_by_side",
-    "usual_method",
+    "usual_formula",
 ]

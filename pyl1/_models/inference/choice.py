@@ -1,19 +1,20 @@
-"""Picks the method, and puts its doubts into words."""
+"""Picks the method, and gathers its figures and its doubts."""
 
 import dataclasses
-import warnings
 from typing import Any
 
 import numpy as np
 
 from ..._base import inputs
-from ..._base.errors import ConvergenceError, InferenceWarning, InputError, callers_stack_level
+from ..._base.errors import ConvergenceError, InputError, warn_of
 from ..._base.inputs import Cells, Rows
 from ..._base.matrices import as_dense, is_sparse, stack_columns
 from ..._solver import Program, Solution, is_mostly_zero
 from ..estimators import Estimator
 from ..resampling import Bootstrap, checked_level
-from .doubts import dependent_rows, listed, tail
+from . import noise, signs
+from .advice import with_remedies
+from .doubt import Doubt, concerned, distinct
 from .estimates import Estimate, Resampled
 from .methods import Cluster, Iid, Kernel, Method, Nid, NoEstimateError, Rank, Resampling
 from .results import Inference
@@ -22,12 +23,11 @@ from .sparse_sample import SparseSample
 
 _METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (Iid, Nid, Kernel, Cluster, Rank, Resampling)}
 METHODS = tuple(_METHODS)
-# Past this many cells a thousand refits take over ten seconds, so the kernel is tried before them.
-_MOST_CELLS_RESAMPLED_FIRST = 200_000
+# Within these limits a thousand refits take at most about five seconds. They go by size and not by the clock, so that
+# a table is the same on every machine.
+_MOST_CELLS_RESAMPLED, _MOST_COLUMNS_RESAMPLED = 150_000, 64
 # A sparse design with fewer columns than these, and at most four megabytes of cells, is judged as a dense one is.
 _FEWEST_LEVELS, _MOST_CELLS_JUDGED_DENSE = 50, 500_000
-# A level's own error is believed with so many rows beyond the fit. Then about ten lie under a kernel.
-_ROWS_BEYOND_FOR_A_LEVELS_ERROR = 100
 
 
 def sample_of(program: Program, estimator: Estimator, fit: Solution, names: list[str], groups: Rows | None) -> Sample:
@@ -63,41 +63,53 @@ def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any])
     try:
         return _result(sample, method, method.estimate(sample), level)
     except NoEstimateError as error:
-        raise InputError(f"{error}; {_advice(sample, method)}") from None
+        (doubt,) = with_remedies(sample, method, [Doubt(str(error))])
+        raise InputError(f"{doubt.cause}; {doubt.advice}") from None
 
 
-def usual_method(sample: Sample) -> str:
-    """The default before any doubt is weighed. A test across taus needs one method for all of them."""
-    return _defaults(sample, {})[0].name
+def usual_formula(sample: Sample) -> str:
+    """The default among the methods that do not resample. A test across taus takes it for all of them."""
+    return _formulas(sample)[0].name if sample.estimator.norm == 1 else Resampling.name
 
 
 def resample(sample: Sample, **options: Any) -> Bootstrap:
     """`Fit.bootstrap`."""
     method = Resampling(**options)
-    found = method.resample(sample)
-    if not sample.estimator.restrictions:  # a penalty or a bound may decide a dependent column's coefficient
-        dependent = np.setdiff1d(np.arange(len(sample.coef)), sample.columns)
-        found = dataclasses.replace(found, _dependent=tuple(dependent.tolist()))
-    if sample.n <= sample.rank and not sample.estimator.restrictions:
-        return found
-    cause = _cause_of_doubt(sample, method, _is_noise(sample, Resampled(found.samples, 1)))
-    doubt = cause and _in_words(method, cause, _advice(sample, method))
-    return _with_doubt(found, sample, doubt or _doubt_of_group_effects(sample, np.array(sample.columns)))
+    resamples = method.resample(sample)
+    has_figures = np.isin(np.arange(len(sample.coef)), sample.columns)
+    doubts: list[Doubt] = []
+    if sample.estimator.restrictions:
+        has_figures[:] = True  # a penalty or a bound may decide a dependent column's coefficient
+        doubts = [_of_method(doubt, method) for doubt in method.doubts(sample)]
+    elif sample.n > sample.rank:
+        has_figures, doubts = _judged(sample, method, method.estimate_from(sample, resamples))
+    resamples = dataclasses.replace(resamples, _without_figures=tuple(np.flatnonzero(~has_figures).tolist()))
+    return _with_doubts(resamples, sample, doubts)
 
 
-def doubted_as_if_linear(found: Bootstrap, linearised: Sample) -> Bootstrap:
+def doubted_as_if_linear(resamples: Bootstrap, linearised: Sample) -> Bootstrap:
     """A curve's bootstrap has the doubts of the linear model that touches the curve at its fit."""
     method = Resampling()
-    cause = method.doubt(linearised) if linearised.n > linearised.rank else "there are no more rows than coefficients"
-    return _with_doubt(found, linearised, cause and _in_words(method, cause, "a curve has no other method"))
+    if linearised.n <= linearised.rank:
+        doubts = [Doubt("there are no more rows than coefficients")]
+    else:
+        coarse = signs.coarse_response(linearised)
+        doubts = [coarse] if coarse else method.doubts(linearised)
+    doubts = [dataclasses.replace(doubt, remedy="a curve has no other method") for doubt in doubts]
+    return _with_doubts(resamples, linearised, [_of_method(doubt, method) for doubt in doubts])
 
 
-def _with_doubt(found: Bootstrap, sample: Sample, doubt: str | None) -> Bootstrap:
-    """A plain quantile fit's doubt is given at once. Other fits' resamples have other uses, so theirs waits."""
-    if doubt and sample.estimator.norm == 1 and not sample.estimator.restrictions:
-        warnings.warn(doubt, InferenceWarning, stacklevel=callers_stack_level())
-        return found
-    return dataclasses.replace(found, _doubt=doubt)
+def _of_method(doubt: Doubt, method: Method) -> Doubt:
+    return dataclasses.replace(doubt, subject=f"method {method.spelling}")
+
+
+def _with_doubts(resamples: Bootstrap, sample: Sample, doubts: list[Doubt]) -> Bootstrap:
+    """A plain quantile fit's doubts are given at once. Other fits' resamples have other uses, so theirs wait."""
+    found = tuple(doubt.as_warning(sample.names) for doubt in doubts)
+    if sample.estimator.norm == 1 and not sample.estimator.restrictions:
+        warn_of(found)
+        return resamples
+    return dataclasses.replace(resamples, _doubts=found)
 
 
 def _option_names(kind: type[Method]) -> set[str]:
@@ -123,11 +135,13 @@ def _require_suited(method: Method, sample: Sample) -> None:
 
 
 def _by_default(sample: Sample, level: float, options: dict[str, Any]) -> Inference:
-    """The first method that has no doubt. If each has one, the first that gives an estimate at all."""
-    usual, *others = _defaults(sample, options)
-    reason = usual.doubt(sample)
-    sound = [method for method in others if not method.doubt(sample)] if reason else []
-    for method in (*sound, usual, *others):
+    """The usual method, unless it is in doubt where another is not, or gives no estimate."""
+    usual, *others = methods = _defaults(sample, options)
+    doubts = usual.doubts(sample)
+    reason = doubts[-1].cause if doubts else ""
+    if doubts and not isinstance(usual, Resampling):  # no formula holds where the bootstrap does not
+        methods = [_least_doubted(sample, usual, doubts, others), *methods]
+    for method in dict.fromkeys(methods):
         try:
             estimate = method.estimate(sample)
         except (NoEstimateError, ConvergenceError) as error:
@@ -136,99 +150,61 @@ def _by_default(sample: Sample, level: float, options: dict[str, Any]) -> Infere
         choice = None if method is usual else f"method {method.spelling} is used in place of {usual.spelling}: {reason}"
         return dataclasses.replace(_result(sample, method, estimate, level), choice=choice)
     nothing = np.zeros(len(sample.coef), dtype=bool)
-    return Inference(usual.name, level, sample.coef, None, nothing, (f"no method gives standard errors: {reason}",))
+    return Inference(usual.name, level, sample, None, nothing, (Doubt(f"no method gives standard errors: {reason}"),))
+
+
+def _least_doubted(sample: Sample, usual: Method, doubts: list[Doubt], others: list[Method]) -> Method:
+    """The first with no doubt. Failing that, the first with a coefficient that is free of doubt."""
+    found = {usual: doubts}
+    for method in others:
+        found[method] = method.doubts(sample)
+        if not found[method]:
+            return method
+    return next((one for one in found if concerned(found[one], sample.judged) != set(sample.judged)), usual)
 
 
 def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
-    by_weights = [_with_options(Resampling, {"kind": "weights"} | options)] * sample.estimator.takes_weights
+    """The usual method, and then those that may take its place."""
+    is_quick = sample.n * sample.rank <= _MOST_CELLS_RESAMPLED and sample.rank <= _MOST_COLUMNS_RESAMPLED
+    options = {"progress": not is_quick} | options
+    by_rows = _with_options(Resampling, options)
+    # Random weights lose no rare category, and do not depend on the order of the rows.
+    by_weights = _with_options(Resampling, {"kind": "weights"} | options) if sample.estimator.takes_weights else by_rows
     if sample.estimator.norm != 1:
-        return [_with_options(Resampling, options), *by_weights]
-    by_weights = by_weights or [_with_options(Resampling, options)]
-    if isinstance(sample, SparseSample):  # a thousand refits are never begun unasked
-        is_short = Nid().doubt_of_levels(sample)
-        return [Cluster()] if sample.group_count else [Kernel()] if is_short else [Nid(), Kernel()]
+        return [by_rows, by_weights]
+    if isinstance(sample, SparseSample):  # a thousand refits of so many columns are never begun unasked
+        return _formulas(sample)
+    if is_quick and not sample.group_count:
+        return [by_weights, *_formulas(sample)]
+    return [*_formulas(sample), by_weights]
+
+
+def _formulas(sample: Sample) -> list[Method]:
     if sample.group_count:
-        return [Cluster(), *by_weights]
-    is_large = sample.n * sample.rank > _MOST_CELLS_RESAMPLED_FIRST
-    return [Nid(), Kernel(), *by_weights] if is_large else [Nid(), *by_weights, Kernel()]
+        return [Cluster()]
+    return [Kernel()] if Nid().doubt_of_levels(sample) else [Nid(), Kernel()]
 
 
 def _result(sample: Sample, method: Method, estimate: Estimate, level: float) -> Inference:
-    is_noise = _is_noise(sample, estimate)
-    cause = _cause_of_doubt(sample, method, is_noise)
-    doubts = [cause and _in_words(method, cause, _advice(sample, method)), estimate.doubt(level)]
-    places, omission = _places_estimated(sample, estimate), None
-    if len(places) < sample.rank:
+    is_estimated, doubts = _judged(sample, method, estimate)
+    if too_few_runs := estimate.doubt(level):
+        doubts.append(Doubt(too_few_runs))
+    omission = None
+    if len(_places_estimated(sample, estimate)) < sample.rank:
         omission = "with so many columns only the slopes get errors, and not the levels or the intercept"
-    if not cause:
-        doubts.append(_doubt_of_group_effects(sample, places) or _doubt_of_thin_levels(sample, places))
-    is_estimated = np.isin(np.arange(len(sample.coef)), places) & ~is_noise
-    found = Inference(method.name, level, sample.coef, estimate, is_estimated, tuple(filter(None, doubts)))
-    return dataclasses.replace(
-        found, omission=omission, lone_columns=sample.lone_columns, has_groups=bool(sample.group_count)
-    )
+    return Inference(method.name, level, sample, estimate, is_estimated, tuple(doubts), omission=omission)
 
 
 def _places_estimated(sample: Sample, estimate: Estimate) -> Rows:
     return np.array(sample.columns if isinstance(estimate, Resampled) else sample.estimated, dtype=np.intp)
 
 
-def _doubt_of_group_effects(sample: Sample, places: Rows) -> str | None:
-    if not len(effects := np.intersect1d(places, sample.group_effects).astype(np.intp)):
-        return None
-    names, sound = (listed([sample.names[place] for place in some]) for some in (effects, sample.judged))
-    return (
-        f"the errors of {names} each rest on one group, and are not to be believed"
-        + f"; those of {sound} are" * bool(sound)
-    )
-
-
-def _doubt_of_thin_levels(sample: Sample, places: Rows) -> str | None:
-    if not isinstance(sample, SparseSample):
-        return None
-    others = np.setdiff1d(places, sample.judged)
-    if not len(thin := others[sample.rows_of_a_column[others] * tail(sample) < _ROWS_BEYOND_FOR_A_LEVELS_ERROR]):
-        return None
-    names, sound = (listed([sample.names[place] for place in some]) for some in (thin, sample.judged))
-    return f"the errors of {names} rest on too few rows to be believed" + f"; those of {sound} do not" * bool(sound)
-
-
-def _is_noise(sample: Sample, estimate: Estimate) -> Cells:
-    """For each coefficient. An error is about a typical residual times a length, so below this floor it is rounding."""
-    is_noise = np.zeros(len(sample.coef), dtype=bool)
-    if sample.estimator.restrictions:  # which may hold a coefficient still
-        return is_noise
-    floors = sample.error_floors() * np.median(sample.rounding * sample.weights)
-    if np.median(np.abs(sample.residuals)) == 0:
-        floors *= sample.n  # a refit may then pass through two neighbouring rows, which magnifies their rounding
-    judged = np.array(sample.judged, dtype=np.intp)
-    is_noise[judged] = estimate.errors(judged) <= floors[judged]
-    return is_noise
-
-
-def _cause_of_doubt(sample: Sample, method: Method, is_noise: Cells) -> str | None:
-    no_spread = "y is too coarse for this: every refit gives the same value" if is_noise.any() else None
-    return method.doubt(sample) or no_spread
-
-
-def _in_words(method: Method, cause: str, advice: str) -> str:
-    return f"method {method.spelling} is not to be believed here: {cause}; {advice}"
-
-
-def _advice(sample: Sample, failed: Method) -> str:
-    """A method that has no doubt on these data."""
-    if sample.estimator.restrictions:
-        return "take its figures as a measure of stability, and not of confidence"
-    if isinstance(sample, SparseSample) and not sample.group_count:
-        candidates: list[Method] = [Kernel(), Resampling(kind="weights")]
-    elif sample.group_count:
-        candidates = [Cluster(), Resampling(kind="weights")]
-    else:
-        candidates = [Nid(), Resampling(kind="weights"), Kernel(), Rank(), Rank(interpolate=False)]
-    for method in candidates:
-        is_suited = sample.estimator.norm == 1 and (sample.estimator.takes_weights or not method.is_for_any_norm)
-        if is_suited and method.spelling != failed.spelling and not method.doubt(sample):
-            return f"use method {method.spelling}" + ", which gives intervals only" * isinstance(method, Rank)
-    if sample.estimator.norm == 1 and not sample.group_count and dependent_rows(sample):
-        return "if the rows come in groups, give them to method 'cluster'"
-    return "no method is known to hold on these data"
+def _judged(sample: Sample, method: Method, estimate: Estimate) -> tuple[Cells, list[Doubt]]:
+    """Which coefficients get figures, and the doubts, each with its remedy."""
+    places = _places_estimated(sample, estimate)
+    if rounding := noise.only_rounding(sample, estimate, places):
+        places = np.setdiff1d(places, rounding.among(places))
+    doubts = distinct([rounding, *method.doubts(sample), noise.no_width(sample, estimate, places)], sample)
+    of_controls = [signs.group_effects(sample, places), signs.thin_levels(sample, places)]
+    doubts = distinct([*with_remedies(sample, method, doubts), *of_controls], sample)
+    return np.isin(np.arange(len(sample.coef)), places), [_of_method(doubt, method) for doubt in doubts]

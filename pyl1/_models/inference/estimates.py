@@ -6,24 +6,27 @@ Those are the rows of a matrix, dense or sparse. A vector of places stands for t
 import abc
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.inputs import Floats, Rows
 from ..._base.matrices import Matrix
-from ..resampling import too_few_runs
+from ..resampling import is_constant, too_few_runs
 
 # Of the combinations' values in every resample.
 _CELLS_AT_A_TIME = 2**20
 
 
 class Estimate(abc.ABC):
+    coef: Floats
     freedom: int
     """Of the t distribution."""
     has_errors = True
     """False if the method gives only intervals."""
     assumes_scores = False
     """Whether each row's score is taken to have the variance tau (1 - tau), and is not measured."""
+    resamples: "Resamples | None" = None
 
     def errors(self, combinations: Matrix) -> Floats:
         return np.full(combinations.shape[0], np.nan)
@@ -35,6 +38,16 @@ class Estimate(abc.ABC):
         """L, with the covariance L L'. Its columns stand for the same rows, groups or resamples at every tau."""
         raise NotImplementedError
 
+    def p_values(self, places: Rows, errors: Floats) -> Floats:
+        """Of the tests that those coefficients, which have those errors, are 0.
+
+        Each is the least alpha at which the interval of level 1 - alpha leaves out 0.
+        """
+        from scipy.special import stdtr
+
+        with np.errstate(all="ignore"):
+            return 2 * stdtr(self.freedom, -np.abs(self.coef[places] / errors))
+
     def doubt(self, level: float) -> str | None:
         """Why it cannot give intervals at that level, whatever the data."""
         return None
@@ -45,8 +58,6 @@ class Estimate(abc.ABC):
 
 
 class StudentIntervals(Estimate):
-    coef: Floats
-
     def intervals(self, combinations: Matrix, level: float) -> Floats:
         from scipy.special import stdtrit
 
@@ -85,12 +96,29 @@ class Asymptotic(StudentIntervals, WithRoot):
         return loadings if self.rotation is None else loadings @ self.rotation
 
 
+class Resamples(NamedTuple):
+    """The options with which the same resamples can be made again."""
+
+    kind: str
+    runs: int
+    seed: int
+
+
 class Resampled(WithRoot):
     """Percentile intervals."""
 
-    def __init__(self, samples: Floats, freedom: int) -> None:
-        self.samples, self.freedom = samples, freedom
+    def __init__(self, samples: Floats, coef: Floats, freedom: int, floors: Floats, resamples: Resamples) -> None:
+        """A coefficient below its floor is 0, so that rounding does not decide whether an interval holds 0."""
+        self.coef, self.freedom, self.resamples = coef, freedom, resamples
+        self.samples = np.where(np.abs(samples) <= floors, 0.0, samples)
         self.root = (samples - samples.mean(axis=0)).T / math.sqrt(len(samples) - 1)
+        self.root[is_constant(samples)] = 0
+
+    def p_values(self, places: Rows, errors: Floats) -> Floats:
+        """If 0 lies beyond all B resamples, they show only that p is below about 2 / B. Then t says how far below."""
+        shares = [min(_share_up_to_zero(column), _share_up_to_zero(-column)) for column in self.samples.T[places]]
+        beyond = np.minimum(super().p_values(places, errors), 2 / len(self.samples))
+        return np.where(np.array(shares) < 0, beyond, np.minimum(2 * np.array(shares), 1.0))
 
     def doubt(self, level: float) -> str | None:
         return too_few_runs(len(self.samples), level)
@@ -102,6 +130,15 @@ class Resampled(WithRoot):
             for first in range(0, combinations.shape[0], step)
         )
         return np.concatenate([np.empty((0, 2)), *(np.quantile(part, [tail, 1 - tail], axis=1).T for part in parts)])
+
+
+def _share_up_to_zero(values: Floats) -> float:
+    """The greatest q for which `np.quantile(values, q)` is at most 0; or -1 if every value is above 0."""
+    below, above = values[values <= 0], values[values > 0]
+    if not len(below) or not len(above):
+        return 1.0 if len(below) else -1.0
+    step = -below.max() / (above.min() - below.max())
+    return float((len(below) - 1 + step) / (len(values) - 1))
 
 
 def _combined(combinations: Matrix, values: Floats) -> Floats:

@@ -33,6 +33,7 @@ class Inverted(Estimate):
 
     def __init__(self, sample: Sample, interpolate: bool) -> None:
         self._sample, self._interpolate, self.freedom = sample, interpolate, sample.n - sample.rank
+        self.coef = sample.coef
 
     def intervals(self, combinations: Matrix, level: float) -> Floats:
         rows: Matrix = np.eye(len(self._sample.coef))[combinations] if combinations.ndim == 1 else combinations

@@ -1,21 +1,24 @@
 """The figures of an inference, and their tables."""
 
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from ..._base.errors import InferenceWarning, InputError, callers_stack_level
-from ..._base.inputs import Floats
+from ..._base.errors import InferenceWarning, InputError, warn_of
+from ..._base.inputs import Cells, Floats
 from ..._base.matrices import Matrix, finite_rows, is_sparse, stack_columns
 from ..._solver import with_ones
-from .estimates import Estimate
+from .doubt import Doubt, concerned
+from .estimates import Estimate, Resamples
+from .sample import Sample
 
 # 800 MB.
 _MOST_COVARIANCE_ROWS = 10_000
+# A combination on which few rows bear has a large error. So of a band's rows, only so many of the widest are examined.
+_WIDEST_EXAMINED = 20
 
 
 @dataclass(frozen=True)
@@ -24,30 +27,82 @@ class Inference:
 
     method: str
     level: float
-    coef: Floats
+    sample: Sample
     estimate: Estimate | None
     """None if no method gives one."""
     is_estimated: Any
     """For each coefficient."""
-    doubts: tuple[str, ...] = ()
-    """Why the figures may not be believed, and what to use instead."""
+    doubts: tuple[Doubt, ...] = ()
     choice: str | None = None
     """Why the method is not the usual one, if none was named."""
     omission: str | None = None
     """Why some independent coefficients have no figures."""
-    lone_columns: tuple[int, ...] = ()
-    """Those of levels with one row. They have no error, and their rows no band."""
-    has_groups: bool = False
+    where: str = ""
+    """Begins each message, to say which of several fits it is about."""
+
+    @property
+    def coef(self) -> Floats:
+        return self.sample.coef
+
+    @property
+    def resamples(self) -> Resamples | None:
+        return self.estimate.resamples if self.estimate else None
+
+    @property
+    def recipe(self) -> str | None:
+        """How a bootstrap's figures were made, so that a reader can make them again."""
+        if self.resamples is None:
+            return None
+        kind, runs, seed = self.resamples
+        units = "groups" if self.sample.group_count else "rows"
+        drawn = f"random weights on the {units}" if kind == "weights" else f"{units} drawn with replacement"
+        return (
+            f"the bootstrap has {runs:,} resamples, of {drawn}, seed {seed}; intervals and p-values are percentile ones"
+        )
+
+    @property
+    def warnings(self) -> list[InferenceWarning]:
+        return [doubt.as_warning(self.sample.names, self.where) for doubt in self.doubts]
 
     @property
     def notes(self) -> list[str]:
-        return [*filter(None, [self.choice]), *self.doubts, *filter(None, [self.omission])]
+        choice = self.choice and self.where + self.choice
+        return [*filter(None, [choice]), *map(str, self.warnings), *filter(None, [self.omission])]
+
+    @property
+    def is_in_doubt(self) -> Cells:
+        """For each coefficient."""
+        return np.isin(np.arange(len(self.coef)), list(concerned(self.doubts, self.sample.columns)))
 
     def warned(self, shows_method: bool = False) -> Self:
         """Itself, once its doubts are given as warnings. So is a choice of method that the result does not show."""
-        for message in filter(None, [None if shows_method else self.choice, *self.doubts]):
-            warnings.warn(message, InferenceWarning, stacklevel=callers_stack_level())
+        warn_of([InferenceWarning(self.where + self.choice)] if self.choice and not shows_method else [])
+        warn_of(self.warnings)
         return self
+
+    def reworded(self, change: Callable[[str], str]) -> Self:
+        doubts = tuple(doubt.reworded(change) for doubt in self.doubts)
+        return replace(self, doubts=doubts, choice=self.choice and change(self.choice))
+
+    def about(self, places: Iterable[int]) -> Self:
+        """With only the doubts about those coefficients, for a caller that shows no others."""
+        shown = list(places)
+        doubts = (doubt if doubt.places is None else replace(doubt, places=doubt.among(shown)) for doubt in self.doubts)
+        return replace(self, doubts=tuple(doubt for doubt in doubts if doubt.places != ()))
+
+    def about_combinations(self, combinations: Matrix) -> Self:
+        """With only the doubts about those linear combinations of the coefficients, which are a matrix's rows."""
+        return replace(self, doubts=tuple(doubt for doubt in self.doubts if self._concerns(doubt, combinations)))
+
+    def _concerns(self, doubt: Doubt, combinations: Matrix) -> bool:
+        if doubt.places is None or self.estimate is None:
+            return True
+        involved = combinations[np.flatnonzero(abs(combinations[:, list(doubt.places)]).sum(axis=1))]
+        if doubt.is_short is None or not involved.shape[0]:
+            return bool(involved.shape[0])
+        # Few rows may bear on a slope, and yet many on the fit amid the data.
+        widest = involved[np.argsort(self.sample.spreads(involved))[-_WIDEST_EXAMINED:]]
+        return bool(doubt.is_short(self.sample.influence_on(widest)).any())
 
     def _for_each_coefficient(self, values: Floats) -> Floats:
         whole = np.full((len(self.coef), *values.shape[1:]), np.nan)
@@ -72,9 +127,9 @@ class Inference:
 
     @property
     def p_values(self) -> Floats:
-        from scipy.special import stdtr
-
-        return 2 * stdtr(self.estimate.freedom if self.estimate else 1, -np.abs(self.t_values))
+        places = np.flatnonzero(self.is_estimated)
+        found = self.estimate.p_values(places, self.standard_errors[places]) if self.estimate else np.empty(0)
+        return self._for_each_coefficient(found)
 
     def covariance(self) -> Floats:
         width, places = len(self.coef), np.flatnonzero(self.is_estimated)
@@ -98,13 +153,15 @@ class Inference:
             raise InputError(f"method {self.method!r} gives intervals but no standard errors; use conf_int")
 
     def band(self, X: Matrix, intercept: bool) -> Floats:
-        """For rows in the design's columns."""
+        """For rows in the design's columns. Any doubt about those rows is given as a warning."""
         if self.omission:
             raise InputError(f"there is no band, since {self.omission}")
         rows = X.shape[0]
         design = stack_columns([np.ones((rows, int(intercept))), X]) if is_sparse(X) else with_ones(X, intercept)
-        is_known = abs(design[:, list(self.lone_columns)]).sum(axis=1) == 0
+        # A level with one row has no error, and so its rows have no band.
+        is_known = abs(design[:, list(self.sample.lone_columns)]).sum(axis=1) == 0
         limits, is_complete = np.full((rows, 2), np.nan), np.flatnonzero(finite_rows(design) & is_known)
+        self.about_combinations(design[is_complete]).warned()
         if self.estimate and self.is_estimated.any():
             limits[is_complete] = self.estimate.intervals(design[is_complete], self.level)
         return limits
@@ -140,9 +197,14 @@ def inference_table(names: Sequence[str], found: Inference) -> tuple[list[str], 
     share = f"{100 * found.level:g}%"
     limits = [[f"{low:.6g}", f"{high:.6g}"] for low, high in found.intervals]
     terms = [[name, f"{coef:.7g}"] for name, coef in zip(names, found.coef, strict=True)]
-    if not found.has_errors:
+    if found.has_errors:
+        p_label = "p-value" if found.resamples else "P>|t|"
+        header = ["term", "coefficient", f"error ({found.method})", "t", p_label, f"{share} from", "to"]
+        figures = zip(terms, found.standard_errors, found.t_values, found.p_values, limits, strict=True)
+        rows = [[*term, f"{error:.6g}", f"{t:.2f}", f"{p:.4f}", *ends] for term, error, t, p, ends in figures]
+    else:
         header = ["term", "coefficient", f"{share} from ({found.method})", "to"]
-        return header, [term + ends for term, ends in zip(terms, limits, strict=True)]
-    header = ["term", "coefficient", f"error ({found.method})", "t", "P>|t|", f"{share} from", "to"]
-    figures = zip(terms, found.standard_errors, found.t_values, found.p_values, limits, strict=True)
-    return header, [[*term, f"{error:.6g}", f"{t:.2f}", f"{p:.4f}", *ends] for term, error, t, p, ends in figures]
+        rows = [term + ends for term, ends in zip(terms, limits, strict=True)]
+    if not (is_in_doubt := found.is_in_doubt).any():
+        return header, rows
+    return [*header, "in doubt"], [[*row, "yes" if mark else ""] for row, mark in zip(rows, is_in_doubt, strict=True)]

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._base.inputs import Cells, Floats, Rows
+from ..._base.matrices import Matrix
 from ..._solver import OrthonormalBasis, Program, Solution, solve_l1
 from ..estimators import Estimator
 from .estimates import Asymptotic, Estimate, lengths_of
@@ -120,7 +121,9 @@ class Sample:
         return self._rounding_of(np.abs(self.design) @ np.abs(self.solution.coef[self.columns]))
 
     def _rounding_of(self, terms: Floats) -> Floats:
-        return _ROUNDING * (np.abs(self.program.y) + terms)
+        """A row with y = 0 has no rounding of its own, but a fit of 0 inherits that of the other rows."""
+        sizes = np.abs(self.program.y)
+        return _ROUNDING * (np.where(sizes > 0, sizes, typical(sizes)) + terms)
 
     @cached_property
     def residuals(self) -> Floats:
@@ -163,15 +166,29 @@ class Sample:
 
     @cached_property
     def influence(self) -> Floats:
-        """Each row's share of each judged coefficient's variance, if the errors had one distribution."""
-        squares = (self.coordinates.Z @ unit_rows(self.to_coef[self.judged]).T) ** 2
+        """On each judged coefficient."""
+        return self.influence_on(self._axes(np.array(self.judged, dtype=np.intp)))
+
+    def _axes(self, places: Rows) -> Matrix:
+        """The combinations that are those coefficients themselves."""
+        return (places[:, None] == np.arange(len(self.coef))).astype(np.float64)
+
+    def influence_on(self, combinations: Matrix) -> Floats:
+        """Each row's share of the variance of each combination of the coefficients, if the errors had one distribution.
+
+        `effective_counts` of a column is how many rows bear on it: all for a mean, and half for a normal x.
+        """
+        squares = self._loadings(combinations) ** 2
         return squares / np.maximum(squares.sum(axis=0), np.finfo(float).tiny)
 
-    @cached_property
-    def effective_rows(self) -> Floats:
-        """For each judged coefficient, how many rows bear on it: all for a mean, and half for a normal x."""
-        counts = np.ones(len(self.judged))  # if the weights hide a column, one row outweighs all that bear on it
-        return effective_counts(self.influence) if self.coordinates.rank == self.rank else counts
+    def spreads(self, combinations: Matrix) -> Floats:
+        """For each combination, a figure that rises with its error."""
+        return lengths_of(combinations @ self.to_coef)
+
+    def _loadings(self, combinations: Matrix) -> Floats:
+        if self.coordinates.rank < self.rank:  # the weights hide a column, so one row outweighs all that bear on it
+            return np.eye(self.n, 1) * np.ones(combinations.shape[0])
+        return self.coordinates.Z @ unit_rows(combinations @ self.to_coef).T
 
     def error_floors(self) -> Floats:
         """For each coefficient: its error is about a typical residual times this."""
@@ -202,6 +219,11 @@ class Sample:
             with np.errstate(all="ignore"):
                 self._results[compute] = compute(self)
         return self._results[compute]
+
+
+def typical(sizes: Floats) -> float:
+    """The median of those that are not zero."""
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
 
 
 def effective_counts(shares: Cells) -> Floats:

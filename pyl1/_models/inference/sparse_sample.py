@@ -16,7 +16,7 @@ from ..._base.inputs import Cells, Floats, Rows
 from ..._base.matrices import MOST_DENSE_COLUMNS, Matrix, entry_rows, from_entries, is_sparse, stack_columns
 from ..._solver import Solution, weighted_design
 from .estimates import Estimate, StudentIntervals
-from .sample import Sample, effective_counts
+from .sample import Sample
 
 # A sparse column is a slope if it has so many rows, and is among so many of the fullest. A column with the last
 # share of the rows always is.
@@ -102,14 +102,14 @@ class SparseSample(Sample):
     def weighted(self) -> Any:
         return weighted_design(self.program)
 
-    @cached_property
-    def influence(self) -> Floats:
-        squares = self.weighted.loadings(_axes(np.array(self.judged, dtype=np.intp), len(self.coef))) ** 2
-        return squares / np.maximum(squares.sum(axis=0), np.finfo(float).tiny)
+    def spreads(self, combinations: Matrix) -> Floats:
+        return abs(combinations) @ np.nan_to_num(self.error_floors(), posinf=0)
 
-    @cached_property
-    def effective_rows(self) -> Floats:
-        return effective_counts(self.influence)
+    def _axes(self, places: Rows) -> Matrix:
+        return _axes(places, len(self.coef))
+
+    def _loadings(self, combinations: Matrix) -> Floats:
+        return self.weighted.loadings(stack_columns([combinations]))
 
     def error_floors(self) -> Floats:
         """The length that an error would have if each column were orthogonal to the others, which is the least."""

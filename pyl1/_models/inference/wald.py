@@ -14,7 +14,7 @@ import numpy as np
 from ..._base import inputs
 from ..._base.errors import InputError
 from ..._base.inputs import Floats, Rows
-from .doubts import listed
+from .doubt import listed
 from .estimates import lengths_of
 from .results import Inference
 
@@ -122,8 +122,8 @@ def equal_slopes_test(
     differences = np.vstack([upper - lower for lower, upper in itertools.pairwise(loadings)])
     misses = np.diff([one.coef[places] for one in found], axis=0).ravel()
     # Without groups these are quantreg's degrees of freedom.
-    freedom = estimate.freedom if found[0].has_groups else rows * len(taus) - len(misses)
-    notes = [note for one in found for note in one.doubts]
+    freedom = estimate.freedom if found[0].sample.group_count else rows * len(taus) - len(misses)
+    notes = [note for one in found for note in one.notes]
     return _f_test(misses, differences, freedom, found[0].method, notes)
 
 
@@ -136,7 +136,7 @@ def _loadings(found: Inference, names: Sequence[str], R: Floats) -> Floats:
     if not found.has_errors:
         raise InputError(f"method {found.method!r} gives intervals but no covariance matrix, so it cannot make a test")
     if found.estimate is None:
-        raise InputError(found.doubts[0])
+        raise InputError(found.notes[0])
     if len(unknown := np.flatnonzero(R.any(axis=0) & ~found.is_estimated)):
         raise InputError(
             f"{listed([names[place] for place in unknown.tolist()])} has no standard error, so it cannot be tested"

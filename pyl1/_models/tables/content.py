@@ -69,22 +69,27 @@ def table_content(columns: Sequence[TableColumn], folded: Sequence[Sequence[Effe
     labels = _labels(columns)
     level = next((column.inference.level for column in columns if column.inference), None)
     hidden = {name for effects in folded for one in effects for name in one.levels}
-    notes = _notes(columns, labels, figures) + _notes_on_references(columns, labels, hidden)
+    notes = _notes(columns, labels, figures, folded) + _notes_on_references(columns, labels, hidden)
     return TableContent(labels, terms, _facts(columns, folded), level, notes)
 
 
 def _figures(column: TableColumn, folded: Sequence[Effects]) -> dict[tuple[str, int], Figures]:
     """By name, and by which of that name it is, since a frame's names may repeat."""
     fit, found = column.fit, column.inference
-    hidden = {place + fit._design.intercept for effects in folded for place in effects.places}
     rest = (found.standard_errors, found.p_values, *found.intervals.T) if found else ()
     independent, seen, figures = set(fit._columns), Counter[str](), {}
-    for place, name in enumerate(fit.names):
-        if place not in hidden:
-            seen[name] += 1
-            values = (fit.coef, *rest) if place in independent else ()
-            figures[name, seen[name]] = Figures(*(float(one[place]) for one in values))
+    names = fit.names
+    for place in shown_places(fit, folded):
+        seen[names[place]] += 1
+        values = (fit.coef, *rest) if place in independent else ()
+        figures[names[place], seen[names[place]]] = Figures(*(float(one[place]) for one in values))
     return figures
+
+
+def shown_places(fit: Fit, folded: Sequence[Effects]) -> list[int]:
+    """Those of the coefficients that get a line of their own."""
+    hidden = {place + fit._design.intercept for effects in folded for place in effects.places}
+    return [place for place in range(len(fit.coef)) if place not in hidden]
 
 
 def _labels(columns: Sequence[TableColumn]) -> list[str]:
@@ -130,12 +135,16 @@ def _penalty(fit: Fit) -> str | float | None:
 
 
 def _notes(
-    columns: Sequence[TableColumn], labels: list[str], figures: Sequence[dict[tuple[str, int], Figures]]
+    columns: Sequence[TableColumn],
+    labels: list[str],
+    figures: Sequence[dict[tuple[str, int], Figures]],
+    folded: Sequence[Sequence[Effects]],
 ) -> list[str]:
     """Each once. One that does not concern every column names those that it does."""
     concerns = defaultdict(list)
-    for column, label, own in zip(columns, labels, figures, strict=True):
-        notes = list(column.inference.notes) if column.inference else []
+    for column, label, own, effects in zip(columns, labels, figures, folded, strict=True):
+        found = column.inference and column.inference.about(shown_places(column.fit, effects))
+        notes = list(filter(None, [found.recipe, *found.notes])) if found else []
         if column.inference is None and column.fit._estimator.restrictions:
             notes.append("standard errors do not hold for a fit with a penalty, bounds or constraints")
         design, lost = column.fit._design, defaultdict(list)

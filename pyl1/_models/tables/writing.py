@@ -10,7 +10,7 @@ from ..._base.display import Text
 from ..._base.errors import InputError
 from ..._base.files import as_path, write_whole
 from ..result import DEFAULT_LEVEL, Fit
-from .content import TableColumn, TableContent, folded_effects, table_content
+from .content import TableColumn, TableContent, folded_effects, shown_places, table_content
 from .formats import FORMATS, SUFFIXES
 
 DEFAULT_DIGITS = 4
@@ -86,6 +86,9 @@ def write_table(
     names = None if fold is None else [fold] if isinstance(fold, str) else list(map(str, fold))
     folded = folded_effects([fit._design for _, fit in labelled], names)
     columns = [_column(fit, label, method, level, options) for label, fit in labelled]
+    for column, effects in zip(columns, folded, strict=True):
+        if column.inference:
+            column.inference.about(shown_places(column.fit, effects)).warned(shows_method=True)
     return write_content(table_content(columns, folded), target, format, digits)
 
 
@@ -127,5 +130,4 @@ def _labelled(fits: Any) -> list[tuple[str | None, Fit]]:
 def _column(fit: Fit, label: str | None, method: str | None, level: float, options: dict[str, Any]) -> TableColumn:
     if method is None and fit._estimator.restrictions:
         return TableColumn(fit, None, label)
-    inference = fit._infer(method, level, options).warned(shows_method=True)
-    return TableColumn(fit, inference, label, groups=options.get("groups"))
+    return TableColumn(fit, fit._infer(method, level, options), label, groups=options.get("groups"))

@@ -16,9 +16,11 @@ from evidence import coverage_study
 from pyl1 import InferenceWarning
 from pyl1._models.estimators import LeastPower
 from pyl1._models.inference import methods
+from pyl1._models.inference.doubt import Doubt
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning", "error::pyl1.InferenceWarning")
 ENGEL = engel.load().data
+BY_WEIGHTS = "bootstrap", {"kind": "weights", "runs": 80}
 
 
 def fit_of(kind, n, tau=0.5, seed=0):
@@ -62,7 +64,7 @@ def test_more_samples_decide_a_close_cell_either_way_and_excuse_no_clear_miss(mo
 
 @pytest.mark.parametrize("doubt", [None, "crying wolf"])
 def test_the_study_can_fail(monkeypatch, doubt, fortran):
-    monkeypatch.setattr(methods.Sandwich, "doubt", lambda *_: doubt)
+    monkeypatch.setattr(methods.Sandwich, "signs", lambda *_: [doubt and Doubt(doubt)])
     key = ("normal", 200, 0.5, "nid", [1, 1]) if doubt else SLICE[1]
     assert len(coverage_study.faults(cells([key], samples=30))) == 1
 
@@ -70,7 +72,7 @@ def test_the_study_can_fail(monkeypatch, doubt, fortran):
 @pytest.mark.parametrize(
     ("kind", "n", "tau", "method", "cause", "advice"),
     [
-        ("weighted", 300, 0.5, "iid", "weights are unequal", ("nid", {})),
+        ("weighted", 300, 0.5, "iid", "weights are unequal", BY_WEIGHTS),
         (
             "normal",
             100,
@@ -79,11 +81,11 @@ def test_the_study_can_fail(monkeypatch, doubt, fortran):
             "too few rows lie beyond the fit, about 1 of 100",
             ("rank", {"interpolate": False}),
         ),
-        ("rare category", 300, 0.5, "nid", "bear on x2", ("rank", {"interpolate": False})),
+        ("rare category", 300, 0.5, "nid", "for x2: too few", ("rank", {"interpolate": False})),
         ("coarse", 300, 0.5, "bootstrap", "too coarse", ("rank", {})),
-        ("spread grows along x", 300, 0.5, "rank", "changes with the predictors", ("nid", {})),
-        ("spread grows outward", 300, 0.5, "nid", "grows far from", ("bootstrap", {"kind": "weights", "runs": 80})),
-        ("skewed", 200, 0.9, "kernel", "too heavy|too few", ("nid", {})),
+        ("spread grows along x", 300, 0.5, "rank", "changes with the predictors", BY_WEIGHTS),
+        ("spread grows outward", 300, 0.5, "nid", "grows far from", BY_WEIGHTS),
+        ("skewed", 200, 0.9, "kernel", "too heavy|too few", BY_WEIGHTS),
     ],
 )
 def test_a_doubt_names_its_cause_and_a_method_that_has_none(kind, n, tau, method, cause, advice):
@@ -111,26 +113,12 @@ def test_groups_that_are_not_given_or_too_few():
         pyl1.fit(x, x + shocks + random.normal(size=800)).standard_errors("kernel")
 
 
-@pytest.mark.parametrize("tau", [0.1, 0.25, 0.5, 0.75, 0.9])
-def test_the_default_is_nid_where_it_works(tau):
-    fit = pyl1.fit(ENGEL[["income"]], ENGEL["foodexp"], tau=tau)
-    assert np.array_equal(fit.standard_errors(), fit.standard_errors("nid"))
-
-
-def test_the_default_takes_another_method_and_says_which():
-    fit = fit_of("spread grows outward", 300)[0]
-    assert "'bootstrap' with kind='weights' is used in place of 'nid'" in fit.summary(runs=80)
-    assert fit.table(runs=80)["method"] == ["bootstrap"] * 2
-    with pytest.warns(InferenceWarning, match="is used in place of 'nid'"):
-        fit.standard_errors(runs=80)
-
-
 def test_a_summary_always_has_a_way():
     i = np.arange(60)
-    with pytest.warns(InferenceWarning, match="bear on x2, x3"):
+    with pytest.warns(InferenceWarning, match="for x2, x3: too few"):
         errors = pyl1.fit(np.column_stack([i, i == 10, i == 40]), i + (i * i * 7 % 23) / 4).table()["standard_error"]
     assert errors[1] == pytest.approx(0.021, abs=0.002)
-    with pytest.warns(InferenceWarning, match="too coarse"):
+    with pytest.warns(InferenceWarning, match="every row lies on the fit"):
         assert "nan" in pyl1.fit(i, 0.1 * i).summary(runs=80)
 
 
@@ -263,7 +251,7 @@ def test_least_squares_doubts_a_rare_category():
     x, y = np.random.default_rng(0).normal(size=(2, 50))
     fit = pyl1.fit(np.column_stack([x, np.arange(50) < 2]), y, norm=2)
     for interval in (fit.bootstrap(100).conf_int, lambda: fit.conf_int(runs=100)):
-        with pytest.warns(InferenceWarning, match="bear on x2"):
+        with pytest.warns(InferenceWarning, match="for x2: too few"):
             interval()
 
 

@@ -22,9 +22,12 @@ def panel(seed, firms=30, years=7):
 def test_the_slope_gets_an_interval_and_only_the_effects_are_in_doubt(firms):
     data = panel(0, firms)
     fit = pyl1.fit_formula("y ~ x + C(firm)", data)
-    with pytest.warns(pyl1.InferenceWarning, match="of intercept, C.* each rest on one group.*those of x are$") as seen:
+    with pytest.warns(
+        pyl1.InferenceWarning, match="for intercept, C.* rests on one group.*no other coefficient$"
+    ) as seen:
         low, high = fit.conf_int(0.95, "bootstrap", groups=data["firm"], runs=80)[fit.names.index("x")]
     assert len(seen) == 1 and 0.5 < low < 1 < high < 1.5
+    assert set(fit.names) - set(seen[0].message.terms) == {"x"}
 
 
 @pytest.mark.filterwarnings("ignore::pyl1.InferenceWarning")

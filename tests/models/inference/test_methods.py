@@ -117,7 +117,7 @@ def test_resamples_that_lose_rank_are_counted_and_left_out():
 def test_a_summary_with_a_dependent_column():
     with pytest.warns(pyl1.RankWarning):
         fit = pyl1.fit(ENGEL[["income", "income"]], ENGEL["foodexp"])
-    lines = fit.summary().splitlines()
+    lines = fit.summary("nid").splitlines()
     # R prints t = 19.81032 for this slope, and 1.970198 is the t quantile for 233 degrees of freedom.
     assert lines[-2].split() == ["income", "0.5601806", "0.0282772", "19.81", "0.0000", "0.504469", "0.615892"]
     assert lines[-1].split()[:3] == ["income", "0", "nan"]

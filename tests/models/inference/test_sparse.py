@@ -43,12 +43,14 @@ def test_they_are_those_of_the_dense_route(method):
 
 def test_short_groups_take_the_kernel_and_doubt_the_levels_alone():
     fit = pyl1.fit(*panel(300, 10)[:2])
-    with pytest.warns(pyl1.InferenceWarning, match="intercept, x2, x3 and 297 more rest on too few rows") as caught:
+    with pytest.warns(pyl1.InferenceWarning, match="for intercept, x2, x3, .* 288 more: .* too few rows") as caught:
         assert fit.table()["method"][0] == "kernel"
     assert len(caught) == 1
     with pytest.warns(pyl1.InferenceWarning, match="only 9.97 rows for each coefficient.*use method 'kernel'"):
         fit.standard_errors("nid")
-    with pytest.warns(pyl1.InferenceWarning, match="'kernel' is not to be believed here: there are only 2 rows"):
+    with pytest.warns(
+        pyl1.InferenceWarning, match="'kernel' is not to be believed here for any coefficient: there are only 2 rows"
+    ):
         pyl1.fit(*panel(1000, 2)[:2]).standard_errors()
 
 
