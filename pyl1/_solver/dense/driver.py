@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._base.inputs import Floats
 from .. import rationals
 from ..linalg import fortran
 from ..linalg.orthonormal import OrthonormalBasis
@@ -62,9 +63,9 @@ def solve_carefully(program: Program, near: Vertex | None) -> tuple[Vertex, list
     return rationals.solve_quantile(replace(program, X=design, intercept=False))
 
 
-def solve_if_bounded(program: Program) -> Vertex | None:
+def solve_if_bounded(program: Program, start: Floats | None = None) -> Vertex | None:
     """The optimum of a well-conditioned program with a linear term. None if the objective falls without end."""
-    vertex = solve_well_conditioned(program)
+    vertex = solve_well_conditioned(program, start)
     if vertex.status == Status.UNBOUNDED:
         return None
     if vertex.status:

@@ -27,10 +27,10 @@ _CLOSE_START = 2.0**-36
 _PERFECT_FIT = 2.0**-94
 
 
-def solve_well_conditioned(program: Program) -> Vertex:
+def solve_well_conditioned(program: Program, start: Floats | None = None) -> Vertex:
     """By the Fortran, or by HiGHS if there is none. Only the status means anything, unless it is SOLVED."""
     if (module := fortran.library()) is not None:
-        return solve_in_fortran(module, program)
+        return solve_in_fortran(module, program, start)
     if not is_installed("scipy"):
         warn_once_of_substitute("exact fractions")
         return failure(Status.UNPROVED)

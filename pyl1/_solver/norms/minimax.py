@@ -2,8 +2,8 @@
 
 It minimises t subject to -t <= r <= t. Each of those constraints becomes a row of a piecewise-linear program, with the
 slopes 0 and 2: it costs 2 for each unit by which it is violated. A unit of t costs only 1, so at the optimum none is
-violated (an exact penalty). Only rank + 1 constraints bind. So the program is solved on the rows with the largest
-residuals, any rows that are then past t join them, and it is solved again.
+violated (an exact penalty). Only rank + 1 constraints bind. So the program is solved on rows from all over, and
+those with the largest residuals. Any rows that are then past t join them, and it is solved again from there.
 """
 
 from dataclasses import dataclass, replace
@@ -16,15 +16,15 @@ from ..linalg.compensated import accurate_residuals
 from ..linalg.orthonormal import OrthonormalBasis
 from ..linalg.precision import EPS, BreakdownError
 from ..linalg.scales import small_size, unit_of
-from ..linalg.subspaces import independent_rows
+from ..linalg.subspaces import spanning_rows
 from ..program import Program
 from ..solution import Reference, Solution
 
-# For speed: with 60 + 6 m rows joining in each round, most fits end in three.
+# For speed: with 60 + 3 m rows joining in each round, most fits end in three.
 _BASE_ROWS = 60
-_ROWS_OF_A_COLUMN = 6
-# Chosen: the first set is completed with rows that have this fraction of their length outside the others' span.
-_WELL_APART = 1e-2
+_ROWS_OF_A_COLUMN = 3
+# For speed: the first set also has so many evenly spaced rows for each column.
+_SPANNING_ROWS_OF_A_COLUMN = 3
 # Chosen: in orthonormal coordinates, a residual errs by some tens of eps times the largest.
 _RESIDUAL_ERROR = 2**6 * EPS
 
@@ -63,28 +63,31 @@ def band_program(A: Floats, y: Floats, signs: Floats) -> Program:
 
 
 def exchange(Z: Floats, target: Floats) -> MinimaxStep:
-    """The exchange method, for orthonormal Z. The set of rows only grows, so it ends."""
-    batch = _BASE_ROWS + _ROWS_OF_A_COLUMN * Z.shape[1]
-    active = _largest(np.abs(target), batch)
-    if len(active) < len(target):
-        active = np.union1d(active, independent_rows(Z, active.tolist(), _WELL_APART))
+    """The exchange method, for orthonormal Z. The set of constraints only grows, so it ends."""
     largest, iterations = float(np.abs(target).max()), 0
     if not np.isfinite(largest):
         raise BreakdownError("the residuals overflow")
-    unit = unit_of(np.array([largest]))
+    unit, batch = unit_of(np.array([largest])), _BASE_ROWS + _ROWS_OF_A_COLUMN * Z.shape[1]
+    # Rows that span Z and are bounded on both sides keep the first fit from running away between the others.
+    spanning, farthest = spanning_rows(Z, _SPANNING_ROWS_OF_A_COLUMN * Z.shape[1] + 1), _largest(np.abs(target), batch)
+    farthest = np.setdiff1d(farthest, spanning, assume_unique=True)
+    rows = np.concatenate([spanning, spanning, farthest])
+    signs = np.concatenate([np.repeat([1.0, -1.0], len(spanning)), np.copysign(1.0, target[farthest])])
+    start = None
     while True:
-        rows, signs = np.tile(active, 2), np.repeat([1.0, -1.0], len(active))
-        vertex = solve_if_bounded(band_program(Z[rows], target[rows] / unit, signs))
+        vertex = solve_if_bounded(band_program(Z[rows], target[rows] / unit, signs), start)
         if vertex is None:
             raise BreakdownError("t is at least 0, so only rounding can make the program look unbounded")
         step, minimum, iterations = vertex.coef[:-1] * unit, vertex.coef[-1] * unit, iterations + vertex.iterations
-        excess = np.abs(target - Z @ step) - (minimum + _RESIDUAL_ERROR * largest)
-        excess[active] = 0
-        outside = np.flatnonzero(excess > 0)
+        residuals = target - Z @ step
+        sizes = np.abs(residuals)
+        sizes[rows[signs * residuals[rows] >= 0]] = 0  # those constraints are in the set already
+        outside = np.flatnonzero(sizes > minimum + _RESIDUAL_ERROR * largest)
         if not len(outside):
             reference = Reference(rows[vertex.basis], signs[vertex.basis], vertex.basis_dual)
             return MinimaxStep(step, minimum, reference, iterations)
-        active = np.concatenate([active, outside[_largest(excess[outside], batch)]])
+        joining, start = outside[_largest(sizes[outside], batch)], vertex.coef
+        rows, signs = np.concatenate([rows, joining]), np.concatenate([signs, np.sign(residuals[joining])])
 
 
 def _largest(values: Floats, count: int) -> Rows:
