@@ -226,7 +226,7 @@ class QuantileFits(list[Fit]):
         ----------
         method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
             That of the covariance matrix. By default it is "nid", or "cluster" if there are ``groups``, or "kernel" if
-            fixed effects have too few rows for "nid".
+            fixed effects or a rare category have too few rows for "nid".
         terms : list of str, optional
             The coefficients to compare. By default they are all but the intercept and the levels of a large factor.
         **options
@@ -259,7 +259,7 @@ class QuantileFits(list[Fit]):
         if terms is None and not first._design.intercept:
             raise InputError("without an intercept it is not clear which coefficients are slopes; name them in terms")
         places = self._places(terms) if terms is not None else np.setdiff1d(self._main_places(), [0])
-        method = method or usual_formula(first._sample(options.get("groups")))
+        method = method or usual_formula([fit._sample(options.get("groups")) for fit in distinct])
         found = distinct._infer(method, DEFAULT_LEVEL, options, places)
         return equal_slopes_test(found, distinct.taus.tolist(), self.names, places, first.n)
 

@@ -468,8 +468,8 @@ class Fit:
             New rows, as in `predict`.
         level : float, default 0.95
             The confidence level.
-        method : {"nid", "iid", "kernel", "cluster", "bootstrap"}, optional
-            As in `standard_errors`.
+        method : {"nid", "iid", "kernel", "cluster", "bootstrap", "rank"}, optional
+            As in `conf_int`.
         **options
             ``groups``, a label for each row, for "cluster" and "bootstrap"; and the other options of `bootstrap`.
 

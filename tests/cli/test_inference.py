@@ -41,7 +41,10 @@ def test_the_default_gives_its_recipe_and_the_coefficients_in_doubt(cli):
     ENGEL.assign(rare=(np.arange(235) % 80 == 0) * 1).to_csv("engel.csv", index=False)
     command = ("fit", "engel.csv", "--formula", "foodexp ~ income + rare", "--se", "auto", "--runs", 80, "--seed", 3)
     report, done = cli(*command, "--json").json, cli(*command)
-    assert (report["bootstrap"], report["in_doubt"]) == ({"kind": "weights", "runs": 80, "seed": 3}, ["rare"])
+    assert (report["bootstrap"], report["in_doubt"]) == (
+        {"kind": "weights", "runs": 80, "seed": 3, "failed": 0},
+        ["rare"],
+    )
     assert [line.split()[0] for line in done.out.splitlines() if line.rstrip().endswith(" yes")][:-1] == ["rare"]
     assert "80 resamples, of random weights on the rows, seed 3" in done.out
     assert done.err.count("warning") == 1 and "for rare:" in done.err and "use --se rank --no-interpolate" in done.err

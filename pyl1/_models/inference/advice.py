@@ -18,12 +18,18 @@ def with_remedies(sample: Sample, method: Method, doubts: list[Doubt]) -> Iterat
     for count, doubt in enumerate(doubts):
         # The earlier doubts have remedies of their own.
         places = sorted(set(doubt.among(sample.judged)) - concerned(doubts[:count], sample.judged))
-        sound = (other for other in others if not doubts_of(other))
-        sound_there = (other for other in others if places and not concerned(doubts_of(other), places))
+        usable = [other for other in others if isinstance(other, Rank) or not doubt.spoils_errors]
+        sound = (other for other in usable if not doubts_of(other))
+        sound_there = (other for other in usable if _holds(concerned(doubts_of(other), places), places, doubt))
         if other := next(sound, None) or next(sound_there, None):
             advice = f"use method {other.spelling}" + ", which gives intervals only" * isinstance(other, Rank)
             doubt = replace(doubt, remedy=", or ".join(filter(None, [advice, doubt.remedy])))
         yield doubt
+
+
+def _holds(doubted: set[int], places: list[int], doubt: Doubt) -> bool:
+    """In place of a method that fails altogether, one that fails only for some coefficients is a remedy."""
+    return len(doubted) < len(places) if doubt.places is None else bool(places) and not doubted
 
 
 def _is_alike(other: Method, method: Method) -> bool:

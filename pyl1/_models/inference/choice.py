@@ -1,5 +1,6 @@
 """Picks the method, and gathers its figures and its doubts."""
 
+import contextlib
 import dataclasses
 from typing import Any
 
@@ -23,9 +24,9 @@ from .sparse_sample import SparseSample
 
 _METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (Iid, Nid, Kernel, Cluster, Rank, Resampling)}
 METHODS = tuple(_METHODS)
-# Within these limits a thousand refits take at most about five seconds. They go by size and not by the clock, so that
-# a table is the same on every machine.
-_MOST_CELLS_RESAMPLED, _MOST_COLUMNS_RESAMPLED = 150_000, 64
+# A refit of n rows and m coefficients takes time as n (m + 10)^2. Within these limits a thousand take up to about five
+# seconds. They go by size and not by the clock, so that a table is the same on every machine.
+_MOST_WORK_RESAMPLED, _COLUMNS_OF_OVERHEAD, _MOST_COLUMNS_RESAMPLED = 12_000_000, 10, 100
 # A sparse design with fewer columns than these, and at most four megabytes of cells, is judged as a dense one is.
 _FEWEST_LEVELS, _MOST_CELLS_JUDGED_DENSE = 50, 500_000
 
@@ -67,9 +68,17 @@ def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any])
         raise InputError(f"{doubt.cause}; {doubt.advice}") from None
 
 
-def usual_formula(sample: Sample) -> str:
-    """The default among the methods that do not resample. A test across taus takes it for all of them."""
-    return _formulas(sample)[0].name if sample.estimator.norm == 1 else Resampling.name
+def usual_formula(samples: list[Sample]) -> str:
+    """The first of the methods that do not resample to give an estimate at every tau, for a test across them."""
+    if samples[0].estimator.norm != 1:
+        return Resampling.name
+    *preferred, last = _formulas(samples[0])
+    for method in preferred:
+        with contextlib.suppress(NoEstimateError):
+            for sample in samples:
+                method.estimate(sample.without_lone_rows() if isinstance(sample, SparseSample) else sample)
+            return method.name
+    return last.name
 
 
 def resample(sample: Sample, **options: Any) -> Bootstrap:
@@ -165,7 +174,8 @@ def _least_doubted(sample: Sample, usual: Method, doubts: list[Doubt], others: l
 
 def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
     """The usual method, and then those that may take its place."""
-    is_quick = sample.n * sample.rank <= _MOST_CELLS_RESAMPLED and sample.rank <= _MOST_COLUMNS_RESAMPLED
+    work = sample.n * (sample.rank + _COLUMNS_OF_OVERHEAD) ** 2
+    is_quick = work <= _MOST_WORK_RESAMPLED and sample.rank <= _MOST_COLUMNS_RESAMPLED
     options = {"progress": not is_quick} | options
     by_rows = _with_options(Resampling, options)
     # Random weights lose no rare category, and do not depend on the order of the rows.
@@ -202,9 +212,12 @@ def _places_estimated(sample: Sample, estimate: Estimate) -> Rows:
 def _judged(sample: Sample, method: Method, estimate: Estimate) -> tuple[Cells, list[Doubt]]:
     """Which coefficients get figures, and the doubts, each with its remedy."""
     places = _places_estimated(sample, estimate)
+    of_controls = distinct([signs.group_effects(sample, places), signs.thin_levels(sample, places)], sample)
     if rounding := noise.only_rounding(sample, estimate, places):
         places = np.setdiff1d(places, rounding.among(places))
-    doubts = distinct([rounding, *method.doubts(sample), noise.no_width(sample, estimate, places)], sample)
-    of_controls = [signs.group_effects(sample, places), signs.thin_levels(sample, places)]
+    # A control needs no second doubt, and its first has no remedy but to leave it out.
+    others = sorted(set(sample.columns) - concerned(of_controls, sample.columns))
+    of_noise = [doubt and doubt.only_for(others) for doubt in (rounding, noise.no_width(sample, estimate, places))]
+    doubts = distinct([of_noise[0], *method.doubts(sample), of_noise[1]], sample)
     doubts = distinct([*with_remedies(sample, method, doubts), *of_controls], sample)
     return np.isin(np.arange(len(sample.coef)), places), [_of_method(doubt, method) for doubt in doubts]

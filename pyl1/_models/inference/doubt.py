@@ -20,6 +20,8 @@ class Doubt:
     """The coefficients that it concerns; None for all."""
     is_short: Callable[[Floats], Cells] | None = None
     """If it is about too few rows: from each row's influence on some linear combinations, which of them it concerns."""
+    spoils_errors: bool = False
+    """Whether it is about the data alone, so that no other method's standard errors could do better."""
     subject: str = ""
     """The method that is in doubt, as a message names it."""
 
@@ -31,6 +33,10 @@ class Doubt:
         """Those of the coefficients that it concerns."""
         own = None if self.places is None else set(self.places)
         return tuple(place for place in places if own is None or place in own)
+
+    def only_for(self, places: Iterable[int]) -> "Doubt":
+        """The same, less any other coefficients that it names."""
+        return self if self.places is None else replace(self, places=self.among(places))
 
     def reworded(self, change: Callable[[str], str]) -> "Doubt":
         return replace(self, subject=change(self.subject), cause=change(self.cause), remedy=change(self.remedy))

@@ -38,15 +38,15 @@ class Estimate(abc.ABC):
         """L, with the covariance L L'. Its columns stand for the same rows, groups or resamples at every tau."""
         raise NotImplementedError
 
-    def p_values(self, places: Rows, errors: Floats) -> Floats:
-        """Of the tests that those coefficients, which have those errors, are 0.
+    def p_values(self, combinations: Floats | Rows, errors: Floats, value: float = 0.0) -> Floats:
+        """Of the tests that those combinations, which have those errors, equal that value.
 
-        Each is the least alpha at which the interval of level 1 - alpha leaves out 0.
+        Each is the least alpha at which the interval of level 1 - alpha leaves the value out.
         """
         from scipy.special import stdtr
 
         with np.errstate(all="ignore"):
-            return 2 * stdtr(self.freedom, -np.abs(self.coef[places] / errors))
+            return 2 * stdtr(self.freedom, -np.abs((_combined(combinations, self.coef) - value) / errors))
 
     def doubt(self, level: float) -> str | None:
         """Why it cannot give intervals at that level, whatever the data."""
@@ -102,6 +102,8 @@ class Resamples(NamedTuple):
     kind: str
     runs: int
     seed: int
+    failed: int
+    """How many of the runs could not be fitted."""
 
 
 class Resampled(WithRoot):
@@ -114,11 +116,12 @@ class Resampled(WithRoot):
         self.root = (samples - samples.mean(axis=0)).T / math.sqrt(len(samples) - 1)
         self.root[is_constant(samples)] = 0
 
-    def p_values(self, places: Rows, errors: Floats) -> Floats:
-        """If 0 lies beyond all B resamples, they show only that p is below about 2 / B. Then t says how far below."""
-        shares = [min(_share_up_to_zero(column), _share_up_to_zero(-column)) for column in self.samples.T[places]]
-        beyond = np.minimum(super().p_values(places, errors), 2 / len(self.samples))
-        return np.where(np.array(shares) < 0, beyond, np.minimum(2 * np.array(shares), 1.0))
+    def p_values(self, combinations: Floats | Rows, errors: Floats, value: float = 0.0) -> Floats:
+        """B resamples cannot show how far below 2 / B a p-value is, so there the t distribution says."""
+        misses = _combined(combinations, self.samples.T) - value
+        shares = np.array([min(_share_up_to_zero(row), _share_up_to_zero(-row)) for row in misses])
+        least = np.minimum(super().p_values(combinations, errors, value), 2 / len(self.samples))
+        return np.clip(2 * shares, least, 1.0)
 
     def doubt(self, level: float) -> str | None:
         return too_few_runs(len(self.samples), level)
@@ -133,10 +136,10 @@ class Resampled(WithRoot):
 
 
 def _share_up_to_zero(values: Floats) -> float:
-    """The greatest q for which `np.quantile(values, q)` is at most 0; or -1 if every value is above 0."""
+    """The greatest q for which `np.quantile(values, q)` is at most 0; or 0 if every value is above 0."""
     below, above = values[values <= 0], values[values > 0]
     if not len(below) or not len(above):
-        return 1.0 if len(below) else -1.0
+        return 1.0 if len(below) else 0.0
     step = -below.max() / (above.min() - below.max())
     return float((len(below) - 1 + step) / (len(values) - 1))
 

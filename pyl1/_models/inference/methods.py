@@ -189,7 +189,9 @@ class Nid(Sandwich):
         if usual is None or other is None:
             return doubt
         judged = np.array(sample.judged, dtype=np.intp)
-        return signs.about(sample, other.errors(judged) > self._RISE * usual.errors(judged), doubt.cause, doubt.remedy)
+        # The huge densities shrink every error, unless they are only those of a rare category, which has its own doubt.
+        is_common = effective_counts(sample.influence) * 2 * densities.half_width(sample) >= self._ROWS_BETWEEN
+        return doubt if (other.errors(judged) > self._RISE * usual.errors(judged))[is_common].any() else None
 
 
 class Kernel(Sandwich):
@@ -239,6 +241,7 @@ class Rank(Method):
 
     def signs(self, sample: Sample) -> Signs:
         """The test itself holds on few rows, but not the interpolation between the few values that it can take."""
+        yield signs.lost_in_the_offset(sample)
         if self.interpolate:
             yield from _shortages(sample, _ROWS_BEYOND_FOR_RANKS, _ROWS_BEYOND_FOR_RANKS)
         yield signs.wrong_share_below(sample)
@@ -312,5 +315,5 @@ class Resampling(Method):
 
     def estimate_from(self, sample: Sample, resamples: Bootstrap) -> Estimate:
         freedom = max(sample.n - sample.rank, 1) if sample.groups is None else sample.group_count - 1
-        settings = Resamples(self._kind_for(sample), int(self.runs), int(self.seed))
+        settings = Resamples(self._kind_for(sample), int(self.runs), int(self.seed), resamples.failed)
         return Resampled(resamples.samples, sample.coef, freedom, noise_floors(sample), settings)

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.inputs import Floats, Rows
+from ..._base.matrices import Matrix
 from . import signs
 from .doubt import Doubt
 from .estimates import Estimate, Resampled, WithRoot
@@ -24,9 +25,25 @@ _LEVEL_OF_A_POINT = 0.95
 
 
 def noise_floors(sample: Sample) -> Floats:
-    """For each coefficient, the size below which a change is rounding. It is a residual's floor times a length."""
+    """For each coefficient, the size below which a change is rounding."""
+    floor = _residual_floor(sample)
+    return sample.error_floors() * floor if floor else np.zeros(len(sample.coef))
+
+
+def held_still(sample: Sample, combinations: Matrix, spreads: Floats) -> Doubt | None:
+    """About combinations of the coefficients, if the error or the width of one is only rounding.
+
+    Ties can hold a group's quantile still, as at a ceiling on y, though each coefficient moves.
+    """
+    lengths = sample.spreads(combinations)
+    if not ((spreads <= lengths * _residual_floor(sample)) & (lengths > 0)).any() or sample.estimator.restrictions:
+        return None
+    return Doubt(f"y is too coarse for this: ties hold the fit still where it was asked for; {signs.COARSE_Y}")
+
+
+def _residual_floor(sample: Sample) -> float:
     if sample.estimator.restrictions:  # which may hold a coefficient still
-        return np.zeros(len(sample.coef))
+        return 0.0
     sizes = np.abs(sample.residuals * sample.weights)
     floor = float(np.median(sample.rounding * sample.weights))
     if np.median(sizes) == 0:
@@ -34,7 +51,7 @@ def noise_floors(sample: Sample) -> Floats:
     y = typical(np.abs(sample.program.y * sample.weights))
     if _is_single_precision(sample.program.y):
         floor = max(floor, _SINGLE_ROUNDING * y)
-    return sample.error_floors() * max(floor, min(_SHARE_OF_RESIDUALS * typical(sizes), _SHARE_OF_Y * y))
+    return max(floor, min(_SHARE_OF_RESIDUALS * typical(sizes), _SHARE_OF_Y * y))
 
 
 def _is_single_precision(y: Floats) -> bool:
@@ -52,8 +69,9 @@ def only_rounding(sample: Sample, estimate: Estimate, places: Rows) -> Doubt | N
     still = tuple(places[estimate.errors(places) <= noise_floors(sample)[places]].tolist())
     if not still:
         return None
-    coarse = signs.coarse_response(sample) or Doubt("y is too coarse for this", signs.COARSE_Y)
-    return replace(coarse, cause=f"{coarse.cause}, and such a coefficient's error is only rounding", places=still)
+    coarse = signs.coarse_response(sample) or Doubt("the rows near the fit lie on it, to within rounding")
+    cause = f"{coarse.cause}, so such a coefficient's error is only rounding"
+    return replace(coarse, cause=cause, places=still, spoils_errors=True)
 
 
 def no_width(sample: Sample, estimate: Estimate, places: Rows) -> Doubt | None:
@@ -63,4 +81,4 @@ def no_width(sample: Sample, estimate: Estimate, places: Rows) -> Doubt | None:
     widths = np.ptp(estimate.intervals(places, _LEVEL_OF_A_POINT), axis=1)
     points = tuple(places[widths <= noise_floors(sample)[places]].tolist())
     cause = "y is too coarse for this: nearly every refit gives the same value"
-    return Doubt(cause, signs.COARSE_Y, points) if points else None
+    return Doubt(cause, signs.COARSE_Y, points, spoils_errors=True) if points else None

@@ -16,6 +16,7 @@ from ..._base.inputs import Floats
 from ..._base.matrices import Matrix, is_sparse
 from ..._solver import Program, Vertex, solve_if_bounded, unit_of
 from .estimates import Estimate, lengths_of
+from .noise import noise_floors
 from .sample import Sample
 
 # Rates and multipliers that differ by less than this share are equal. It is far above their rounding.
@@ -38,7 +39,9 @@ class Inverted(Estimate):
     def intervals(self, combinations: Matrix, level: float) -> Floats:
         rows: Matrix = np.eye(len(self._sample.coef))[combinations] if combinations.ndim == 1 else combinations
         rows = rows.toarray() if is_sparse(rows) else rows
-        return np.reshape([rank_interval(self._sample, row, level, self._interpolate) for row in rows], (-1, 2))
+        limits = np.reshape([rank_interval(self._sample, row, level, self._interpolate) for row in rows], (-1, 2))
+        floors = np.abs(rows) @ noise_floors(self._sample)
+        return np.where(np.abs(limits) <= floors[:, None], 0.0, limits)
 
 
 def rank_interval(sample: Sample, combination: Floats, level: float, interpolate: bool) -> tuple[float, float]:

@@ -13,12 +13,13 @@ from ..._base.matrices import Matrix, finite_rows, is_sparse, stack_columns
 from ..._solver import with_ones
 from .doubt import Doubt, concerned
 from .estimates import Estimate, Resamples
+from .noise import held_still
 from .sample import Sample
 
 # 800 MB.
 _MOST_COVARIANCE_ROWS = 10_000
 # A combination on which few rows bear has a large error. So of a band's rows, only so many of the widest are examined.
-_WIDEST_EXAMINED = 20
+_WIDEST_EXAMINED = 50
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,12 @@ class Inference:
         """How a bootstrap's figures were made, so that a reader can make them again."""
         if self.resamples is None:
             return None
-        kind, runs, seed = self.resamples
+        kind, runs, seed, failed = self.resamples
+        lost = f" ({failed:,} could not be fitted)" * bool(failed)
         units = "groups" if self.sample.group_count else "rows"
         drawn = f"random weights on the {units}" if kind == "weights" else f"{units} drawn with replacement"
-        return (
-            f"the bootstrap has {runs:,} resamples, of {drawn}, seed {seed}; intervals and p-values are percentile ones"
-        )
+        made = f"the bootstrap has {runs:,} resamples{lost}, of {drawn}, seed {seed}"
+        return f"{made}; intervals and p-values are percentile ones"
 
     @property
     def warnings(self) -> list[InferenceWarning]:
@@ -69,7 +70,7 @@ class Inference:
         choice = self.choice and self.where + self.choice
         return [*filter(None, [choice]), *map(str, self.warnings), *filter(None, [self.omission])]
 
-    @property
+    @cached_property
     def is_in_doubt(self) -> Cells:
         """For each coefficient."""
         return np.isin(np.arange(len(self.coef)), list(concerned(self.doubts, self.sample.columns)))
@@ -87,22 +88,21 @@ class Inference:
     def about(self, places: Iterable[int]) -> Self:
         """With only the doubts about those coefficients, for a caller that shows no others."""
         shown = list(places)
-        doubts = (doubt if doubt.places is None else replace(doubt, places=doubt.among(shown)) for doubt in self.doubts)
+        doubts = (doubt.only_for(shown) for doubt in self.doubts)
         return replace(self, doubts=tuple(doubt for doubt in doubts if doubt.places != ()))
 
     def about_combinations(self, combinations: Matrix) -> Self:
         """With only the doubts about those linear combinations of the coefficients, which are a matrix's rows."""
-        return replace(self, doubts=tuple(doubt for doubt in self.doubts if self._concerns(doubt, combinations)))
-
-    def _concerns(self, doubt: Doubt, combinations: Matrix) -> bool:
-        if doubt.places is None or self.estimate is None:
-            return True
-        involved = combinations[np.flatnonzero(abs(combinations[:, list(doubt.places)]).sum(axis=1))]
-        if doubt.is_short is None or not involved.shape[0]:
-            return bool(involved.shape[0])
-        # Few rows may bear on a slope, and yet many on the fit amid the data.
-        widest = involved[np.argsort(self.sample.spreads(involved))[-_WIDEST_EXAMINED:]]
-        return bool(doubt.is_short(self.sample.influence_on(widest)).any())
+        involved = np.flatnonzero(abs(combinations).sum(axis=0)).tolist()
+        doubts = []
+        for doubt in self.doubts:
+            if doubt.is_short is None:
+                doubts.append(doubt.only_for(involved))
+            elif combinations.shape[0]:
+                # Few rows may bear on a slope, and yet many on the fit amid the data; or few on a reference level.
+                widest = combinations[np.argsort(self.sample.spreads(combinations))[-_WIDEST_EXAMINED:]]
+                doubts += [doubt] * bool(doubt.is_short(self.sample.influence_on(widest)).any())
+        return replace(self, doubts=tuple(doubt for doubt in doubts if doubt.places != ()))
 
     def _for_each_coefficient(self, values: Floats) -> Floats:
         whole = np.full((len(self.coef), *values.shape[1:]), np.nan)
@@ -161,9 +161,12 @@ class Inference:
         # A level with one row has no error, and so its rows have no band.
         is_known = abs(design[:, list(self.sample.lone_columns)]).sum(axis=1) == 0
         limits, is_complete = np.full((rows, 2), np.nan), np.flatnonzero(finite_rows(design) & is_known)
-        self.about_combinations(design[is_complete]).warned()
+        design = design[is_complete]
+        found = self.about_combinations(design).warned()
         if self.estimate and self.is_estimated.any():
-            limits[is_complete] = self.estimate.intervals(design[is_complete], self.level)
+            limits[is_complete] = self.estimate.intervals(design, self.level)
+            still = not found.doubts and held_still(self.sample, design, np.ptp(limits[is_complete], axis=1))
+            warn_of([InferenceWarning(still.cause)] if still else [])
         return limits
 
     def columns(self, names: Sequence[str]) -> dict[str, Any]:
@@ -189,6 +192,8 @@ def side_by_side(names: Sequence[str], coef: Sequence[Sequence[str]], found: Seq
         if found:
             for side, label in enumerate((f"  {100 * found[0].level:g}% from", "  to")):
                 rows.append([label, *(f"{one.intervals[place, side]:.6g}" for one in found)])
+        if any(marks := [one.is_in_doubt[place] for one in found]):
+            rows.append(["  in doubt", *("yes" if mark else "" for mark in marks)])
     return rows
 
 

@@ -44,11 +44,13 @@ _LEVEL_FOR_A_GAP, _LEVEL_FOR_A_GAP_ON_FEW_ROWS = 0.08, 0.2
 _REACH = 2
 # A flank ends at this share of the rows on its side. Further out, any distribution is sparse.
 _FLANK = 0.7
+# Rounding that is this share of y's spread makes ordinary residuals pass for ties.
+_VISIBLE_ROUNDING = 0.01
 # A level's own error is believed with so many rows beyond the fit. Then about ten lie under a kernel.
 _ROWS_BEYOND_FOR_A_LEVELS_ERROR = 100
 
-_LEAVE_OUT = "treat them as controls, and leave them out of what you report"
-MORE_ROWS = "merge a rare category with another, or use more rows"
+_LEAVE_OUT = "treat it as a control, and do not report its error"
+MORE_ROWS = "use more rows, or merge any rare category with another"
 COARSE_Y = "take a tau at which y varies, or add uniform noise of one step to y"
 
 
@@ -57,29 +59,23 @@ def tail(sample: Sample) -> float:
     return min(sample.tau, 1 - sample.tau)
 
 
-def about(sample: Sample, is_affected: Cells, cause: str, remedy: str) -> Doubt | None:
-    """A doubt about some of the coefficients that are judged."""
-    places = tuple(sample.judged[place] for place in np.flatnonzero(is_affected))
-    return Doubt(cause, remedy, places) if places else None
-
-
 def _short_of_rows(sample: Sample, is_short: Callable[[Floats], Cells], cause: str, remedy: str) -> Doubt | None:
-    doubt = about(sample, is_short(sample.influence), cause, remedy)
-    return doubt and Doubt(cause, remedy, doubt.places, is_short)
+    places = tuple(sample.judged[place] for place in np.flatnonzero(is_short(sample.influence)))
+    return Doubt(cause, remedy, places, is_short) if places else None
 
 
 def too_far_in_a_tail(sample: Sample, needed: float) -> Doubt | None:
     if (beyond := sample.n * tail(sample)) >= needed:
         return None
     cause = f"too few rows lie beyond the fit, about {beyond:.2g} of {sample.n:,}"
-    return Doubt(cause, "take a tau nearer the median, or use more rows")
+    return Doubt(cause, "take a tau nearer the median, or " * (sample.tau != 0.5) + "use more rows")
 
 
 def too_few_beyond(sample: Sample, needed: float) -> Doubt | None:
     """`needed` is of the rows that bear on a coefficient, which weights, leverage and rare categories make fewer."""
     fewest = max(needed / tail(sample), _FEWEST_ROWS)
     cause = (
-        f"too few rows lie beyond the fit, since in effect under {fewest:.0f} bear on such a coefficient, "
+        f"too few rows lie beyond the fit for such a coefficient: it rests on under {fewest:.0f} rows, "
         "as with a rare category, a far x or a heavy weight"
     )
     return _short_of_rows(sample, lambda influence: effective_counts(influence) < fewest, cause, MORE_ROWS)
@@ -103,9 +99,19 @@ def too_few_near(sample: Sample, share: float, needed: float) -> Doubt | None:
     return _short_of_rows(sample, lambda influence: effective_counts(influence) * share < needed, cause, MORE_ROWS)
 
 
+def lost_in_the_offset(sample: Sample) -> Doubt | None:
+    if not 0 < _VISIBLE_ROUNDING * np.std(sample.program.y) < np.median(sample.rounding):
+        return None
+    return Doubt(
+        "y or its terms are so large that rounding hides the residuals", "subtract a constant from y and each x"
+    )
+
+
 def coarse_response(sample: Sample) -> Doubt | None:
     """The count of rows below a fit varies by this standard deviation. If more tie with it, it cannot move."""
     ties = np.count_nonzero(sample.residuals == 0) - sample.rank
+    if offset := lost_in_the_offset(sample):
+        return offset
     if not sample.residuals.any():
         return Doubt("every row lies on the fit, to within rounding")
     if ties < max(_FEWEST_TIES, math.sqrt(sample.n * sample.tau * (1 - sample.tau))):
@@ -234,7 +240,7 @@ def dependent_rows(sample: Sample) -> Doubt | None:
         cause = (
             "neighbouring rows lie on the same side of the fit, as if they were clustered or the model missed a curve"
         )
-        return Doubt(cause, remedy)
+        return Doubt(cause, f"{remedy}; if they are only sorted, shuffle them")
     # Copies of a row share every value and their side, and are common wherever the data are discrete.
     is_first = np.zeros(sample.n)
     is_first[sample.distinct_rows[0]] = 1

@@ -21,6 +21,8 @@ from .sample import Sample
 # A sparse column is a slope if it has so many rows, and is among so many of the fullest. A column with the last
 # share of the rows always is.
 _ROWS_OF_A_SLOPE, _MOST_SPARSE_SLOPES, _FULL_COLUMN = 200, 100, 0.25
+# Among small levels it needs fewer rows, as a treatment's indicator does: so many times the median level's, and these.
+_LEVELS_IN_A_SLOPE, _FEWEST_ROWS_OF_A_SLOPE = 5, 40
 # So many cells of the inverse are held at a time.
 _CELLS_AT_A_TIME = 2**21
 # A level with no density at all gets this share of the mean. Its own error is then huge, and the slopes' is unchanged.
@@ -72,7 +74,8 @@ class SparseSample(Sample):
         columns = np.array(self.columns, dtype=np.intp)
         counts = self.rows_of_a_column[columns]
         past_the_fullest = np.sort(counts)[::-1][_MOST_SPARSE_SLOPES:].max(initial=0)
-        is_slope = (counts > _FULL_COLUMN * self.n) | (counts >= max(_ROWS_OF_A_SLOPE, past_the_fullest + 1))
+        needed = np.clip(_LEVELS_IN_A_SLOPE * np.median(counts), _FEWEST_ROWS_OF_A_SLOPE, _ROWS_OF_A_SLOPE)
+        is_slope = (counts > _FULL_COLUMN * self.n) | (counts >= max(needed, past_the_fullest + 1))
         return self.without_group_effects(columns[is_slope].tolist())
 
     @cached_property

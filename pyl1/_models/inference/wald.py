@@ -6,7 +6,7 @@ V is never formed. Each method gives loadings L with V = L L', and F comes from 
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..._base.errors import InputError
 from ..._base.inputs import Floats, Rows
 from .doubt import listed
 from .estimates import lengths_of
+from .noise import held_still
 from .results import Inference
 
 # With each restriction scaled to a variance of 1, a smaller singular value of L means that one of them repeats the
@@ -34,7 +35,8 @@ class WaldTest:
     df : (int, int)
         Its degrees of freedom. The first is the number of restrictions.
     pvalue : float
-        The chance of a statistic at least so large, if the restrictions hold.
+        The chance of a statistic at least so large, if the restrictions hold. For one restriction under the
+        bootstrap it comes from the percentiles, as in `Fit.table`.
     method : str
         The method of the covariance matrix.
     notes : tuple of str
@@ -95,7 +97,14 @@ def restrictions_test(found: Inference, names: Sequence[str], R: Floats, r: Any)
         raise InputError(f"r has {len(values)} value(s) for {len(R)} restriction(s)")
     loadings = _loadings(found, names, R)
     assert found.estimate is not None
-    return _f_test(R @ found.coef - values, loadings, found.estimate.freedom, found.method, found.notes)
+    errors = lengths_of(loadings)
+    if still := held_still(found.sample, R, errors):
+        raise InputError(still.cause)
+    test = _f_test(R @ found.coef - values, loadings, found.estimate.freedom, found.method, found.notes)
+    if len(R) > 1 or not found.resamples:
+        return test
+    # One restriction has a percentile interval, with which its p-value must agree.
+    return replace(test, pvalue=found.estimate.p_values(R, errors, values[0]).item())
 
 
 def equal_slopes_test(
@@ -151,8 +160,8 @@ def _f_test(misses: Floats, loadings: Floats, freedom: int, method: str, notes: 
     axes, sizes, _ = np.linalg.svd(loadings / np.where(errors > 0, errors, 1)[:, None], full_matrices=False)
     if (rank := np.count_nonzero(sizes > _LEAST_SINGULAR_VALUE)) < count:
         raise InputError(
-            f"only {rank} of the {count} restriction(s) can be tested: some are empty or repeat others, or there are "
-            "too few groups or resamples for so many"
+            f"only {rank} of the {count} restriction(s) can be tested: some are empty or repeat others, ties hold "
+            "the fit still, or there are too few groups or resamples for so many"
         )
     statistic = float(np.sum(((misses / errors) @ axes / sizes) ** 2) / count)
     return WaldTest(statistic, (count, int(freedom)), float(fdtrc(count, freedom, statistic)), method, tuple(notes))

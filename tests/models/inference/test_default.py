@@ -46,7 +46,7 @@ def test_it_is_the_seeded_bootstrap_of_weights_and_says_so(fortran):
 
 
 def test_large_data_take_a_formula_and_another_method_where_that_is_in_doubt(monkeypatch):
-    monkeypatch.setattr(choice, "_MOST_CELLS_RESAMPLED", 100)
+    monkeypatch.setattr(choice, "_MOST_WORK_RESAMPLED", 100)
     plain, outward = (
         pyl1.fit(*coverage_study.draw(kind, 300, np.random.default_rng(0))[:2])
         for kind in ("normal", "spread grows outward")
@@ -189,3 +189,52 @@ def test_a_warning_keeps_its_terms_between_processes():
 def test_the_rank_test_is_no_remedy_for_a_far_tail_whose_spread_is_uneven():
     fit = pyl1.fit(*coverage_study.draw("spread grows outward", 200, np.random.default_rng(0))[:2], tau=0.99)
     assert doubted(lambda: fit.conf_int(0.95, "rank", interpolate=False)) == [("intercept", "x1")]
+
+
+def test_a_band_on_a_rare_reference_level_warns_though_the_intercept_is_sound():
+    data = with_a_rare_level("a")
+    fit = pyl1.fit_formula("y ~ x + region", data.assign(x=data["x"] + 30))
+    assert doubted(lambda: fit.conf_band({"x": [30], "region": ["a"]}, **QUICKLY)) == [("region[T.b]", "region[T.c]")]
+
+
+def test_a_ceiling_on_y_that_holds_one_group_still():
+    random = np.random.default_rng(1)
+    group = random.integers(0, 2, 400)
+    fit = pyl1.fit(group, np.minimum(5.3, 3.1 + 4 * group + random.normal(size=400)))
+    assert doubted(lambda: fit.conf_band([0], **QUICKLY)) == []
+    with pytest.warns(InferenceWarning, match="ties hold the fit still"):
+        fit.conf_band([1], **QUICKLY)
+    with pytest.raises(pyl1.InputError, match="ties hold the fit still"):
+        fit.wald_test([1, 1], 5.29999, **QUICKLY)
+
+
+def test_a_level_that_defeats_nid_leaves_the_slopes_test_to_the_kernel():
+    x, y = np.random.default_rng(0).normal(size=(2, 500))
+    fits = pyl1.fit(np.column_stack([x, np.arange(500) == 7]), y, tau=[0.25, 0.75])
+    assert fits.test_equal_slopes(terms=["x1"]).method == "kernel"
+    with pytest.raises(pyl1.InputError, match="use method '(bootstrap|rank)'"):
+        fits[0].table("nid")
+
+
+def test_one_restriction_has_the_p_value_of_its_interval():
+    fit = pyl1.fit(ENGEL["income"], ENGEL["foodexp"], tau=0.9)
+    assert fit.wald_test("intercept", **QUICKLY).pvalue == fit.table(**QUICKLY)["p_value"][0] > 0
+    upper = fit.conf_band([1000], 0.8, **QUICKLY)[0, 1]
+    assert fit.wald_test([1, 1000], upper, **QUICKLY).pvalue == pytest.approx(0.2)
+
+
+def test_a_treatment_among_fixed_effects_is_not_taken_for_a_level():
+    random = np.random.default_rng(0)
+    firm, treated = np.repeat(np.arange(70), 8), random.random(560) < 0.2
+    data = {"firm": firm, "treated": treated * 1, "y": firm / 50 + treated + random.normal(size=560)}
+    fit = pyl1.fit_formula("y ~ treated + C(firm)", data)
+    assert doubted(lambda: fit.wald_test("treated", groups="firm")) == []
+    assert doubted(lambda: fit.wald_test("C(firm)[T.5]", groups="firm")) == [("C(firm)[T.5]",)]
+
+
+def test_rounding_is_not_sent_to_another_method_with_errors():
+    x = np.random.default_rng(0).normal(size=300)
+    with pytest.warns(InferenceWarning, match="only rounding; (use method 'rank'|no method)"):
+        pyl1.fit(x, (1.1 + 2.3 * x).astype(np.float32)).table(**QUICKLY)
+    with pytest.warns(InferenceWarning, match="subtract a constant"):
+        pyl1.fit(x, 1e13 + x + x[::-1]).conf_int(method="rank")
