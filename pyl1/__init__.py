@@ -22,6 +22,7 @@ from ._base.errors import (
     NotCompiledWarning,
     RankWarning,
     RoundingWarning,
+    SlowFitWarning,
 )
 
 if TYPE_CHECKING:
@@ -85,6 +86,7 @@ __all__ = [
     "RankWarning",
     "RoundingWarning",
     "SavedFit",
+    "SlowFitWarning",
     "WaldTest",
     "fit",
     "fit_curve",

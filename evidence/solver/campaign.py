@@ -3,10 +3,13 @@
 The method "sparse" is L1 with factors in a sparse matrix, and "restricted" L1 with penalties, bounds and constraints.
 """
 
+import contextlib
 import math
 import warnings
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 from scipy.optimize import LinearConstraint
@@ -16,6 +19,8 @@ import pyl1
 from evidence.solver.certificate import PERFECT, RELATIVE, TERMS
 from pyl1 import exact
 from pyl1._base.inputs import Floats, fractions
+from pyl1._solver import shapes
+from pyl1._solver.sparse import direct
 from pyl1.exact._checker import dot
 
 KINDS = (
@@ -135,11 +140,24 @@ def table(draw: np.random.Generator, kind: str, n: int, k: int) -> tuple[Floats,
     return X, y
 
 
+@contextlib.contextmanager
+def without_shortcuts() -> Iterator[None]:
+    """Small sparse or restricted problems then take the route of large ones, which exact arithmetic could not judge."""
+    with mock.patch.object(shapes, "_MOST_CELLS_MADE_DENSE", -1), mock.patch.object(direct, "_MOST_WORK", 0):
+        yield
+
+
 def complaint(number: int, method: str = "l1") -> str | None:
     """How the floating-point fit of that problem differs from the exact one, if it does."""
+    is_sparse = method == "sparse" or (method == "restricted" and number % 5 == 0)
+    with without_shortcuts() if is_sparse or (method == "restricted" and number % 5 == 1) else contextlib.nullcontext():
+        return _complaint(number, method, is_sparse)
+
+
+def _complaint(number: int, method: str, is_sparse: bool) -> str | None:
     kind, X, y, options = problem(number, method)
     if method == "restricted":
-        return restricted_complaint(kind, csr_array(X) if number % 5 == 0 else X, y, options)
+        return restricted_complaint(kind, csr_array(X) if is_sparse else X, y, options)
     given, method = (csr_array(X), "l1") if method == "sparse" else (X, method)
     with warnings.catch_warnings(action="ignore", category=pyl1.RankWarning):
         if method in ("l1", "minimax"):

@@ -31,7 +31,7 @@
 module solver_driver
     use, intrinsic :: iso_fortran_env, only: int8
     use solver_build, only: is_checked
-    use solver_kernels, only: dp, eps, block_rows, combine, project
+    use solver_kernels, only: dp, eps, block_rows, combine, project, add_gram, times_triangle
     use solver_dense, only: orthonormalise, solve_accurately
     use solver_selection, only: typical_size
     use solver_state, only: state, reserve, solved, unproved, ill_conditioned, out_of_memory
@@ -139,7 +139,7 @@ contains
         real(dp), intent(out) :: transform(t%m, t%m)
         logical, intent(out) :: has_full_rank
         real(dp) :: column(block_rows)
-        integer :: first, last, j
+        integer :: first, last
 
         s%low = t%low
         s%high = t%high
@@ -151,18 +151,11 @@ contains
                 call load_rows(t, first, last - first + 1, n, s%z, first)
                 call combine(n, m, s%z, first, last, coef, column)
                 s%residual(first:last) = t%y(first:last) - column(:last - first + 1)
-                do j = 1, m
-                    call project(n, j, s%z, first, last, s%z(first:last, j), gram(:, j))
-                end do
+                call add_gram(n, m, s%z, first, last, gram)
             end do
             call orthonormalise(m, gram, transform, s%condition, has_full_rank)
-            ! Column j of A T needs only columns 1 to j of A, so Z can overwrite A from the last column back.
             do first = 1, n, block_rows
-                last = min(first + block_rows - 1, n)
-                do j = m, 1, -1
-                    call combine(n, j, s%z, first, last, transform(:, j), column)
-                    s%z(first:last, j) = column(:last - first + 1)
-                end do
+                call times_triangle(n, m, s%z, first, min(first + block_rows - 1, n), transform)
             end do
         end associate
     end subroutine load

@@ -19,15 +19,17 @@ module solver_working_set
     private
     public :: descend
 
-    !> The first set has 30 + 6 m + sqrt(n) rows. Of the order of sqrt(n) rows change side when the fit moves by one
-    !> standard error; the 30 and the 6 were tuned.
-    integer, parameter :: base_rows = 30, rows_of_a_column = 6
-    !> The two stages are used only if n > 4 times the first set, and a set is solved only if n > 3 times it. Tuned.
-    integer, parameter :: first_saving = 4, later_saving = 3
+    !> The first set has 30 + 3 m + sqrt(n) rows. Of the order of sqrt(n) rows change side when the fit moves by one
+    !> standard error; the 30 and the 3 were tuned.
+    integer, parameter :: base_rows = 30, rows_of_a_column = 3
+    !> The two stages are used only if n > 2 times the first set, and a set is solved only if n > 2 times it. Tuned.
+    integer, parameter :: first_saving = 2, later_saving = 2
+    !> With more columns than this, stage 1 saves a third of the simplex steps however few the rows are. Tuned.
+    integer, parameter :: most_narrow_columns = 12
 
     !> The limit on the steps of stage 1. Tuned.
     integer, parameter :: most_descent_steps = 12
-    !> Stage 1 has converged when a step passes fewer than 8 + m / 2 breakpoints. Tuned.
+    !> Stage 1 has converged when a step passes fewer than 8 + 2 m / 3 breakpoints. Tuned.
     integer, parameter :: few_rows_passed = 8
     !> Stage 1 has stalled when a step passes more than this fraction of the number that the step before passed. Tuned.
     real(dp), parameter :: stall_ratio = 0.6_dp
@@ -53,7 +55,7 @@ contains
 
         call take_sides(s)
         set_size = base_rows + rows_of_a_column * s%m + int(sqrt(real(s%n, dp)))
-        if (s%n > first_saving * set_size) then
+        if (s%n > first_saving * set_size .or. s%m > most_narrow_columns) then
             allocate (row_norm(s%n), source=0.0_dp, stat=status)
             if (status /= 0) then
                 status = out_of_memory
@@ -92,7 +94,7 @@ contains
             call search_line(s, direction, sum(direction**2), found)
             passed = found%passed
             s%iterations = s%iterations + 1
-            if (passed < few_rows_passed + s%m / 2) return
+            if (passed < few_rows_passed + 2 * s%m / 3) return
             if (passed > stall_ratio * passed_before) then
                 if (jumps == most_jumps .or. s%reach < among_ties * first_reach) exit
                 jumps = jumps + 1

@@ -41,6 +41,13 @@ class RoundingWarning(UserWarning):
     """
 
 
+class SlowFitWarning(UserWarning):
+    """Doubles could not settle a fit, and exact arithmetic has been at work on it for over two seconds.
+
+    The answer will be right. Ctrl-C ends the wait.
+    """
+
+
 class InferenceWarning(UserWarning):
     """Standard errors or intervals may not be believed. The message names the coefficients, the cause and a remedy.
 
@@ -78,6 +85,6 @@ def callers_stack_level() -> int:
     """The `stacklevel` with which a warning points at the user's own line, however deep in pyl1 it is raised."""
     level = 0
     frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("pyl1."):
+    while frame and frame.f_globals.get("__name__", "").startswith(("pyl1.", "contextlib")):
         level, frame = level + 1, frame.f_back
     return level

@@ -1,10 +1,14 @@
 """Progress reports for long work."""
 
 import contextlib
+import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
+
+from .errors import SlowFitWarning, callers_stack_level
 
 Progress = Callable[[int, int], object]
 """Told (done, total) now and then."""
@@ -12,6 +16,7 @@ Progress = Callable[[int, int], object]
 Item = TypeVar("Item")
 
 _STEPS_OF_A_BAR = 1000
+SECONDS_UNANNOUNCED = 2.0
 
 
 @dataclass
@@ -21,6 +26,9 @@ class _Listener:
     tell: Progress
     start: float = 0.0
     length: float = 1.0
+
+    def report(self, done: float, total: float) -> None:
+        self.tell(int((self.start + done / total * self.length) * _STEPS_OF_A_BAR), _STEPS_OF_A_BAR)
 
 
 _listener: ContextVar[_Listener | None] = ContextVar("listener", default=None)
@@ -39,7 +47,28 @@ def listening(tell: Progress) -> Iterator[None]:
 def report_progress(share: float) -> None:
     """Of the work in hand."""
     if listener := _listener.get():
-        listener.tell(int((listener.start + share * listener.length) * _STEPS_OF_A_BAR), _STEPS_OF_A_BAR)
+        listener.report(share, 1)
+
+
+@contextlib.contextmanager
+def announced_if_slow(message: str) -> Iterator[None]:
+    """For exact work that nobody asked for. Once it has taken two seconds it warns, and shows its progress."""
+    outer, deadline = _listener.get(), time.monotonic() + SECONDS_UNANNOUNCED
+    show: Progress | None = None
+    furthest = 0
+
+    def tell(done: int, total: int) -> None:
+        nonlocal show, furthest
+        if show is None and time.monotonic() > deadline:
+            warnings.warn(message, SlowFitWarning, stacklevel=callers_stack_level())
+            show = outer.report if outer else stack.enter_context(progress("Solving exactly"))
+        furthest = max(furthest, done)  # the work may be several solves
+        if show:
+            show(furthest, total)
+
+    with contextlib.ExitStack() as stack, listening(tell):
+        yield
+        report_progress(1.0)
 
 
 def in_parts(items: Sequence[Item]) -> Iterator[Item]:

@@ -1,5 +1,6 @@
 """Reads the penalty, the bounds and the constraints that a caller passes."""
 
+import functools
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -49,9 +50,11 @@ def in_doubles(given: Restrictions) -> Restrictions:
     def doubles(cells: Cells, name: str) -> Cells:
         return inputs.floats(cells, name, cells.ndim) if cells.size else np.zeros(cells.shape)
 
-    matrix = csr_array(given.matrix if is_sparse(given.matrix) else doubles(given.matrix, "the constraints' matrix"))
-    matrix = matrix.astype(np.float64)
-    matrix.sum_duplicates()
+    matrix = _no_rows(len(given.penalty))
+    if len(given.least):
+        matrix = given.matrix if is_sparse(given.matrix) else doubles(given.matrix, "the constraints' matrix")
+        matrix = csr_array(matrix).astype(np.float64)
+        matrix.sum_duplicates()
     return Restrictions(
         doubles(given.penalty, "penalty"),
         doubles(given.lower, "bounds"),
@@ -159,15 +162,20 @@ def _read_constraints(constraints: Any, names: list[str]) -> tuple[Matrix, Cells
     is_several = isinstance(constraints, list | tuple) and all(map(_is_one_constraint, constraints))
     listed = [] if constraints is None else constraints if is_several else [constraints]
     parts = [_read_constraint(one, names) for one in listed]
-    no_entries = np.empty(0, dtype=np.intp)
-    no_rows = from_entries(no_entries, no_entries, np.empty(0), (0, len(names)))
     if not parts:
-        return no_rows, np.empty(0), np.empty(0)
+        return _no_rows(len(names)), np.empty(0), np.empty(0)
     matrices, least, most = zip(*parts, strict=True)
     if any(map(is_sparse, matrices)):
         blocks = [one if is_sparse(one) else inputs.floats(one, "the constraints' matrix", 2) for one in matrices]
-        return stack_rows([no_rows, *blocks]), np.concatenate(least), np.concatenate(most)
+        return stack_rows([_no_rows(len(names)), *blocks]), np.concatenate(least), np.concatenate(most)
     return np.vstack(matrices), np.concatenate(least), np.concatenate(most)
+
+
+@functools.lru_cache(maxsize=8)
+def _no_rows(width: int) -> Matrix:
+    """Shared between calls, since making it would take a fifth of a small fit's time."""
+    no_entries = np.empty(0, dtype=np.intp)
+    return from_entries(no_entries, no_entries, np.empty(0), (0, width))
 
 
 def _named_rows(matrix: Any) -> list[Mapping[Any, Any]] | None:

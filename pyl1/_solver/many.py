@@ -14,7 +14,7 @@ from .._base.inputs import Floats, Rows
 from .._base.progress import in_parts
 from .dense.warm import WarmSolver, resampling_solver
 from .program import Program
-from .shapes import needs_sparse_route
+from .shapes import in_best_storage, needs_sparse_route
 from .solution import Solution
 from .solve import solve_dense, solve_sparse, sparse_solver
 
@@ -29,7 +29,7 @@ def solve_quantiles(
     program: Program, taus: Sequence[float], known: tuple[float, Solution] | None = None
 ) -> list[Solution]:
     """A solution for each tau. `known` is another tau and its solution, to start from."""
-    ascending = sorted(set(taus))
+    program, ascending = in_best_storage(program), sorted(set(taus))
     if needs_sparse_route(program):
         solver = sparse_solver(program)
         solutions = [solve_sparse(solver, program.at_quantile(tau)) for tau in in_parts(ascending)]
@@ -64,6 +64,7 @@ class WarmRefit:
     """A `Refit` that reuses the work of the program's own fit. Where it cannot, it calls `cold`."""
 
     def __init__(self, program: Program, fit: Solution, cold: Refit) -> None:
+        program = in_best_storage(program)
         self._program, self._coef, self._cold = program, fit.coef, cold
         self._warm = None if needs_sparse_route(program) else resampling_solver(program, fit)
         self._sparse: SparseSolver | None = None

@@ -14,18 +14,28 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats
 from .._base.levels import Level
+from .._base.progress import announced_if_slow, report_progress
 from .program import Program, Vertex
 from .solution import Solution
 
 if TYPE_CHECKING:
     from ..exact import ExactFit
 
+_SLOW = (
+    "doubles cannot settle this fit, so it is being solved in exact arithmetic, which is slow; it may help to centre "
+    "the columns, and to look for huge values or nearly dependent columns"
+)
 
+
+@announced_if_slow(_SLOW)
 def solve_quantile(program: Program) -> tuple[Vertex, list[int]]:
     """The optimal vertex of a program with no linear term, and the independent columns. It may have many rows."""
     from ..exact._internal import IntegerTable, Loss, scaled
 
-    columns, y = [scaled(column) for column in program.design().T], scaled(program.y)
+    columns, y = [], scaled(program.y)
+    for column in program.design().T:
+        report_progress(0.0)
+        columns.append(scaled(column))
     loss = Loss(Fraction(program.high) / 2)
     weights = None if program.weights is None else scaled(program.weights)
     best = (table := IntegerTable(columns, y, loss, weights)).optimum
@@ -55,6 +65,7 @@ def solve_with_linear_term(program: Program) -> Vertex | None:
         return None
 
 
+@announced_if_slow(_SLOW)
 def solve_rows(
     design: Floats, y: Floats, low: Floats, high: Floats, linear_term: Floats | None = None
 ) -> tuple[Vertex, list[int]]:
@@ -88,6 +99,7 @@ def solve_rows(
     ), columns
 
 
+@announced_if_slow(_SLOW)
 def solve_minimax(program: Program) -> Solution:
     from .. import exact
 
@@ -97,6 +109,7 @@ def solve_minimax(program: Program) -> Solution:
     return _rounded(best, design, program.y)
 
 
+@announced_if_slow(_SLOW)
 def solve_sli(program: Program) -> Solution:
     from .. import exact
 
@@ -105,6 +118,7 @@ def solve_sli(program: Program) -> Solution:
     return _rounded(exact.sli(design, program.y, intercept=False), design, program.y)
 
 
+@announced_if_slow(_SLOW)
 def solve_sli_of_decimals(program: Program, columns: list[int]) -> Solution:
     """SLI on those independent columns. Decimals are read as they were meant, since the choice turns on their ties."""
     from .. import exact

@@ -17,7 +17,7 @@ from .linalg import fortran
 from .linalg.precision import BreakdownError
 from .norms import least_power, minimax, sequential
 from .program import Program
-from .shapes import is_small, needs_sparse_route
+from .shapes import in_best_storage, is_small, needs_sparse_route
 from .solution import Solution, UnprovedError, solution_at
 from .ties import revise
 
@@ -37,6 +37,7 @@ def solve_l1(program: Program) -> Solution:
         vertex = solve_whole(module, program)
         if not vertex.status and vertex.is_precise():
             return solution_at(program, vertex, None)
+    program = in_best_storage(program)
     if needs_sparse_route(program):
         return solve_sparse(sparse_solver(program), program)
     return solve_dense(program)
@@ -73,7 +74,7 @@ def restricted_solver(program: Program) -> "RestrictedSolver":
     from .sparse.restricted import RestrictedSolver
 
     require_finite(program)
-    return RestrictedSolver(program)
+    return RestrictedSolver(in_best_storage(program))
 
 
 def weighted_design(program: Program) -> "WeightedDesign":

@@ -8,12 +8,14 @@ dictionary order. A step of non-zero length lowers that objective, and no basis 
 step of length zero, Bland's rule chooses until one has length again, and Bland's rule cannot cycle.
 """
 
+import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
 
+from .._base.progress import report_progress
 from ._program import RationalProgram
 from ._rational import Matrix, Rational, Vector, column, independent_rows, matrix, times
 from ._warm_start import guess_basis
@@ -52,7 +54,10 @@ def minimise(
     targets = matrix(list(zip(program.y, perturbations, strict=True)), 2)
     above = [True] * n
     stalled = False
+    steps = 0
     while True:
+        # The count of steps is not known beforehand. A few for each column are usual.
+        report_progress(steps / math.hypot(steps, m + 1))
         inverse = matrix([program.rows[i] for i in basis], m).inv()
         coef = inverse * matrix([(program.y[i], perturbations[i]) for i in basis], 2)
         residuals = (targets - design * coef).tolist()
@@ -77,7 +82,7 @@ def minimise(
         rates[leaving] = fmpq(0)
         entering = _search(program, residuals, rates, above, None if stalled else excess[slot])
         stalled = not any(residuals[entering])
-        basis[slot] = entering
+        basis[slot], steps = entering, steps + 1
 
 
 def _first_basis(rows: list[Vector], start: Sequence[int], m: int) -> list[int]:

@@ -14,6 +14,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from .._base.inputs import Cells, Floats, Rows
+from .._base.progress import report_progress
 from ._loss import Loss
 from ._program import RationalProgram
 from ._rational import Vector, column, fraction, independent_columns, independent_rows, matrix, rationals
@@ -186,6 +187,7 @@ def _through(design: Cells, y: Cells, basis: Sequence[int]) -> Vector:
 
 def _residuals(design: Cells, y: Cells, coef: Vector) -> Cells:
     """A positive multiple of the residuals."""
+    report_progress(0.0)  # a pass over many rows takes seconds
     numerators, denominator = column(coef).numer_denom()
     whole_coef = np.array([int(entry) for entry in numerators.entries()], dtype=object)
     return y * _boxed(int(denominator)) - design.dot(whole_coef)

@@ -149,17 +149,17 @@ INPUTS = {
     "rare rows join the probes": any_of(medium, 123, 263),
     "a warm start tries a band twice as wide": [with_many_quantiles],
     "nearly dependent sparse columns are made dense": any_of(sparse, 680, 1196, 3308),
-    "the plain normal equations, since Woodbury's step is off": any_of(wide_lasso, 348, 468, 354),
+    "the plain normal equations, since Woodbury's step is off": any_of(wide_lasso, 348, 468),
     "the plain normal equations, since Woodbury's factor failed": any_of(wide_lasso, 1492, 112, 712),
     "a more accurate Gram matrix": any_of(wide_lasso, 779, 176, 536, 56),
-    "double precision, since single is not positive definite": any_of(wide_lasso, 348, 468, 354),
+    "double precision, since single is not positive definite": any_of(wide_lasso, 348, 468),
     "BVLS instead of NNLS": [with_a_wrong_nnls],
     "Gram-Schmidt instead of Cholesky": any_of(l1, 968),
     "the rank is found again with huge rows shrunk": [with_columns_that_only_a_huge_row_makes_alike],
     "an Lp fit starts again on a finer scale": any_of(least_power, 280, 340),
     "the small residuals of an Lp fit are fitted again": any_of(least_power, 14, 198),
     "the Hessian's square root is factorised": any_of(least_power, 14, 198),
-    "SLI in exact arithmetic, since huge values would make the choice": any_of(sli, 885, 369),
+    "SLI in exact arithmetic, since huge values would make the choice": any_of(sli, 57, 69, 82),
     "minimax in exact arithmetic": any_of(minimax, 705, 1221),
     "SLI in exact arithmetic, since the minimax fit broke down": any_of(sli, 705, 1905),
     "the dense methods take over a sparse fit": [functools.partial(beside_a_huge_row, csr_array)],
@@ -187,7 +187,7 @@ def test_every_fallback_has_an_input():
 @pytest.mark.parametrize("name", INPUTS)
 def test_the_input_reaches_its_fallback_and_is_solved(name):
     for check in INPUTS[name]:
-        with watching() as reached:
+        with watching() as reached, campaign.without_shortcuts():
             check()
         if name in reached:
             break

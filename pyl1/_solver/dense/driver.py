@@ -21,8 +21,8 @@ from .preprocessing import solve_in_fortran
 from .recoding import find_recoding
 from .refinement import refine, solve_well_conditioned
 
-# For speed: on fewer rows, route 3 is as quick as route 2.
-_FEWEST_ROWS_RECODED = 1000
+# For speed: on fewer rows than these, or than so many for each column, route 3 is as quick as route 2.
+_FEWEST_ROWS_RECODED, _FEWEST_ROWS_OF_A_COLUMN = 1000, 250
 
 
 def solve_quickly(program: Program) -> tuple[Vertex | None, list[int] | None]:
@@ -34,7 +34,8 @@ def solve_quickly(program: Program) -> tuple[Vertex | None, list[int] | None]:
     if not vertex.status and vertex.is_precise():
         return vertex, None
     with np.errstate(all="ignore"):
-        if len(program.y) >= _FEWEST_ROWS_RECODED and (recoding := find_recoding(program)):
+        is_tall = len(program.y) >= max(_FEWEST_ROWS_RECODED, _FEWEST_ROWS_OF_A_COLUMN * program.width)
+        if is_tall and (recoding := find_recoding(program)):
             # Fallback: ill-scaled columns are recoded.
             recoded = solve_in_fortran(module, recoding.program)
             if not recoded.status and recoded.is_precise():

@@ -32,9 +32,6 @@ _WORST_GROWTH_IN_SINGLE = 2.0**9
 _MOST_PASSES = 6
 # Limit: up to so many sparse columns that nearly depend on others are made dense, where they can be replaced.
 _MOST_MADE_DENSE = 50
-# For speed: a solve's temporary arrays come to about so many doubles a row. glibc ignores a block past 32 MB.
-_DOUBLES_OF_A_ROW = 32
-_MOST_DOUBLES = 4_000_000
 
 
 class Coordinates:
@@ -50,7 +47,6 @@ class Coordinates:
     """The place in the design of each column of A."""
 
     def __init__(self, X: Matrix, intercept: bool) -> None:
-        _keep_freed_memory(X.shape[0])
         self.A, self.places = SplitMatrix.of(X, intercept)
         self.width = self.A.width
         self._exponents = np.empty(self.width, dtype=np.intp)
@@ -203,15 +199,6 @@ class Coordinates:
         if self._sparse_gram is None:
             return dense
         return np.concatenate([dense, self._sparse_gram.solve(sums[A.split :]) - self._loadings @ dense])
-
-
-def _keep_freed_memory(rows: int) -> None:
-    """Makes and frees one large block, which is never touched.
-
-    glibc gives freed memory back to the system once that is twice its largest freed block. Without this, page faults
-    would take a third of a fit's time.
-    """
-    np.empty(min(_DOUBLES_OF_A_ROW * rows, _MOST_DOUBLES))
 
 
 def _inverse_root(upper: Cells, lengths: Cells, limit: float) -> Floats | None:

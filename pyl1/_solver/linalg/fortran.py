@@ -1,5 +1,6 @@
 """The compiled solver, and the form in which it takes a matrix."""
 
+import contextlib
 import functools
 from types import ModuleType
 
@@ -9,6 +10,8 @@ from ..._base.compiled import extension, has_failed_to_load, warn_once_of_substi
 from ..._base.inputs import Floats
 
 _BYTES_OF_A_DOUBLE = 8
+# glibc ignores a block past 32 MB.
+_DOUBLES_KEPT = 4_000_000
 # f2py takes no empty array, so this stands for the memory of a matrix with no columns.
 _PLACEHOLDER = np.ones(1)
 
@@ -16,12 +19,23 @@ _PLACEHOLDER = np.ones(1)
 @functools.cache
 def library() -> ModuleType | None:
     """The fastest build that this processor can run, or None if there is none."""
+    _keep_freed_memory()
     core = getattr(getattr(np, "_core", None), "_multiarray_umath", None)
     features = getattr(core, "__cpu_features__", {})
     has_avx2 = features.get("AVX2") and features.get("FMA3")
     if has_avx2 and has_failed_to_load("solver_avx2") and extension("solver"):
         warn_once_of_substitute("its slower build for any processor")
     return (has_avx2 and extension("solver_avx2")) or extension("solver")
+
+
+def _keep_freed_memory() -> None:
+    """Makes and frees one large block, which is never touched.
+
+    glibc gives freed memory back to the system once that is twice its largest freed block. Without this, page faults
+    would take a third of a fit's time.
+    """
+    with contextlib.suppress(MemoryError):
+        np.empty(_DOUBLES_KEPT)
 
 
 def strided(X: Floats) -> tuple[Floats, int, int]:

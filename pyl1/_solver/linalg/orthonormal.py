@@ -2,8 +2,8 @@
 
 Householder QR would be accurate only relative to each column's norm, so it would lose the digits of a timestamp that
 matter. Here the basis is Z = A T with T triangular, and each entry of Z is computed from A by compensated summation. So
-Z spans just what A spans, whatever error there is in T. T comes from a Cholesky factor if A is well conditioned, and
-otherwise from Gram-Schmidt with reorthogonalisation.
+Z spans just what A spans, whatever error there is in T. T comes from Cholesky factors unless A is nearly singular, and
+then from Gram-Schmidt with reorthogonalisation.
 
 The terms of a column A t are |t| . (the lengths of A's columns). It cancels if they are far above its own length.
 """
@@ -18,6 +18,8 @@ from .scales import lower_quartile, probes_of, small_size
 
 # Derived: a sum whose terms are this many times its size loses under three digits, which plain doubles can spare.
 _MILD_CANCELLATION = 2.0**8
+# Derived: below this condition number, eps times its square is under 1/200, so Cholesky's factor is still a good start.
+_WORST_FOR_CHOLESKY = 2.0**22
 
 # Chosen: Gram-Schmidt is repeated until the part along the earlier columns is below both of these fractions, of the
 # column's terms and of its length.
@@ -81,15 +83,22 @@ class OrthonormalBasis:
 
     def _try_cholesky(self) -> bool:
         """T is the inverse of the Cholesky factor of A'A. False if A is too ill conditioned for that."""
-        gram = self.A.T @ self.A
+        A, gram = self.A, self.A.T @ self.A
         try:
-            self.T = np.linalg.inv(np.linalg.cholesky(gram)).T
+            T = _inverse_root(gram)
+            growths = np.sqrt(gram.diagonal()) @ np.abs(T)
+            if not (condition := float(growths.max(initial=1))) < _WORST_FOR_CHOLESKY:
+                return False
+            Z = (T.T @ A.T).T
+            if condition >= _MILD_CANCELLATION:
+                # The factor has lost digits as the square of the condition, and a second one restores them.
+                T = T @ _inverse_root(Z.T @ Z)
+                Z = (T.T @ A.T).T
+                for j in np.flatnonzero(growths >= _MILD_CANCELLATION):
+                    Z[:, j] = accurate_residuals(A[:, : j + 1], 0.0, -T[: j + 1, j])
         except np.linalg.LinAlgError:
             return False
-        self.condition = float((np.sqrt(gram.diagonal()) @ np.abs(self.T)).max(initial=1))
-        if not self.condition < _MILD_CANCELLATION:
-            return False
-        self.Z = (self.T.T @ self.A.T).T
+        self.Z, self.T, self.condition = Z, T, condition
         return True
 
     def _use_gram_schmidt(self) -> None:
@@ -168,6 +177,11 @@ class OrthonormalBasis:
             free = np.linalg.qr(self.T[is_zero].T, mode="complete")[0][:, np.count_nonzero(is_zero) :]
             total += self.T @ (free @ (missed @ self.Z @ free)) * ~is_zero
         return total
+
+
+def _inverse_root(gram: Floats) -> Floats:
+    """The upper triangular T with T' gram T = I."""
+    return np.triu(np.linalg.inv(np.linalg.cholesky(gram)).T)
 
 
 def _is_independent_in_small_rows(A: Floats, column: int, t: Floats, remainder: Floats) -> bool:

@@ -5,17 +5,20 @@ constraint's multiplier, the optimum is the constrained one. So the penalties ar
 """
 
 import contextlib
+import functools
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..._base.inputs import Cells, Floats, Rows
-from ..._base.matrices import as_dense, entry_rows, with_ones
+from ..._base.matrices import Matrix, as_dense, with_ones
 from ..._base.restrictions import InfeasibleError
 from .. import rationals
 from ..linalg.coordinates import Coordinates
 from ..linalg.precision import BreakdownError
 from ..solution import UnprovedError
+from .direct import solve_directly
 from .driver import solve_finite
 from .program import GeneralProgram, GeneralVertex, losses
 
@@ -41,11 +44,10 @@ def solve_constrained(program: GeneralProgram, start: Floats | None = None) -> G
     """`start` is a guess at the coefficients. The program has no intercept, and may have no constraints."""
     forbids_below, forbids_above = np.isinf(program.low), np.isinf(program.high)
     is_constraint = forbids_below | forbids_above
-    ranges, coordinates = np.where(is_constraint, 0.0, program.high - program.low), None
-    with np.errstate(all="ignore"), contextlib.suppress(BreakdownError):
-        coordinates = Coordinates(program.X, intercept=False)
+    ranges = np.where(is_constraint, 0.0, program.high - program.low)
+    coordinates = functools.cache(lambda: _coordinates_of(program))
     total = float(ranges.sum()) or 1.0
-    penalties = _first_penalties(coordinates, ranges, is_constraint, total)
+    penalties = _first_penalties(program.X, ranges, is_constraint, total)
     for attempt in range(_MOST_PENALTIES):
         low, high = np.where(forbids_below, -penalties, program.low), np.where(forbids_above, penalties, program.high)
         optimum = _solve(replace(program, low=low, high=high), coordinates, start)
@@ -77,19 +79,26 @@ def _crossed_rows(program: GeneralProgram, optimum: GeneralVertex) -> Rows:
     return np.flatnonzero(np.isinf(slopes) & (optimum.residuals != 0))
 
 
-def _first_penalties(coordinates: Coordinates | None, ranges: Floats, is_constraint: Cells, total: float) -> Floats:
+def _first_penalties(X: Matrix, ranges: Floats, is_constraint: Cells, total: float) -> Floats:
     """A bound on each constraint's multiplier d, were it the only one, times the margin.
 
     A'd = 0 in each column j that it touches, so |d a[j]| is at most the other rows' sum of |a[j]| (high - low).
     """
     penalties = np.full(len(ranges), _MARGIN * total)
-    if coordinates is not None and is_constraint.any():
-        rows, sizes = np.flatnonzero(is_constraint), coordinates.A.sizes
-        pulls, entries = sizes.sums(ranges), sizes.take_rows(rows).as_sparse()
-        bounds, least = pulls[entries.indices] / entries.data, penalties[rows]
-        np.minimum.at(least, entry_rows(entries)[bounds > 0], _MARGIN * bounds[bounds > 0])
-        penalties[rows] = least
+    if len(rows := np.flatnonzero(is_constraint)):
+        sizes = abs(X)
+        places, columns = sizes[rows].nonzero()
+        if len(places):
+            with np.errstate(all="ignore"):
+                bounds = (ranges @ sizes)[columns] / sizes[rows[places], columns]
+            np.minimum.at(penalties, rows[places][bounds > 0], _MARGIN * bounds[bounds > 0])
     return penalties
+
+
+def _coordinates_of(program: GeneralProgram) -> Coordinates | None:
+    with np.errstate(all="ignore"), contextlib.suppress(BreakdownError):
+        return Coordinates(program.X, intercept=False)
+    return None
 
 
 def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, penalties: Floats) -> bool:
@@ -102,11 +111,15 @@ def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, pena
     return bool(((misses <= VIOLATION * terms) | is_negligible).all())
 
 
-def _solve(program: GeneralProgram, coordinates: Coordinates | None, start: Floats | None) -> GeneralVertex:
+def _solve(
+    program: GeneralProgram, coordinates: Callable[[], Coordinates | None], start: Floats | None
+) -> GeneralVertex:
     """Solves with finite slopes: in doubles if they prove an answer, and otherwise exactly."""
-    if coordinates is not None:
+    if optimum := solve_directly(program):
+        return optimum
+    if found := coordinates():
         with contextlib.suppress(BreakdownError):
-            return solve_finite(program, coordinates, start)
+            return solve_finite(program, found, start)
     if len(program.y) * program.width > _MOST_RATIONAL_CELLS or program.width > _MOST_RATIONAL_COLUMNS:
         raise UnprovedError
     # Fallback: a restricted fit in exact arithmetic.

@@ -23,6 +23,8 @@ from .restriction_rows import RestrictionRows, require_remote_limits_kept
 
 # For speed: with at most so many columns that may rest at zero, all are solved at once. At least so many join a set.
 _FEW_COLUMNS = 24
+# For speed: so they are if n m^2 is at most this, which takes no longer than setting up one more round.
+_LITTLE_WORK = 10**6
 # Chosen: a . d is taken to err by up to this many eps of its terms, max|a| sum|d|.
 _ROUNDINGS_OF_A_PRODUCT = 16
 # Chosen: a column that is left out ties if |a . d| is within this fraction of those terms of its penalty.
@@ -81,9 +83,8 @@ class RestrictedSolver:
         may_rest = ((penalty > 0) | (lower == 0) | (upper == 0)) & (lower <= 0) & (upper >= 0)
         may_rest[matrix.indices] = False
         rows, width = self._rows.observations.X.shape
-        is_quicker_whole = np.count_nonzero(may_rest) <= _FEW_COLUMNS or (
-            is_sparse(self._rows.observations.X) and width < rows
-        )
+        is_small = np.count_nonzero(may_rest) <= _FEW_COLUMNS or (rows + width) * width**2 <= _LITTLE_WORK
+        is_quicker_whole = is_small or (is_sparse(self._rows.observations.X) and width < rows)
         return may_rest & (not is_quicker_whole)
 
     def _is_quicker_with_all(self, restrictions: Restrictions, is_used: Cells, coef: Floats) -> bool:

@@ -15,6 +15,7 @@ import numpy as np
 from flint import fmpq
 
 from ..._base.inputs import Floats, Rows
+from ..._base.progress import announced_if_slow, report_progress
 from ...exact._internal import Face, Vector, face_at, matrix, moved, times
 from ..linalg.exact_products import exact_matrix
 from ..program import Program
@@ -27,7 +28,10 @@ _ROWS_OF_A_COLUMN = 4
 # Chosen: each residual and fitted value that is returned has at least nine right digits, even where its terms cancel.
 _RELATIVE_ERROR = 2.0**-30
 
+_SLOW = "this fit has ties, which are being settled in exact arithmetic; with so many rows or columns that is slow"
 
+
+@announced_if_slow(_SLOW)
 def is_unique(program: Program, solution: Solution) -> bool:
     """For an L1, quantile or minimax fit of independent columns."""
     try:
@@ -36,6 +40,7 @@ def is_unique(program: Program, solution: Solution) -> bool:
         return True
 
 
+@announced_if_slow(_SLOW)
 def revise(program: Program, solution: Solution) -> Solution:
     """RLSAD, for independent columns, from an L1 fit. Its `basis` keeps only the rows that are still on the fit."""
     vertex = optimal_vertex(program, solution)
@@ -114,6 +119,7 @@ class _NearRows:
         return True
 
     def _face(self) -> Face:
+        report_progress(0.0)
         vertex, rows = self._vertex, self._rows
         table = vertex.program.rows(rows)
         residuals = times(matrix(table, len(vertex.coef) + 1), [-value for value in vertex.coef] + [fmpq(1)])

@@ -34,12 +34,12 @@ def test_a_slice_of_the_large_sizes_takes_the_band():
 
 def test_the_sizes_pass_the_solvers_thresholds():
     source = (ROOT / "fortran/solver/working_set.f90").read_text()
-    assert "base_rows = 30, rows_of_a_column = 6" in source
-    assert "first_saving = 4," in source
+    assert "base_rows = 30, rows_of_a_column = 3" in source
+    assert "first_saving = 2," in source
     assert "set_size = base_rows + rows_of_a_column * s%m + int(sqrt(real(s%n, dp)))" in source
     medium, large = SIZES["medium"], SIZES["large"]
     assert campaign_large.uses_working_set(medium.fewest_rows * 7 // 10, medium.most_predictors + 3)
-    assert not campaign_large.uses_working_set(100, 2)
+    assert not campaign_large.uses_working_set(80, 2)
     X = np.empty((large.fewest_rows * 7 // 10, 7))
     assert preprocessing.is_worth_preprocessing(Program(X, True, X[:, 0]))
 

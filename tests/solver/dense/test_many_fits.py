@@ -103,12 +103,12 @@ def test_weighted_resamples_of_fixed_effects_are_the_same_for_any_workers():
     assert 0.01 < one[:, 1].std() < 0.08
 
 
-@pytest.mark.parametrize("rows", [2000, 60_000])
+@pytest.mark.parametrize("rows", [4000, 60_000])
 @pytest.mark.parametrize("kind", ["a timestamp", "years", "every indicator", "a rare level", "an offset in y"])
 def test_ill_scaled_data_are_recoded_and_proved(kind, rows):
     X, y = data(kind, rows)
     with watching_routes() as routes:
-        fit = pyl1.fit(np.asfortranarray(X) if rows == 2000 else X, y, tau=0.3)
+        fit = pyl1.fit(np.asfortranarray(X) if rows == 4000 else X, y, tau=0.3)
     assert routes & {"recoded", "refined", "rationals"} == {"recoded"}
     judge(with_ones(X, True), y, np.ones(rows), 0.3, claim_of(fit))
     assert fit.rank == len(fit.coef) - (kind in ("every indicator", "a rare level"))

@@ -24,6 +24,13 @@ from pyl1._solver.sparse import driver, interior_steps, simplex
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.RankWarning", "ignore::pyl1.NotCompiledWarning")
 
+
+@pytest.fixture(autouse=True)
+def _sparse_however_small():
+    with campaign.without_shortcuts():
+        yield
+
+
 DRAW = np.random.default_rng(0)
 ROWS, LEVELS = 4000, 400
 FIRM = np.append(np.arange(LEVELS), DRAW.integers(LEVELS, size=ROWS - LEVELS))

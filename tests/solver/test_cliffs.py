@@ -1,0 +1,88 @@
+"""Problems that were once slow. The tests look at the route, and the benchmark at the time."""
+
+import math
+import warnings
+
+import numpy as np
+import pytest
+from numpy.polynomial import chebyshev
+from scipy.sparse import csr_array
+
+import pyl1
+from evidence.solver import cliffs
+from evidence.solver.fallbacks import watching
+from pyl1._base import progress
+from pyl1._solver.sparse import constraints
+
+pytestmark = [pytest.mark.filterwarnings("ignore::pyl1.RankWarning"), pytest.mark.usefixtures("fortran")]
+POINTS = np.cos(np.pi * np.arange(1201) / 1200)
+HUGE_ROW = [[1, 2], [2, 1], [3, 3], [4, 1], [0, 2], [1e30, 1e30]], [1, 3, 2, 5, 4, 6]
+
+
+@pytest.mark.parametrize(
+    ("y", "degree", "least"),
+    [  # The minima are those of HiGHS.
+        (np.cos(4 * (POINTS + 1)) ** 2 + np.sin(45 * (POINTS + 1) ** 2), 100, 0.983477941021),
+        (np.cos(4 * (POINTS + 1)) ** 2 + np.sin(45 * (POINTS + 1) ** 2), 80, 0.996252247976),
+        (np.abs(POINTS), 60, 0.00466151319827),
+    ],
+)
+def test_a_best_polynomial_needs_no_fallback_and_equioscillates(y, degree, least):
+    X = chebyshev.chebvander(POINTS, degree)[:, 1:]
+    with watching() as reached:
+        fit = pyl1.fit(X, y, norm=math.inf)
+    assert reached == set() and fit.objective == pytest.approx(least, rel=1e-10)
+    residuals = y - fit.predict(X)
+    signs = np.sign(residuals[np.abs(residuals) > (1 - 1e-9) * np.abs(residuals).max()])
+    assert np.count_nonzero(np.diff(signs)) >= degree + 1
+
+
+def test_a_rare_column_is_in_the_first_rows_of_a_minimax_fit():
+    x, y = np.random.default_rng(0).normal(size=(2, 3000))
+    X = np.column_stack([x, np.arange(3000) == np.argmin(np.abs(y))])
+    with watching() as reached:
+        objective = pyl1.fit(X, y, norm=math.inf).objective
+    assert reached == set() and objective == pytest.approx(float(pyl1.exact.minimax(X, y).objective), rel=1e-12)
+
+
+def test_a_narrow_sparse_matrix_gives_the_bits_of_the_dense_one():
+    random = np.random.default_rng(0)
+    X, y = np.eye(9)[random.integers(9, size=200), 1:], random.integers(5, size=200)
+    for options in ({}, {"penalty": 0.5}):
+        assert np.array_equal(pyl1.fit(csr_array(X), y, **options).coef, pyl1.fit(X, y, **options).coef)
+
+
+@pytest.mark.parametrize("options", [{"penalty": 3}, {"bounds": (0, 0.5)}, {"constraints": ([[0, 1, 1]], 1, 1)}])
+def test_a_small_restricted_fit_takes_one_call_of_the_fortran(monkeypatch, options):
+    monkeypatch.delattr(constraints, "solve_finite")
+    random = np.random.default_rng(0)
+    X, y = random.normal(size=(41, 2)), random.normal(size=41) + 1
+    fit, best = pyl1.fit(X, y, tau=0.25, **options), pyl1.exact.l1(X, y, tau=0.25, **options)
+    assert fit.coef == pytest.approx(np.array(best.coef, dtype=float), rel=1e-13)
+    assert fit.dual == pytest.approx(np.array(best.dual, dtype=float), abs=1e-12)
+
+
+@pytest.mark.parametrize("options", [{}, {"norm": math.inf}, {"penalty": 0.125}])
+def test_slow_exact_work_says_so_once_and_shows_progress(monkeypatch, options):
+    with warnings.catch_warnings(action="error", category=pyl1.SlowFitWarning):
+        pyl1.fit(*HUGE_ROW, **options)
+    monkeypatch.setattr(progress, "SECONDS_UNANNOUNCED", -1)
+    told = []
+    with progress.listening(lambda done, total: told.append(done / total)), pytest.warns(pyl1.SlowFitWarning) as caught:
+        pyl1.fit(*HUGE_ROW, **options)
+    assert [one.filename for one in caught if one.category is pyl1.SlowFitWarning] == [__file__]
+    assert len(told) > 1 and told == sorted(told) and told[-1] == 1
+
+
+def test_the_search_draws_every_trait_and_judges_an_answer():
+    drawn = [cliffs.problem(seed) for seed in range(150)]
+    assert {pair for one in drawn for pair in one.traits.items()} == {
+        (name, value) for name, values in cliffs.TRAITS.items() for value in values
+    }
+    for task in (one for one in drawn if len(one.y) < 200):
+        fit = pyl1.fit(task.X, task.y, **task.options)
+        scale = task.objective(np.zeros(len(fit.coef)))
+        assert task.objective(fit.coef) == pytest.approx(fit.objective, rel=1e-6, abs=1e-9 * scale)
+        assert task.violation(fit.coef) < 1e-9 * (1 + np.abs(fit.coef).max())
+    boxed = next(one for one in drawn if one.traits["limits"] == "box")
+    assert boxed.violation(np.full(boxed.X.shape[1] + 1, 3.0)) == 2
