@@ -33,8 +33,8 @@ from .mended import mended_report
 from .model import model_options
 from .options import given_flags
 from .output import as_float, counted, help_examples, json_option, print_json, say, some
-from .paths import Command, InputFile
-from .proof import proof_option, provenance, save_proof
+from .paths import Command, InputFile, proof_option
+from .proof import provenance, save_proof
 from .tables import classic_case
 
 _MOST_ROWS_LISTED = 8

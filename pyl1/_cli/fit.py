@@ -26,16 +26,13 @@ from .._models import (
     make_fits,
     restricted,
 )
-from .._tools.proof import ClaimedOptimum, Proof, with_penalty_rows
-from ..exact import ExactFit
 from .files import LoadedFile, file_options
 from .fit_files import FitFiles, fit_file_options
 from .fit_report import ReportedFit, print_results
 from .model import model_options, read_model
 from .output import help_examples, json_option
-from .paths import Command, InputFile
+from .paths import Command, InputFile, proof_option
 from .plots import draw, draw_against_tau, plot_option
-from .proof import proof_option, provenance, save_proof
 
 _OPTIONS_OF_KEYWORDS = {
     r"needs groups, a label for each row": "needs --cluster COL",
@@ -133,8 +130,11 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
         print_results(data, results, options["as_json"])
     finally:  # a reader who closes the pipe early must not cost the files
         if proof:
+            from .fit_proof import proof_of
+            from .proof import save_proof
+
             optima = [result.best for result in results if result.best]
-            save_proof(proof, lambda: _proof(data, estimators, optima, penalty), options["as_json"])
+            save_proof(proof, lambda: proof_of(data, estimators, optima, penalty), options["as_json"])
         files.write(results)
     if plot:
         _plot(plot, data, results, options)
@@ -173,27 +173,6 @@ def _penalty(text: str | None, estimator: Estimator) -> Fraction:
     if penalty and not isinstance(estimator, Quantile):
         raise InputError(f"--penalty goes with L1 and quantile fits, not the {estimator.title}")
     return penalty
-
-
-def _proof(data: LoadedFile, estimators: list[Estimator], optima: list[ExactFit], penalty: Fraction) -> Proof:
-    """A certificate shows that a fit is optimal. It does not show that it is the only one, or SLI's or RLSAD's."""
-    rows = data.design.complete_rows()
-    X, y, weights = data.design.fractions(rows)
-    fits = [
-        ClaimedOptimum(*estimator.proved_loss, best.objective, best.coef, tuple(best.dual[row] for row in rows))
-        for estimator, best in zip(estimators, optima, strict=True)
-    ]
-    recorded = provenance(data, data.design.names)
-    recorded |= {"method": estimators[0].name, "unique": [bool(best.unique) for best in optima]}
-    proof = Proof(
-        intercept=data.design.intercept,
-        X=X.tolist(),
-        y=y.tolist(),
-        weights=None if weights is None else weights.tolist(),
-        fits=fits,
-        recorded=recorded,
-    )
-    return with_penalty_rows(proof, penalty) if penalty else proof
 
 
 def _infer(data: LoadedFile, fit: Fit, method: str | None, options: dict[str, Any], tell: Progress) -> Inference:

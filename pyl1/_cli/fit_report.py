@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.inputs import Rows
+from .._base.inputs import Floats, Rows
+from .._base.matrices import stored_values
 from .._base.numerals import digits
 from .._models import Fit, Inference, NoncrossingQuantile, crossings, inference_table, side_by_side
-from ..exact import ExactFit
 from .files import LoadedFile
 from .model import MOST_EXACT_TERMS
 from .output import counted, print_json, print_table, say, some
+
+if TYPE_CHECKING:
+    from ..exact import ExactFit
 
 # A residual within 16 roundings of the terms that make it up counts as zero.
 _ON_THE_FIT = 2.0**-48
@@ -23,7 +26,7 @@ _ON_THE_FIT = 2.0**-48
 class ReportedFit:
     data: LoadedFile
     fit: Fit
-    best: ExactFit | None
+    best: "ExactFit | None"
     inference: Inference | None
     penalty: Fraction
 
@@ -68,8 +71,11 @@ class ReportedFit:
     def _rows_on_fit(self) -> Rows:
         design, fit = self.data.design, self.fit
         if self.best is None:
-            terms = np.abs(design.y) + abs(design.X) @ np.abs(fit.coef[int(design.intercept) :])
-            return np.flatnonzero(np.abs(fit.residuals) <= _ON_THE_FIT * terms)
+            # A bound on every row's terms leaves few rows whose own are needed.
+            slopes, sizes = np.abs(fit.coef[int(design.intercept) :]), np.abs(fit.residuals)
+            bound = _largest(design.y) + _largest(stored_values(design.X)) * slopes.sum()
+            rows = np.flatnonzero(sizes <= _ON_THE_FIT * bound)
+            return rows[sizes[rows] <= _ON_THE_FIT * (np.abs(design.y[rows]) + abs(design.X[rows]) @ slopes)]
         rows = design.complete_rows()
         X, y, _ = design.fractions(rows)
         return rows[y == design.predict(X, np.array(self.best.coef, dtype=object))]
@@ -78,6 +84,11 @@ class ReportedFit:
         if self.best is None:
             return f"{value:.10g}"
         return str(value) + (f" = {digits(value)}" if value.denominator > 1 else "")
+
+
+def _largest(values: Floats) -> float:
+    """The largest size, passing over NaN."""
+    return float(max(np.fmax.reduce(values, axis=None, initial=0), -np.fmin.reduce(values, axis=None, initial=0)))
 
 
 def print_results(data: LoadedFile, results: list[ReportedFit], as_json: bool) -> None:

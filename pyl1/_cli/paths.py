@@ -127,3 +127,11 @@ def _obstacle(path: Path, makes_folders: bool) -> str | None:
     if is_new:
         os.unlink(trial)
     return None
+
+
+proof_option = click.option(
+    "--proof",
+    type=OutputFile(),
+    metavar="PROOF.json",
+    help="Save a proof that `pyl1 verify --proof` re-checks.",
+)

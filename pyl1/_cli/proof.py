@@ -6,8 +6,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import click
-
 from .. import __version__
 from .._base.errors import InputError
 from .._base.numerals import digits, is_short
@@ -16,17 +14,9 @@ from .._data.reader import Request
 from .._tools.proof import ClaimedOptimum, Finding, Printed, Proof, flaws, read_proof, write_proof
 from .files import LoadedFile
 from .output import counted, print_json, say
-from .paths import OutputFile
 from .proof_data import DataComparison, compare_with_file
 
 _LONGEST_RECORD = 90
-
-proof_option = click.option(
-    "--proof",
-    type=OutputFile(),
-    metavar="PROOF.json",
-    help="Save a proof that `pyl1 verify --proof` re-checks.",
-)
 
 
 def provenance(data: LoadedFile, names: list[str]) -> dict[str, Any]:

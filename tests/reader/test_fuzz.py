@@ -79,3 +79,20 @@ def test_made_up_files(tmp_path, monkeypatch, first):
         assert found[0] == found[1], f"seed {seed}: {content!r}, {request}"
         tables += found[0] is not None
     assert len(seeds) / 5 < tables < len(seeds)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize("delimiter", ",\t ")
+def test_pyarrow_takes_rows_that_lack_or_add_empty_cells(tmp_path, monkeypatch, delimiter, ending):
+    tails = [["a", "b"], ['"c,d"', "b"], ["a"], ["a", "b"], [], ["a", "b", "", ""], ["a", "b"], ["a", "b", ""]]
+    rows = [["x", "y", "note", "more"], *([str(i), str(i * i % 7), *tails[i % 8]] for i in range(40))]
+    path, request = tmp_path / "uneven.txt", Request(x="x", y="y")
+    path.write_bytes("".join(delimiter.join(row) + ending for row in rows).encode())
+    monkeypatch.setattr(body, "SMALL_BYTES", 0)
+    with monkeypatch.context() as patch:
+        patch.delattr(body.TextGrid, "_parse_with_csv")
+        assert outcome(path, request)[1:3] == ([[i] for i in range(40)], [i * i % 7 for i in range(40)])
+    for place, cells in ((21, ["20"]), (22, ["21", "0", "a", "b", "", "9"])):
+        path.write_text("".join(delimiter.join(row) + "\n" for row in [*rows[:place], cells, *rows[place:]]))
+        with pytest.raises(InputError, match=f"line {place + 1} has"):
+            read_table(str(path), request)

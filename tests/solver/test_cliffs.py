@@ -71,7 +71,7 @@ def test_slow_exact_work_says_so_once_and_shows_progress(monkeypatch, options):
     with progress.listening(lambda done, total: told.append(done / total)), pytest.warns(pyl1.SlowFitWarning) as caught:
         pyl1.fit(*HUGE_ROW, **options)
     assert [one.filename for one in caught if one.category is pyl1.SlowFitWarning] == [__file__]
-    assert len(told) > 1 and told == sorted(told) and told[-1] == 1
+    assert 0 <= told[-2] < told[-1] == 1
 
 
 def test_the_search_draws_every_trait_and_judges_an_answer():

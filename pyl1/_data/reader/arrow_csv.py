@@ -1,4 +1,4 @@
-"""Parses one chunk of a text with pyarrow, if its rows are regular.
+"""Parses one chunk of a text with pyarrow, if its rows are regular or can be made so.
 
 Comments and blank lines are first removed with NumPy, so that each row's line number is known. pyarrow's result is
 accepted only if it has the expected number of rows. There is no global state, so chunks can be parsed on threads.
@@ -6,6 +6,7 @@ accepted only if it has the expected number of rows. There is no global state, s
 
 import contextlib
 import re
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import pyarrow
 import pyarrow.csv
 
 from ..._base.inputs import Cells, Rows
-from .blocks import Block, Wanted
+from .blocks import Block, Wanted, Widths
 from .numerals import MISSING_MARKS, tidy
 from .records import is_comment
 from .request import LONGEST_NUMBER
@@ -32,8 +33,8 @@ class Parsed(NamedTuple):
     blanks: list[int]
 
 
-def parse_chunk(chunk: bytes, delimiter: str | None, width: int, wanted: Wanted) -> Parsed | None:
-    """Parse a chunk that ends with a line end. Return None to leave it to the csv module, as for uneven rows."""
+def parse_chunk(chunk: bytes, delimiter: str | None, widths: Widths, wanted: Wanted) -> Parsed | None:
+    """Parse a chunk that ends with a line end. Return None to leave it to the csv module, as for a faulty row."""
     if not chunk.isascii() or b"\0" in chunk:
         as_text(chunk)
     data = np.frombuffer(chunk, np.uint8)
@@ -42,15 +43,15 @@ def parse_chunk(chunk: bytes, delimiter: str | None, width: int, wanted: Wanted)
     elif _has_blank_before_quotes(chunk, delimiter):  # Arrow would keep those quotes
         return None
     line_ends = np.flatnonzero(data == _NEWLINE) + 1
-    parsed = _parse_records(data, line_ends, line_ends, delimiter, width, wanted)
+    parsed = _parse_records(data, line_ends, line_ends, delimiter, widths, wanted)
     if parsed is None and b'"' in chunk:  # some line breaks may stand within quoted cells
         is_outside = np.searchsorted(np.flatnonzero(data == _QUOTE), line_ends) % 2 == 0
         if (
             is_outside[-1]
             and not is_outside.all()
-            and not _may_hide_rows(data, line_ends[is_outside], delimiter, width)
+            and not _may_hide_rows(data, line_ends[is_outside], delimiter, widths.full)
         ):
-            parsed = _parse_records(data, line_ends, line_ends[is_outside], delimiter, width, wanted)
+            parsed = _parse_records(data, line_ends, line_ends[is_outside], delimiter, widths, wanted)
     return parsed
 
 
@@ -77,12 +78,9 @@ def _may_hide_rows(data: Cells, ends: Rows, delimiter: str, width: int) -> bool:
 
 
 def _parse_records(
-    data: Cells, line_ends: Rows, ends: Rows, delimiter: str, width: int, wanted: Wanted
+    data: Cells, line_ends: Rows, ends: Rows, delimiter: str, widths: Widths, wanted: Wanted
 ) -> Parsed | None:
-    """Parse the records that end at the offsets `ends`, which are among the `line_ends`. Return None on any doubt.
-
-    The plain columns are tried as doubles first, and then as text.
-    """
+    """Parse the records that end at the offsets `ends`, which are among the `line_ends`. Return None on any doubt."""
     starts = np.append(0, ends[:-1])
     if (ends - starts).max() > LONGEST_NUMBER and _longest_cell(data, delimiter) > LONGEST_NUMBER:
         return None
@@ -101,14 +99,50 @@ def _parse_records(
     is_row[comments + blanks] = False
     if not is_row.all():
         data = data[np.repeat(is_row, ends - starts)]
-    for plain in (wanted.plain, set()) if wanted.plain else (set(),):
+    for text, plain in _attempts(data, np.cumsum((ends - starts)[is_row]), delimiter, widths, wanted.plain):
         with contextlib.suppress(pyarrow.ArrowInvalid):
-            table = _read(data, delimiter, width, wanted._replace(plain=plain))
+            table = _read(text, delimiter, widths.full, wanted._replace(plain=plain))
             if table.num_rows != np.count_nonzero(is_row):
                 return None
             if block := _block(table, lines[is_row], plain):
                 return Parsed(block, len(line_ends), lines[comments].tolist(), lines[blanks].tolist())
     return None
+
+
+def _attempts(
+    data: Cells, ends: Rows, delimiter: str, widths: Widths, plain: set[int]
+) -> Iterator[tuple[Cells, set[int]]]:
+    """Yield the rows' bytes and the columns to read as doubles: as they stand, then evened out, then all as text."""
+    yield data, plain
+    if (evened := _with_even_rows(data, ends, delimiter, widths)) is not None:
+        yield (data := evened), plain
+    if plain:
+        yield data, set()
+
+
+def _with_even_rows(data: Cells, ends: Rows, delimiter: str, widths: Widths) -> Cells | None:
+    """Add empty cells to short rows, and take empty ones off long rows. Return None if that is needless or not enough.
+
+    A stray quotation mark can make a count wrong. That row then does not come out even, and pyarrow declines it.
+    """
+    delimiters, quotes = np.flatnonzero(data == ord(delimiter)), np.flatnonzero(data == _QUOTE)
+    if len(quotes):
+        delimiters = delimiters[np.searchsorted(quotes, delimiters) % 2 == 0]
+    through = np.searchsorted(delimiters, ends)
+    excess = np.diff(through, prepend=0) + 1 - widths.full
+    if not excess.any() or excess.min() < widths.least - widths.full:
+        return None
+    stops = ends - 1 - (data[ends - 2] == _RETURN)
+    long, short = np.flatnonzero(excess > 0), np.flatnonzero(excess < 0)
+    if (delimiters[through[long] - excess[long]] != stops[long] - excess[long]).any():  # an extra cell is not empty
+        return None
+    is_kept = np.ones(len(data), dtype=bool)
+    for place in range(1, excess.max() + 1):
+        long = long[excess[long] >= place]
+        is_kept[stops[long] - place] = False
+    stops -= np.cumsum(np.maximum(excess, 0))
+    data = data if is_kept.all() else data[is_kept]
+    return np.insert(data, np.repeat(stops[short], -excess[short]), ord(delimiter)) if len(short) else data
 
 
 def _longest_cell(data: Cells, delimiter: str) -> int:
@@ -170,7 +204,17 @@ def _block(table: Any, lines: Rows, plain: set[int]) -> Block | None:
         if int(name) not in plain:
             block.texts[int(name)] = array
             continue
-        doubles = block.doubles[int(name)] = array.to_numpy(zero_copy_only=False)
+        doubles = block.doubles[int(name)] = _as_doubles(array)
         if np.count_nonzero(np.isfinite(doubles)) + array.null_count != len(doubles):
             return None
     return block
+
+
+def _as_doubles(array: Any) -> Cells:
+    """With NaN for a null. pyarrow's own `to_numpy` imports pandas, which takes as long as reading 50 MB."""
+    validity, values = array.buffers()
+    rows = slice(array.offset, array.offset + len(array))
+    doubles = np.frombuffer(values, np.float64, rows.stop)[rows] if len(array) else np.empty(0)
+    if not array.null_count:
+        return doubles
+    return np.where(np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[rows], doubles, np.nan)

@@ -24,6 +24,13 @@ class Wanted(NamedTuple):
     mark: str
 
 
+class Widths(NamedTuple):
+    """The cells of a full row, and the fewest that a row may have."""
+
+    full: int
+    least: int
+
+
 @dataclass
 class Block:
     """Consecutive rows of a table. Each wanted column is in either `doubles` or `texts`, under its position."""

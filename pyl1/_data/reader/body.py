@@ -1,7 +1,7 @@
 """Parses the rows of a delimited text, in chunks that end at the ends of records.
 
 pyarrow parses the chunks on several threads. Python's csv module parses any chunk that pyarrow declines, such as one
-with rows of uneven length, and so finds the line of a fault. It also parses a small file, and every file if pyarrow is
+with a faulty row, and so finds the line of a fault. It also parses a small file, and every file if pyarrow is
 not installed. tests/reader/test_fuzz.py holds the two parsers to the same result.
 """
 
@@ -16,7 +16,7 @@ import numpy as np
 from ..._base.errors import InputError
 from ..._base.inputs import shown
 from ..._base.packages import is_installed
-from .blocks import Block, Wanted
+from .blocks import Block, Wanted, Widths
 from .layout import Layout
 from .notes import Notes, listed, note_on_remarks
 from .numerals import is_magnitude
@@ -128,7 +128,9 @@ class TextGrid:
 
         from .arrow_csv import parse_chunk
 
-        parse = functools.partial(parse_chunk, delimiter=self.delimiter, width=self._width, wanted=wanted)
+        # A line with no tab may be a row whose cells are parted by blanks, which only `_padded_row` can tell.
+        widths = Widths(self._width, max(self._fewest_cells(wanted), min(2, self._width)))
+        parse = functools.partial(parse_chunk, delimiter=self.delimiter, widths=widths, wanted=wanted)
         threads = min(pyarrow.cpu_count(), _MOST_THREADS)
         yield from _in_order(lambda chunk: parse(chunk) if chunk.endswith(b"\n") else None, self._chunks(), threads)
 
@@ -153,6 +155,19 @@ class TextGrid:
         texts = {j: [row.cells[j] for row in rows] for j in wanted.needed | wanted.optional}
         return Block(np.array([row.line for row in rows], dtype=np.intp), texts=texts), len(lines)
 
+    def _fewest_cells(self, wanted: Wanted) -> int:
+        """Some programs leave off empty cells at the end of a row.
+
+        In a whitespace table that is accepted only for trailing text columns: had a number been left out, a word would
+        have moved into its column and be refused.
+        """
+        if self._source.port_input:
+            return self._width
+        others = (
+            [] if self.delimiter else [j for j, kind in enumerate(self.schema.kinds) if kind is not ColumnKind.TEXT]
+        )
+        return max([*wanted.needed, *others]) + 1
+
     def _padded_row(self, row: Record, wanted: Wanted) -> Record:
         """Pad the row to the table's width. Refuse it if it lacks a needed cell or has extra ones."""
         width = self._width
@@ -164,12 +179,9 @@ class TextGrid:
             return row
         row, shape, head = self._layout.shape.as_row(row), self._layout.shape, self._source.port_input
         count, remark = len(row.cells), shape.remark_beside(row)
-        # Some programs leave off empty cells at the end of a row. In a whitespace table that is accepted only for
-        # trailing text columns: had a number been left out, a word would have moved into its column and be refused.
-        may_be_short = not head and (self.delimiter or set(self.schema.kinds[count:]) <= {ColumnKind.TEXT})
         if remark and self._ignores_remarks and not is_magnitude(remark):
             self._lines_of_remarks.setdefault(remark, []).append(row.line)
-        elif any(row.cells[width:]) or count < (max(wanted.needed) + 1 if may_be_short else width):
+        elif any(row.cells[width:]) or count < self._fewest_cells(wanted):
             expected = f"line {head.line} announces {width} a row" if head else f"the table has {width} columns"
             advice = f"; --ignore-remarks leaves out {shown(remark)}" if remark else ""
             if is_magnitude(remark):
