@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import statistics
 import sys
 import time
 import warnings
@@ -23,9 +22,9 @@ MARGIN = 1e-3
 # A peer is right if it is above the best objective by at most this share of it, or of y's own loss in a perfect fit.
 _TOLERANCE, _PERFECT = 1e-6, 1e-12
 # A solver that has taken this many times as long as pyl1, and these seconds more, has lost and is stopped.
-_HOPELESS, _GRACE = 20, 0.1
+_HOPELESS, _GRACE = 3, 0.05
 _LIMIT = 60.0
-_WORST_SHOWN = 5
+_WORST_SHOWN = 8
 
 Solve = Callable[[], Floats]
 
@@ -148,11 +147,10 @@ def _milliseconds(result: Result) -> str:
 def report(first: int, count: int) -> str:
     results = search(range(first, first + count))
     contested = [result for result in results if result.peer]
-    median = statistics.median(result.theirs / result.ours for result in contested)
     lines = [
         f"Of problems {first:,} to {first + count - 1:,}, a peer is faster by more than a millisecond on "
-        f"**{sum(result.is_lost for result in results)}**. One is right in time on {len(contested):,},",
-        f"and on those pyl1's median speed-up is {median:.1f}. These are the worst, by the time lost:\n",
+        f"**{sum(result.is_lost for result in results)}**.",
+        "These are the worst, by the time lost:\n",
         "| problem | pyl1 | fastest peer | its time |",
         "| --- | ---: | --- | ---: |",
     ]

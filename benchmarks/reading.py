@@ -1,22 +1,22 @@
-"""Reading files, beside pyarrow alone, and how quickly a file past a limit is refused."""
+"""Reading files, beside pandas, and how quickly a file past a limit is refused."""
 
+import functools
 import gzip
 import resource
 import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import psutil
 from targets import PYTHON, seconds
-from timing import apart, timed
+from timing import apart, in_turns, timed
 
 from pyl1._data.reader import Request, read_table
 
-SIZES = (200_000, 2_000_000)
-KINDS = ("plain", "quoted", "decimal comma", "gappy")
+ROWS = 2_000_000
+KINDS = ("plain", "quoted", "decimal comma", "gappy", "uneven")
 _THREADS = 2
 _SECONDS_ALLOWED = 300
 
@@ -33,25 +33,25 @@ def write(path: Path, kind: str, rows: int) -> None:
     pyarrow.csv.write_csv(pyarrow.table(columns), path, options)
     if kind == "decimal comma":
         path.write_bytes(path.read_bytes().replace(b",", b";").replace(b".", b","))
+    if kind == "uneven":  # a third of the rows leave off the last cell, which is a note
+        header, *lines = path.read_bytes().splitlines()
+        lines = [line + b",seen" * bool(place % 3) for place, line in enumerate(lines)]
+        path.write_bytes(b"\n".join([header + b",note", *lines, b""]))
 
 
-def measure(path: Path, kind: str) -> tuple[float, float, float]:
-    """Our seconds, pyarrow's, and our megabytes."""
-    import pyarrow.csv
-
-    def ours() -> Any:
-        return read_table(str(path), Request(drop_missing=True)).design().X.shape
-
+def measure(path: Path, kind: str) -> list[float]:
+    """The seconds of `pyl1 fit`, and of a process that only reads the file with pandas."""
     delimiter, mark = ";," if kind == "decimal comma" else ",."
-    options = {
-        "parse_options": pyarrow.csv.ParseOptions(delimiter=delimiter),
-        "convert_options": pyarrow.csv.ConvertOptions(decimal_point=mark),
-    }
-    pyarrow.array([0])  # loads pandas, which is not the file's memory
+    ours = ["-m", "pyl1", "fit", str(path), "--y", "c9", "--missing", "drop"]
+    theirs = ["-c", f"import pandas; pandas.read_csv({str(path)!r}, sep={delimiter!r}, decimal={mark!r})"]
+    run = functools.partial(subprocess.run, check=True, capture_output=True)
+    return in_turns(*(functools.partial(run, [*PYTHON, *arguments]) for arguments in (ours, theirs)))
+
+
+def megabytes_to_read(path: Path) -> float:
     before = psutil.Process().memory_info().rss
-    ours()
-    megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before) / 1e6
-    return timed(ours)[0], timed(lambda: pyarrow.csv.read_csv(path, **options).shape)[0], megabytes
+    read_table(str(path), Request(y="c9", drop_missing=True)).design()
+    return (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before) / 1e6
 
 
 def files_past_a_limit(folder: Path) -> Iterator[tuple[str, list[str]]]:
@@ -69,16 +69,15 @@ def files_past_a_limit(folder: Path) -> Iterator[tuple[str, list[str]]]:
 
 
 def report() -> str:
-    lines = ["| file | rows | pyl1 | pyarrow | ratio | memory |", "| --- | ---: | ---: | ---: | ---: | ---: |"]
+    lines = ["| file | `pyl1 fit` | pandas | ratio | memory to read |", "| --- | ---: | ---: | ---: | ---: |"]
     refusals = ["| refused | after |", "| --- | ---: |"]
     with tempfile.TemporaryDirectory() as name:
         path = Path(name) / "data.csv"
-        for kind, rows in ((kind, rows) for kind in KINDS for rows in SIZES):
-            apart(lambda kind=kind, rows=rows: write(path, kind, rows), _SECONDS_ALLOWED)
-            ours, theirs, memory = apart(lambda kind=kind: measure(path, kind), _SECONDS_ALLOWED, _THREADS)
-            lines.append(
-                f"| {kind} | {rows:,} | {seconds(ours)} | {seconds(theirs)} | {ours / theirs:.1f} | {memory:.0f} MB |"
-            )
+        for kind in KINDS:
+            apart(functools.partial(write, path, kind, ROWS), _SECONDS_ALLOWED)
+            ours, theirs = measure(path, kind)
+            memory = apart(functools.partial(megabytes_to_read, path), _SECONDS_ALLOWED, _THREADS)
+            lines.append(f"| {kind} | {seconds(ours)} | {seconds(theirs)} | {ours / theirs:.2f} | {memory:.0f} MB |")
         for what, arguments in files_past_a_limit(Path(name)):
             command = [*PYTHON, "-m", "pyl1", *arguments]
             time, done = timed(lambda command=command: subprocess.run(command, capture_output=True, check=False))

@@ -4,10 +4,13 @@ import re
 from pathlib import Path
 
 import click
+import cliffs
+import growth
 import reading
 import targets
 import versus_classic
 import versus_models
+import versus_norms
 import versus_peers
 
 from evidence.solver.problems import CELLS, EXTRA_KINDS
@@ -15,14 +18,18 @@ from evidence.solver.problems import CELLS, EXTRA_KINDS
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 # The slowest of the fastest peers takes about six seconds.
 _LONGER_FOR_MODELS = 2.4
+_PROBLEMS_SEARCHED = 1000
 
 
 @click.command(help=__doc__)
-@click.option("--only", type=click.Choice(["peers", "models", "mended", "reading", "targets"]))
+@click.option(
+    "--only", type=click.Choice(["peers", "models", "norms", "cliffs", "mended", "reading", "growth", "targets"])
+)
 @click.option("--most-rows", default=10**6, show_default=True, help="Leave out larger cells.")
 @click.option("--limit", default=5.0, show_default=True, help="Seconds after which a peer is too slow for a cell.")
+@click.option("--first-problem", default=10_000, show_default=True, help="Where the search for cliffs starts.")
 @click.option("--write", is_flag=True, help="Put the tables and the plot in docs/speed.md.")
-def main(only: str | None, most_rows: int, limit: float, write: bool) -> None:
+def main(only: str | None, most_rows: int, limit: float, first_problem: int, write: bool) -> None:
     tables, cells = {}, [cell for cell in CELLS if cell.n <= most_rows]
     if only in (None, "peers"):
         results = versus_peers.measure(cells, limit)
@@ -31,6 +38,12 @@ def main(only: str | None, most_rows: int, limit: float, write: bool) -> None:
             versus_peers.plot(results, DOCS / "speed.png")
     if only in (None, "models"):
         tables["models"] = versus_models.report(_LONGER_FOR_MODELS * limit)
+    if only in (None, "norms"):
+        tables["norms"] = versus_norms.report(_LONGER_FOR_MODELS * limit)
+    if only in (None, "cliffs"):
+        tables["cliffs"] = cliffs.report(first_problem, _PROBLEMS_SEARCHED)
+    if only in (None, "growth"):
+        tables["growth"] = growth.report()
     if only in (None, "mended"):
         tables["mended"] = versus_classic.report([cell for cell in cells if cell.kind not in EXTRA_KINDS], limit)
     if only in (None, "reading"):

@@ -6,16 +6,13 @@ import math
 import subprocess
 import sys
 import tempfile
-import tracemalloc
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
-import psutil
 from models import groups
-from scipy.optimize import linprog
 from timing import apart, in_turns, timed
 
 import pyl1
@@ -35,26 +32,12 @@ def seconds(value: float) -> str:
     return f"{float(f'{value:.2g}'):g} s" if value >= 0.1 else f"{float(f'{1000 * value:.2g}'):g} ms"
 
 
-def highs_minimax(X: Floats, y: Floats) -> float:
-    design = with_ones(X, True)
-    walls = np.column_stack([np.vstack([design, -design]), -np.ones(2 * len(y))])
-    return linprog(np.eye(walls.shape[1])[-1], walls, np.concatenate([y, -y]), bounds=(None, None)).fun
-
-
 def solvers() -> Iterator[Row]:
     for n, m, limit in ((1000, 5, "1 s"), (10_000, 10, "10 s")):
         for kind in ("continuous", "integers"):
             X, y = problem(Cell(n, m, kind))
             yield f"`exact.l1`, {Cell(n, m, kind)}", limit, seconds(timed(lambda X=X, y=y: pyl1.exact.l1(X, y))[0])
     X, y = problem(Cell(100_000, 10, "continuous"))
-    (ours, fit), (theirs, least) = timed(lambda: pyl1.fit(X, y, norm=math.inf)), timed(lambda: highs_minimax(X, y))
-    assert math.isclose(fit.objective, least, rel_tol=1e-7)
-    yield (
-        "minimax, 100,000x10",
-        "10 times HiGHS",
-        f"{seconds(ours)}; HiGHS {seconds(theirs)}, {theirs / ours:.0f} times",
-    )
-    yield "Lp at p = 1.5, 100,000x10", "1 s", seconds(timed(lambda: pyl1.fit(X, y, norm=1.5))[0])
     plain, revised = timed(lambda: pyl1.fit(X, y))[0], timed(lambda: pyl1.rlsad(X, y))[0]
     yield "RLSAD, 100,000x10, one optimum", "about one L1 fit", f"{revised / plain:.1f} fits"
     X = np.resize(np.eye(10), (100_000, 10))[:, 1:]
@@ -65,8 +48,6 @@ def solvers() -> Iterator[Row]:
         "about one L1 fit",
         f"{revised / plain:.1f} fits",
     )
-    X, y = problem(Cell(10**6, 10, "continuous"))
-    yield "minimax, 1,000,000x10", "2 s", seconds(timed(lambda: pyl1.fit(X, y, norm=math.inf))[0])
     x = np.resize([0.1, 0.3, 0.5, 0.7, 0.9], 500)
     X, y = np.column_stack([x, x * x]).round(2).astype(str), (x - 2 * x * x + y[:500] / 10).round(3).astype(str)
     slowest = max(timed(lambda norm=norm: pyl1.exact.solution_set(X, y, norm=norm))[0] for norm in (1, math.inf))
@@ -105,40 +86,11 @@ def ties() -> Iterator[Row]:
         yield f"RLSAD, {count} columns, many optima", "", "exact {}; in floating point {}".format(*times)
 
 
-def peak_memory() -> int:
-    """In bytes. On Linux only."""
-    return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
-
-
-def scaling(kind: str) -> Row:
-    small = timed(lambda data=problem(Cell(10**6, 10, kind)): pyl1.fit(*data).objective)[0]  # noqa: B008
-    X, y = problem(Cell(10**7, 10, kind))
-    Path("/proc/self/clear_refs").write_text("5")  # resets this process's own peak
-    before = psutil.Process().memory_info().rss
-    large = timed(lambda: pyl1.fit(X, y).objective)[0]
-    measured = f"{large / small:.1f} times; memory {(peak_memory() - before) / X.nbytes:.2f} of X"
-    return f"`fit`, 10,000,000x10 {kind}", "10 times a million rows; memory under X", measured
-
-
 def objective_of(X: Floats, y: Floats) -> float:
     return pyl1.fit(X, y).objective
 
 
-def more_groups() -> Iterator[Row]:
-    """Memory is the peak of what Python and NumPy allocate."""
-
-    def peak(call: Callable[[], object]) -> int:
-        tracemalloc.start()
-        call()
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most
-
-    for count in (500, 2000, 20_000):
-        few, many = (functools.partial(objective_of, *groups(size, 10)[:2]) for size in (count, 10 * count))
-        short, long = in_turns(few, many)
-        measured = f"{long / short:.1f} times the time, {peak(many) / peak(few):.1f} times the memory"
-        yield f"{count:,} groups of 10 rows, against {10 * count:,}", "15 times", measured
+def summaries() -> Iterator[Row]:
     for count, rows in ((500, 40), (20_000, 10)):
         X, y, *_ = groups(count, rows)
         with warnings.catch_warnings(action="ignore", category=pyl1.InferenceWarning):
@@ -205,10 +157,9 @@ def audits() -> Iterator[Row]:
 
 
 def report() -> str:
-    large = [apart(lambda kind=kind: scaling(kind), 300) for kind in ("continuous", "integers")]
-    rows = [("`fit`, 10,000,000x10", "", f"not measured: {row}") if isinstance(row, str) else row for row in large]
+    rows: list[Row] = []
     lines = ["| what | target | measured |", "| --- | --- | --- |"]
-    for measure in (more_groups, ill_scaled, solvers, noncrossing, ties):
+    for measure in (summaries, ill_scaled, solvers, noncrossing, ties):
         found = apart(lambda measure=measure: list(measure()), 300)
         rows += [(measure.__name__, "", f"not measured: {found}")] if isinstance(found, str) else found
     for row in (*rows, *tools(), *audits()):

@@ -121,20 +121,30 @@ contains
         integer, intent(in), contiguous :: starts(:), columns(0:)
         real(dp), intent(in), contiguous :: entries(0:)
         real(dp), intent(out), contiguous :: sums(:)
-        integer :: first, last, i, p
+        real(dp) :: total
+        integer :: first, last, i, p, column
 
         sums = 0
+        ! Rows often come sorted by group. Their terms are then summed in a register, which spares a chain of stores.
+        total = 0
+        column = 0
         do first = 1, n, block_rows
             last = min(first + block_rows - 1, n)
             call project(n, m, dense, first, last, weight(first:last), sums)
             do i = first, last
                 p = starts(i)
                 do while (p < starts(i + 1))
-                    sums(m + 1 + columns(p)) = sums(m + 1 + columns(p)) + entries(p) * weight(i)
+                    if (columns(p) /= column) then
+                        sums(m + 1 + column) = sums(m + 1 + column) + total
+                        total = 0
+                        column = columns(p)
+                    end if
+                    total = total + entries(p) * weight(i)
                     p = p + 1
                 end do
             end do
         end do
+        if (size(sums) > m) sums(m + 1 + column) = sums(m + 1 + column) + total
     end subroutine sum_columns
 
 end module solver_sparse

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from ..._base.inputs import Cells, Floats, Rows
-from ..._base.matrices import Sparse, entry_rows, from_entries
+from ..._base.matrices import Sparse, entry_rows
 from ..linalg.precision import TINY
 from ..linalg.split_matrix import SplitMatrix, axis_rows, disjoint_columns, long_rows, without_rows
 from .basis import empty_slots
@@ -114,11 +114,15 @@ def _elimination(disjoint: Sparse, priorities: Floats) -> tuple[Rows, Sparse, Ce
     pivots = np.append(columns.indices, -1)[heaviest]
     is_left = np.ones(height, dtype=bool)
     is_left[pivots[pivots >= 0]] = False
+    # Each row that is left keeps itself, less a multiple of its column's pivot row. No row has two such columns.
     cleared = np.flatnonzero(heaviest[owners] >= 0)
-    multiples = columns.data[cleared] / columns.data[heaviest[owners[cleared]]]
-    places = columns.indices[cleared], pivots[owners[cleared]]
-    step = sparse.eye_array(height, format="csr") - from_entries(*places, multiples, (height, height))
-    return pivots, step[np.flatnonzero(is_left)], is_left
+    entries = np.column_stack([np.ones(height), np.zeros(height)])
+    places = np.repeat(np.arange(height)[:, None], 2, axis=1)
+    entries[columns.indices[cleared], 1] = -columns.data[cleared] / columns.data[heaviest[owners[cleared]]]
+    places[columns.indices[cleared], 1] = pivots[owners[cleared]]
+    starts = 2 * np.arange(np.count_nonzero(is_left) + 1)
+    step = sparse.csr_array((entries[is_left].ravel(), places[is_left].ravel(), starts), (len(starts) - 1, height))
+    return pivots, step, is_left
 
 
 def _pivot_rows(weighted: Floats) -> Rows:

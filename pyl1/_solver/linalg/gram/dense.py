@@ -98,8 +98,8 @@ class DenseGram:
         np.fill_diagonal(gram, self._diagonal_of_axes(weights))
         for first in range(0, len(rows), _ROWS_OF_A_BLOCK):
             some = rows[first : first + _ROWS_OF_A_BLOCK]
-            block = matrix[some]
-            block *= roots[some, None]
+            is_a_run = some[-1] - some[0] == len(some) - 1  # as in the first iterations, which need no gathering
+            block = (matrix[some[0] : some[-1] + 1] if is_a_run else matrix.take(some, axis=0)) * roots[some, None]
             gram = add_products(1.0, block.T, 1.0, gram, overwrite_c=True)
         return gram
 
