@@ -13,7 +13,8 @@ Read in this order:
 4. `crossover.py`, `basis.py`, `simplex.py`: from there to an optimal vertex.
 5. `verification.py`: its check.
 6. `unrestricted.py`: the entry for plain fits.
-7. `restricted.py`: the entry for the others, with `restriction_rows.py` and `constraints.py`.
+7. `restricted.py`: the entry for the others, with `restriction_rows.py` and `constraints.py`. `direct.py` spares a
+   small one most of the above.
 
 `noncrossing.py` fits several quantiles as one such program.
 `face.py` decides ties, `path.py` finds where a penalty path starts, and `weighted_design.py` serves standard errors.
