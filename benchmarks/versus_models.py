@@ -8,7 +8,7 @@ import numpy as np
 from model_peers import ours, peers_for
 from models import MODELS, Model
 from timing import apart, time_the_leaders_again
-from versus_peers import OUR_TOLERANCE, TOLERANCE, shown
+from versus_peers import OUR_TOLERANCE, TOLERANCE, against_the_fastest, shown
 
 import pyl1
 from pyl1._base.inputs import Floats
@@ -77,11 +77,9 @@ def report(limit: float) -> str:
     ratios = []
     for name in MODELS:
         peers = measure(name, limit)
-        own, versus = float(peers.pop("pyl1")), "none finished | |"
-        if finished := [(time, peer) for peer, time in peers.items() if isinstance(time, float)]:
-            time, fastest = min(finished)
-            ratios.append(time / own)
-            versus = f"{fastest} | {shown(peers.pop(fastest))} | {ratios[-1]:.1f}"
+        own = float(peers.pop("pyl1"))
+        versus, ratio = against_the_fastest(own, peers)
+        ratios += [ratio] if ratio else []
         others = "; ".join(f"{peer} {shown(result)}" for peer, result in peers.items())
         lines.append(f"| {name} | {shown(own)} | {versus} | {others} |")
     if ratios:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import optimize, sparse
 from timing import apart, time_the_leaders_again, timed
-from versus_peers import TOLERANCE, shown
+from versus_peers import TOLERANCE, against_the_fastest, shown
 
 import pyl1
 from evidence.solver.problems import Cell, problem
@@ -129,9 +129,6 @@ def report(limit: float) -> str:
     lines = ["| fit | pyl1 | fastest peer | its time | speed-up |", "| --- | ---: | --- | ---: | ---: |"]
     for name in TASKS:
         peers = measure(name, limit)
-        own, versus = float(peers.pop("pyl1")), "none finished | |"
-        if finished := [(time, peer) for peer, time in peers.items() if isinstance(time, float)]:
-            time, fastest = min(finished)
-            versus = f"{fastest} | {shown(time)} | {time / own:.1f}"
-        lines.append(f"| {name} | {shown(own)} | {versus} |")
+        own = float(peers.pop("pyl1"))
+        lines.append(f"| {name} | {shown(own)} | {against_the_fastest(own, peers)[0]} |")
     return "\n".join(lines) + "\n"

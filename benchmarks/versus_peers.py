@@ -69,6 +69,15 @@ def fastest_peer(row: dict[str, float | str]) -> tuple[float, str] | None:
     return min(((time, name) for name, time in row.items() if name in PEERS and isinstance(time, float)), default=None)
 
 
+def against_the_fastest(own: float, peers: dict[str, float | str]) -> tuple[str, float | None]:
+    """A table's cells for the fastest peer, its time and our speed-up; and that speed-up. It takes that peer out."""
+    finished = [(time, peer) for peer, time in peers.items() if isinstance(time, float)]
+    if not finished:
+        return "none finished | |", None
+    time, fastest = min(finished)
+    return f"{fastest} | {shown(peers.pop(fastest))} | {time / own:.{1 if time > own else 2}f}", time / own
+
+
 def report(results: Results) -> str:
     lines = [
         "| n x m, data | pyl1 | fastest peer | its time | speed-up | " + " | ".join(YARDSTICKS) + " |",

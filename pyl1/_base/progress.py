@@ -51,8 +51,8 @@ def report_progress(share: float) -> None:
 
 
 @contextlib.contextmanager
-def announced_if_slow(message: str) -> Iterator[None]:
-    """For exact work that nobody asked for. Once it has taken two seconds it warns, and shows its progress."""
+def progress_if_slow(description: str, warning: str | None = None) -> Iterator[Progress]:
+    """For work that nobody asked for. Once it has taken two seconds, it gives any warning and shows its progress."""
     outer, deadline = _listener.get(), time.monotonic() + SECONDS_UNANNOUNCED
     show: Progress | None = None
     furthest = 0
@@ -60,13 +60,21 @@ def announced_if_slow(message: str) -> Iterator[None]:
     def tell(done: int, total: int) -> None:
         nonlocal show, furthest
         if show is None and time.monotonic() > deadline:
-            warnings.warn(message, SlowFitWarning, stacklevel=callers_stack_level())
-            show = outer.report if outer else stack.enter_context(progress("Solving exactly"))
+            if warning:
+                warnings.warn(warning, SlowFitWarning, stacklevel=callers_stack_level())
+            show = outer.report if outer else stack.enter_context(progress(description))
         furthest = max(furthest, done)  # the work may be several solves
         if show:
             show(furthest, total)
 
-    with contextlib.ExitStack() as stack, listening(tell):
+    with contextlib.ExitStack() as stack:
+        yield tell
+
+
+@contextlib.contextmanager
+def announced_if_slow(warning: str) -> Iterator[None]:
+    """The same for exact work, which reports to the listener."""
+    with progress_if_slow("Solving exactly", warning) as tell, listening(tell):
         yield
         report_progress(1.0)
 

@@ -10,6 +10,7 @@ from ..._base import inputs
 from ..._base.errors import ConvergenceError, InputError, warn_of
 from ..._base.inputs import Cells, Rows
 from ..._base.matrices import as_dense, is_sparse, stack_columns
+from ..._base.progress import progress_if_slow
 from ..._solver import Program, Solution, is_mostly_zero
 from ..estimators import Estimator
 from ..resampling import Bootstrap, checked_level
@@ -54,7 +55,8 @@ def infer(sample: Sample, name: str | None, level: Any, options: dict[str, Any])
     if isinstance(sample, SparseSample) and name not in ("bootstrap", "rank"):
         sample = sample.without_lone_rows()
     if name is None:
-        return _by_default(sample, level, options)
+        with progress_if_slow("Resampling") as tell:
+            return _by_default(sample, level, {"progress": tell} | options)
     inputs.require_choice(name, "method", METHODS)
     method = _with_options(_METHODS[name], options)
     _require_suited(method, sample)
@@ -176,7 +178,6 @@ def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
     """The usual method, and then those that may take its place."""
     work = sample.n * (sample.rank + _COLUMNS_OF_OVERHEAD) ** 2
     is_quick = work <= _MOST_WORK_RESAMPLED and sample.rank <= _MOST_COLUMNS_RESAMPLED
-    options = {"progress": not is_quick} | options
     by_rows = _with_options(Resampling, options)
     # Random weights lose no rare category, and do not depend on the order of the rows.
     by_weights = _with_options(Resampling, {"kind": "weights"} | options) if sample.estimator.takes_weights else by_rows
@@ -184,7 +185,7 @@ def _defaults(sample: Sample, options: dict[str, Any]) -> list[Method]:
         return [by_rows, by_weights]
     if isinstance(sample, SparseSample):  # a thousand refits of so many columns are never begun unasked
         return _formulas(sample)
-    if is_quick and not sample.group_count:
+    if is_quick and sample.estimator.takes_weights and not sample.group_count:  # RLSAD's refits are not quick
         return [by_weights, *_formulas(sample)]
     return [*_formulas(sample), by_weights]
 

@@ -11,6 +11,7 @@ from statsmodels.datasets import engel
 import pyl1
 from evidence import coverage_study
 from pyl1 import InferenceWarning
+from pyl1._base import progress
 from pyl1._models.inference import choice
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyl1.NotCompiledWarning", "error::pyl1.InferenceWarning")
@@ -238,3 +239,12 @@ def test_rounding_is_not_sent_to_another_method_with_errors():
         pyl1.fit(x, (1.1 + 2.3 * x).astype(np.float32)).table(**QUICKLY)
     with pytest.warns(InferenceWarning, match="subtract a constant"):
         pyl1.fit(x, 1e13 + x + x[::-1]).conf_int(method="rank")
+
+
+def test_it_shows_progress_only_once_it_is_slow(monkeypatch):
+    fit, told = pyl1.fit(ENGEL["income"], ENGEL["foodexp"]), []
+    for seconds, last in ((1000, []), (-1, [1])):
+        monkeypatch.setattr(progress, "SECONDS_UNANNOUNCED", seconds)
+        with progress.listening(lambda done, total: told.append(done / total)):
+            fit.table(**QUICKLY)
+        assert told[-1:] == last
