@@ -1,7 +1,7 @@
 """A matrix whose full columns are stored dense and whose others are stored sparse, as slopes and fixed effects are."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -56,7 +56,7 @@ class SplitMatrix:
         dense[:, :first] = 1
         if len(full):
             dense[:, first:] = X[:, full].toarray(order="F") if sparse.issparse(X) else X
-        rest = sparse.csr_array(X[:, others]) if len(others) else sparse.csr_array((height, 0))
+        rest = sparse.csr_array(X[:, others]) if len(others) else _no_columns(height)
         rest.indices, rest.indptr = rest.indices.astype(np.int32, copy=False), rest.indptr.astype(np.int32, copy=False)
         return cls(dense, rest), np.concatenate([np.arange(first), full + first, others + first])
 
@@ -126,6 +126,8 @@ class SplitMatrix:
 
     def careful_sums(self, weights: Floats) -> Floats:
         """A' weights, by pairwise summation, so that rounding errors do not build up over sorted rows."""
+        if not self.has_sparse_part:
+            return weighted_column_sums(weights, self.dense)
         columns = self.by_columns
         is_used = np.diff(columns.indptr) > 0
         sums = np.zeros(len(is_used))
@@ -153,7 +155,7 @@ class SplitMatrix:
 
     def take_rows(self, rows: Rows) -> "SplitMatrix":
         dense = self.dense.take(rows, axis=0) if self.dense.flags.c_contiguous else self.dense.T.take(rows, axis=1).T
-        return SplitMatrix(dense, self.sparse[rows] if self.has_sparse_part else sparse.csr_array((len(rows), 0)))
+        return SplitMatrix(dense, self.sparse[rows] if self.has_sparse_part else _no_columns(len(rows)))
 
     def take_columns(self, is_kept: Cells) -> "SplitMatrix":
         in_dense, in_sparse = is_kept[: self.split], is_kept[self.split :]
@@ -185,6 +187,12 @@ class SplitMatrix:
 
     def as_dense(self) -> Floats:
         return np.hstack([self.dense, self.sparse.toarray()]) if self.has_sparse_part else self.dense
+
+
+@lru_cache(maxsize=2)
+def _no_columns(height: int) -> Sparse:
+    """Shared between calls, since SciPy takes as long to make it as a small fit takes."""
+    return sparse.csr_array((height, 0))
 
 
 def require_few_enough_full_columns(count: int) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from ..dense.native import solve_whole
 from ..linalg import fortran
 from ..linalg.precision import EPS
+from ..linalg.split_matrix import axis_rows
 from ..program import OBJECTIVE_TOLERANCE, PLAINLY_INSIDE, RESIDUAL_ROUNDINGS, Program
 from .program import GeneralProgram, GeneralVertex, losses
 
@@ -45,6 +46,9 @@ def solve_directly(program: GeneralProgram) -> GeneralVertex | None:
         clearances = (1 - np.abs(vertex.basis_dual) / halves[basis]) / 2
         is_on_a_bound = clearances <= _ON_A_BOUND
         is_precise = error <= OBJECTIVE_TOLERANCE * losses(vertex.residuals, low, high).sum() < np.inf
+        # A basis row with one entry, such as a penalty's, gives its coefficient with no rounding.
+        places, axes = axis_rows(X[basis])
+        vertex.coef[axes] = y[basis[places]] / X[basis[places], axes] + 0.0
         terms = np.abs(vertex.coef) * np.abs(X).max(axis=0)
         has_false_term = ((terms > 0) & (terms < EPS * terms.max())).any()  # which `driver.py` would make exactly 0
         if has_false_term or not (is_precise and (is_on_a_bound | (clearances > PLAINLY_INSIDE)).all()):

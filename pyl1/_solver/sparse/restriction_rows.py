@@ -107,6 +107,8 @@ class RestrictionRows:
     def _constraint_factors(self, restrictions: Restrictions) -> Floats:
         """The power of two by which each constraint's row is scaled."""
         matrix, largest = restrictions.matrix, np.zeros(len(restrictions.least))
+        if not len(largest):
+            return largest
         np.maximum.at(largest, entry_rows(matrix), np.abs(matrix.data) / self.units[matrix.indices])
         return 1 / _power_of_two(largest)
 
@@ -126,7 +128,8 @@ class RestrictionRows:
         )
         rows = count + np.arange(len(places))
         effects = np.abs(coef[places] - wanted) * self.sizes[places] * (observations.high - observations.low).sum()
-        is_there = np.isin(rows, optimum.basis) | (optimum.is_on_the_fit[rows] & (effects <= _NEGLIGIBLE * loss))
+        is_in_basis = np.bincount(optimum.basis, minlength=len(optimum.dual))[rows] > 0
+        is_there = is_in_basis | (optimum.is_on_the_fit[rows] & (effects <= _NEGLIGIBLE * loss))
         coef[places[is_there]] = wanted[is_there]
         coef = coef.clip(lower, upper) + 0.0  # never -0
 
@@ -159,6 +162,8 @@ def require_remote_limits_kept(given: Restrictions, solved: Restrictions, coef: 
 
 def _limit_rows(least: Floats, most: Floats) -> tuple[Rows, Floats, Floats, Floats]:
     """A row for each finite limit, or one for two that are equal. Gives its index, its y and its two slopes."""
+    if not (np.isfinite(least) | np.isfinite(most)).any():
+        return np.empty(0, dtype=np.intp), least[:0], least[:0], least[:0]
     is_equation = least == most
     below, above = np.flatnonzero(least > -np.inf), np.flatnonzero((most < np.inf) & ~is_equation)
     low = np.concatenate([np.where(is_equation[below], -np.inf, 0.0), np.full(len(above), -np.inf)])
