@@ -42,9 +42,9 @@ class RoundingWarning(UserWarning):
 
 
 class SlowFitWarning(UserWarning):
-    """Doubles could not settle a fit, and exact arithmetic has been at work on it for over two seconds.
+    """Doubles could not settle a fit, and exact arithmetic has taken over two seconds on it, or is sure to.
 
-    The answer will be right. Ctrl-C ends the wait.
+    The answer will be right. Ctrl-C ends the wait once the step in hand is done.
     """
 
 

@@ -1,6 +1,7 @@
 """Progress reports for long work."""
 
 import contextlib
+import math
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -51,9 +52,12 @@ def report_progress(share: float) -> None:
 
 
 @contextlib.contextmanager
-def progress_if_slow(description: str, warning: str | None = None) -> Iterator[Progress]:
-    """For work that nobody asked for. Once it has taken two seconds, it gives any warning and shows its progress."""
-    outer, deadline = _listener.get(), time.monotonic() + SECONDS_UNANNOUNCED
+def progress_if_slow(description: str, warning: str | None = None, is_sure: bool = False) -> Iterator[Progress]:
+    """For work that nobody asked for. Once it has taken two seconds, it gives any warning and shows its progress.
+
+    If it `is_sure` to take that long, it does so at its first report.
+    """
+    outer, deadline = _listener.get(), -math.inf if is_sure else time.monotonic() + SECONDS_UNANNOUNCED
     show: Progress | None = None
     furthest = 0
 
@@ -72,9 +76,10 @@ def progress_if_slow(description: str, warning: str | None = None) -> Iterator[P
 
 
 @contextlib.contextmanager
-def announced_if_slow(warning: str) -> Iterator[None]:
+def announced_if_slow(warning: str, is_sure: bool) -> Iterator[None]:
     """The same for exact work, which reports to the listener."""
-    with progress_if_slow("Solving exactly", warning) as tell, listening(tell):
+    with progress_if_slow("Solving exactly", warning, is_sure) as tell, listening(tell):
+        report_progress(0.0)
         yield
         report_progress(1.0)
 

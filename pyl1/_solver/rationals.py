@@ -14,20 +14,21 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.inputs import Cells, Floats
 from .._base.levels import Level
-from .._base.progress import announced_if_slow, report_progress
+from .._base.progress import report_progress
 from .program import Program, Vertex
+from .slow import announced
 from .solution import Solution
 
 if TYPE_CHECKING:
     from ..exact import ExactFit
 
 _SLOW = (
-    "doubles cannot settle this fit, so it is being solved in exact arithmetic, which is slow; it may help to centre "
-    "the columns, and to look for huge values or nearly dependent columns"
+    "doubles cannot settle this fit, so it is being solved in exact arithmetic, which is slow; the usual causes are "
+    "nearly dependent columns, and a column whose entries span many orders of magnitude"
 )
 
 
-@announced_if_slow(_SLOW)
+@announced(_SLOW)
 def solve_quantile(program: Program) -> tuple[Vertex, list[int]]:
     """The optimal vertex of a program with no linear term, and the independent columns. It may have many rows."""
     from ..exact._internal import IntegerTable, Loss, scaled
@@ -65,7 +66,7 @@ def solve_with_linear_term(program: Program) -> Vertex | None:
         return None
 
 
-@announced_if_slow(_SLOW)
+@announced(_SLOW)
 def solve_rows(
     design: Floats, y: Floats, low: Floats, high: Floats, linear_term: Floats | None = None
 ) -> tuple[Vertex, list[int]]:
@@ -99,7 +100,7 @@ def solve_rows(
     ), columns
 
 
-@announced_if_slow(_SLOW)
+@announced(_SLOW)
 def solve_minimax(program: Program) -> Solution:
     from .. import exact
 
@@ -109,7 +110,7 @@ def solve_minimax(program: Program) -> Solution:
     return _rounded(best, design, program.y)
 
 
-@announced_if_slow(_SLOW)
+@announced(_SLOW)
 def solve_sli(program: Program) -> Solution:
     from .. import exact
 
@@ -118,7 +119,7 @@ def solve_sli(program: Program) -> Solution:
     return _rounded(exact.sli(design, program.y, intercept=False), design, program.y)
 
 
-@announced_if_slow(_SLOW)
+@announced(_SLOW)
 def solve_sli_of_decimals(program: Program, columns: list[int]) -> Solution:
     """SLI on those independent columns. Decimals are read as they were meant, since the choice turns on their ties."""
     from .. import exact

@@ -12,6 +12,7 @@ import pyl1
 from evidence.solver import cliffs
 from evidence.solver.fallbacks import watching
 from pyl1._base import progress
+from pyl1._solver import Program, rationals
 from pyl1._solver.sparse import constraints
 
 pytestmark = [pytest.mark.filterwarnings("ignore::pyl1.RankWarning"), pytest.mark.usefixtures("fortran")]
@@ -35,6 +36,26 @@ def test_a_best_polynomial_needs_no_fallback_and_equioscillates(y, degree, least
     residuals = y - fit.predict(X)
     signs = np.sign(residuals[np.abs(residuals) > (1 - 1e-9) * np.abs(residuals).max()])
     assert np.count_nonzero(np.diff(signs)) >= degree + 1
+
+
+def test_a_filter_with_more_taps_than_doubles_can_use_stays_in_doubles():
+    """With 61 taps HiGHS is already within 1e-8 of the ideal response, and more can only do better."""
+    frequencies = np.append(np.linspace(0, 0.15, 400), np.linspace(0.3, 0.5, 600))
+    X, y = np.cos(2 * np.pi * np.outer(frequencies, range(81))), 1.0 * (frequencies < 0.2)
+    with warnings.catch_warnings(action="error", category=pyl1.SlowFitWarning):
+        fit = pyl1.fit(X, y, intercept=False, norm=math.inf)
+    assert np.abs(y - X @ fit.coef).max() < 1e-8
+
+
+def test_a_wide_fit_that_is_perfect_but_for_rounding_is_unique_at_once():
+    with warnings.catch_warnings(action="error", category=pyl1.SlowFitWarning):
+        assert pyl1.fit(chebyshev.chebvander(POINTS, 100)[:, 1:], np.exp(POINTS), norm=math.inf).unique
+
+
+def test_exact_work_on_many_columns_is_announced_before_it_starts():
+    X = np.random.default_rng(0).normal(size=(200, 80))
+    with warnings.catch_warnings(action="error", category=pyl1.SlowFitWarning), pytest.raises(pyl1.SlowFitWarning):
+        rationals.solve_minimax(Program(X, True, X[:, 0]))
 
 
 def test_a_rare_column_is_in_the_first_rows_of_a_minimax_fit():

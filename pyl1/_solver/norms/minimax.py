@@ -25,6 +25,9 @@ _BASE_ROWS = 60
 _ROWS_OF_A_COLUMN = 3
 # For speed: the first set also has so many evenly spaced rows for each column.
 _SPANNING_ROWS_OF_A_COLUMN = 3
+# Limit: with nearly dependent columns, least squares leaves residuals far above the minimum, which blur it. The
+# exchange then starts again from its own answer.
+_MOST_ROUNDS = 3
 # Chosen: in orthonormal coordinates, a residual errs by some tens of eps times the largest.
 _RESIDUAL_ERROR = 2**6 * EPS
 
@@ -112,10 +115,16 @@ class MinimaxSolver:
         if coordinates.is_rank_doubtful:
             raise BreakdownError("rounding hides the rank")
         self.scaled, self.target = coordinates.least_squares(program.y)
-        found = exchange(coordinates.Z, self.target)
+        for _ in range(_MOST_ROUNDS):
+            self._refine(exchange(coordinates.Z, self.target))
+            if np.abs(self.target - coordinates.Z @ self.best.step).max() <= self.best.minimum + self._tolerance():
+                break
+        if self._is_lost_in_rounding():
+            raise BreakdownError("the rounding of a huge row hides the minimum")
 
-        # The reference's equations are solved again from compensated residuals, so that exact ties come out as ties.
-        rows, signs, _ = found.reference
+    def _refine(self, found: MinimaxStep) -> None:
+        """Solves the reference's equations again from compensated residuals, so that exact ties come out as ties."""
+        program, coordinates, (rows, signs, _) = self.program, self.coordinates, found.reference
         self.scaled = self.scaled + coordinates.T @ found.step
         self.target = coordinates.residuals(program.y, self.scaled)
         self.target[rows] = accurate_residuals(coordinates.A[rows], program.y[rows], self.scaled) * self.weights[rows]
@@ -124,8 +133,9 @@ class MinimaxSolver:
         self.best = replace(found, step=np.array(step), minimum=max(float(minimum), 0.0))
         # No entry of A is above 1, so this sum bounds every row's terms.
         self.rounding = EPS * float(np.abs(program.y).max() + np.abs(self.scaled).sum()) * self.weights.max()
-        if self._is_lost_in_rounding():
-            raise BreakdownError("the rounding of a huge row hides the minimum")
+
+    def _tolerance(self) -> float:
+        return _AT_THE_MINIMUM * self.best.minimum + _REFINED_ROUNDING * self.rounding
 
     def _is_lost_in_rounding(self) -> bool:
         """Whether the minimum is below the rounding of rows far larger than others, and so might pass for zero."""
@@ -139,7 +149,7 @@ class MinimaxSolver:
         """The fit after that step, checked in every row. The step may carry a row past the minimum by `leeway`."""
         coordinates, best, (rows, signs, multipliers) = self.coordinates, self.best, self.best.reference
         residuals = self.target - coordinates.Z @ step
-        tolerance = _AT_THE_MINIMUM * best.minimum + _REFINED_ROUNDING * self.rounding
+        tolerance = self._tolerance()
         if not np.abs(residuals).max() <= best.minimum + tolerance + leeway:
             raise BreakdownError("rounding has carried a row past the minimum")
         minimum = best.minimum if best.minimum > tolerance else 0.0

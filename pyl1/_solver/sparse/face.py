@@ -79,9 +79,18 @@ def is_unique(program: Program, solution: Solution) -> bool:
     """For a fit by `dense/` or a minimax fit. It is solved again from its own answer, which gives the error bounds."""
     if solution.reference is None:
         general, start = GeneralProgram.of(program), solution.coef
+    elif _is_perfect(program, solution):
+        return True
     else:
         general, start = _minimax_program(program, solution), np.append(solution.coef, solution.objective)
     return is_only_optimum(general, _solved_again(general, Coordinates(general.X, general.intercept), start))
+
+
+def _is_perfect(program: Program, solution: Solution) -> bool:
+    """Whether a minimax fit passes through every row, to within a typical one's rounding. Whole numbers are exact."""
+    terms = np.abs(program.y) + np.abs(program.design()) @ np.abs(solution.coef)
+    is_rounded = (program.y != np.rint(program.y)).any()
+    return bool(is_rounded and solution.objective <= EPS * np.median(program.row_weights() * terms))
 
 
 def _solved_again(program: GeneralProgram, coordinates: Coordinates, start: Floats) -> GeneralVertex:

@@ -15,10 +15,11 @@ import numpy as np
 from flint import fmpq
 
 from ..._base.inputs import Floats, Rows
-from ..._base.progress import announced_if_slow, report_progress
+from ..._base.progress import report_progress
 from ...exact._internal import Face, Vector, face_at, matrix, moved, times
 from ..linalg.exact_products import exact_matrix
 from ..program import Program
+from ..slow import announced
 from ..solution import Solution
 from .program import PerfectFitError, as_floats, distinct_rows
 from .vertex import TiedVertex, optimal_vertex
@@ -31,7 +32,7 @@ _RELATIVE_ERROR = 2.0**-30
 _SLOW = "this fit has ties, which are being settled in exact arithmetic; with so many rows or columns that is slow"
 
 
-@announced_if_slow(_SLOW)
+@announced(_SLOW)
 def is_unique(program: Program, solution: Solution) -> bool:
     """For an L1, quantile or minimax fit of independent columns."""
     try:
@@ -40,7 +41,7 @@ def is_unique(program: Program, solution: Solution) -> bool:
         return True
 
 
-@announced_if_slow(_SLOW)
+@announced(_SLOW)
 def revise(program: Program, solution: Solution) -> Solution:
     """RLSAD, for independent columns, from an L1 fit. Its `basis` keeps only the rows that are still on the fit."""
     vertex = optimal_vertex(program, solution)
