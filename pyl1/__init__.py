@@ -1,7 +1,8 @@
 """L1 (least absolute deviation) regression: the fit with the least sum of absolute residuals.
 
-`pyl1.fit` gives the right answer fast, and `pyl1.exact` gives it in fractions with a proof. `pyl1.classic` does what
-Bidabad's published code does, faults included, and `pyl1.mended` is the same method without the faults.
+`pyl1.exact` gives the optimum in fractions, with a proof. `pyl1.fit` gives it fast in floating point, checked to a
+tolerance. `pyl1.classic` does what Bidabad's published code does, faults included, and `pyl1.mended` is the same method
+without the faults.
 
 X comes before y and holds no column of ones. Coefficients have the intercept first, and rows count from 0.
 

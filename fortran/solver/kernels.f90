@@ -1,5 +1,5 @@
 ! The inner loops over rows: matrix-vector and dot products, written so that the compiler vectorises them.
-! docs/solver.md, "Why it has its own kernels", says why BLAS is not used.
+! pyl1/_solver/README.md, "Why it has its own kernels", says why BLAS is not used.
 module solver_kernels
     use, intrinsic :: iso_fortran_env, only: real64
     implicit none

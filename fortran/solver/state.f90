@@ -54,7 +54,7 @@ module solver_state
         !> The distance in u within which the next line search first looks for breakpoints.
         real(dp) :: reach
         !> If positive, `simplex` gives up once the reach has stayed below this for several steps. Only `jump` in
-        !> working_set.f90 sets it, as it needs no proof.
+        !> working_set.f90 sets it, as it needs no optimum.
         real(dp) :: least_reach = 0
         integer :: iterations = 0
         !> The first assertion that failed, or 0. Only the checked build sets it: see assertions.f90.

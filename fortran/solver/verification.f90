@@ -1,7 +1,7 @@
 ! Checks a vertex b against the unperturbed data in their original coordinates, in one pass over the rows.
 !
-! Dual feasible multipliers prove b optimal if complementary slackness holds: each residual r_i = y_i - a_i . b has the
-! sign of the side that its multiplier assumes. With
+! Given dual feasible multipliers, b is optimal if complementary slackness holds: each residual r_i = y_i - a_i . b has
+! the sign of the side that its multiplier assumes. This is a check to a tolerance, not a proof. With
 !
 !     miss_i = -side_i r_i,    rounding_i = eps (|y_i| + |a_i| . |b|),
 !

@@ -109,7 +109,7 @@ contains
     !> Tries to move straight to a highly degenerate vertex, as tied data have, towards which steepest descent only
     !> zigzags. Many rows have r = 0 there, so the L1 fit of a few nearby rows is likely to be that vertex. The rows are
     !> an evenly spaced sample of those that the last step passed or, if those are too few, the nearest to the fit.
-    !> The move is made only if it lowers f, so the small fit need not be proved optimal.
+    !> The move is made only if it lowers f, so the small fit need not be optimal.
     subroutine jump(s, row_norm, passed, least_reach, has_jumped)
         type(state), intent(inout) :: s
         real(dp), intent(in) :: row_norm(s%n), least_reach

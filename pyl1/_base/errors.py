@@ -21,9 +21,11 @@ class InputError(ValueError):
 
 
 class ConvergenceError(ValueError):
-    """An iterative method found no answer that it could stand behind. The message says where it stopped.
+    """No answer was found that passes its check. The message says where the method stopped.
 
-    It comes from an Lp fit, a nonlinear fit, a bootstrap, or a very large fit that doubles cannot prove.
+    It comes from an Lp fit, a nonlinear fit or a bootstrap. It also comes from an L1 or quantile fit that fails its
+    floating-point check and cannot be solved exactly instead; a traceback then names the subclass ``UnprovedError``.
+    `fit` describes that check.
     """
 
 

@@ -195,7 +195,7 @@ def _offer(result: MendedResult, routine: str) -> str:
     if result.verdict == OPTIMAL:
         return f"{name} reaches the minimum in this precision, with {coef}"
     if result.verdict == UNPROVED:
-        return f"{name} cannot prove its answer in this precision; pyl1 fit --exact gives the optimum"
+        return f"{name} finds no answer that passes its check in this precision; pyl1 fit --exact gives the optimum"
     return f"{name} calls {coef} optimal, but the verdict is '{result.verdict}'; pyl1 fit --exact gives the optimum"
 
 

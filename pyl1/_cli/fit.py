@@ -122,7 +122,7 @@ def command(file: str, request: Request, exact: bool, errors: str | None, plot: 
         fits = make_fits(data.design, estimators, options["noncrossing"])
     has_errors = bool(errors or options["cluster"] or (options["table"] and not penalty and fits[0].n > fits[0].rank))
     results = []
-    with progress("Finding the errors" if has_errors else "Proving") as tell:
+    with progress("Finding the errors" if has_errors else "Proving" if exact else "Finishing") as tell:
         for fit in fits:
             inference = _infer(data, fit, method, options, tell) if has_errors else None
             results.append(ReportedFit(data, fit, fit.exact() if exact else None, inference, penalty))

@@ -1,4 +1,4 @@
-"""The right answer, fast: linear fits in floating point."""
+"""Fast linear fits in floating point, each checked to a tolerance."""
 
 from .crossing import crossings
 from .estimators import NAMED_ESTIMATORS, Estimator, Quantile, estimator_of_norm

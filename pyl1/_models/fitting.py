@@ -72,6 +72,8 @@ def fit(
 ) -> Fit | QuantileFits:
     """Fit a linear model by least absolute deviations, or by a quantile or another norm.
 
+    The fit is computed in floating point and checked to a tolerance, as the Notes say. `Fit.exact` gives a proof.
+
     Parameters
     ----------
     X : array, list, sparse matrix, data frame, series or None
@@ -114,17 +116,38 @@ def fit(
     InputError
         If the data or an option cannot be used, or nothing satisfies the bounds and constraints.
     ConvergenceError
-        If an Lp fit or a very large one has no answer that could be checked.
+        If no answer passes the check: see the Notes.
 
     Warns
     -----
     RankWarning
         If a column depends on earlier ones, or fixed effects absorb it. It gets the coefficient 0.
+    SlowFitWarning
+        If the check fails in floating point, and the exact arithmetic that takes over is slow.
 
     See Also
     --------
     fit_formula : The same, from a formula.
-    pyl1.exact.l1 : The same in exact fractions.
+    pyl1.exact.l1 : The same in exact fractions, with a proof.
+
+    Notes
+    -----
+    An L1 or quantile fit is checked against the numbers given. The multipliers in `Fit.dual` must be within their
+    bounds, and each residual must have the sign that its multiplier assumes, both to within rounding. The duality gap
+    plus the objective's rounding error must be below 3e-11 of the objective, which leaves a margin for the relative
+    1e-10 that is promised; or else the fit is perfect to within rounding.
+
+    This is not a proof, since the rounding errors are themselves estimated in floating point. For a sparse, wide,
+    penalised, constrained or noncrossing fit, the estimates may come from three random probes with a fixed seed.
+
+    If the check fails, the fit is refined with compensated sums, and then solved in exact arithmetic and rounded.
+    Where that is not possible, it raises ``UnprovedError``, a subclass of `ConvergenceError`. That can happen to a
+    sparse X of over 2,000 columns or 200 million cells, and to a penalised, constrained or noncrossing fit of over 200
+    columns or 2 million cells. Nearly infeasible constraints, or nearly dependent columns in a noncrossing fit, can
+    cause it at any size.
+
+    A minimax fit is checked in every row to within rounding, and is solved exactly if that fails. An Lp fit must be
+    within a relative 1e-9 of a dual lower bound, or it raises `ConvergenceError`.
 
     Examples
     --------

@@ -48,6 +48,10 @@ class Fit:
 
     Rows count from 0. `fitted`, `residuals` and `dual` have an entry for every row given, even one that took no part.
 
+    The fit is in floating point. An L1 or quantile objective has been checked to be within a relative 1e-10 of the
+    minimum, by estimates of rounding error that may come from random probes. That is not a proof: `exact` gives one.
+    `pyl1.fit` describes the check, and when it raises `ConvergenceError` instead of returning a fit.
+
     Attributes
     ----------
     coef : ndarray
@@ -95,7 +99,7 @@ class Fit:
 
     @property
     def constraint_dual(self) -> Floats:
-        """The rest of the proof of optimality: a multiplier for each linear constraint.
+        """The rest of the dual solution: a multiplier for each linear constraint.
 
         It is the rate at which the objective rises with the limit that binds, and 0 if neither does. A noncrossing
         fit has one for each row that took part: positive where the quantile below holds it up, and negative where the
@@ -158,10 +162,10 @@ class Fit:
 
     @cached_property
     def dual(self) -> Floats:
-        """The proof of optimality: one multiplier for each row.
+        """The dual solution, by which optimality is checked: one multiplier for each row.
 
         With no penalty, bounds or constraints, its product with each column is 0, and its product with y is the
-        objective.
+        objective, both to within rounding. For multipliers that prove the optimum, use `exact`.
         """
         if self._solution.dual is None:
             self._design.require_unchanged()

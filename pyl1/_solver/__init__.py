@@ -13,7 +13,7 @@ The solver knows rows and columns. It knows nothing of names, data frames or obs
    - `linalg/`: the linear algebra that they share.
 
 4. `many.py` makes many fits of one design, and `rank.py` finds its dependent columns without a fit.
-5. `rationals.py` is the last resort of every method: where doubles prove nothing, `pyl1.exact` solves the problem.
+5. `rationals.py` is the last resort of every method: if no answer in doubles passes its check, `pyl1.exact` is used.
 
 The comment on each constant says where its value comes from. "Derived" follows from an error bound or a count.
 "Tuned" was set by timing, on what it names. "For speed" can change only the time. "Chosen" is a judgement, whose only

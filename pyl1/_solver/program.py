@@ -52,6 +52,7 @@ class Status(enum.IntEnum):
 
     SOLVED = 0
     UNPROVED = 1
+    """A limit on iterations was reached, or the answer failed its check."""
     UNBOUNDED = 2
     ILL_CONDITIONED = 3
     """Or some number is not finite."""

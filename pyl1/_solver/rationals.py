@@ -1,4 +1,4 @@
-"""The last resort, where doubles prove nothing: `pyl1.exact` solves the problem, and the answer is rounded.
+"""The last resort, if no answer in doubles passes its check: `pyl1.exact` solves it, and the answer is rounded.
 
 It always ends, and is always right. Each double is taken as the exact binary fraction that it is. FLINT is slow to
 import, so `exact` is imported only when it is needed.

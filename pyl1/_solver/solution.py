@@ -53,6 +53,21 @@ class Solution:
 
 
 class UnprovedError(ConvergenceError):
+    """No floating-point answer passed its check, and exact arithmetic cannot take over. Catch `pyl1.ConvergenceError`.
+
+    Despite the name, the check is not a proof. The multipliers must be within their bounds and the residuals on their
+    sides, to within estimated rounding errors, and the objective's error must be below a relative 2^-35, or 3e-11.
+    The sparse route, which raises this, estimates those errors from three random probes with a fixed seed.
+
+    It is raised when that check fails for:
+
+    - a sparse X that is too large to be made dense: over 2,000 columns or 200 million cells;
+    - a fit with a penalty, bounds or constraints, or a noncrossing one, of over 200 columns or 2 million cells.
+
+    It is also raised, at any size, when constraints are too nearly infeasible for doubles, and when columns are too
+    nearly dependent for a noncrossing fit or for the standard errors of a sparse one.
+    """
+
     def __init__(self, message: str = "") -> None:
         super().__init__(
             message

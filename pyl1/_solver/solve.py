@@ -1,4 +1,4 @@
-"""One entry for each kind of fit. Each chooses the method, and what to do if floating point proves nothing."""
+"""One entry for each kind of fit. Each chooses the method, and what to do if its answer fails the check."""
 
 import contextlib
 import math

@@ -43,7 +43,7 @@ def claims_made(answer: Answer, case: Case) -> Iterator[str]:
 
 
 def _is_withdrawn(answer: Answer, case: Case) -> bool:
-    """With that status, the mended routines say that their basis and their dual prove nothing."""
+    """With that status, the mended routines say that their basis and their dual failed their check."""
     return answer.status == "unproved" and case.routine in ROUTINES
 
 
@@ -192,7 +192,7 @@ class Claims:
         slack = _dot(scaled(half_units), np.abs(residuals.numerators)) / residuals.denominator
         slack += Fraction(self._tolerance) * self._judge.measure + self._judgement.allowance
         if abs(bound - self._judgement.minimum) > slack:
-            yield f"its dual proves the bound {digits(bound)}, not the minimum {digits(self._judgement.minimum)}"
+            yield f"its dual gives the bound {digits(bound)}, not the minimum {digits(self._judgement.minimum)}"
 
     def _read(self, words: Sequence[str], keyword: str) -> tuple[Floats, Floats]:
         """The numbers, and half a unit in the last place that each was printed to."""

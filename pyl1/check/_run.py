@@ -191,6 +191,6 @@ def applicable_cases(standard: Standard, selection: Selection, report: Report) -
         is_line = standard.routine == "bl1" and chosen[0].shape[1] == 1
         report.notes.append(
             f"On these data the {verdict(standard.listing(chosen[0]).status, None)}, so there is no answer to be "
-            f"faithful to. {'With one predictor, check bl1s.' if is_line else 'Level optimal can judge any data.'}"
+            f"faithful to. {'With one predictor, check bl1s.' if is_line else 'Level optimal needs no such answer.'}"
         )
     return cases

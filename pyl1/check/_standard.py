@@ -35,7 +35,7 @@ REFERENCES = ("published", "mended")
 Port = Callable[[Case], Answer]
 
 # The mended routines end with three accurate passes over the data, which cost about this many iterations.
-_ITERATIONS_FOR_A_CERTIFICATE = 10
+_ITERATIONS_FOR_THE_CHECK = 10
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Standard:
         if self.follows_listing:
             return self.listing(case).iterations or 1
         if self.follows_mended:
-            return self.mended_run(case).iterations + _ITERATIONS_FOR_A_CERTIFICATE
+            return self.mended_run(case).iterations + _ITERATIONS_FOR_THE_CHECK
         # Any method will do at this level. The listing's takes up to some 3 m^2 iterations for m coefficients, and
         # other simplex methods a few times m log(rows).
         rows, columns = case.shape

@@ -1,7 +1,7 @@
 """One reading of a case's data, as written or as rounded: its exact optimum, and the sizes that the judge uses.
 
 Below, b is the optimum and r = y - X b its residuals, with each row multiplied by its weight w. D is the median of the
-nonzero |y - median(y)|, and an ulp is a unit in the last place. docs/verification.md, "What optimal means", states
+nonzero |y - median(y)|, and an ulp is a unit in the last place. docs/verification.md#what-optimal-means states
 each rule.
 """
 

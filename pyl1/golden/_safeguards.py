@@ -2,7 +2,7 @@
 
 Each needs a second start, a nested level of Wolfe's symbolic perturbation for degeneracy, or the status "unproved".
 They are not golden vectors: they record no result of the listing, each is for one precision only, and for many of them
-the routines cannot prove an optimum in that precision.
+no answer passes the routines' check in that precision.
 """
 
 import json

@@ -56,10 +56,10 @@ def test_true_claims_and_chatter_pass(claims):
         ("dual 1 -1 1 -1 1", "dual", "5 numbers"),
         ("dual 1 -1 1 -1 1 nan", "dual", "NaN"),
         ("dual 1 -1 1 -1 1 x", "dual", "not a number"),
-        ("dual 0 0 0 0 0 0", "dual", "proves the bound 0"),
-        ("dual -1 1 -1 1 -1 1", "dual", "proves the bound -14"),
+        ("dual 0 0 0 0 0 0", "dual", "gives the bound 0"),
+        ("dual -1 1 -1 1 -1 1", "dual", "gives the bound -14"),
         ("dual 0.999 -1 1 -1 1 -1", "dual", "column 1"),
-        ("dual 0.5 -0.5 0.5 -0.5 0.5 -0.5", "dual", "proves the bound 7"),
+        ("dual 0.5 -0.5 0.5 -0.5 0.5 -0.5", "dual", "gives the bound 7"),
         ("objective 999\nbasis 9 9\ndual 7 7 7 7 7 7", "objective", "row 9, but the rows are 1 to 6; its dual is 7"),
     ],
 )

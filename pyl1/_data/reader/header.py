@@ -15,7 +15,7 @@ from .records import Record
 from .request import Request
 from .shape import Shape
 
-# Up to this many lines that look like damaged rows, such as "Survey 2020", may still prove to be titles. By judgement.
+# Up to this many lines that look like damaged rows, such as "Survey 2020", may turn out to be titles. By judgement.
 _MOST_ROW_LIKE_TITLES = 10
 # A header has at most a line of names, one of units, and one such as "Avg,Max" that data loggers add.
 _MOST_HEADER_LINES = 3

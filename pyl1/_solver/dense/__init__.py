@@ -2,8 +2,9 @@
 
 The method moves from vertex to vertex. It leaves by the steepest edge, and goes along it to the weighted median of
 the breakpoints, so that one step may pass many rows (Barrodale and Roberts, 1973; Bloomfield and Steiger, 1980). The
-multipliers at the last vertex show that it is optimal. For many rows, Portnoy and Koenker's (1997) preprocessing first
-cuts the problem down to those near the fit. The method itself is in fortran/solver/; this folder prepares its input.
+multipliers at the last vertex show that it is optimal, to a tolerance. For many rows, Portnoy and Koenker's (1997)
+preprocessing first cuts the problem down to those near the fit. The method itself is in fortran/solver/; this folder
+prepares its input.
 
 Read in this order:
 

@@ -1,7 +1,7 @@
 """The multipliers of a vertex, refined where the basis holds a huge x.
 
 A basis row with an x of 1e15 has a multiplier near 1e-15. The simplex method finds that only to within about 1e-14.
-That is enough to prove the fit, but it leaves that column of A'd far from zero, where a user would check it.
+That is enough for the solver's check, but it leaves that column of A'd far from zero, where a user would look.
 """
 
 import numpy as np

@@ -40,7 +40,7 @@ def solve_whole(
 ) -> Vertex:
     """Solves with no preprocessing. Only the status means anything, unless it is SOLVED.
 
-    `rough` asks for nearly optimal coefficients alone, with no proof. If the linear term is a sum of d[i] a[i] over
+    `rough` asks for nearly optimal coefficients alone, with no check. If the linear term is a sum of d[i] a[i] over
     rows that were left out, `summed_length` is the 2-norm of those d, which bounds its rounding error.
     """
     rows, columns = program.X.shape

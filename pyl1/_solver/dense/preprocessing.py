@@ -6,7 +6,7 @@
 3. The rows in the band are solved, with that linear term.
 4. A second pass checks every row's side. Any on the wrong side join the band; if they are many, the band is widened.
 
-Step 4 proves the answer. So the constants, which were tuned on the benchmark's dense cells, change only the time.
+Step 4 checks every row. So the constants, which were tuned on the benchmark's dense cells, change only the time.
 """
 
 import functools

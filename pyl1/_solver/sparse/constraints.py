@@ -114,7 +114,7 @@ def _keeps_the_constraints(program: GeneralProgram, optimum: GeneralVertex, pena
 def _solve(
     program: GeneralProgram, coordinates: Callable[[], Coordinates | None], start: Floats | None
 ) -> GeneralVertex:
-    """Solves with finite slopes: in doubles if they prove an answer, and otherwise exactly."""
+    """Solves with finite slopes: in doubles if that answer passes its check, and otherwise exactly."""
     if optimum := solve_directly(program):
         return optimum
     if found := coordinates():

@@ -80,7 +80,7 @@ _IMBALANCE = 2.0**-32
 def solve_finite(program: GeneralProgram, coordinates: Coordinates, start: Floats | None = None) -> GeneralVertex:
     """`coordinates` are those of the program's design, and `start` is a guess at the coefficients.
 
-    Raises BreakdownError if doubles prove nothing.
+    Raises BreakdownError if no vertex passes its check.
     """
     with np.errstate(all="ignore"):
         return _Driver(program, coordinates).run(start)
@@ -102,7 +102,7 @@ class _Driver:
                 break
             self.iterations += simplex.steps
             check = VertexCheck(self.program, self.coordinates, simplex.basis, simplex.sides)
-            if check.is_proved:
+            if check.passes:
                 return self._vertex(simplex, check)
             if not np.isfinite(check.residuals).all():
                 break

@@ -1,6 +1,6 @@
 """The primal-dual interior-point method of Portnoy and Koenker (1997), with Mehrotra's (1992) predictor and corrector.
 
-It proves nothing. It only comes close enough to the optimum to show which rows form the basis.
+Its answer is not checked. It only comes close enough to the optimum to show which rows form the basis.
 
 Each row has four positive variables. Its multiplier d has the slacks above = d - low and below = high - d, and its
 residual is positive - negative. At the optimum, above * negative = below * positive = 0. The method keeps those

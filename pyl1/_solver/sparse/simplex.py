@@ -94,7 +94,7 @@ class Simplex:
                 return False
             if len(slots) and self.basis.updates < _MOST_UPDATES:
                 self._step(slots)
-            elif self.basis.updates:  # only freshly computed multipliers count as proof
+            elif self.basis.updates:  # only freshly computed multipliers may end the search
                 self._refresh()
             elif self._is_sure():
                 return True

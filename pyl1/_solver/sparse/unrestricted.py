@@ -23,7 +23,7 @@ class SparseSolver:
             self.coordinates = Coordinates(program.X, program.intercept)
 
     def solve(self, program: Program) -> Solution | None:
-        """None if doubles prove nothing."""
+        """None if no answer in doubles passes its check."""
         if self.coordinates is None:
             return None
         general = GeneralProgram.of(program)

@@ -51,7 +51,7 @@ class VertexCheck:
     """For each row, the residual that the rounding of its own data and of the basis rows' may explain."""
     worst_miss: float
     """The largest residual that is on the wrong side."""
-    is_proved: bool
+    passes: bool
     """Whether all three checks pass."""
 
     def __init__(self, program: GeneralProgram, coordinates: Coordinates, basis: Basis, sides: Cells) -> None:
@@ -75,7 +75,7 @@ class VertexCheck:
             is_precise = self._is_precise(errors)
         misses = np.maximum(-sides * self.residuals, 0)
         self.worst_miss = float(misses.max())
-        self.is_proved = bool(self._passes_through_the_basis() and (misses <= self.tolerances).all() and is_precise)
+        self.passes = bool(self._passes_through_the_basis() and (misses <= self.tolerances).all() and is_precise)
 
     def rows_on_the_fit(self) -> Cells:
         """Marks the residuals that tie with zero. A huge y in the basis widens every tolerance, so those are capped."""

@@ -2,7 +2,7 @@
 
 The method is symbolic execution (King, 1976). Each program runs on terms in place of numbers. No algebra is done, so
 equal terms mean the same operations on the same operands, and hence equal bits. Where a comparison could go either way,
-both ways are followed. docs/equivalence.md says what is proved and what is assumed.
+both ways are followed. docs/proofs.md#the-proof-of-equivalence says what is proved and what is assumed.
 
 Read `runtime.c` (terms, comparisons and the search), `sources` (the Fortran, turned to terms), `terms` (the same for
 Python), `mended` (what the mended twin needs besides), `paths` (one path through each program), `difference` and
