@@ -20,7 +20,7 @@ from pyl1 import golden
 from pyl1._tools.listing import read_routines
 from pyl1.golden._internal import PRECISIONS
 
-PAGE = ROOT / "docs" / "compilers.md"
+PAGE = ROOT / "fortran" / "README.md"
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:
@@ -71,7 +71,7 @@ def show_ids(rows: list[Row]) -> None:
 @click.command(help=__doc__)
 @click.option("--listing", metavar="FILE", help="The paper's text, or a .f file. Its Fortran is compiled and RUN.")
 @click.option("--ids", is_flag=True, help="Also name each vector whose result differs.")
-@click.option("--write", is_flag=True, help="Put the tables in docs/compilers.md.")
+@click.option("--write", is_flag=True, help="Put the tables in fortran/README.md.")
 def main(listing: str | None, ids: bool, write: bool) -> None:
     routines = read_routines(listing) if listing else None
     if routines and not {"BL1S", "BL1"} <= set(routines):

@@ -1,5 +1,6 @@
-"""Checks real solvers through the adapters in examples/solvers, and writes the tables of docs/scoreboard.md.
+"""Checks real solvers through the adapters in examples/solvers, and writes the table of docs/scoreboard.md.
 
+Each solver's smallest failure goes in examples/solvers/README.md.
 Run it through scripts/scoreboard, which installs them.
 """
 
@@ -138,8 +139,8 @@ def main(python: str, only: str | None) -> None:
         failures += failure(entry, command, own) if own.failures else ""
     print(table, failures, sep="\n")
     if not only:
-        page = with_section(PAGE.read_text(encoding="utf-8"), "scores", table)
-        PAGE.write_text(with_section(page, "failures", failures), encoding="utf-8")
+        for page, name, text in ((PAGE, "scores", table), (ADAPTERS / "README.md", "failures", failures)):
+            page.write_text(with_section(page.read_text(encoding="utf-8"), name, text), encoding="utf-8")
 
 
 if __name__ == "__main__":

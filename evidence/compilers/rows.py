@@ -1,4 +1,4 @@
-"""What one compiler, with one set of flags, makes of the golden vectors: a row of the tables in docs/compilers.md."""
+"""What one compiler, with one set of flags, makes of the golden vectors: a row of the tables in fortran/README.md."""
 
 import tempfile
 from pathlib import Path

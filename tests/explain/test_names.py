@@ -54,13 +54,10 @@ def test_each_pair_of_names_meets_in_a_statement_and_its_twin():
     assert apart == [("BL1", "M2", "m - 2")]
 
 
-def test_the_docs_show_the_same_table():
-    sections = re.findall(r"^## (\w+)\n(.*?)(?=^## |\Z)", (ROOT / "docs/names.md").read_text(), re.M | re.S)
+def test_the_glossary_shows_the_same_names():
+    section = (ROOT / "docs/glossary.md").read_text(encoding="utf-8").partition("## The listing's names\n")[2]
     shown = {
-        routine: {
-            name: {"ours": re.findall(r"`(.*?)`", ours), "holds": holds}
-            for name, ours, holds in re.findall(r"^\| `(\w+)` \| (.*?) \| (.*?) \|$", table, re.M)
-        }
-        for routine, table in sections
+        routine: {name: re.findall(r"`(.*?)`", ours) for name, ours in re.findall(r"`(\w+)` → ([^,]*)", pairs)}
+        for routine, pairs in re.findall(r"^\| ([A-Z]\w+) \| (.*) \|$", section, re.M)
     }
-    assert shown == NAMES
+    assert shown == {routine: {name: one["ours"] for name, one in names.items()} for routine, names in NAMES.items()}
