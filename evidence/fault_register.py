@@ -13,7 +13,7 @@ from pyl1 import golden
 from pyl1._base.numerals import digits
 from pyl1._base.shipped import MENDED_FORTRAN
 from pyl1._tools.audit import Fault, audit, faults, objective_at_basis
-from pyl1.golden._case import make_case, routine_for, row_list
+from pyl1.golden._case import make_case, routine_for
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, objective_at
 from pyl1.golden._random import Dice
 
@@ -52,38 +52,37 @@ def mend_links(fault: Fault) -> str:
     for number, text in enumerate(MENDED_FORTRAN.read_text().splitlines(), 1):
         tag = re.match(r"\s*! \[Mends ([\d, ]+)\]", text)
         if tag and str(fault.number) in tag[1].split(", "):
-            links.append(f"[line {number}](../fortran/mended/src/mended.f90#L{number})")
+            links.append(f"[{number}](../fortran/mended/src/mended.f90#L{number})")
     if not links:
         raise click.ClickException(f"no block of the mended code is tagged with fault {fault.number}")
-    return ", ".join(links)
+    return ("line " if len(links) == 1 else "lines ") + ", ".join(links)
 
 
 def entry(fault: Fault, vector: golden.Vector) -> str:
     outcome = vector.listing[fault.precision]
     columns = "; ".join(" ".join(column) for column in zip(*vector.X, strict=True))
     response, predictors = ("values", "weights") if vector.routine == "lwmed" else ("y", "x")
+    inputs = f"{predictors} `{columns}` and {response} `{' '.join(vector.y)}`"
+    if fault.precision != "double":
+        inputs += f" in {fault.precision} precision"
     if outcome.status == "stopped" and outcome.coef:
         objective = digits(objective_at(*vector.regression(), outcome.coef), 6)
         coef = ", ".join(f"{value + 0:.6g}" for value in outcome.coef)
-        returned = f"stops at ({coef}) on row(s) {row_list(outcome.basis or ())}, objective {objective}"
+        returned = f"stops at ({coef}) with objective {objective}"
     else:
         returned = ENDINGS[outcome.status]
     best = ", ".join(str(b) if len(str(b)) < 12 else digits(b, 8) for b in vector.optimum.coef)
     facts = {
         "Symptom": fault.symptom,
-        "Cause": fault.cause,
-        "Place": f"{fault.place}; a fault of {fault.kind}",
-        "Smallest input found": (
-            f"{vector.routine.upper()} with {predictors} `{columns}` and {response} `{' '.join(vector.y)}`"
+        "Place": f"{fault.place}; a fault of {fault.kind}.",
+        f"Example `{vector.id}`": (
+            f"With {inputs}, {vector.routine.upper()} {returned}. "
+            f"The optimum is ({best}), with objective {vector.optimum.objective}."
         ),
-        "The listing": f"{returned} ({fault.precision} precision)",
-        "Right answer": f"({best}), objective {vector.optimum.objective}",
-        "Remedy": f"{fault.remedy} In the mended code: {mend_links(fault)}.",
-        "Vector": f"`{vector.id}`",
+        "Remedy": f"{fault.remedy} See {mend_links(fault)}.",
     }
-    return f"### Fault {fault.number}\n\n**{fault.title[0].upper()}{fault.title[1:]}.**\n\n" + "".join(
-        f"- {name}: {text}\n" for name, text in facts.items()
-    )
+    lead = f"### Fault {fault.number}\n\n**{fault.title[0].upper()}{fault.title[1:]}.** {fault.cause}\n\n"
+    return lead + "".join(f"- {name}: {text}\n" for name, text in facts.items())
 
 
 def problem(kind: str, n: int, m: int, number: int) -> golden.Case:

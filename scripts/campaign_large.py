@@ -14,7 +14,7 @@ from evidence.solver.campaign_large import SIZES, trial
 
 @click.command(help=__doc__)
 @click.option("--size", "name", type=click.Choice(list(SIZES)), default="large", show_default=True)
-@click.option("--count", type=click.IntRange(1), help="By default, as many as docs/verification.md reports.")
+@click.option("--count", type=click.IntRange(1), help="By default, as many as the manual reports.")
 @click.option("--first", type=click.IntRange(0), default=0, show_default=True)
 @click.option("--jobs", default=-1, help="By default, one for each processor.")
 def main(name: str, count: int | None, first: int, jobs: int) -> None:

@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 from evidence.pages import line, with_section
 from evidence.solver.fallbacks import COUNTS, marked_lines, problem, reached_by
 
-PAGE = Path(__file__).resolve().parents[1] / "docs/solver.md"
+PAGE = Path(__file__).resolve().parents[1] / "pyl1/_solver/README.md"
 _PROBLEMS_OF_A_BATCH = 30
 
 
@@ -43,7 +43,7 @@ def table(counts: Counter[tuple[str, str]]) -> str:
 
 @click.command(help=__doc__)
 @click.option("--hard-fits", type=click.Path(exists=True, path_type=Path), help="More inputs, as in hard_fits.json.")
-@click.option("--write", is_flag=True, help="Put the table in docs/solver.md.")
+@click.option("--write", is_flag=True, help="Put the table in pyl1/_solver/README.md.")
 def main(hard_fits: Path | None, write: bool) -> None:
     batches = [
         (name, range(first, min(first + _PROBLEMS_OF_A_BATCH, count)))

@@ -2,7 +2,7 @@
 
 Three families of wrong ports go through `pyl1 check`'s own verdict: mutants of the twin and the traps of docs/traps.md
 at level faithful, and half-mended solvers at level optimal. Each survivor must have its reason in
-surviving_mutants.toml, and the table in docs/verification.md must be the one measured.
+surviving_mutants.toml, and the table in evidence/mutation/README.md must be the one measured.
 
 Usage: .venv/bin/python scripts/mutate.py [--write] [--search N]
 """
@@ -22,7 +22,7 @@ from evidence.mutation.score import Trial
 from evidence.mutation.search import chosen_line, killers
 from pyl1.golden._case import PRECISIONS, ROUTINES
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "verification.md"
+PAGE = Path(__file__).resolve().parents[1] / "evidence/mutation/README.md"
 TABLE = re.compile(r"^\| kind of slip .*\n(\|.*\n)*", re.M)
 
 
@@ -50,7 +50,7 @@ def search(survivors: list[Trial], count: int) -> None:
 
 
 @click.command(help=__doc__)
-@click.option("--write", is_flag=True, help="Put the table into the page.")
+@click.option("--write", is_flag=True, help="Put the table in evidence/mutation/README.md.")
 @click.option("--search", "count", default=0, help="Try this many fresh cases of each shape on the survivors.")
 def main(write: bool, count: int) -> None:
     trials = []
@@ -67,7 +67,7 @@ def main(write: bool, count: int) -> None:
     if write:
         PAGE.write_text(TABLE.sub(measured, page))
     elif measured not in page:
-        complaints.append(f"{PAGE.name} has another table; run this with --write")
+        complaints.append("evidence/mutation/README.md has another table; run this with --write")
     if count:
         search([trial for trial in trials if trial.killer is None], count)
     if complaints:

@@ -24,7 +24,7 @@ from . import campaign, campaign_large
 
 COUNTS = {"l1": 24_000, "minimax": 6000, "sli": 6000, "rlsad": 6000, "lp": 1200}
 COUNTS |= {"sparse": 3600, "restricted": 3600, "larger": 1800, "medium": 840, "large": 210}
-"""How many problems of each campaign docs/solver.md reports on."""
+"""How many problems of each campaign pyl1/_solver/README.md reports on."""
 
 _POWERS = (1.1, 1.5, 3, 10, 40)
 
