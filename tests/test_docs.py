@@ -30,9 +30,6 @@ CITATION = re.compile(
     r'(?:"(?P<before>[^"\n]+)" in )?(?<![\w/])(?P<page>docs/[\w-]+\.md|(?:\w+/)+README\.md)'
     r'(?:#(?P<anchor>[\w-]++)(?![${])|, "(?P<after>[^"\n]+)")?'
 )
-NOTES_BESIDE_THE_CODE = sorted(
-    page for folder in ("evidence", "fortran", "golden", "pyl1") for page in (ROOT / folder).rglob("README.md")
-)
 # It is slow, so tests/verify holds its own run of this to what the README shows.
 WHOLE_VERIFICATION = "scripts/run verify"
 
