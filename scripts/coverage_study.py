@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 from evidence.coverage_study import KINDS, METHODS, SETTINGS, Cell, faults, settle, truth
 from evidence.pages import with_section
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "coverage.md"
+PAGE = Path(__file__).resolve().parents[1] / "evidence" / "coverage_study.md"
 
 
 def _spelt(cell: Cell) -> str:
@@ -38,7 +38,7 @@ def report(cells: dict[tuple[str, int, float, str], Cell], methods: Iterable[str
     "--samples", default=500, show_default=True, help="In each cell; two fifths of that where it may resample."
 )
 @click.option("--method", "methods", type=click.Choice(list(METHODS)), multiple=True, help="By default, all.")
-@click.option("--write", is_flag=True, help="Put the table in docs/coverage.md.")
+@click.option("--write", is_flag=True, help="Put the table in evidence/coverage_study.md.")
 def main(samples: int, methods: tuple[str, ...], write: bool) -> None:
     keys = [(kind, *setting, method) for kind in KINDS for setting in SETTINGS for method in methods or METHODS]
     truths = {(kind, tau): truth(kind, tau) for kind in KINDS for tau in {tau for _, tau in SETTINGS}}
