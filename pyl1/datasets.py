@@ -20,7 +20,7 @@ __all__ = ["Dataset", "Generated", "generate", "load", "names"]
 
 @dataclass(frozen=True)
 class Dataset:
-    """A data set from one of the papers, as `load` returns it.
+    """A data set from one of the papers. `load` returns it.
 
     Attributes
     ----------

@@ -8,7 +8,7 @@ import importlib.util
 import pytest
 from support import ROOT
 
-import pyl1
+from evidence import api_page
 
 LAYERS = [
     {"_base"},
@@ -98,8 +98,14 @@ def test_only_the_command_line_uses_click():
     assert {path.parent.name for path in MODULES if "import click" in path.read_text(encoding="utf-8")} == {"_cli"}
 
 
-@pytest.mark.parametrize("home", ["", "classic", "mended", "exact", "datasets", "check", "golden", "sklearn"])
+@pytest.mark.parametrize("home", sorted(api_page.public_modules()))
 def test_every_public_name_exists_and_is_in_the_api_page(home):
-    module = getattr(pyl1, home) if home else pyl1
+    module, page = importlib.import_module(home), api_page.PAGE.read_text(encoding="utf-8")
     assert [name for name in module.__all__ if not hasattr(module, name)] == []
-    assert f".. automodule:: {module.__name__}\n" in (ROOT / "docs/api.md").read_text()
+    assert home in api_page.HEADINGS, "give it a heading in evidence/api_page.py"
+    assert [name for name in module.__all__ if f"[`{home}.{name}`]" not in page] == [], "run scripts/api_page.py"
+    assert f".. automodule:: {home}\n" in (ROOT / "docs/site/reference.rst").read_text(encoding="utf-8")
+
+
+def test_the_api_page_is_in_step_with_the_docstrings():
+    assert api_page.PAGE.read_text(encoding="utf-8") == api_page.current_page(), "run scripts/api_page.py"

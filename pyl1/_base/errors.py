@@ -30,23 +30,26 @@ class ConvergenceError(ValueError):
 
 
 class RankWarning(UserWarning):
-    """Some columns depend on earlier ones, or fixed effects absorb them, and got coefficient 0. The message names them.
+    """Some columns are redundant, and got coefficient 0. The message names them.
 
-    The fitted values and the objective are still optimal. To be rid of it, leave those columns out.
+    They depend on earlier ones, or fixed effects absorb them. The fitted values and the objective are still optimal.
+    To be rid of it, leave those columns out.
     """
 
 
 class RoundingWarning(UserWarning):
-    """Doubles are too coarse for the differences within a column of large numbers, so the fit is of rounded data.
+    """Doubles are too coarse for the differences within a column.
 
-    Subtract a constant from that column, or use `Fit.exact`, which keeps every digit.
+    Its numbers are large, so the fit is of rounded data. Subtract a constant from that column, or use `Fit.exact`,
+    which keeps every digit.
     """
 
 
 class SlowFitWarning(UserWarning):
-    """Doubles could not settle a fit, and exact arithmetic has taken over two seconds on it, or is sure to.
+    """A fit has fallen back on slow exact arithmetic.
 
-    The answer will be right. Ctrl-C ends the wait once the step in hand is done.
+    Doubles could not settle it, and the exact work has taken over two seconds, or is sure to. The answer will be right.
+    Ctrl-C ends the wait once the step in hand is done.
     """
 
 
@@ -72,7 +75,7 @@ class InferenceWarning(UserWarning):
 
 
 class NotCompiledWarning(UserWarning):
-    """pyl1's Fortran was not built or does not load, so a slower substitute is running. The message says why.
+    """A slower substitute is running in place of the Fortran. The message says why that is missing or does not load.
 
     The answers are as right as ever. It is given once in a process for each substitute.
     """

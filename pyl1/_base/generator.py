@@ -12,7 +12,7 @@ MOST_CELLS = 200_000_000
 
 
 class Generated(NamedTuple):
-    """A problem with a known L1 optimum, as `generate` returns it.
+    """A problem with a known L1 optimum. `generate` returns it.
 
     Attributes
     ----------
@@ -42,7 +42,7 @@ class Generated(NamedTuple):
 def generate(
     rows: int, coef: Any, *, seed: int = 0, mean: Any = 0.0, spread: Any = 1.0, noise: float = 1.0
 ) -> Generated:
-    """Draw a problem whose L1 optimum is known, in the manner of Hoffman and Shier (1980).
+    """Draw a problem whose L1 optimum is known. The method follows Hoffman and Shier (1980).
 
     The certificate is drawn first: a sign for each row off the fit, and a multiplier inside (-1, 1) for each row on
     it. The rows off the fit are then shifted a little, so that the columns balance.

@@ -21,7 +21,7 @@ from .tables import folded_effects
 
 
 class QuantileFits(list[Fit]):
-    """The fits of one model at several quantiles, as `fit` and `fit_formula` return them for a list of taus.
+    """The fits of one model at several quantiles. `fit` and `fit_formula` return them for a list of taus.
 
     It is a list of `Fit`, in the order of the taus given.
 

@@ -58,7 +58,7 @@ class Redraw:
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """The coefficients of many refits, as `Fit.bootstrap` and `CurveFit.bootstrap` give them.
+    """The coefficients of many refits. `Fit.bootstrap` and `CurveFit.bootstrap` give them.
 
     Attributes
     ----------

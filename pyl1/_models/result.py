@@ -44,7 +44,7 @@ _MOST_DISPLAYED, _DISPLAYED_OF_MANY = 200, 20
 
 
 class Fit:
-    """A fitted linear model, as `fit`, `fit_formula`, `fit_path`, `sli` and `rlsad` return it.
+    """A fitted linear model. `fit`, `fit_formula`, `fit_path`, `sli` and `rlsad` return it.
 
     Rows count from 0. `fitted`, `residuals` and `dual` have an entry for every row given, even one that took no part.
 

@@ -61,7 +61,7 @@ def check_command(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """Check a program that speaks the port protocol, as `pyl1 check` does.
+    """Check a program that speaks the port protocol. `pyl1 check` does the same.
 
     Parameters
     ----------
@@ -160,7 +160,7 @@ def check_function(
     timeout: float | Auto | None = "auto",
     progress: Progress | None = None,
 ) -> Report:
-    """Check a Python port.
+    """Check a solver or a port that is a Python function.
 
     Parameters
     ----------

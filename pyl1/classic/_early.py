@@ -56,7 +56,7 @@ class _Medians:
 
 
 def algorithm1(x: Any, y: Any, *, precision: str | int = "double", trace: bool = False) -> Run:
-    """Fit a line by Bidabad's Algorithm 1, the crude search of his section 3.1.
+    """Fit a line by Bidabad's Algorithm 1. It is the crude search of his section 3.1.
 
     It takes the best line through each row in turn, until a slope comes up twice. It uses LWMED, faults included.
 
@@ -95,7 +95,7 @@ def algorithm1(x: Any, y: Any, *, precision: str | int = "double", trace: bool =
 
 
 def algorithm3(X: Any, y: Any, *, precision: str | int = "double", start: Any = None, trace: bool = False) -> Run:
-    """Fit up to 12 predictors by Bidabad's Algorithm 3, the nested descent of his section 4.1.
+    """Fit up to 12 predictors by Bidabad's Algorithm 3. It is the nested descent of his section 4.1.
 
     Each pivot is held until the model with one coefficient fewer is solved. It follows the section's prose, since the
     numbered steps never recompute the median. It uses LWMED, faults included.

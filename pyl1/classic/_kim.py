@@ -15,7 +15,7 @@ from ._numbers import Software, arithmetic
 
 @dataclass(frozen=True, eq=False)
 class KimStep:
-    """One iteration of `bkiml1`: a column of Table 2.1 in Kim's paper.
+    """One iteration of `bkiml1`. It is a column of Table 2.1 in Kim's paper.
 
     Attributes
     ----------
@@ -99,7 +99,9 @@ def bkiml1(
     max_iterations: int = 200,
     trace: bool = True,
 ) -> KimRun:
-    """Fit by Kim's algorithm BKIML1 as published: a sequence of weighted least-squares fits that approach the L1 fit.
+    """Fit by Kim's algorithm BKIML1 as published.
+
+    It is a sequence of weighted least-squares fits that approach the L1 fit.
 
     Parameters
     ----------

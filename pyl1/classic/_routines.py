@@ -139,9 +139,10 @@ def bl1(
     trace: bool | str = False,
     max_iterations: int | None = None,
 ) -> Run:
-    """Fit an intercept and one coefficient a column as the printed program BL1 does, faults included.
+    """Fit several predictors as the printed program BL1 does, faults included.
 
-    It needs two columns or more: with one, the listing indexes out of bounds.
+    It fits an intercept and one coefficient a column. It needs two columns or more: with one, the listing indexes out
+    of bounds.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ UNFINISHED = "unfinished"
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One iteration of a published routine, as it stands when LWMED returns. Rows count from 0.
+    """One iteration of a published routine. It is the state when LWMED returns. Rows count from 0.
 
     Attributes
     ----------

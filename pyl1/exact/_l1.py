@@ -134,7 +134,7 @@ def check_l1(
     bounds: Any = None,
     constraints: Any = None,
 ) -> bool:
-    """Check a claimed L1 or quantile optimum against its certificate, in Python's own fractions.
+    """Check a claimed L1 or quantile optimum against its certificate. It uses only Python's own fractions.
 
     Parameters
     ----------

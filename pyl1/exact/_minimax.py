@@ -13,7 +13,7 @@ from ._simplex import RationalVertex, minimise
 
 
 def minimax(X: Any, y: Any, *, intercept: bool = True, weights: Any = None) -> ExactFit:
-    """The exact minimax fit, which makes the largest weighted residual as small as it can be, with its proof.
+    """The exact minimax fit, with its proof. It makes the largest weighted residual as small as it can be.
 
     The checker behind `check_minimax` proves the answer again before it is returned.
 
@@ -118,7 +118,7 @@ def _levels(problem: Problem, sizes: Vector) -> tuple[Level, ...]:
 
 
 def check_minimax(X: Any, y: Any, fit: Any, *, intercept: bool = True, weights: Any = None) -> bool:
-    """Check a claimed minimax optimum against its certificate, in Python's own fractions.
+    """Check a claimed minimax optimum against its certificate. It uses only Python's own fractions.
 
     Parameters
     ----------

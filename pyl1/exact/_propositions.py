@@ -28,7 +28,7 @@ from ._simplex import UnboundedError, minimise
 
 
 def proposition1(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
-    """Proposition 1 of Castillo and others (2008), as printed: a test that a minimax fit is unique.
+    """Castillo's test that a minimax fit is unique, as printed. It is Proposition 1 of Castillo and others (2008).
 
     It can call an optimum unique that is not. To know, read `ExactFit.unique`.
 
@@ -61,7 +61,9 @@ def proposition1(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
 
 
 def proposition2(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
-    """Proposition 2 of Castillo and others (2008), as printed: a second test that a minimax fit is unique.
+    """Castillo's second test that a minimax fit is unique, as printed.
+
+    It is Proposition 2 of Castillo and others (2008).
 
     It can call an optimum unique that is not. To know, read `ExactFit.unique`.
 
@@ -95,7 +97,7 @@ def proposition2(X: Any, y: Any, coef: Any, *, intercept: bool = True) -> bool:
 
 
 def proposition3(X: Any, y: Any, coef: Any, basis: Any = None, *, intercept: bool = True) -> bool:
-    """Proposition 3 of Castillo and others (2008), as printed: a test that an L1 fit is unique.
+    """Castillo's test that an L1 fit is unique, as printed. It is Proposition 3 of Castillo and others (2008).
 
     It can call an optimum unique that is not. To know, read `ExactFit.unique`.
 
@@ -137,7 +139,7 @@ def proposition3(X: Any, y: Any, coef: Any, basis: Any = None, *, intercept: boo
 
 
 def proposition4(X: Any, y: Any, *, intercept: bool = True) -> bool:
-    """Proposition 4 of Castillo and others (2008): whether the least-squares fit is an L1 optimum too.
+    """Whether the least-squares fit is an L1 optimum too. It is Proposition 4 of Castillo and others (2008).
 
     Parameters
     ----------

@@ -23,7 +23,9 @@ Range = tuple[Fraction | float, Fraction | float]
 
 @dataclass(frozen=True, repr=False)
 class SolutionSet:
-    """Every optimum of a problem: the weighted means of the vertices, plus any multiples of the free directions.
+    """Every optimum of a problem.
+
+    The optima are the weighted means of the vertices, plus any multiples of the free directions.
 
     Attributes
     ----------

@@ -59,7 +59,7 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Vector(Case):
-    """A golden vector: a `Case`, with its exact optimum and what the printed listing returned.
+    """A `Case` with its exact optimum and what the printed listing returned. It is one golden vector.
 
     Attributes
     ----------

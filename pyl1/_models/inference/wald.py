@@ -26,7 +26,7 @@ _LEAST_SINGULAR_VALUE = 1e-7
 
 @dataclass(frozen=True)
 class WaldTest:
-    """A test that linear restrictions hold, as `Fit.wald_test` and `QuantileFits.test_equal_slopes` give it.
+    """A test that linear restrictions hold. `Fit.wald_test` and `QuantileFits.test_equal_slopes` give it.
 
     Attributes
     ----------
