@@ -1,4 +1,4 @@
-"""A Sphinx extension. It marks the tables as figures or as sentences, which tables.css lays out differently on a phone."""
+"""A Sphinx extension. It marks each table as figures or as sentences, which tables.css lays out for a phone."""
 
 import statistics
 
