@@ -17,7 +17,7 @@ import pyl1
 from pyl1 import _cli
 
 RECORD = Path(__file__).resolve().parents[1] / "tests/released/interface.txt"
-MODULES = ("", ".classic", ".mended", ".exact", ".datasets", ".golden", ".check", ".sklearn")
+MODULES = ("", ".classic", ".mended", ".mended.rational", ".exact", ".datasets", ".golden", ".check", ".sklearn")
 # Only pyl1 makes these, from parts that are private.
 MADE_BY_PYL1 = {"pyl1.Fit", "pyl1.CurveFit", "pyl1.SavedFit", "pyl1.check.Report"}
 

@@ -33,7 +33,7 @@ def lwmed(values: Any, weights: Any, *, engine: str = "fortran", precision: str 
     Raises
     ------
     ConvergenceError
-        If the row could not be proved to be a median. That takes tens of millions of rows in single precision.
+        If the row failed its check as a median. That takes tens of millions of rows in single precision.
 
     Examples
     --------
@@ -126,7 +126,7 @@ def bl1(X: Any, y: Any, *, engine: str = "fortran", precision: str | int = "doub
     Returns
     -------
     Run
-        Its status is "optimal" only if its dual proves that.
+        Its status is "optimal" only if its dual bears that out: to a tolerance, or in exact precision as a proof.
 
     Examples
     --------
@@ -145,18 +145,23 @@ def _numbers(precision: str | int) -> Arithmetic:
 
 
 def _regression(routine: str, X: Any, y: Any, engine: str, precision: str | int, trace: bool | str) -> Run:
-    numbers, name = _numbers(precision), "x" if routine == "bl1s" else "X"
+    numbers = _numbers(precision)
     if isinstance(trace, str):
         inputs.require_choice(trace, "trace, if it is text,", ("rows",))
+    predictors, response = read_regression(routine, X, y, numbers)
+    return _regression_run(choose_engine(engine, numbers), numbers, routine, predictors, response, trace)
+
+
+def read_regression(routine: str, X: Any, y: Any, numbers: Arithmetic) -> tuple[Cells, Cells]:
+    """The arguments of BL1S or BL1, checked and in that arithmetic."""
+    name = "x" if routine == "bl1s" else "X"
     X, y, _ = read_face_values(X, y, names=(name, "y"))
     rows, columns = X.shape
     if routine == "bl1s" and columns != 1:
         raise InputError(f"a line takes one column of x, not {columns}; bl1 takes any number")
     if columns > MOST_COLUMNS or rows * (columns + 1) > MOST_CELLS:
         raise InputError(f"{name} is past the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells")
-    predictors, response = numbers.read(X, name, 2), numbers.read(y, "y", 1)
-
-    return _regression_run(choose_engine(engine, numbers), numbers, routine, predictors, response, trace)
+    return numbers.read(X, name, 2), numbers.read(y, "y", 1)
 
 
 def run_engine(engine: MendedTwin, routine: str, X: Cells, y: Cells) -> Run:

@@ -47,12 +47,13 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The answer of a mended routine, with its proof.
+    """The answer of a mended routine, with its certificate.
 
     Attributes
     ----------
     status : {"optimal", "unproved"}
-        Whether the dual proves the minimum. An unproved answer may be good or bad; `pyl1.fit` gives the optimum.
+        Whether the dual passed its check, which has a tolerance unless the precision is exact. An unproved answer may
+        be good or bad; `pyl1.exact.l1` gives the optimum.
     coef : array or tuple
         The intercept first. A column that depends on earlier ones gets 0. For LWMED, the median's value alone.
     basis : tuple of int

@@ -12,8 +12,8 @@ extern "C" {
 
 /* What each function returns. */
 enum pyl1_status {
-    PYL1_OPTIMAL = 0,  /* the dual proves the minimum */
-    PYL1_UNPROVED = 1, /* it does not; the answer may be good or bad */
+    PYL1_OPTIMAL = 0,  /* the dual passed its check, to a tolerance */
+    PYL1_UNPROVED = 1, /* it did not; the answer may be good or bad */
     PYL1_NO_MEMORY = 2 /* the work arrays could not be allocated; there is no answer */
 };
 

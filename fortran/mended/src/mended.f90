@@ -1,8 +1,8 @@
 !> L1 regression by descent through weighted medians (Bidabad, "New Algorithms for L1 Norm Regression"), with the
-!> faults of the published code mended. It minimises sum(abs(y - coef(1) - matmul(x, coef(2:)))) on any finite data.
+!> faults of the published code mended. It minimises sum(abs(y - coef(1) - matmul(x, coef(2:)))), and checks its answer.
 !>
 !> A basis is a set of independent rows that the fit passes through. Freeing one of them leaves a line of fits, an
-!> edge, whose lowest point is a weighted median. The proof of a minimum is a dual: one multiplier a row, within
+!> edge, whose lowest point is a weighted median. A minimum's witness is a dual: one multiplier a row, within
 !> [-1, 1], orthogonal to every column, and equal to the residual's sign wherever that is not zero.
 !> [Mends 1] names a fault in pyl1's docs/faults.md; docs/mended.md has the proof and the meaning of "optimal".
 !> Compile with -ffp-contract=off and without -ffast-math: `remainder` relies on each rounding as written.
@@ -167,7 +167,7 @@ contains
          if (shifts(j) > 0) intact = intact .and. all(scale(design(:, j), shifts(j)) == x(:, j - 1))
       end do
 
-      ! [Mends 2, 12] If rounding spoils the proof, start again from the true residuals.
+      ! [Mends 2, 12] If rounding spoils the check, start again from the true residuals.
       residual(:) = response
       do attempt = 1, attempts
          call first_basis()

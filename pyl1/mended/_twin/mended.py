@@ -299,7 +299,7 @@ def module(wp: Kind) -> Routines:
             if shifts[j] > 0:
                 intact = intact and all(scale(design[:, j], shifts[j]) == x[:, j - 1])
 
-        # [Mends 2, 12] If rounding spoils the proof, start again from the true residuals.
+        # [Mends 2, 12] If rounding spoils the check, start again from the true residuals.
         residual[:] = response
         for attempt in span(1, attempts):
             first_basis()
