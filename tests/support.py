@@ -33,8 +33,8 @@ def shared(name):
     return path
 
 
-def program(name):
-    return require(shutil.which(name), name)
+def program(name, *other_names):
+    return require(next(filter(None, map(shutil.which, (name, *other_names))), None), name)
 
 
 def blocks(page, language):

@@ -61,7 +61,7 @@ def command(
 ) -> int:
     """Write a page that teaches L1 regression and steps through the code.
 
-    It shows the published and the mended routines, in Fortran and Python side by side. It opens on a first lesson,
+    It shows the published and the mended routines, in Fortran and Python side by side. It opens on a lesson,
     or on the run of FILE: a table, - for standard input, a bundled data set's name, or an input that `pyl1 check`
     saved. Without FILE, --text and --json give Kim's example.
     """
@@ -106,8 +106,8 @@ def _report(story: Story, data: LoadedFile | None, as_json: bool) -> None:
         return
     _print_iterations(story, data, iterations, run.iterations)
     say(f"\n{story.outcome}")
-    if found:
-        say(f"Fault {found.fault.number} strikes in iteration {found.step.iteration}: {found.fault.title}.")
+    for strike in story.strikes:
+        say(f"Fault {strike.fault.number} strikes in iteration {strike.step.iteration}: {strike.fault.title}.")
     if not story.result.optimal:
         say(story.mended_outcome)
 

@@ -1,74 +1,18 @@
-"""Drives the page in headless Chromium. Every test also fails on a console error or a network request."""
+"""Drives the page in headless Chromium."""
 
 import re
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
-from support import LISTING, ROOT, program, shared
+from page_support import address_of, centre, follow, marked, points, spot
+from support import LISTING, ROOT, shared
 
-from pyl1._base.shipped import MENDED_FORTRAN
-from pyl1._tools.explain import render_page, tracer
+from pyl1._base.shipped import MENDED_FORTRAN, MENDED_METHOD
+from pyl1._tools.explain import tracer
 
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 READS_WELL = "gap => run.steps.every((_, k) => k % gap || (go(k), !/undefined|{/.test(document.body.innerText)))"
-TIE = "Stops above the minimum. Sum of distances 13.2, not 9.778. Fault 7"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture(scope="module")
-def built_in(tmp_path_factory, stories):
-    path = tmp_path_factory.mktemp("explain") / "page.html"
-    path.write_text(render_page(stories), encoding="utf-8")
-    assert path.stat().st_size < 1_000_000
-    return path
-
-
-@pytest.fixture(scope="module")
-def window(browser):
-    """A tab opens far sooner than a window. The blank one keeps this window open between tests."""
-    context = browser.new_context()
-    context.new_page()
-    return context
-
-
-@pytest.fixture
-def visit(browser, window):
-    trouble, pages = [], []
-
-    def open_page(path, address="", **options):
-        pages.append(page := browser.new_page(**options) if options else window.new_page())
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("request", lambda request: request.url.startswith(path.as_uri()) or trouble.append(request.url))
-        page.goto(f"{path.as_uri()}#{address}")
-        return page
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert trouble == []
-
-
-def marked(page, kind):
-    return page.locator(f".line.{kind} code").all_text_contents()
-
-
-def address_of(page):
-    """Asked of the page itself, since Playwright's copy of it lags behind a click."""
-    return page.evaluate("location.href")
+# The line 1 + 0.4 x is 5.8, 3.2 and 2.6 from the other points. The distances from 1 + 7 x / 11 add up to 112 / 11.
+TIE = "Stops above the minimum. Sum of distances 11.6, not 10.182. Fault 7"
 
 
 def test_stepping_with_buttons_keys_and_the_address(visit, built_in):
@@ -81,7 +25,7 @@ def test_stepping_with_buttons_keys_and_the_address(visit, built_in):
     for _ in range(5):
         page.keyboard.press("Shift+ArrowRight")
     assert page.inner_text("#sentence").startswith("LWMED picks row 4 to join pivots 7, 5")
-    state, address = page.inner_text("#state"), address_of(page).partition("#")[2]
+    state, address = page.inner_text("#state"), address_of(page)
     page.keyboard.press("ArrowLeft")
     assert page.inner_text("#function") == "lwmed"
     page.keyboard.press("End")
@@ -106,7 +50,7 @@ def test_selecting_a_line_marks_its_twin(visit, built_in):
     [
         ("castillo-12-quadratic", 1, "weights[row] = weights[row] * divisor[row]"),
         ("cycle", 9, "if median == previous:"),
-        ("wrong-stop", 7, "if median == previous:"),
+        ("broken-tie", 7, "if median == previous:"),
     ],
 )
 def test_each_fault_is_pointed_out(visit, built_in, run, fault, line):
@@ -127,7 +71,7 @@ def test_a_saved_input_for_lwmed(visit, cli, tmp_path):
     (tmp_path / "saved.txt").write_text("lwmed single 3 1\n-1 2\n0 3\n4 2.5\n")
     assert cli("explain", "saved.txt", "-o", "page.html").status == 0
     page = visit(tmp_path / "page.html")
-    assert page.locator("#rows tr").last.locator("td").all_text_contents() == ["4", "2.5", "4"]
+    assert page.locator("#rows tr").last.locator("td").all_text_contents() == ["2.5", "4", "4", "2.5"]
     page.click("#to-fault")
     assert "(fault 4)" in page.inner_text("#sentence")
     page.keyboard.press("End")
@@ -159,7 +103,7 @@ def test_names_stay_text_and_a_long_run_says_that_it_is_cut(visit, cli, tmp_path
     np.savetxt("<b>.csv", np.random.default_rng(0).random((150, 3)), delimiter=",", header=",".join(names), comments="")
     assert cli("explain", "<b>.csv", "-o", "page.html").status == 0
     page = visit(tmp_path / "page.html")
-    assert page.locator("#rows th[scope=col]").all_text_contents()[-3:] == names
+    assert page.locator("#rows th[scope=col]").all_text_contents()[1:4] == names
     assert (page.locator("img").count(), page.locator("option").first.text_content()) == (0, "<b>.csv")
     assert "cut at the limit" in page.inner_text("#cuts")
     page.keyboard.press("End")
@@ -176,17 +120,14 @@ def test_the_page_runs_the_very_files_that_are_checked(built_in):
         assert b'-port">' + source + b"</script>" in built_in.read_bytes()
 
 
-def follow(page, address):
-    page.evaluate("to => new Promise(done => { onhashchange = () => done(); location.hash = to; })", address)
-
-
 def test_released_links_and_every_mend(visit, built_in):
     page = visit(built_in, "run=cycle&step=120")
     assert marked(page, "current") == ["at_zero = zero"] * 2
     follow(page, "step=3")
     assert marked(page, "current") == ["confirmed = 0"] * 2
     follow(page, "faults")
-    addresses = page.locator("#faults-view a[href^='#mend']").evaluate_all("links => links.map(link => link.hash)")
+    links = page.locator("#faults-view a[href*='place=']").evaluate_all("links => links.map(link => link.hash)")
+    addresses = [link.partition("&run=")[0] for link in links]  # with no run named, it finds one that gets there
     reached = set()
     for address in addresses:
         follow(page, address)
@@ -209,49 +150,28 @@ def test_stepping_through_the_mended_code(visit, built_in):
     assert marked(page, "current") == ["end function bl1", "return status, iterations"]
     assert "2.00031, \u22122.00003, 4.99999" in page.inner_text("#scalars")
     assert page.locator("#state .listing").count() == 0
-    assert page.inner_text("#state") == visit(built_in, address_of(page).partition("#")[2]).inner_text("#state")
+    assert page.inner_text("#state") == visit(built_in, address_of(page)).inner_text("#state")
     page.click(".fortran >> text=if (k == 0) exit")
     assert marked(page, "selected") == ["if (k == 0) exit", "if k == 0:", "break"]
 
 
-def centre(page, number):
-    box = page.locator(".handle").nth(number - 1).bounding_box()
-    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
-
-
-def spot(page, x, y):
-    """On the screen, while points 1 and 2 are where part 3 puts them: at (0, 2) and (1, 8)."""
-    return (centre(page, 1) + (centre(page, 2) - centre(page, 1)) * [x, (y - 2) / 6]).tolist()
-
-
-def points(page):
-    return address_of(page).partition("points=")[2].partition("&")[0].split(";")
-
-
 def test_the_lesson_by_mouse(visit, built_in):
     page = visit(built_in)
-    assert page.inner_text("#part-text").startswith("L1 regression") and not page.is_visible("#code")
-    page.click("text=3. A tie")
+    assert page.inner_text("#part-text").startswith("Which line") and not page.is_visible("#code")
+    page.click("text=5. A tie")
     assert "Reaches the minimum" in page.inner_text("#published-result")
-    page.mouse.move(*centre(page, 6))
+    page.mouse.move(*centre(page, 5))
     page.mouse.down()
-    page.mouse.move(*spot(page, 10.2, 3.8), steps=3)
+    page.mouse.move(*spot(page, 10.2, 4.8), steps=3)
     page.mouse.up()
     assert TIE in page.inner_text("#published-result")
-    assert "Reaches the minimum. Sum of distances 9.778" in page.inner_text("#mended-result")
+    assert "Reaches the minimum. Sum of distances 10.182" in page.inner_text("#mended-result")
     page.click("#next-pivot")
     page.click("#next-pivot")
-    assert page.locator(".handle.pivot, .handle.median").all_text_contents() == ["3", "6"]
+    assert page.locator(".handle.pivot, .handle.median").all_text_contents() == ["3", "5"]
     assert re.search(r"fault 7.*a turn about point 1 would lead down", page.inner_text("#pivot-sentence"))
-    told = page.inner_text("#lesson-view")
-    page.click("#published-result a")
-    page.wait_for_selector(".block.current.mend")
-    assert page.input_value("#run") == "broken-tie"
-    page.go_back()
-    page.wait_for_selector("#board")
-    assert page.inner_text("#lesson-view") == told
-    page.mouse.click(*spot(page, 4, 9))
-    assert points(page)[7:] == ["4,9"]
+    page.mouse.click(*spot(page, 6, 10))
+    assert points(page)[6:] == ["6,10"]
     assert "your own" in page.inner_text("#part-task") and not page.is_visible("#make-move")
     page.click("#remove-point")
     page.click("#reset-points")
@@ -261,23 +181,55 @@ def test_the_lesson_by_mouse(visit, built_in):
 
 def test_a_clicker_gives_the_whole_lesson(visit, built_in):
     page, told = visit(built_in), ""
-    for _ in range(45):
+    for _ in range(32):
         page.keyboard.press("PageDown")
         told += page.inner_text("#pivot-sentence")
-    assert "lesson=4" in address_of(page)
+    assert address_of(page).startswith("lesson=exercise-5")
     assert re.search(r"Here it goes wrong \(fault 7\).*Here it enters a loop that it never leaves \(fault 9\)", told)
 
 
+def test_the_numbered_addresses_keep_their_parts(visit, built_in):
+    page, names = visit(built_in, "lesson=1&points=0,2;5,3;10,4&code=mended&pivot=2"), []
+    assert page.inner_text("#pivot-position").startswith("Iteration 2 of")
+    for number in (1, 2, 3, 4):
+        follow(page, f"lesson={number}")
+        names.append(page.inner_text("#parts [aria-pressed=true]")[3:])
+    assert names == ["The line", "Pivot by pivot", "A tie", "No end"]
+
+
+def test_the_weighted_median_and_one_turn(visit, built_in):
+    page = visit(built_in, "lesson=median")
+    assert "reached at the value 4," in page.inner_text("#pivot-sentence")
+    page.click("[aria-label='More weight at 9']")
+    assert "any number from 4 to 7" in page.inner_text("#pivot-sentence")
+    page.click("[aria-label='More weight at 9']")
+    assert (page.locator(".brick").count(), page.locator(".brick.middle + text").text_content()) == (7, "4")
+    assert "reached at the value 7," in page.inner_text("#pivot-sentence") and "from 4 to 7" in page.inner_text(
+        "#part-task"
+    )
+    page.click("#next-pivot")
+    # About (5, 3) the slopes in order weigh 4, 5, 5, 6, 4 and 3, so the third, 2/5 to (10, 5), passes half.
+    assert page.locator("#slopes .middle").all_text_contents() == ["\u25c66", "0.4", "5", "14"]
+    page.mouse.click(*centre(page, 6))
+    # About (10, 5) the best line is through (0, 2): 5.7 + 0.5 + 1.6 + 1.3 + 1.7.
+    assert page.inner_text("#pivot-sentence").endswith("slope is 0.3, to point 1. The sum is 10.8.")
+    assert "the sum falls" in page.inner_text("#part-task")
+
+
+def test_the_lesson_shows_the_method_that_is_tested(visit, built_in):
+    assert visit(built_in, "lesson=method").inner_text("#method") == MENDED_METHOD.read_text().strip()
+
+
 def test_the_lesson_by_keyboard_down_to_no_points(visit, built_in):
-    page = visit(built_in, "lesson=3")
+    page = visit(built_in, "lesson=tie")
     page.focus("#make-move")
-    for key in ["Tab"] * 6 + ["ArrowDown"]:
+    for key in ["Tab"] * 5 + ["ArrowDown"]:
         page.keyboard.press(key)
     assert TIE in page.inner_text("#published-result")
     for _ in range(4):
         page.keyboard.press("ArrowRight")
-    assert points(page)[5] == "12,4"
-    for _ in range(7):
+    assert points(page)[4] == "12,5"
+    for _ in range(6):
         page.keyboard.press("Delete")
         assert not re.search(r"undefined|null|= NaN", page.inner_text("#lesson-view"))
     assert page.locator(".verdict").all_text_contents() == ["There are no points."] * 3
@@ -287,19 +239,19 @@ def test_the_lesson_by_keyboard_down_to_no_points(visit, built_in):
 
 
 def test_the_lesson_by_touch_on_a_phone(visit, built_in):
-    page = visit(built_in, "lesson=3", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    page = visit(built_in, "lesson=tie", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     screen = page.context.new_cdp_session(page)
-    path = [("touchStart", spot(page, 10, 5)), ("touchMove", spot(page, 10, 2)), ("touchMove", spot(page, 10, 4))]
+    path = [("touchStart", spot(page, 10, 6)), ("touchMove", spot(page, 10, 2)), ("touchMove", spot(page, 10, 5))]
     for kind, (x, y) in path:
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     page.wait_for_selector(f"text={TIE}")
     assert page.evaluate("[scrollY, document.documentElement.scrollWidth]") == [0, 390]
-    page.touchscreen.tap(*spot(page, 4, 9))
-    page.wait_for_selector("text=Remove point 8")
+    page.touchscreen.tap(*spot(page, 8, 1))
+    page.wait_for_selector("text=Remove point 7")
     page.touchscreen.tap(*centre(page, 2))
     page.tap("#remove-point")
-    assert points(page) == ["0,2", "5,3", "8,6", "9,6", "10,4", "11,7", "4,9"]
+    assert points(page) == ["0,1", "5,3", "7,7", "10,5", "11,8", "8,1"]
 
 
 def test_the_lesson_tells_every_pivot_of_awkward_points(visit, built_in):
@@ -307,11 +259,14 @@ def test_the_lesson_tells_every_pivot_of_awkward_points(visit, built_in):
     assert points(page) == ["1,1", *["3,3"] * 11]
     grids = np.random.default_rng(0).integers(0, 3, (12, 5, 2)).tolist()
     grids += [[[2, 2]], [[2, 2], [2, 2]], [[2, 2], [2, 5], [2, 3]], [[1, 1], [2, 2]]]
-    script = """grids => grids.flatMap(points => ["published", "mended"].flatMap(followed =>
-        compare(points)[followed].turns.slice(0, 4).map((_, k) => {
-            startPart(0, points, { followed, turn: k + 1 });
-            return byId("pivots").textContent + byId("board").innerHTML;
-        })))"""
-    assert [
-        told for told in page.evaluate(script, grids) if re.search(r"undefined|null|NaN|Infinity|point 0", told)
-    ] == []
+    script = """grids => grids.flatMap(points => {
+        const told = (id, changes) => {
+            startPage(parts.find(part => part.id === id), { points, ...changes });
+            return byId("lesson-side").innerText + byId("board").innerHTML;
+        };
+        const turns = ["published", "mended"].flatMap(followed => [0, 1, 2, 3].map(turn => ({ followed, turn })));
+        const states = [...turns, { compared: 0 }, { compared: 1 }];
+        return [told("line"), told("turn"), ...states.map(state => told("tie", state))];
+    })"""
+    unreadable = r"undefined|null|NaN(?! or infinity)|Infinity|point 0"
+    assert [told for told in page.evaluate(script, grids) if re.search(unreadable, told)] == []

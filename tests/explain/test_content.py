@@ -9,8 +9,9 @@ from support import LISTING, brute_force_l1, l1_objective, shared
 
 from pyl1._base.shipped import CLASSIC_FORTRAN, CLASSIC_TWIN
 from pyl1._tools.audit.register import faults
-from pyl1._tools.explain import recorder, tell
+from pyl1._tools.explain import examples, recorder, tell
 from pyl1._tools.explain.alignment import FILES, align, blocks, share_out
+from pyl1._tools.explain.strikes import step_of
 from pyl1._tools.listing import read_routines
 from pyl1.golden._case import make_case
 
@@ -99,11 +100,33 @@ def test_every_fault_points_to_a_step(vectors, name):
     fault = faults()[name]
     case = vectors[fault.vector]
     story, steps = tell("", "", [], "", case, fault.precision), recorder.record(case, fault.precision).steps
-    assert steps[story.step_of_fault(steps)].iteration == story.result.diagnosis.step.iteration
+    assert steps[step_of(story.result.diagnosis, steps)].iteration == story.result.diagnosis.step.iteration
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+def test_each_fault_has_an_example_that_shows_it_alone_with_no_row_to_spare(precision):
+    found = {story.id: story for story in examples(precision)}
+    for number in (fault.number for fault in faults().values()):
+        story = found[f"fault-{number}"]
+        assert [strike.fault.number for strike in story.strikes] == [number] and story.mended_is_optimal
+        case, (rows, columns) = story.case, story.case.shape
+        for row in range(rows) if rows > columns + (case.routine != "lwmed") else ():
+            smaller = make_case("", case.routine, case.X[:row] + case.X[row + 1 :], case.y[:row] + case.y[row + 1 :])
+            strikes = tell("", "", [], "", smaller, story.precision).strikes
+            assert number not in [strike.fault.number for strike in strikes], (number, row)
+
+
+def test_the_text_names_an_earlier_wrong_median_first(cli, tmp_path):
+    """About (1, 1) the slopes -2, 0, 1, 1 weigh 1, 3, 1, 2, so the median is 0. The code takes 1, and stops later."""
+    (tmp_path / "d.csv").write_text("0,0\n4,1\n0,3\n1,1\n3,3\n")
+    assert re.findall(r"Fault (\d) strikes in iteration (\d)", cli("explain", "d.csv", "--text").out) == [
+        ("4", "2"),
+        ("7", "4"),
+    ]
 
 
 def test_the_examples_and_their_pictures(stories):
-    assert [(story.result.run.status, story.result.diagnosis is None) for story in stories] == [
+    assert [(story.result.run.status, story.result.diagnosis is None) for story in stories[:7]] == [
         *[("stopped", True)] * 2,
         ("not_finite", False),
         ("cycle", False),

@@ -114,4 +114,4 @@ def test_the_pictures_while_the_basis_is_short_and_with_a_dependent_column():
 def test_an_unproved_answer_is_not_called_the_minimum():
     """The slope is past the range of single precision."""
     story = tell("", "", ["x"], "y", make_case("", "bl1s", [["0"], ["1e-30"]], ["0", "1e30"]), "single")
-    assert "cannot prove its answer" in story.mended_outcome
+    assert "failed its check" in story.mended_outcome

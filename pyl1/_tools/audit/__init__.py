@@ -10,7 +10,7 @@ from .auditing import (
     audit_both,
     objective_at_basis,
 )
-from .diagnosis import Diagnosis
+from .diagnosis import Diagnosis, first_slip
 from .edge import Geometry
 from .register import Fault, faults
 
@@ -26,5 +26,6 @@ __all__ = [
     "audit",
     "audit_both",
     "faults",
+    "first_slip",
     "objective_at_basis",
 ]

@@ -51,6 +51,15 @@ def diagnose(case: Case, precision: str, run: Run) -> Diagnosis | None:
     return _with_sound_steps(case, precision, geometry, run, steps[-deciding:])
 
 
+def first_slip(case: Case, precision: str, steps: Sequence[Step]) -> Diagnosis | None:
+    """The first of a run's opening steps that takes a wrong median, whether or not the descent recovers from it."""
+    geometry = Geometry(case)
+    for step in steps:
+        if not geometry.is_lowest_on_edge(step.pivots, step.median):
+            return _trace_back(case, precision, geometry, steps[: step.iteration])
+    return None
+
+
 def period(steps: Sequence[Step]) -> int:
     """The length of a proved cycle: Brent's method compares with the state after a power of two."""
     return len(steps) - (1 << (len(steps) - 1).bit_length() - 1)

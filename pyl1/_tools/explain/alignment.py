@@ -107,7 +107,7 @@ class CodeBlock:
 
 
 @functools.cache
-def notes(name: str) -> dict[str, dict[str, dict]]:
+def notes(name: str) -> dict[str, Any]:
     return tomllib.loads(_read(Path(__file__).with_name(name)))
 
 

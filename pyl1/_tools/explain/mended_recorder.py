@@ -28,16 +28,16 @@ _PAST_THE_CUT = (
 )
 
 
-def record_mended(case: Case, precision: str, run: Run) -> Recording:
+def record_mended(case: Case, precision: str, run: Run) -> "MendedRecording":
     """`run` is the same run with its trace. It gives the iterations past the cut far sooner than the twin would."""
-    recording = _Mended(run)
+    recording = MendedRecording(run)
     recording.follow(lambda: case.run_mended(precision, "python"))
     if recording.lines_cut_at:
         recording.finish_by_iteration()
     return recording
 
 
-class _Mended(Recording):
+class MendedRecording(Recording):
     def __init__(self, run: Run) -> None:
         super().__init__(mended_blocks(), twin_package.__name__)
         self._run, self._medians = run, 0
@@ -45,6 +45,11 @@ class _Mended(Recording):
         """The variables of lwmed or bl1, whose arrays the functions within them work on."""
         self._watched: dict[str, tuple[Any, Any]] = {}
         """By name: a view of the part of an array that is shown, and a copy of it as it was last noted."""
+
+    @property
+    def shifts(self) -> list[int]:
+        """The power of two that BL1 takes out of each predictor, and then out of y. LWMED leaves its data alone."""
+        return [*self._shared["shifts"][2:].tolist(), self._shared["y_shift"]] if "shifts" in self._shared else []
 
     def _note(self, frame: FrameType, source: TracedSource, variant: int) -> None:
         # An iteration lasts until the search for the next median starts.

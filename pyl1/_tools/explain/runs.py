@@ -10,13 +10,31 @@ from .mended_recorder import LARGEST_INVERSE_SHOWN, ROW_ARRAYS, record_mended
 from .pictures import Iteration, as_float
 from .recorder import record
 from .story import Story
-from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Recording, TracedSource
+from .strikes import step_of
+from .tracer import MOST_ITERATIONS, MOST_ROWS_SHOWN, Recording, TracedSource, TracedStep
 
 MOST_POINTS = 1000
 
 
-def describe(story: Story, places: dict[TracedSource, int]) -> dict[str, Any]:
-    """A step names its line by its place in `places`, which gains the lines that are new."""
+class Index:
+    """Numbers the lines and the variables that the steps of all runs name, so that the page spells each once."""
+
+    def __init__(self) -> None:
+        self.lines: dict[TracedSource, int] = {}
+        self.variables: dict[str, int] = {}
+
+    def packed(self, step: TracedStep) -> list[Any]:
+        """As elements.js unpacks it. Most steps have no change, and many no field."""
+        line = self.lines.setdefault(step.source, len(self.lines))
+        changes = [
+            part
+            for name, place, value in step.changes
+            for part in (self.variables.setdefault(name, len(self.variables)), place, value)
+        ]
+        return [line, step.iteration, step.variant, *([step.fields, *changes] if step.fields or changes else [])]
+
+
+def describe(story: Story, index: Index) -> dict[str, Any]:
     iterations, mended_iterations = story.iterations(), story.mended_iterations()
     X, y = story.case.arrays("double")
     if story.case.routine == "lwmed":
@@ -34,39 +52,47 @@ def describe(story: Story, places: dict[TracedSource, int]) -> dict[str, Any]:
         "xNames": story.x_names,
         "yName": story.y_name,
         "isCurve": bool(is_curve),
-        "tableRows": min(len(y), MOST_ROWS_SHOWN),
+        "columns": ["weight", story.y_name] if story.case.routine == "lwmed" else [*story.x_names, story.y_name],
+        "cells": [[*x, y] for x, y in zip(story.case.X[:MOST_ROWS_SHOWN], story.case.y, strict=False)],
         "dataCuts": [cut] if len(y) > MOST_ROWS_SHOWN else [],
         "points": [{"row": row, "x": X[row - 1].tolist(), "y": float(y[row - 1])} for row in rows],
         "minimum": as_float(story.result.judge.written.objective),
         "best": [as_float(value) for value in story.result.judge.written.coef],
-        "published": _published(story, iterations, places),
-        "mended": _mended(story, mended_iterations, places),
+        "published": _published(story, iterations, index),
+        "mended": _mended(story, mended_iterations, index),
     }
 
 
-def _published(story: Story, iterations: list[Iteration], places: dict[TracedSource, int]) -> dict[str, Any]:
+def _published(story: Story, iterations: list[Iteration], index: Index) -> dict[str, Any]:
     routine, predictors = story.case.routine, story.case.shape[1]
-    recording, fault = record(story.case, story.result.precision), None
-    if found := story.result.diagnosis:
-        step = story.step_of_fault(recording.steps)
-        fault = {"number": found.fault.number, "iteration": found.step.iteration, "step": step}
+    recording = record(story.case, story.result.precision)
+    strikes = [
+        {"number": found.fault.number, "iteration": found.step.iteration, "step": step_of(found, recording.steps)}
+        for found in story.strikes
+    ]
     pivots = predictors if routine == "bl1" else 0
-    return _record(recording, iterations, story.result.run.iterations, places) | {
+    return _record(recording, iterations, story.result.run.iterations, index) | {
         "outcome": story.outcome,
-        "fault": fault,
+        "ending": story.result.verdict.removeprefix("published code "),
+        "answer": _answer(story, story.result.run.coef),
+        "units": "",
+        "strikes": strikes,
         "rowArrays": ["values", "weights", *(f"column {j + 1}" for j in range(pivots))],
         "shortArrays": {} if routine == "lwmed" else {"pivots": pivots, "coef": predictors + 1},
         "searched": "values",
     }
 
 
-def _mended(story: Story, iterations: list[Iteration], places: dict[TracedSource, int]) -> dict[str, Any]:
+def _mended(story: Story, iterations: list[Iteration], index: Index) -> dict[str, Any]:
     is_median, m = story.case.routine == "lwmed", story.case.shape[1] + 1
     recording = record_mended(story.case, story.result.precision, story.mended_run)
     regression = [*ROW_ARRAYS["bl1"], *(f"table {k + 1}" for k in range(m))]
-    return _record(recording, iterations, story.mended_run.iterations, places) | {
+    return _record(recording, iterations, story.mended_run.iterations, index) | {
         "outcome": story.mended_outcome,
-        "fault": None,
+        "ending": "stops at the minimum" if story.mended_is_optimal else "stops, perhaps above the minimum",
+        "answer": _answer(story, story.mended_run.coef),
+        "units": _units(story, recording.shifts),
+        "strikes": [],
         "rowArrays": ROW_ARRAYS["lwmed"] if is_median else regression,
         "shortArrays": {} if is_median else {"basis": m, "coef": m, "inverse": m if m <= LARGEST_INVERSE_SHOWN else 0},
         "searched": "distances" if is_median else "values",
@@ -74,9 +100,30 @@ def _mended(story: Story, iterations: list[Iteration], places: dict[TracedSource
     }
 
 
-def _record(
-    recording: Recording, iterations: list[Iteration], count: int, places: dict[TracedSource, int]
-) -> dict[str, Any]:
+def _answer(story: Story, coef: Any) -> str:
+    """What the routine returns, in the data's units."""
+    if coef is None:
+        return ""
+    names = ["median"] if story.case.routine == "lwmed" else ["intercept", *story.x_names]
+    return f"It returns {', '.join(f'{name} = {value + 0:.9g}' for name, value in zip(names, coef, strict=True))}."
+
+
+def _units(story: Story, shifts: list[int]) -> str:
+    """`shifts` has the power of two that the mended code takes out of each column of the table."""
+    scalings = [
+        f"{'divides' if shift > 0 else 'multiplies'} {name} by 2^{abs(shift)}"
+        for name, shift in zip([*story.x_names, story.y_name], shifts, strict=False)
+        if shift
+    ]
+    if not scalings:
+        return ""
+    return (
+        f"Scaled units: the mended code {' and '.join(scalings)} before it starts. Its variables, and the numbers "
+        "in each step's sentence, are in those units. The pictures, the data's columns and coef are in the data's own."
+    )
+
+
+def _record(recording: Recording, iterations: list[Iteration], count: int, index: Index) -> dict[str, Any]:
     cuts = []
     if recording.lines_cut_at:
         cuts.append(
@@ -89,8 +136,5 @@ def _record(
         "cuts": cuts,
         "iterations": [asdict(iteration) for iteration in iterations],
         "medians": [place for place, step in enumerate(recording.steps) if step.is_median],
-        "steps": [
-            [places.setdefault(step.source, len(places)), step.iteration, step.variant, step.fields, step.changes]
-            for step in recording.steps
-        ],
+        "steps": [index.packed(step) for step in recording.steps],
     }

@@ -3,37 +3,80 @@
 const nearestSpot = (place) =>
   place.map((value, axis) => Math.max(0, Math.min([GRID.width, GRID.height][axis], Math.round(value))));
 
+// A press this near a point, in squares of the grid, is meant for that point and not for a new one.
+const NEAR_A_POINT = 0.75;
+
 class Board {
   points = [];
   chosen = 0;
+  isLocked = false;
   #root = byId("board");
   #picture = byId("board-picture");
   #handles = [];
+  #earlier = []; // the points as they were before each change
 
-  /** `onChange` is called whenever the student has moved, added or removed a point. */
-  constructor(onChange) {
-    this.onChange = onChange;
-    this.#picture.addEventListener("click", (event) => this.add(this.#spotUnder(event)));
+  /** `onChange` is called when the student has moved, added or removed a point, and `onChoose` when one is picked. */
+  constructor({ onChange, onChoose }) {
+    Object.assign(this, { onChange, onChoose });
+    this.#picture.addEventListener("click", (event) => this.#onPress(event));
     byId("add-point").addEventListener("click", () => this.add(this.#freeSpot()));
     byId("remove-point").addEventListener("click", () => this.remove(this.chosen));
+    byId("undo").addEventListener("click", () => this.undo());
+    addEventListener("keydown", (event) => {
+      const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.target.matches("input");
+      if (isUndo && this.#root.checkVisibility()) this.undo();
+    });
   }
 
-  move(row, to) {
-    const spot = nearestSpot(to);
-    if (String(spot) === String(this.points[row])) return;
-    [this.points[row], this.chosen] = [spot, row];
+  /** Unless it is undoable, what was done to the former points is forgotten. */
+  load(points, chosen, { isUndoable }) {
+    if (!isUndoable) this.#earlier = [];
+    else if (String(points) !== String(this.points)) this.#remember();
+    [this.points, this.chosen] = [structuredClone(points), Math.max(0, Math.min(chosen, points.length - 1))];
+  }
+
+  undo() {
+    if (!this.#earlier.length) return;
+    this.points = this.#earlier.pop();
+    this.chosen = Math.max(0, Math.min(this.chosen, this.points.length - 1));
     this.onChange();
   }
 
+  #remember() {
+    this.#earlier.push(structuredClone(this.points));
+  }
+
+  /** The later moves of one drag are undone together with its first. Returns whether the point moved. */
+  move(row, to, isFirstOfDrag = true) {
+    const spot = nearestSpot(to);
+    if (this.isLocked || String(spot) === String(this.points[row])) return false;
+    if (isFirstOfDrag) this.#remember();
+    [this.points[row], this.chosen] = [spot, row];
+    this.onChange();
+    return true;
+  }
+
+  #onPress(event) {
+    const [x, y] = this.#frame().toGrid(event);
+    const gaps = this.points.map((point) => Math.hypot(point[0] - x, point[1] - y));
+    const spot = nearestSpot([x, y]);
+    const least = Math.min(...gaps);
+    const isTaken = this.points.some((point) => String(point) === String(spot));
+    if (least <= NEAR_A_POINT || isTaken) this.#handles[gaps.indexOf(least)].focus({ preventScroll: true });
+    else this.add(spot);
+  }
+
   add(spot) {
-    if (this.points.length === GRID.mostPoints) return;
+    if (this.isLocked || this.points.length === GRID.mostPoints) return;
+    this.#remember();
     this.chosen = this.points.push(spot) - 1;
     this.onChange();
     this.#handles[this.chosen].focus({ preventScroll: true });
   }
 
   remove(row) {
-    if (!this.points.length) return;
+    if (this.isLocked || !this.points.length) return;
+    this.#remember();
     const hadFocus = this.#handles.includes(document.activeElement);
     this.points.splice(row, 1);
     this.chosen = Math.max(0, Math.min(row, this.points.length - 1));
@@ -87,7 +130,7 @@ class Board {
     };
   }
 
-  #spotUnder(event, grip = [0, 0]) {
+  #spotUnder(event, grip) {
     return nearestSpot(
       this.#frame()
         .toGrid(event)
@@ -129,19 +172,22 @@ class Board {
       this.chosen = row;
       this.#markChosen();
       this.#labelTools();
+      this.onChoose(row);
     };
     handle.addEventListener("focus", choose);
     // A drag counts from where the point was gripped, so that a press on its rim does not move it.
-    let grip = [0, 0];
+    let [grip, hasMoved] = [[0, 0], false];
     handle.addEventListener("pointerdown", (event) => {
       grip = this.#frame()
         .toGrid(event)
         .map((value, axis) => value - this.points[row][axis]);
+      hasMoved = false;
       handle.setPointerCapture(event.pointerId);
       choose();
     });
     handle.addEventListener("pointermove", (event) => {
-      if (handle.hasPointerCapture(event.pointerId)) this.move(row, this.#spotUnder(event, grip));
+      if (!handle.hasPointerCapture(event.pointerId)) return;
+      hasMoved = this.move(row, this.#spotUnder(event, grip), !hasMoved) || hasMoved;
     });
     handle.addEventListener("keydown", (event) => this.#onKey(event, row));
     return this.#root.appendChild(handle);
@@ -167,6 +213,9 @@ class Board {
 
   #labelTools() {
     const count = this.points.length;
+    byId("board-tools").hidden = this.isLocked;
+    this.#root.classList.toggle("locked", this.isLocked);
+    byId("undo").setAttribute("aria-disabled", this.#earlier.length === 0);
     byId("remove-point").textContent = count ? `Remove point ${this.chosen + 1}` : "Remove point";
     byId("remove-point").setAttribute("aria-disabled", count === 0);
     byId("add-point").setAttribute("aria-disabled", count === GRID.mostPoints);

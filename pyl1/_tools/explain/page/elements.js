@@ -15,16 +15,21 @@ const svg = (tag, attributes, ...children) =>
 const short = (value, digits = 5) => String(Number(value.toPrecision(digits))).replace("-", "\u2212");
 
 // What pyl1 wrote into the page.
-const { opensOnLesson, firstCode, lines, runs, faults, listingNames, parts } = JSON.parse(byId("data").textContent);
+const written = JSON.parse(byId("data").textContent);
+const { opensOnLesson, firstCode, lines, runs, faults, listingNames, parts, exercises } = written;
 
-/** Makes the address name what is shown, and the view's link lead back to it. */
-function setAddress(view, address) {
-  document.querySelector(`nav [data-view="${view}"]`).setAttribute("href", address);
-  try {
-    history.replaceState(null, "", address);
-  } catch {
-    // Some browsers refuse a held key's rate of changes; the next step catches up.
-  }
+/** A step is its line, its iteration, which sentence applies, that sentence's fields, and [name, index, value] changes. */
+function unpacked([line, iteration, variant, fields = [], ...flat]) {
+  const changes = [];
+  for (let k = 0; k < flat.length; k += 3) changes.push([written.variables[flat[k]], flat[k + 1], flat[k + 2]]);
+  return [line, iteration, variant, fields, changes];
+}
+
+for (const record of runs.flatMap((data) => [data.published, data.mended])) record.steps = record.steps.map(unpacked);
+
+/** An element with no text is hidden. */
+function showText(id, text) {
+  [byId(id).textContent, byId(id).hidden] = [text, !text];
 }
 
 function showPressed(group, isPressed) {
@@ -37,3 +42,5 @@ function alarmFor({ number }) {
   const event = CYCLES.includes(number) ? "it enters a loop that it never leaves" : "it goes wrong";
   return html("strong", {}, `\u2716 Here ${event} (fault ${number}). `);
 }
+
+const shouldHave = (sentence) => html("span", { class: "should" }, ` ${sentence}`);

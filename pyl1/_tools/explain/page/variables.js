@@ -65,9 +65,9 @@ function showOrder(run, { name, scalars, at, changed }) {
     lwmed: [["low", "up", "down", "high"], pointer("low"), pointer("high")],
     weighted_select: [["place", "kept", "listed"], 1, pointer("listed")],
   }[name] ?? [[]];
-  const items = Array.from({ length: run.tableRows }, (_, k) => {
+  const items = Array.from({ length: run.cells.length }, (_, k) => {
     const [place, row] = [k + 1, Number(at("order", k + 1))];
-    const shown = !row || row > run.tableRows ? "" : shortened(at(run.searched, row));
+    const shown = !row || row > run.cells.length ? "" : shortened(at(run.searched, row));
     return html(
       "li",
       { class: first <= place && place <= last ? "searched" : "" },
@@ -83,25 +83,20 @@ function showOrder(run, { name, scalars, at, changed }) {
 
 function showRows(run, { name, at, changed }, pivots, median) {
   // The user's own names are never looked up.
-  const titles = [
-    ["row"],
-    ...run.rowArrays.map((key) => named(run, name, key)),
-    ...[...run.xNames, run.yName].map((text) => [text]),
-  ];
+  const titles = [["row"], ...run.columns.map((text) => [text]), ...run.rowArrays.map((key) => named(run, name, key))];
   // The mended code has too many columns for all their digits.
   const cell = (text, isChanged) =>
     html("td", { class: isChanged ? "changed" : "", title: text }, run.code === "mended" ? shortened(text) : text);
-  const rows = run.points
-    .slice(0, run.tableRows)
-    .map(({ row, x, y }) =>
-      html(
-        "tr",
-        {},
-        html("th", { scope: "row" }, `${pivots.includes(row) ? "\u25CF" : ""}${row === median ? "\u25C6" : ""} ${row}`),
-        ...run.rowArrays.map((key) => cell(at(key, row), changed.has(`${key}/${row}`))),
-        ...[...x, y].map((value) => html("td", {}, short(value))),
-      ),
-    );
+  const mark = (row) => `${pivots.includes(row) ? "\u25CF" : ""}${row === median ? "\u25C6" : ""} ${row}`;
+  const rows = run.cells.map((typed, place) =>
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, mark(place + 1)),
+      ...typed.map((text) => html("td", { class: "typed" }, text)),
+      ...run.rowArrays.map((key) => cell(at(key, place + 1), changed.has(`${key}/${place + 1}`))),
+    ),
+  );
   byId("rows").replaceChildren(
     html("tr", {}, ...titles.map((title) => html("th", { scope: "col" }, ...title))),
     ...rows,
@@ -112,6 +107,8 @@ function showVariables(run, step, pivots, median) {
   const isRecorded = step < (run.variablesEnd ?? Infinity);
   byId("variables").hidden = !isRecorded;
   byId("no-variables").hidden = isRecorded;
+  const { coef } = run.iterations[run.steps[step][1] - 1];
+  byId("fit-past-cut").textContent = coef ? `[${coef.map((value) => short(value, 7)).join(", ")}]` : "none";
   if (!isRecorded) return;
   const state = replay(run, step);
   showScalars(run, state);

@@ -44,6 +44,24 @@ function turnOf(points, { pivots, median }) {
   return { pivot, median, choices, isBest, line, sum: line && distances(points, line) };
 }
 
+/** The turn about that point to the weighted median of the slopes; null if every point has its x. */
+function bestTurn(points, pivot) {
+  const choices = corners(points, points[pivot]);
+  const lowest = Math.min(...choices.map(({ sum }) => sum));
+  const best = choices.find(({ sum }) => sum < lowest + SAME_SUM);
+  return best ? turnOf(points, { pivots: [pivot], median: best.row }) : null;
+}
+
+const weightedDistances = (values, weights, number) =>
+  total(values.map((value, place) => weights[place] * Math.abs(value - number)));
+
+/** Of values in order, with whole weights: the first and the last place that is a weighted median. */
+function weightedMedianOf(values, weights) {
+  const twiceSoFar = values.map((_, place) => 2 * total(weights.slice(0, place + 1)));
+  const place = twiceSoFar.findIndex((twice) => twice >= total(weights));
+  return { place, last: twiceSoFar[place] === total(weights) ? place + 1 : place };
+}
+
 /** `ending` is "minimum" or "above" for a run that stops with a line, and otherwise the port's status. */
 function judged(points, minimum, { status, coef, steps }) {
   const line = coef?.every(Number.isFinite) ? coef : null;
@@ -70,6 +88,14 @@ function faultOf(points, { ending, turns }) {
   return at(first, deciding.every(({ line }) => line[1] === first.line[1]) ? 8 : 9);
 }
 
+/** The first wrong median, if it comes before the fault that decides the ending, and then that fault. */
+function strikesOf(points, { turns }, fault) {
+  if (!fault) return [];
+  const place = turns.slice(0, fault.iteration - 1).findIndex(({ isBest }) => !isBest);
+  const number = place >= 0 && medianFault(points, turns[place]);
+  return number ? [{ number, iteration: place + 1 }, fault] : [fault];
+}
+
 /** Why LWMED gave no best slope. */
 function medianFault(points, { pivot, median, choices }) {
   const slopes = points.map((point, row) => (row === pivot ? 0 : slopeBetween(points[pivot], point)));
@@ -89,10 +115,11 @@ function compare(points) {
   const [x, y] = [0, 1].map((axis) => points.map((point) => point[axis]));
   const [minimum, line] = [minimumOf(points), leastSquares(points)];
   const asPublished = judged(points, minimum, published.bl1s(x, y));
+  const fault = faultOf(points, asPublished);
   return {
     minimum,
     squares: { line, sum: distances(points, line) },
-    published: { ...asPublished, fault: faultOf(points, asPublished) },
+    published: { ...asPublished, fault, strikes: strikesOf(points, asPublished, fault) },
     mended: judged(points, minimum, mended.bl1s(x, y)),
   };
 }
@@ -103,10 +130,10 @@ const decimal = (number) => String(Number(number.toFixed(3))).replace("-", "\u22
 /** A run's verdict: a few words, then the figures. */
 function verdictOf({ status, ending, sum, turns }, minimum) {
   const unmet = `The minimum is ${decimal(minimum)}.`;
-  const proof = { optimal: ", with a proof", unproved: ", but it has no proof" }[status] ?? "";
+  const doubt = status === "unproved" ? ", though its own check failed" : "";
   switch (ending) {
     case "minimum":
-      return ["Reaches the minimum.", `Sum of distances ${decimal(sum)}${proof}.`];
+      return ["Reaches the minimum.", `Sum of distances ${decimal(sum)}${doubt}.`];
     case "above":
       return ["Stops above the minimum.", `Sum of distances ${decimal(sum)}, not ${decimal(minimum)}.`];
     case "cycle":
@@ -116,4 +143,21 @@ function verdictOf({ status, ending, sum, turns }, minimum) {
     default:
       return ["Prints NaN or infinity.", unmet];
   }
+}
+
+/** The verdict's few words, to end a sentence with. */
+const endingOf = (result) => verdictOf(result, 0)[0].replace(/^./, (first) => first.toLowerCase()).slice(0, -1);
+
+/** A run as parting.js takes it. */
+function courseOf(result) {
+  const iterations = result.turns.map(({ pivot, median, line, sum }) => {
+    const isFit = Boolean(line) && median !== pivot;
+    return {
+      pivots: pivot === null ? [] : [pivot + 1],
+      median: median === published.NO_ROW ? null : median + 1,
+      coef: isFit ? line : null,
+      objective: isFit ? Number(sum.toFixed(9)) : null, // so that a sum of 0 is not shown as its rounding error
+    };
+  });
+  return { iterations, ending: endingOf(result) };
 }

@@ -1,10 +1,10 @@
-// Shows the view that the address names, and hands it the keys.
+// Shows the view that the address names, and hands it the keys. `top` is how far down a list was left.
 const views = {
   lesson: { open: openLesson, onKey: onLessonKey, redraw: () => showLesson() },
   code: { open: openCode, onKey: onCodeKey, redraw: redrawPictures },
-  faults: {},
-  names: {},
-  port: { open: showPorts },
+  faults: { top: 0 },
+  names: { top: 0 },
+  port: { open: showPorts, top: 0 },
 };
 let view;
 
@@ -18,13 +18,15 @@ function viewNamedBy(asked) {
 }
 
 function followAddress() {
-  const asked = new URLSearchParams(location.hash.slice(1));
+  const { asked, top } = address.read();
   const name = viewNamedBy(asked);
+  if (view && "top" in view) view.top = scrollY;
   for (const main of all("main")) main.hidden = main.dataset.view !== name;
   for (const link of all("nav a")) link.setAttribute("aria-current", link.dataset.view === name);
-  if (view !== views[name]) scrollTo(0, 0);
   view = views[name];
+  scrollTo(0, top ?? view.top ?? 0);
   view.open?.(asked);
+  if (top) scrollTo(0, top); // the view may have been too short until it was filled
 }
 
 byId("theme").addEventListener("click", () => {
@@ -35,7 +37,7 @@ byId("theme").addEventListener("click", () => {
   root.dataset.theme = isDark ? "light" : "dark";
 });
 addEventListener("keydown", (event) => {
-  if (!(event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select"))) view.onKey?.(event);
+  if (!(event.ctrlKey || event.metaKey || event.altKey)) view.onKey?.(event);
 });
 addEventListener("hashchange", followAddress);
 addEventListener("resize", () => view.redraw?.());

@@ -2,7 +2,7 @@
 // The data must be finite, with at least one row. Rows count from 0, and a matrix is a list of columns.
 //
 // A basis is a set of independent rows that the fit passes through. Freeing one of them leaves a line of fits, an
-// edge, whose lowest point is a weighted median. The proof of a minimum is a dual: one multiplier a row, within
+// edge, whose lowest point is a weighted median. A minimum's witness is a dual: one multiplier a row, within
 // [-1, 1], orthogonal to every column, and equal to the residual's sign wherever that is not zero.
 const mended = (() => {
   "use strict";
@@ -80,7 +80,7 @@ const mended = (() => {
   const bl1s = (x, y) => bl1([x], y);
 
   /**
-   * The fit of y on an intercept and the columns of x. `status` is "optimal" if `dual` proves it, else "unproved".
+   * The fit of y on an intercept and the columns of x. `status` is "optimal" if `dual` passes its check, else "unproved".
    * Each of the `steps` holds an iteration's pivots and median. A dependent column gets coef 0 and basis NO_ROW.
    */
   function bl1(x, y) {
@@ -99,14 +99,14 @@ const mended = (() => {
     let residual = [...response];
     const steps = [];
 
-    // [Mends 2, 12] If rounding spoils the proof, start again from the true residuals.
-    let isProved = false;
-    for (let attempt = 1; attempt <= ATTEMPTS && !isProved; attempt++) {
+    // [Mends 2, 12] If rounding spoils the check, start again from the true residuals.
+    let hasPassed = false;
+    for (let attempt = 1; attempt <= ATTEMPTS && !hasPassed; attempt++) {
       firstBasis();
       descend();
-      isProved = certify();
+      hasPassed = certify();
     }
-    return { status: isProved ? "optimal" : "unproved", coef, basis, dual, steps };
+    return { status: hasPassed ? "optimal" : "unproved", coef, basis, dual, steps };
 
     function firstBasis() {
       // [Start] With no basis, each edge changes one coefficient.
@@ -202,7 +202,7 @@ const mended = (() => {
       basis[k] = median;
     }
 
-    /** Sets coef and dual, and says whether the dual proves the minimum. */
+    /** Sets coef and dual, and says whether the dual passes its check. */
     function certify() {
       // [Mends 12] Solve the basis for the fit and the multipliers, and refine both against the data.
       let fit = basis.map((row, k) => (k === 0 ? response[row] : 0));
