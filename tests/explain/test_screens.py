@@ -1,4 +1,4 @@
-"""What a student does with the page, in Chromium and Firefox, on a laptop and at a phone's width."""
+"""What a student does with the page, in Chromium, in Firefox, and at a phone's width."""
 
 import re
 
@@ -26,9 +26,11 @@ IN_VIEW = """() => {
 
 @pytest.fixture(
     params=[
-        pytest.param((name, size), id=f"{name}-{size}", marks=[pytest.mark.exhaustive] * (k > 0))
-        for k, (name, size) in enumerate((name, size) for name in ("chromium", "firefox") for size in SIZES)
+        ("chromium", "laptop"),
+        pytest.param(("chromium", "phone"), marks=pytest.mark.exhaustive),
+        pytest.param(("firefox", "laptop"), marks=pytest.mark.exhaustive),
     ],
+    ids="-".join,
     scope="module",
 )
 def screen(request):

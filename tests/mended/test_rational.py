@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import l1_objective
+from support import ROOT, blocks, l1_objective
 
 import pyl1
 from pyl1 import exact, golden
@@ -86,6 +86,7 @@ def test_bad_input_is_refused(x, y):
 def test_it_is_one_screen_and_stands_alone():
     source = MENDED_METHOD.read_text(encoding="utf-8")
     assert len([line for line in source.splitlines() if line]) <= 60
+    assert blocks(ROOT / "docs/method.md", "python") == [source]
     exec(source, scope := {})
     assert scope["bl1s"](*([Fraction(v) for v in column] for column in ([8, 6, 0], [1, 2, 2])))[0] == [
         2,

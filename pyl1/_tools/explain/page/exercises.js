@@ -15,7 +15,13 @@ const lineOfExercise = ({ points, through }) => {
   return lineThrough(one, slopeBetween(one, other));
 };
 
-const plainMedian = (values) => values[weightedMedianOf(values, values.map(() => 1)).place];
+const plainMedian = (values) =>
+  values[
+    weightedMedianOf(
+      values,
+      values.map(() => 1),
+    ).place
+  ];
 
 // For each question that asks for a number: the right one, usual slips with a word on each, and a hint for any other.
 const QUESTIONS = {
@@ -66,4 +72,5 @@ function markMove(exercise, points) {
 }
 
 const asksForNumber = ({ asks }) => asks in QUESTIONS;
-const mark = (exercise, points, text) => (asksForNumber(exercise) ? markNumber(exercise, text) : markMove(exercise, points));
+const mark = (exercise, points, text) =>
+  asksForNumber(exercise) ? markNumber(exercise, text) : markMove(exercise, points);

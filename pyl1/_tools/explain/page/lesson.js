@@ -81,7 +81,14 @@ function showWords() {
 
 /** Shows a page from its start, but for the changes. */
 function startPage(page, changes = {}) {
-  const { points, ...rest } = { ...startOf(page), followed: "published", turn: 0, compared: null, answer: null, ...changes };
+  const { points, ...rest } = {
+    ...startOf(page),
+    followed: "published",
+    turn: 0,
+    compared: null,
+    answer: null,
+    ...changes,
+  };
   const chosen = page.picture === "turn" ? rest.pivot : page.asks ? 0 : (page.move?.[0] ?? 1) - 1;
   board.load(points, chosen, { isUndoable: page === lesson.page });
   board.isLocked = asksForNumber(page);
@@ -108,7 +115,8 @@ function openLesson(asked) {
   const whole = (name) => parseInt(asked.get(name), 10) || 0;
   const named = pages.find(({ id, number }) => id === asked.get("lesson") || number === whole("lesson")) ?? pages[0];
   // An iteration can be shown only by a part that has runs.
-  const page = asked.has("pivot") && named.picture === "lines" ? parts.find(({ picture }) => picture === "runs") : named;
+  const page =
+    asked.has("pivot") && named.picture === "lines" ? parts.find(({ picture }) => picture === "runs") : named;
   const changes = { followed: asked.get("code") === "mended" ? "mended" : "published", turn: whole("pivot") };
   if (page.asks) changes.answer = asked.get("answer");
   if (whole("parting")) changes.compared = whole("parting") - 1;

@@ -37,7 +37,11 @@ function partingSentence(published, mended, meeting, noun) {
   if (meeting.by === "pivots") {
     const shared = own.pivots.length ? `turn about ${rowsNamed(noun, own.pivots)}` : "search the same values";
     const taken = own.median ? `takes ${noun} ${own.median}` : "reads outside its list";
-    const result = own.coef ? `, for an objective of ${short(own.objective)}` : own.median ? ", which fixes no fit" : "";
+    const result = own.coef
+      ? `, for an objective of ${short(own.objective)}`
+      : own.median
+        ? ", which fixes no fit"
+        : "";
     return `Both runs ${shared}, and there they part. The published code ${taken}${result}. The mended code takes ${noun} ${other.median}, for ${short(other.objective)}.`;
   }
   const sequel = ({ iterations, ending }, place) =>

@@ -39,7 +39,8 @@ function pilesSentence(values, weights) {
 
 function drawWeightedDistances(values, weights) {
   const sumAt = (number) => weightedDistances(values, weights, number);
-  const caption = "The sum of weight times distance, from any number to the values. It is least at the \u25C6\u00A0median.";
+  const caption =
+    "The sum of weight times distance, from any number to the values. It is least at the \u25C6\u00A0median.";
   const places = [0, ...values, PILES.lastValue];
   const plot = new Plot("turn", caption, ["number", "sum"], places, places.map(sumAt));
   plot.line(

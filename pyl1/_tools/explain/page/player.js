@@ -111,7 +111,10 @@ function go(target) {
   markOnly("current", [...marked, marked[0].closest(".block")]);
   reveal(marked);
   offerToTab(marked[0]);
-  const shown = [run.code === "mended" ? "&code=mended" : "", mend ? `&mend=${mend.number}&place=${mend.place + 1}` : ""];
+  const shown = [
+    run.code === "mended" ? "&code=mended" : "",
+    mend ? `&mend=${mend.number}&place=${mend.place + 1}` : "",
+  ];
   address.set("code", `#run=${run.id}${shown.join("")}&step=${step + 1}`);
 }
 
@@ -206,7 +209,13 @@ function fillMenu() {
 }
 
 fillMenu();
-byId("run").addEventListener("change", ({ target }) => switchTo(runs.find(({ id }) => id === target.value), run.code));
-for (const button of all("#which-code button")) button.addEventListener("click", () => switchTo(run.data, button.value));
+byId("run").addEventListener("change", ({ target }) =>
+  switchTo(
+    runs.find(({ id }) => id === target.value),
+    run.code,
+  ),
+);
+for (const button of all("#which-code button"))
+  button.addEventListener("click", () => switchTo(run.data, button.value));
 for (const [id, move] of Object.entries(moves)) byId(id).addEventListener("click", () => stepTo(move()));
 byId("slider").addEventListener("input", (event) => go(event.target.value - 1));

@@ -70,8 +70,3 @@ class Plot {
     this.area.append(svg("text", { ...place, class: kind === "point" ? "" : "label" }, label));
   }
 }
-
-function clearPlot(name) {
-  byId(`${name}-caption`).textContent = "";
-  byId(`${name}-picture`).replaceChildren();
-}

@@ -6,15 +6,24 @@ function showRemark(words, isWrong = false) {
 }
 
 // The notes speak of any fit, and the lesson has only lines.
-const WORDS_FOR_A_LINE = { LWMED: "The search", rows: "points", row: "point", fits: "lines", fit: "line", values: "slopes" };
+const WORDS_FOR_A_LINE = {
+  LWMED: "The search",
+  rows: "points",
+  row: "point",
+  fits: "lines",
+  fit: "line",
+  values: "slopes",
+};
 
 const shouldOfLine = ({ number }) =>
-  faults[number].should.replace(/\w+/g, (word) => (Object.hasOwn(WORDS_FOR_A_LINE, word) ? WORDS_FOR_A_LINE[word] : word));
+  faults[number].should.replace(/\w+/g, (word) =>
+    Object.hasOwn(WORDS_FOR_A_LINE, word) ? WORDS_FOR_A_LINE[word] : word,
+  );
 
-/** A turn's slopes and its plot; with none, both are cleared. */
+/** A turn's slopes and its plot; with none, both are hidden. */
 function showWorking(turn) {
-  byId("slopes-scroller").hidden = !turn?.choices.length;
-  if (!turn?.choices.length) return clearPlot("turn");
+  byId("slopes-scroller").hidden = byId("turn-figure").hidden = !turn?.choices.length;
+  if (!turn?.choices.length) return;
   showSlopes(board.points, turn);
   drawTurn(board.points, turn);
 }
@@ -87,10 +96,13 @@ function showExercise({ page, answer }) {
   if (verdict?.isRight) document.querySelector(`#exercises [value="${page.id}"]`).classList.add("solved");
 
   if (page.asks === "median") return drawPiles(page.values, page.weights, verdict?.isRight);
-  if (page.asks === "sum") return board.draw({ lines: { mended: lineOfExercise(page) }, stemsTo: lineOfExercise(page) });
+  if (page.asks === "sum")
+    return board.draw({ lines: { mended: lineOfExercise(page) }, stemsTo: lineOfExercise(page) });
   if (page.asks === "slope") {
     const turn = bestTurn(page.points, page.pivot - 1);
-    return board.draw(verdict?.isRight ? { lines: { mended: turn.line }, turn } : { lines: {}, turn: { ...turn, median: null } });
+    return board.draw(
+      verdict?.isRight ? { lines: { mended: turn.line }, turn } : { lines: {}, turn: { ...turn, median: null } },
+    );
   }
   const found = board.points.length && verdict ? compare(board.points) : null;
   board.draw({ lines: { published: found?.published.line, mended: found?.mended.line } });

@@ -40,7 +40,10 @@ function endSentence(points, { status, ending, turns, line, sum }) {
 /** The weighted median of a turn, worked out: the slopes in order, and their weights added up from the left. */
 function showSlopes(points, { pivot, median, choices }) {
   const weights = choices.map(({ row }) => (pivot === null ? 1 : Math.abs(points[row][0] - points[pivot][0])));
-  const { place, last } = weightedMedianOf(choices.map(({ at }) => at), weights);
+  const { place, last } = weightedMedianOf(
+    choices.map(({ at }) => at),
+    weights,
+  );
   const isMedian = ({ at }) => choices[place].at <= at && at <= choices[last].at;
   const rows = {
     point: choices.map(({ row }) => `${row === median ? "\u25C6" : ""}${row + 1}`),
@@ -50,8 +53,14 @@ function showSlopes(points, { pivot, median, choices }) {
   };
   const cell = (text, k) => html("td", { class: isMedian(choices[k]) ? "middle" : "" }, text);
   byId("slopes").replaceChildren(
-    html("caption", {}, `The weights add up to ${total(weights)}, and half of that is reached in the shaded part. \u25C6\u00A0chosen.`),
-    ...Object.entries(rows).map(([name, cells]) => html("tr", {}, html("th", { scope: "row" }, name), ...cells.map(cell))),
+    html(
+      "caption",
+      {},
+      `The weights add up to ${total(weights)}, and half of that is reached in the shaded part. \u25C6\u00A0chosen.`,
+    ),
+    ...Object.entries(rows).map(([name, cells]) =>
+      html("tr", {}, html("th", { scope: "row" }, name), ...cells.map(cell)),
+    ),
   );
 }
 
@@ -89,11 +98,14 @@ function drawTurn(points, { pivot, median, choices }) {
 
 /** The sum of distances after each iteration. */
 function drawSums(found, code) {
+  byId("turn-figure").hidden = false;
   const [{ turns }, { minimum }] = [found[code], found];
   const sums = turns.flatMap(({ line, sum }, k) => (line ? [[k + 1, sum]] : []));
   const caption = `The ${code} code\u2019s sum after each iteration. Dashed: the minimum, ${decimal(minimum)}.`;
   const heights = [minimum, minimum + 1, ...sums.map(([, sum]) => sum)];
-  const plot = new Plot("turn", caption, ["iteration", "sum of distances"], [1, turns.length], heights, { wholeX: true });
+  const plot = new Plot("turn", caption, ["iteration", "sum of distances"], [1, turns.length], heights, {
+    wholeX: true,
+  });
   plot.line(
     plot.xRange.map((x) => [x, minimum]),
     "best",

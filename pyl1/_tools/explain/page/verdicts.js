@@ -146,7 +146,10 @@ function verdictOf({ status, ending, sum, turns }, minimum) {
 }
 
 /** The verdict's few words, to end a sentence with. */
-const endingOf = (result) => verdictOf(result, 0)[0].replace(/^./, (first) => first.toLowerCase()).slice(0, -1);
+const endingOf = (result) =>
+  verdictOf(result, 0)[0]
+    .replace(/^./, (first) => first.toLowerCase())
+    .slice(0, -1);
 
 /** A run as parting.js takes it. */
 function courseOf(result) {
