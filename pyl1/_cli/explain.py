@@ -157,5 +157,7 @@ def _print_iterations(story: Story, data: LoadedFile | None, iterations: list[It
     first = "value" if story.case.routine == "lwmed" else "intercept"
     header = ["iteration", "pivots", "median", first, *story.x_names, "objective"]
     print_table(header, rows, right=range(len(header)))
+    if story.precision == "single":
+        say("Each line is the exact fit through its rows, as typed. Single precision may round the data and the fit.")
     if count > MOST_ITERATIONS:
         say(f"... cut at the limit of {MOST_ITERATIONS} iterations, of {count:,}")

@@ -49,7 +49,7 @@ def bl1(X: list[Vector], y: Vector) -> tuple[Vector, list[int], Vector, int]:
     while True:
         # A row outside the basis needs a sign. If it lies on the fit, move it off by a new infinitesimal (Wolfe).
         tied = {row for row in range(n) if not any(r[row] for r in residuals)} - set(basis.values())
-        if tied:
+        if tied:  # any numbers but 0 would do, and unequal ones seldom tie again
             residuals.append([Fraction((-1) ** row * (row + 1) if row in tied else 0) for row in range(n)])
         leading = [next((r[row] for r in residuals if r[row] != 0), 0) for row in range(n)]
         dual = [Fraction((r > 0) - (r < 0)) for r in leading]

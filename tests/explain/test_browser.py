@@ -181,7 +181,7 @@ def test_the_lesson_by_mouse(visit, built_in):
 
 def test_a_clicker_gives_the_whole_lesson(visit, built_in):
     page, told = visit(built_in), ""
-    for _ in range(32):
+    for _ in range(34):
         page.keyboard.press("PageDown")
         told += page.inner_text("#pivot-sentence")
     assert address_of(page).startswith("lesson=exercise-5")
@@ -203,7 +203,7 @@ def test_the_weighted_median_and_one_turn(visit, built_in):
     page.click("[aria-label='More weight at 9']")
     assert "any number from 4 to 7" in page.inner_text("#pivot-sentence")
     page.click("[aria-label='More weight at 9']")
-    assert (page.locator(".brick").count(), page.locator(".brick.middle + text").text_content()) == (7, "4")
+    assert (page.locator(".brick").count(), page.locator(".brick.middle + text").text_content()) == (7, "4th")
     assert "reached at the value 7," in page.inner_text("#pivot-sentence") and "from 4 to 7" in page.inner_text(
         "#part-task"
     )

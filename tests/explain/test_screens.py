@@ -84,6 +84,17 @@ def test_back_and_page_up_leave_a_part(visit, built_in):
         assert part(page) == 1
 
 
+def test_back_resumes_the_part_that_next_left(visit, built_in):
+    page = visit(built_in, "lesson=pivots&points=8,1;6,2;0,2&pivot=2")
+    page.keyboard.press("PageDown")
+    last, sentence = shown(page), page.locator("#pivot-sentence").bounding_box()
+    assert "both reach" not in last[0] and sentence["y"] + sentence["height"] <= page.viewport_size["height"] + 1
+    page.keyboard.press("PageDown")
+    assert part(page) == 5
+    page.keyboard.press("PageUp")
+    assert shown(page) == last
+
+
 def test_a_part_makes_its_point_before_it_steps(visit, built_in):
     page = visit(built_in)
     page.keyboard.press("PageDown")
@@ -226,6 +237,7 @@ def test_scaled_numbers_are_labelled(visit, own_data):
     page = visit(own_data, "run=prices&code=mended&step=40")
     assert "divides price by 2^16" in page.inner_text("#units")
     assert page.locator("#rows .typed").all_text_contents() == [str(value) for row in PRICES for value in row]
+    assert page.evaluate("[short(63343412.4), short(1234.5678)]") == ["63343412", "1234.6"]
     page.click("#which-code >> text=Published")
     assert not page.is_visible("#units")
 
@@ -282,8 +294,10 @@ def test_the_page_marks_each_exercise(visit, built_in):
             page.mouse.up()
         page.click("#exercise button")
         assert "Right" in page.inner_text("#marking"), exercise["id"]
-    page.reload()
+    follow(page, "lesson=exercise-1&answer=6")
     assert "Right" in page.inner_text("#marking")
+    page.fill("#answer", "7")
+    assert page.text_content("#marking") == ""
 
 
 def test_no_view_is_wider_than_the_window(visit, built_in):

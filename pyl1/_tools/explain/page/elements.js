@@ -12,7 +12,11 @@ const html = (tag, attributes, ...children) => fill(document.createElement(tag),
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS(byId("data-picture").namespaceURI, tag), attributes, children);
 
-const short = (value, digits = 5) => String(Number(value.toPrecision(digits))).replace("-", "\u2212");
+/** To so many digits, but a whole part is never padded with zeros that it does not have. */
+function short(value, digits = 5) {
+  const isLong = Math.abs(value) >= 10 ** digits && Number.isSafeInteger(Math.round(value));
+  return String(isLong ? Math.round(value) : Number(value.toPrecision(digits))).replace("-", "\u2212");
+}
 
 // What pyl1 wrote into the page.
 const written = JSON.parse(byId("data").textContent);

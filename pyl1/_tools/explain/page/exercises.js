@@ -68,7 +68,8 @@ function markMove(exercise, points) {
   const { published: result, minimum } = compare(points);
   const fault = result.fault ? ` That is fault ${result.fault.number}.` : "";
   const remark = `The published code ${endingOf(result)}. ${verdictOf(result, minimum)[1]}${fault}`;
-  return { isRight: result.ending === exercise.asks, remark };
+  const isRight = result.ending === exercise.asks;
+  return { isRight, remark: isRight ? remark : `${remark} ${exercise.hint}` };
 }
 
 const asksForNumber = ({ asks }) => asks in QUESTIONS;

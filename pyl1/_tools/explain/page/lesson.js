@@ -96,10 +96,29 @@ function startPage(page, changes = {}) {
   showLesson({ page, ...rest });
 }
 
-function turnToPage(page) {
+const asLeft = new Map(); // by page: its points and the lesson's state, when the student turned from it
+
+/** Going back resumes a page where it was left. Otherwise it starts afresh, but for points of the student's own. */
+function turnToPage(page, { resumes = false } = {}) {
   if (!page) return;
-  address.visit(() => startPage(page));
+  const isOwn = !hasPointsOfPage() || (lesson.page.asks && !isAt(startOf(lesson.page)));
+  asLeft.set(lesson.page, { state: { ...lesson, points: structuredClone(board.points) }, isOwn });
+  const left = asLeft.get(page);
+  address.visit(() => startPage(page, resumes ? left?.state : left?.isOwn ? { points: left.state.points } : {}));
   scrollTo(0, 0);
+}
+
+/** On a phone its sentence is below the grid, and would otherwise change unseen. */
+function stepToTurn(turn) {
+  showLesson({ turn });
+  if (turn) byId("pivot-sentence").scrollIntoView({ block: "nearest" });
+}
+
+/** Whether there was more of the program to show in that direction. */
+function scrollMethod(direction) {
+  const [pre, before] = [byId("method"), byId("method").scrollTop];
+  pre.scrollTop += direction * 0.9 * pre.clientHeight;
+  return pre.scrollTop !== before;
 }
 
 /** Only points on the grid are taken from an address, since the verdicts are exact only there. */
@@ -134,14 +153,14 @@ function openLesson(asked) {
 function goForward() {
   const goal = goalOf(lesson.page);
   if (goal && isAt(startOf(lesson.page)) && !lesson.turn) startPage(lesson.page, goal);
-  else if (lesson.turn < turnCount()) showLesson({ turn: lesson.turn + 1 });
-  else turnToPage(pages[pages.indexOf(lesson.page) + 1]);
+  else if (lesson.turn < turnCount()) stepToTurn(lesson.turn + 1);
+  else if (!scrollMethod(1)) turnToPage(pages[pages.indexOf(lesson.page) + 1]);
 }
 
 function goBack() {
-  if (lesson.turn) showLesson({ turn: lesson.turn - 1 });
+  if (lesson.turn) stepToTurn(lesson.turn - 1);
   else if (isAt(goalOf(lesson.page))) startPage(lesson.page);
-  else turnToPage(pages[pages.indexOf(lesson.page) - 1]);
+  else if (!scrollMethod(-1)) turnToPage(pages[pages.indexOf(lesson.page) - 1], { resumes: true });
 }
 
 function onLessonKey(event) {
@@ -166,6 +185,7 @@ onPress("#make-move", () => startPage(lesson.page, goalOf(lesson.page)));
 onPress("#weighing button", ({ dataset: { place, by } }) =>
   showLesson({ weights: lesson.weights.with(place, heldWeight(lesson.weights[place] + Number(by))) }),
 );
+byId("answer").addEventListener("input", () => showLesson({ answer: null }));
 byId("exercise").addEventListener("submit", (event) => {
   event.preventDefault();
   showLesson({ answer: byId("answer").value });

@@ -38,15 +38,15 @@ function partingSentence(published, mended, meeting, noun) {
     const shared = own.pivots.length ? `turn about ${rowsNamed(noun, own.pivots)}` : "search the same values";
     const taken = own.median ? `takes ${noun} ${own.median}` : "reads outside its list";
     const result = own.coef
-      ? `, for an objective of ${short(own.objective)}`
+      ? `, for an objective of ${short(own.objective, 7)}`
       : own.median
         ? ", which fixes no fit"
         : "";
-    return `Both runs ${shared}, and there they part. The published code ${taken}${result}. The mended code takes ${noun} ${other.median}, for ${short(other.objective)}.`;
+    return `Both runs ${shared}, and there they part. The published code ${taken}${result}. The mended code takes ${noun} ${other.median}, for ${short(other.objective, 7)}.`;
   }
   const sequel = ({ iterations, ending }, place) =>
     place + 1 < iterations.length ? `takes another turn, and ${ending}` : ending;
-  return `Both runs reach the same fit, with objective ${short(own.objective)}, and there they part. The published code ${sequel(published, meeting.published)}. The mended code ${sequel(mended, meeting.mended)}.`;
+  return `Both runs reach the same fit, with objective ${short(own.objective, 7)}, and there they part. The published code ${sequel(published, meeting.published)}. The mended code ${sequel(mended, meeting.mended)}.`;
 }
 
 const rowsNamed = (noun, rows) => `${noun}${rows.length > 1 ? "s" : ""} ${rows.join(", ")}`;
@@ -58,7 +58,7 @@ function partingCell({ iterations, ending }, place, isLastRow, struck) {
   if (!iterations[place]) return html("td", {}, place === iterations.length ? ending : "");
   const { pivots, median, objective } = iterations[place];
   const rows = `${pivots.length ? `\u25CF${pivots.join(",")} ` : ""}\u25C6${median ?? "none"}`;
-  const text = `${place + 1}. ${rows}: ${objective === null ? "no fit" : short(objective)}`;
+  const text = `${place + 1}. ${rows}: ${objective === null ? "no fit" : short(objective, 7)}`;
   return place + 1 === struck ? html("td", { class: "struck" }, `${text} \u2716`) : html("td", {}, text);
 }
 

@@ -95,7 +95,7 @@ function drawDescent(run, upTo) {
   const reached = run.iterations.map(({ objective }, k) => [k + 1, objective]).filter(([, y]) => y !== null);
   const now = run.iterations[upTo - 1]?.objective;
   const state = !upTo ? "" : now === null ? " Now:\u00A0none." : ` Now:\u00A0${short(now, 7)}.`;
-  const caption = `Objective by iteration. Dashed: the exact minimum, ${short(run.minimum, 7)}.${state}`;
+  const caption = `Objective of the exact fit through each iteration\u2019s rows. Dashed: the minimum, ${short(run.minimum, 7)}.${state}`;
   const heights = [run.minimum, ...reached.map(([, y]) => y)];
   const titles = ["iteration", "objective"];
   const plot = new Plot("descent", caption, titles, [1, run.iterations.length], heights, { wholeX: true });

@@ -1,6 +1,10 @@
 // The weighted median as a picture: each value carries a pile of blocks, and the blocks are counted from the left.
 const PILES = { lastValue: 10, mostWeight: 6 };
 
+// A block is labelled "4th", so that it is not taken for the value 4.
+const ENDINGS = { one: "st", two: "nd", few: "rd", other: "th" };
+const ordinal = (count) => count + ENDINGS[new Intl.PluralRules("en", { type: "ordinal" }).select(count)];
+
 function drawPiles(values, weights, showsMedian) {
   const picture = byId("piles-picture");
   const { width, height } = picture.getBoundingClientRect();
@@ -18,7 +22,7 @@ function drawPiles(values, weights, showsMedian) {
       const [x, y] = [value * pitch, ground - level * size];
       const kind = ++count === middle && showsMedian ? "brick middle" : "brick";
       shapes.push(svg("rect", { class: kind, x: x - size / 2, y, width: size, height: size }));
-      if (showsMedian) shapes.push(text(count, x, y + size / 2 + 5, "count"));
+      if (showsMedian) shapes.push(text(ordinal(count), x, y + size / 2 + 5, "count"));
     }
     if (showsMedian && place === median)
       shapes.push(text("\u25C6 median", value * pitch, ground - weights[place] * size - 8, "label"));

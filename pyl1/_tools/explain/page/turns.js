@@ -56,7 +56,7 @@ function showSlopes(points, { pivot, median, choices }) {
     html(
       "caption",
       {},
-      `The weights add up to ${total(weights)}, and half of that is reached in the shaded part. \u25C6\u00A0chosen.`,
+      `The weights add up to ${total(weights)}, and half of that is reached in the shaded part. The line meets\u00A0\u25C6.`,
     ),
     ...Object.entries(rows).map(([name, cells]) =>
       html("tr", {}, html("th", { scope: "row" }, name), ...cells.map(cell)),
@@ -69,7 +69,7 @@ function drawTurn(points, { pivot, median, choices }) {
   const subject = pivot === null ? "against the height of a level line" : `against the slope about point ${pivot + 1}`;
   const weighing =
     pivot === null ? "median" : "median of the slopes, each weighted by its distance from the pivot in x";
-  const caption = `Sum of distances ${subject}. The lowest corner is at the ${weighing}. \u25C6\u00A0chosen.`;
+  const caption = `Sum of distances ${subject}. The lowest corner is at the ${weighing}.`;
   const chosen = choices.find(({ row }) => row === median);
   // Far corners would flatten the ones that matter.
   const lowest = Math.min(...choices.map(({ sum }) => sum));

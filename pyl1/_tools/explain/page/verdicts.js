@@ -159,7 +159,7 @@ function courseOf(result) {
       pivots: pivot === null ? [] : [pivot + 1],
       median: median === published.NO_ROW ? null : median + 1,
       coef: isFit ? line : null,
-      objective: isFit ? Number(sum.toFixed(9)) : null, // so that a sum of 0 is not shown as its rounding error
+      objective: isFit ? Number(sum.toFixed(3)) : null, // as the lesson shows every sum
     };
   });
   return { iterations, ending: endingOf(result) };
