@@ -12,6 +12,8 @@ from pyl1._tools.explain import render_page, tell
 from pyl1._tools.explain.alignment import notes
 from pyl1.golden._case import make_case, routine_for
 
+pytestmark = pytest.mark.exhaustive
+
 SIZES = {"laptop": {"width": 1280, "height": 720}, "phone": {"width": 360, "height": 740}}
 PRICES = [[50, 181000], [72, 249000], [95, 330000], [120, 405000], [140, 512000]]
 EIGHT_DIGITS = [["1.2345678", 87654321], [2, "0.12345678"], [5, 3]]
@@ -25,13 +27,7 @@ IN_VIEW = """() => {
 
 
 @pytest.fixture(
-    params=[
-        ("chromium", "laptop"),
-        pytest.param(("chromium", "phone"), marks=pytest.mark.exhaustive),
-        pytest.param(("firefox", "laptop"), marks=pytest.mark.exhaustive),
-    ],
-    ids="-".join,
-    scope="module",
+    params=[("chromium", "laptop"), ("chromium", "phone"), ("firefox", "laptop")], ids="-".join, scope="module"
 )
 def screen(request):
     name, size = request.param
