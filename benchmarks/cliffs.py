@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 from timing import apart
+from versus_peers import shown
 
 import pyl1
 from evidence.solver.cliffs import Problem, problem
@@ -141,7 +142,7 @@ def search(seeds: Iterable[int]) -> list[Result]:
 
 
 def _milliseconds(result: Result) -> str:
-    return f"{1000 * result.ours:.3g} | {result.peer} | {1000 * result.theirs:.3g}"
+    return f"{shown(result.ours)} | {result.peer} | {shown(result.theirs)}"
 
 
 def report(first: int, count: int) -> str:

@@ -27,7 +27,7 @@ _PROBLEMS_SEARCHED = 1000
 )
 @click.option("--most-rows", default=10**6, show_default=True, help="Leave out larger cells.")
 @click.option("--limit", default=5.0, show_default=True, help="Seconds after which a peer is too slow for a cell.")
-@click.option("--first-problem", default=10_000, show_default=True, help="Where the search for cliffs starts.")
+@click.option("--first-problem", default=11_000, show_default=True, help="Where the search for cliffs starts.")
 @click.option("--write", is_flag=True, help="Put the tables and the plot in docs/speed.md.")
 def main(only: str | None, most_rows: int, limit: float, first_problem: int, write: bool) -> None:
     tables, cells = {}, [cell for cell in CELLS if cell.n <= most_rows]

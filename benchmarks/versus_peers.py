@@ -95,8 +95,6 @@ def report(results: Results) -> str:
         mean = statistics.geometric_mean(ratios)
         lines.append(f"\nOver the {len(ratios)} continuous and integer cells the speed-up has a geometric mean of")
         lines.append(f"**{mean:.1f}**, and its least is **{min(ratios):.1f}**.")
-    lines += ["\n| n x m, data | " + " | ".join(PEERS) + " |", "| --- |" + " ---: |" * len(PEERS)]
-    lines += [f"| {cell} | " + " | ".join(shown(row[name]) for name in PEERS) + " |" for cell, row in results.items()]
     return "\n".join(lines) + "\n"
 
 

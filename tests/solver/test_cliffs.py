@@ -11,8 +11,10 @@ from scipy.sparse import csr_array
 import pyl1
 from evidence.solver import cliffs
 from evidence.solver.fallbacks import watching
+from pyl1 import exact
 from pyl1._base import progress
-from pyl1._solver import Program, rationals
+from pyl1._solver import Program, rationals, solve
+from pyl1._solver.linalg import coordinates
 from pyl1._solver.sparse import constraints
 
 pytestmark = [pytest.mark.filterwarnings("ignore::pyl1.RankWarning"), pytest.mark.usefixtures("fortran")]
@@ -107,3 +109,31 @@ def test_the_search_draws_every_trait_and_judges_an_answer():
         assert task.violation(fit.coef) < 1e-9 * (1 + np.abs(fit.coef).max())
     boxed = next(one for one in drawn if one.traits["limits"] == "box")
     assert boxed.violation(np.full(boxed.X.shape[1] + 1, 3.0)) == 2
+
+
+def near_copies(rows, columns, seed):
+    draw = np.random.default_rng(seed)
+    noise = draw.standard_normal((rows, columns))
+    return noise[:, :1] + 1e-4 * noise, np.round(3 * noise[:, 1] + draw.standard_t(2, rows))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_near_copies_of_a_column_are_orthogonalised_at_once(monkeypatch, seed):
+    monkeypatch.delattr(coordinates.Coordinates, "_by_gram_schmidt")
+    X, y = near_copies(30, 12, seed)
+    assert np.linalg.cond(coordinates.Coordinates(X, True).Z.dense) < 100
+    program = Program(X, True, y, None)
+    assert solve.sparse_solver(program).solve(program).objective == pytest.approx(exact.l1(X, y).objective, rel=1e-10)
+
+
+def test_a_dependent_column_that_the_gram_matrix_hides_is_still_found(monkeypatch):
+    X, _ = near_copies(30, 12, 0)
+    X[:, -1] = X[:, -2]
+    factorise = coordinates._inverse_root
+
+    def with_rounding_error(gram, lengths, limit):
+        is_for_all = limit == coordinates._WORST_GROWTH_FOR_CHOLESKY
+        return factorise(gram + 1e-9 * is_for_all * np.diag(lengths**2), lengths, limit)
+
+    monkeypatch.setattr(coordinates, "_inverse_root", with_rounding_error)
+    assert sorted(coordinates.Coordinates(X, True).places) == list(range(12))

@@ -6,6 +6,8 @@ columns, so only an ill-conditioned dense column is replaced, by its residual fr
 A column's growth is the size of the terms that make that residual, over the size of the residual.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -32,6 +34,21 @@ _WORST_GROWTH_IN_SINGLE = 2.0**9
 _MOST_PASSES = 6
 # Limit: up to so many sparse columns that nearly depend on others are made dense, where they can be replaced.
 _MOST_MADE_DENSE = 50
+# For speed: from so many ill-conditioned columns, one Cholesky factor is tried before Gram-Schmidt on each.
+_MANY_ILL_COLUMNS = 8
+# Derived: that factor leaves them orthonormal to about eps times the square of the growth, which is then 2^-12.
+_WORST_GROWTH_FOR_CHOLESKY = 2.0**20
+# Chosen: sixteen times that.
+_ERROR_OF_A_LENGTH = 2.0**-8
+
+
+class _Replacements(NamedTuple):
+    columns: list[int]
+    remainders: Floats
+    """One column of about unit length for each."""
+    combinations: Floats
+    """A times these is the remainders."""
+    null_vectors: list[Floats]
 
 
 class Coordinates:
@@ -130,9 +147,35 @@ class Coordinates:
         self.places = self.places[np.concatenate([np.arange(A.split), columns, rest])]
 
     def _replace_ill_columns(self) -> list[Floats]:
-        """Gram-Schmidt for the ill-conditioned columns alone. Returns the combinations that turn out to be zero."""
+        """Orthogonalises the ill-conditioned columns alone. Returns the combinations that turn out to be zero."""
         A = self._normal.matrix
         ill = self._factorise()
+        replaced, remainders, combinations, null_vectors = self._by_cholesky(ill) or self._by_gram_schmidt(ill)
+        self._replaced, self.Z = np.array(replaced, dtype=np.intp), A
+        largest = np.abs(remainders).max(axis=0)
+        self._combinations = combinations / largest
+        if replaced:
+            self.Z = A.with_dense_part(A.dense.copy(order="K"))
+            self.Z.dense[:, replaced] = remainders / largest
+        return null_vectors
+
+    def _by_cholesky(self, ill: list[int]) -> _Replacements | None:
+        """All at once, from the Gram matrix of a dense A. None if they are few, or too ill conditioned for it."""
+        A = self._normal.matrix
+        if A.has_sparse_part or len(ill) < _MANY_ILL_COLUMNS:
+            return None
+        order, upper = np.concatenate([np.setdiff1d(np.arange(A.width), ill), ill]), np.triu(self._normal.complement)
+        gram = (upper + np.triu(upper, 1).T)[np.ix_(order, order)]
+        if (transform := _inverse_root(gram, np.sqrt(gram.diagonal()), _WORST_GROWTH_FOR_CHOLESKY)) is None:
+            return None
+        combinations = np.asfortranarray(transform[np.argsort(order), -len(ill) :])
+        remainders = np.array([A.accurate_residuals(np.zeros(A.height), -factors) for factors in combinations.T]).T
+        # Had the Gram matrix's rounding hidden a dependent column, its true remainder would be far shorter than 1.
+        is_sound = np.abs(np.linalg.norm(remainders, axis=0) - 1).max() <= _ERROR_OF_A_LENGTH
+        return _Replacements(ill, remainders, combinations, []) if is_sound else None
+
+    def _by_gram_schmidt(self, ill: list[int]) -> _Replacements:
+        A = self._normal.matrix
         remainders, combinations = np.zeros((A.height, len(ill)), order="F"), np.zeros((A.width, len(ill)), order="F")
         replaced, null_vectors = list[int](), []
         for column in ill:
@@ -144,13 +187,7 @@ class Coordinates:
             length = np.linalg.norm(values)
             remainders[:, count], combinations[:, count] = values / length, factors / length
             replaced.append(column)
-        self._replaced, self.Z = np.array(replaced, dtype=np.intp), A
-        largest = np.abs(remainders[:, : len(replaced)]).max(axis=0)
-        self._combinations = combinations[:, : len(replaced)] / largest
-        if replaced:
-            self.Z = A.with_dense_part(A.dense.copy(order="K"))
-            self.Z.dense[:, replaced] = remainders[:, : len(replaced)] / largest
-        return null_vectors
+        return _Replacements(replaced, remainders[:, : len(replaced)], combinations[:, : len(replaced)], null_vectors)
 
     def _factorise(self) -> list[int]:
         """Prepares the regression on the well-conditioned columns, and returns the other columns."""
