@@ -3,6 +3,7 @@
 Usage: .venv/bin/python scripts/regenerate_golden.py [--listing FILE] [--check]
 """
 
+import functools
 import itertools
 import sys
 from collections.abc import Iterator
@@ -12,12 +13,13 @@ from pathlib import Path
 import click
 from built_vectors import RECIPES, built_cases
 from general_vectors import general_cases
+from stored_optimum import kept_if_right
 
-from pyl1 import datasets, exact
+from pyl1 import datasets, exact, golden
 from pyl1._tools.listing import Listing
 from pyl1._tools.listing.record import RECORD, record_text
 from pyl1.golden import Case, Optimum, Vector
-from pyl1.golden._case import GENERAL_ROUTINES, PRECISIONS, ROUTINES, make_case, routine_for
+from pyl1.golden._case import ALL_ROUTINES, GENERAL_ROUTINES, PRECISIONS, ROUTINES, make_case, routine_for
 from pyl1.golden._optimality import ABOVE, OPTIMAL, UNDECIDED, Judge
 from pyl1.golden._random import KINDS, random_case
 from pyl1.golden._vectors import GENERAL_VERSION, LARGE, file_name, file_text, with_difficulty
@@ -71,6 +73,11 @@ def general_optimum(case: Case) -> Optimum:
     return Optimum(fit.objective, fit.coef, fit.dual, fit.basis, fit.unique)
 
 
+@functools.cache
+def stored_optima() -> dict[str, Optimum]:
+    return {vector.id: vector.optimum for routine in ALL_ROUTINES for vector in golden.load(routine)}
+
+
 def tags_of(case: Case, kinds: str, best: Optimum) -> tuple[str, ...]:
     rows, columns = case.shape
     size = (LARGE,) if rows >= MANY_ROWS or columns >= MANY_PREDICTORS else ()
@@ -78,7 +85,7 @@ def tags_of(case: Case, kinds: str, best: Optimum) -> tuple[str, ...]:
 
 
 def general_vector(case: Case, kinds: str) -> Vector:
-    best = general_optimum(case)
+    best = kept_if_right(case, stored_optima().get(case.id), general_optimum(case))
     if set(case.weights) != {"1"} and "weighted" not in kinds.split():
         kinds += " weighted"
     tags = tags_of(case, kinds, best)
@@ -86,7 +93,7 @@ def general_vector(case: Case, kinds: str) -> Vector:
 
 
 def make_vector(case: Case, kinds: str, listing: Listing) -> Vector:
-    best = optimum_of(case)
+    best = kept_if_right(case, stored_optima().get(case.id), optimum_of(case))
     outcomes = {precision: listing.run(case, precision) for precision in PRECISIONS}
     judgement = Judge(case, "double").outcome(outcomes["double"])
     ending = judgement.verdict if judgement else outcomes["double"].status

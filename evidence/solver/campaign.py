@@ -20,7 +20,7 @@ from evidence.solver.certificate import PERFECT, RELATIVE, TERMS
 from pyl1 import exact
 from pyl1._base.inputs import Floats, fractions
 from pyl1._solver import shapes
-from pyl1._solver.sparse import direct
+from pyl1._solver.sparse import direct, restricted
 from pyl1.exact._checker import dot
 
 KINDS = (
@@ -143,7 +143,11 @@ def table(draw: np.random.Generator, kind: str, n: int, k: int) -> tuple[Floats,
 @contextlib.contextmanager
 def without_shortcuts() -> Iterator[None]:
     """Small sparse or restricted problems then take the route of large ones, which exact arithmetic could not judge."""
-    with mock.patch.object(shapes, "_MOST_CELLS_MADE_DENSE", -1), mock.patch.object(direct, "_MOST_WORK", 0):
+    with (
+        mock.patch.object(shapes, "_MOST_CELLS_MADE_DENSE", -1),
+        mock.patch.object(direct, "_MOST_WORK", 0),
+        mock.patch.object(restricted, "_LITTLE_WORK", 0),
+    ):
         yield
 
 

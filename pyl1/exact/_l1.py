@@ -29,6 +29,7 @@ def l1(
     """The exact L1 or quantile fit, with its proof.
 
     It minimises the loss of `pyl1.fit`. The checker behind `check_l1` proves the answer again before it is returned.
+    Which of several optima it finds may differ between processors, since its first guess is in floating point.
 
     Parameters
     ----------

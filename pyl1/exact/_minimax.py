@@ -16,6 +16,7 @@ def minimax(X: Any, y: Any, *, intercept: bool = True, weights: Any = None) -> E
     """The exact minimax fit, with its proof. It makes the largest weighted residual as small as it can be.
 
     The checker behind `check_minimax` proves the answer again before it is returned.
+    Which of several optima it finds may differ between processors, since its first guess is in floating point.
 
     Parameters
     ----------

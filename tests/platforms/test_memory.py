@@ -69,7 +69,7 @@ def test_each_allocation_that_fails_gives_a_memory_error_or_the_right_answer(eac
     assert done.returncode == 0, done.stdout + done.stderr
     refusals = dict(line.split() for line in done.stdout.splitlines())
     assert len(refusals) == CALLS.count("lambda")
-    assert [name for name, count in refusals.items() if count == "0"] == ["sparse"]  # whose arrays are all NumPy's
+    assert not [name for name, count in refusals.items() if count == "0"]
 
 
 def test_an_unchecked_allocation_is_caught(each_in_turn, tmp_path):
