@@ -90,7 +90,7 @@ def _candidates(Z: SplitMatrix, weights: Floats) -> Rows:
         is_covered[Z.sparse[np.flatnonzero(is_candidate & (short > 0))].indices] = True
         if not is_covered.all():
             columns = Z.by_columns[np.flatnonzero(~is_covered)]
-            is_candidate[np.append(columns.indices, 0)[_heaviest_entries(columns, short)]] = True
+            is_candidate[np.append(columns.indices, [0])[_heaviest_entries(columns, short)]] = True
     return np.flatnonzero(is_candidate)
 
 
@@ -111,7 +111,7 @@ def _elimination(disjoint: Sparse, priorities: Floats) -> tuple[Rows, Sparse, Ce
     """
     columns, height = disjoint.T.tocsr(), disjoint.shape[0]
     heaviest, owners = _heaviest_entries(columns, priorities), entry_rows(columns)
-    pivots = np.append(columns.indices, -1)[heaviest]
+    pivots = np.append(columns.indices, [-1])[heaviest]
     is_left = np.ones(height, dtype=bool)
     is_left[pivots[pivots >= 0]] = False
     # Each row that is left keeps itself, less a multiple of its column's pivot row. No row has two such columns.
