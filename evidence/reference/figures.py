@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import mpmath
 import numpy as np
 from joblib import Parallel, delayed
 from numpy.typing import NDArray
@@ -186,9 +187,12 @@ def simulated(table: int) -> Values:
 
 
 def kim_iterations() -> Values:
+    """In 40 digits. The last steps magnify rounding, so in doubles the ninth decimal would depend on the BLAS."""
     values: Values = {}
     for label, name in (("as printed", "kim"), ("corrected", "kim-corrected")):
-        columns = solvers.bkiml1(*load(name))
+        with mpmath.workdps(40):
+            precise = solvers.bkiml1(*map(np.vectorize(mpmath.mpf), load(name)))
+        columns = [{symbol: np.array(entries, dtype=float) for symbol, entries in one.items()} for one in precise]
         values[f"{label}: iterations"] = len(columns) - 1
         values[f"{label}: result"] = columns[-1]["b"]
         for iteration, column in enumerate(columns):

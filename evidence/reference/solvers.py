@@ -7,10 +7,11 @@ once, since SciPy's cost for each call is more than that of solving one.
 from collections.abc import Callable
 from typing import NamedTuple
 
+import mpmath
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linprog, nnls
-from scipy.sparse import block_diag
+from scipy.sparse import block_diag, coo_array
 
 Floats = NDArray[np.floating]
 
@@ -46,7 +47,7 @@ def _maximise(programs: list[_Program], bounds: tuple[float, float | None]) -> l
     gains, equations, targets = zip(*programs, strict=True)
     found = linprog(
         -np.concatenate(gains),
-        A_eq=block_diag(equations),
+        A_eq=block_diag([coo_array(block) for block in equations]),
         b_eq=np.concatenate(targets),
         bounds=bounds,
         method="highs-ds",
@@ -141,13 +142,20 @@ def fit_curve(
     raise ArithmeticError(f"Gauss-Newton did not settle from {start}")
 
 
+def _least_squares(design: Floats, y: Floats) -> Floats:
+    """In doubles, or in mpmath's precision if the arrays hold its numbers."""
+    if design.dtype != object:
+        return np.linalg.lstsq(design, y)[0]
+    return np.array(list(mpmath.qr_solve(mpmath.matrix(design.tolist()), mpmath.matrix(y.tolist()))[0]))
+
+
 def bkiml1(design: Floats, y: Floats) -> list[dict[str, Floats]]:
     """Steps (i) to (v) of Kim's algorithm, with his alpha and delta. Each iteration gives a column of Table 2.1."""
     alpha, delta = 0.97, 1e-6
-    w, columns = np.zeros(len(y)), []
+    w, columns = 0 * y, []
     for _ in range(_MOST_STEPS):
         v = np.minimum(1 + w, 1 - w)
-        b = np.linalg.lstsq(design * v[:, None], y * v)[0]
+        b = _least_squares(design * v[:, None], y * v)
         residuals = y - design @ b
         p = v * v * residuals
         columns.append({"b": b, "e": v * residuals, "p": p, "w": w, "|e|": np.abs(residuals).sum(), "y'w": y @ w})
