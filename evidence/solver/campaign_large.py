@@ -47,7 +47,7 @@ def problem(number: int, size: Size) -> campaign.Problem:
 
 def uses_working_set(rows: int, width: int) -> bool:
     """The test in `descend`, in fortran/solver/working_set.f90."""
-    return rows > 2 * (30 + 3 * width + math.isqrt(rows))
+    return (rows > 2 * (30 + 3 * width + math.isqrt(rows)) and rows * width > 600) or width > 12
 
 
 @contextlib.contextmanager

@@ -24,6 +24,8 @@ module solver_working_set
     integer, parameter :: base_rows = 30, rows_of_a_column = 3
     !> The two stages are used only if n > 2 times the first set, and a set is solved only if n > 2 times it. Tuned.
     integer, parameter :: first_saving = 2, later_saving = 2
+    !> Nor do they repay their set-up unless n m is more than this. Tuned.
+    integer, parameter :: fewest_cells = 600
     !> With more columns than this, stage 1 saves a third of the simplex steps however few the rows are. Tuned.
     integer, parameter :: most_narrow_columns = 12
 
@@ -52,10 +54,12 @@ contains
         !> The 1-norm of each row of Z. A move p changes r_i by at most row_norm(i) max(|p|).
         real(dp), allocatable :: row_norm(:)
         integer :: set_size, j
+        logical :: is_tall
 
         call take_sides(s)
         set_size = base_rows + rows_of_a_column * s%m + int(sqrt(real(s%n, dp)))
-        if (s%n > first_saving * set_size .or. s%m > most_narrow_columns) then
+        is_tall = s%n > first_saving * set_size .and. real(s%n, dp) * s%m > fewest_cells
+        if (is_tall .or. s%m > most_narrow_columns) then
             allocate (row_norm(s%n), source=0.0_dp, stat=status)
             if (status /= 0) then
                 status = out_of_memory
