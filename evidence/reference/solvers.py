@@ -152,7 +152,7 @@ def _least_squares(design: Floats, y: Floats) -> Floats:
 def bkiml1(design: Floats, y: Floats) -> list[dict[str, Floats]]:
     """Steps (i) to (v) of Kim's algorithm, with his alpha and delta. Each iteration gives a column of Table 2.1."""
     alpha, delta = 0.97, 1e-6
-    w, columns = 0 * y, []
+    w, columns = np.zeros_like(y), []
     for _ in range(_MOST_STEPS):
         v = np.minimum(1 + w, 1 - w)
         b = _least_squares(design * v[:, None], y * v)

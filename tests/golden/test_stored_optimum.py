@@ -45,3 +45,9 @@ def test_a_minimax_basis_is_of_the_farthest_rows():
     other = replace(fresh, dual=tuple(map(Fraction, (0, "-1/2", 0, "1/2"))), basis=(1, 3))
     assert kept_if_right(midrange, other, fresh) == other
     assert kept_if_right(midrange, replace(other, basis=(2, 3)), fresh) == fresh
+
+
+def test_a_vector_of_a_published_routine_is_judged_too():
+    median = make_case("", "lwmed", [[1]] * 4, [0, 1, 3, 4])
+    assert kept_if_right(median, LOW, HIGH) == LOW
+    assert kept_if_right(median, replace(LOW, basis=(2,)), HIGH) == HIGH
